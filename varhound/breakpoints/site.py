@@ -1,0 +1,60 @@
+"""A variant, as far as the reads define it."""
+
+from dataclasses import dataclass
+
+INSERTIONS = ("MEI", "INS", "COPY")
+
+
+@dataclass
+class Site:
+    """One row of SITES. It replaces contig[start:end], left-aligned, so `start` is also the VCF's POS."""
+
+    type: str  # MEI, DEL, INS, INV, DUP, COPY or BND
+    contig: int
+    start: int
+    end: int  # equals `start` for insertions and breakends
+    id: str = ""
+    length: int = 0  # never negative; 0 where unknown. An insertion's includes its target site duplication
+
+    # Closed ranges of equally good values. Where `precise`, reads cross the breakpoints.
+    start_low: int = 0
+    start_high: int = 0
+    end_low: int = 0
+    end_high: int = 0
+    length_low: int = 0
+    length_high: int = 0
+    precise: bool = False
+    homology: str = ""  # the bases by which a deletion, duplication or inversion can slide right
+
+    # Insertions. The donor reads ref[:start] + tsd + left_sequence ... right_sequence + ref[start + lost:].
+    # For other types, `left_sequence` holds any bases inserted at the junction.
+    tsd: str = ""
+    lost: int = 0
+    left_sequence: str = ""
+    right_sequence: str = ""
+
+    # The element that is inserted, or that a deletion removes.
+    family: str = ""
+    subfamily: str = ""
+    strand: int = 0  # +1, -1, or 0 where unknown; also the strand of a copy
+    element_start: int = 0
+    element_end: int = 0
+    poly_a: int = 0
+    inverted: bool = False  # the 5' part is inverted
+    ncai: bool = False
+
+    # A copy's source, the source of an element's 3' transduction, or a breakend's mate (at `source_start`).
+    source_contig: int = -1
+    source_start: int = 0
+    source_end: int = 0
+    source_name: str = ""  # the annotated segment that the source is
+    side: int = 0  # breakends only
+    mate_side: int = 0
+
+    # What the filters ask about.
+    two_sided: bool = True  # every junction of the event was seen
+    coherent: bool = True  # the two junctions fit one inserted element
+    tandem: bool = False  # in a tandem repeat, where one allele has many spellings
+    conflict: bool = False  # lost to stronger calls that leave no haplotype for it
+
+    candidate: int = -1  # row of CANDIDATES; -1 for a site that came from an earlier run

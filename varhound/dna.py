@@ -1,0 +1,21 @@
+"""Operations on DNA strings. Lower case marks a base of low quality."""
+
+import os
+
+COMPLEMENT = str.maketrans("ACGTacgt", "TGCAtgca")
+
+
+def reverse_complement(bases: str) -> str:
+    return bases.translate(COMPLEMENT)[::-1]
+
+
+def shared_prefix(first: str, second: str) -> int:
+    """How many leading bases agree. An N agrees with nothing."""
+    return len(os.path.commonprefix([first, second]).partition("N")[0])  # noqa: RUF071
+
+
+def mismatches(first: str, second: str) -> int:
+    """Differences over the length of the shorter string."""
+    size = min(len(first), len(second))
+    difference = int.from_bytes(first[:size].encode()) ^ int.from_bytes(second[:size].encode())
+    return size - difference.to_bytes(size).count(0)

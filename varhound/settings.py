@@ -1,0 +1,74 @@
+"""The config keys that each stage reads. Their defaults and meanings live in the config schema.
+
+A rule's `params` hold only its own group, so that changing a key reruns only the stages that read it.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class MapperSettings:
+    mapper: str
+    mismatches: int
+    short_read: int
+
+
+@dataclass(frozen=True)
+class ScanSettings:
+    span_deviations: float
+    min_base_quality: int
+    min_clip: int
+    min_length: int
+    max_odd_reads: int
+
+
+@dataclass(frozen=True)
+class MappingSettings(MapperSettings):
+    min_length: int
+    min_piece: int
+    unique_mapq: int
+    score_margin: int
+    element_identity: float
+    max_hits: int
+    max_placements: int
+
+
+@dataclass(frozen=True)
+class ClusterSettings:
+    evidence: str
+    min_support: int | None
+    slack: int
+    max_tsd: int
+    min_length: int
+    max_length: int
+    max_inversion: int
+
+
+@dataclass(frozen=True)
+class SelectionSettings(ClusterSettings):
+    method: str
+    merge_distance: int
+
+
+@dataclass(frozen=True)
+class SiteSettings(SelectionSettings):
+    types: list[str]
+
+
+@dataclass(frozen=True)
+class CountSettings:
+    evidence: str
+    slack: int
+    max_tsd: int
+    min_base_quality: int
+
+
+@dataclass(frozen=True)
+class GenotypeSettings:
+    evidence: str
+    read_error: float
+    de_novo_prior: float
+    min_quality: float
+    min_genotype_quality: int
+    min_origin_quality: int
+    depth_length: int

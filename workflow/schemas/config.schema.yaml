@@ -1,0 +1,251 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A varhound run. A relative path is relative to the file that names it.
+type: object
+additionalProperties: false
+required: [reference, samples]
+properties:
+  # Files. `format: path` marks a value that is resolved against the config file's folder.
+  reference:
+    type: string
+    format: path
+    description: Reference genome as FASTA, plain or compressed.
+  samples:
+    type: string
+    format: path
+    description: Sample sheet, or the original VariationHunter's library file.
+  elements:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: Consensus library (RepBase, Dfam, EMBL or plain FASTA), or `dfam:human`. Required for MEIs.
+  outdir:
+    type: string
+    format: path
+    default: results
+    description: Output folder.
+  cache:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: Folder for indexes and downloads that several runs share. By default they go under `outdir`.
+  repeats:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: RepeatMasker `.out` or BED of annotated segments, which name and bound the sources of copies.
+  regions:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: BED of the only regions in which to call.
+  exclude:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: BED of regions in which never to call.
+  pedigree:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: PED file, instead of the sheet's family columns.
+  par:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: BED of the pseudoautosomal regions. Known for GRCh37, GRCh38 and T2T-CHM13.
+  sites:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: VCF of an earlier run. Its calls are genotyped in every sample, and nothing is discovered.
+  genes:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: GFF3 or GTF, to name the genes and exons that each call hits.
+
+  # What to call, and how.
+  types:
+    type: array
+    minItems: 1
+    items:
+      enum: [MEI, DEL, INS, INV, DUP, COPY, BND]
+    default: [MEI, DEL, INS, INV, DUP, COPY]
+    description: The variant types to report.
+  method:
+    enum: [mpsv, mpsv-weighted, probabilistic, mpsv-cr, ssc, ssc-flow, ssc-f2, ssc-w, ssc-w-cr]
+    default: ssc-w-cr
+    description: How variants are selected from the clusters.
+  evidence:
+    enum: [all, pairs]
+    default: all
+    description: Use `pairs` for the papers' read-pair method alone, with no split reads, depth or likelihoods.
+  mapper:
+    enum: [auto, mappy, bowtie]
+    default: auto
+    description: The all-hits mapper. `auto` takes bowtie for short reads and mappy otherwise.
+  mismatches:
+    type: integer
+    minimum: 0
+    maximum: 3
+    default: 2
+    description: Mismatches that bowtie allows in a read (the papers' ω).
+  ploidy:
+    enum: [1, 2]
+    default: 2
+    description: Copies of each autosome.
+  sex_chromosomes:
+    type: [array, "null"]
+    minItems: 1
+    maxItems: 2
+    items:
+      type: string
+    default: null
+    description: Names of X and, if there is one, Y. By default `chrX` and `chrY`, or `X` and `Y`.
+  families:
+    type: object
+    additionalProperties:
+      type: string
+    default: {}
+    description: Overrides, from a consensus name to its family.
+  shards:
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 1000
+    default: null
+    description: Scan jobs per library. By default it follows the file's size. Calls do not depend on it.
+  dfam_url:
+    type: string
+    default: https://dfam.org/api
+    description: The Dfam service, or a mirror of it.
+
+  # Reads.
+  short_read:
+    type: integer
+    minimum: 0
+    default: 60
+    description: Reads shorter than this go to bowtie under `mapper` `auto`.
+  span_deviations:
+    type: number
+    exclusiveMinimum: 0
+    default: 4
+    description: A pair is concordant within this many standard deviations of its library's mean span.
+  min_base_quality:
+    type: integer
+    minimum: 0
+    default: 13
+    description: Bases below this quality are not trusted.
+  min_clip:
+    type: integer
+    minimum: 1
+    default: 6
+    description: Shortest clip that may join others at its breakend.
+  min_piece:
+    type: integer
+    minimum: 12
+    default: 18
+    description: Shortest clip, or consensus of clips, that is mapped.
+  max_odd_reads:
+    type: integer
+    minimum: 10
+    default: 1000
+    description: Odd reads kept per kilobase of a library. Deeper pile-ups are thinned, and named in the outputs.
+
+  # Placements.
+  unique_mapq:
+    type: integer
+    minimum: 0
+    default: 30
+    description: A read with at least this mapping quality is not searched for other placements.
+  score_margin:
+    type: integer
+    minimum: 0
+    default: 10
+    description: Hits are kept within this score of a read's best. A mismatch costs 5.
+  element_identity:
+    type: number
+    minimum: 0.5
+    maximum: 1
+    default: 0.86
+    description: Least identity of a hit on a consensus.
+  max_hits:
+    type: integer
+    minimum: 1
+    default: 30
+    description: Reference hits kept per read. Reads that have more are counted in the report.
+  max_placements:
+    type: integer
+    minimum: 1
+    default: 100
+    description: Placements kept per pair, best first. Pairs that have more are counted in the report.
+
+  # Clusters and selection.
+  min_support:
+    type: [integer, "null"]
+    minimum: 1
+    default: null
+    description: Fragments of one sample that must agree. By default it follows the sample's coverage and the method.
+  slack:
+    type: integer
+    minimum: 0
+    default: 15
+    description: Bases by which a read may overrun its breakpoint, as it does in microhomology.
+  max_tsd:
+    type: integer
+    minimum: 0
+    default: 50
+    description: Longest overlap of an insertion's two junctions.
+  min_length:
+    type: integer
+    minimum: 20
+    default: 50
+    description: Shortest variant.
+  max_length:
+    type: integer
+    minimum: 1000
+    default: 500000
+    description: Longest deletion, duplication or copy. A longer junction is a breakend.
+  max_inversion:
+    type: integer
+    minimum: 1000
+    default: 10000000
+    description: Longest inversion.
+  merge_distance:
+    type: integer
+    minimum: 0
+    default: 200
+    description: Calls of one type within this distance are one call, unless split reads tell them apart.
+
+  # Genotypes and filters.
+  read_error:
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 0.5
+    default: 0.01
+    description: Chance that a fragment shows an allele that its sample lacks.
+  de_novo_prior:
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 0.5
+    default: 0.001
+    description: Prior chance that a variant seen in the cohort arose anew in a given child.
+  depth_length:
+    type: integer
+    minimum: 100
+    default: 1000
+    description: Deletions and duplications from this length on must show in depth.
+  min_quality:
+    type: number
+    minimum: 0
+    default: 20
+    description: Least QUAL of a PASS call.
+  min_genotype_quality:
+    type: integer
+    minimum: 0
+    default: 10
+    description: A genotype with a lower GQ has `LowGQ` in FT.
+  min_origin_quality:
+    type: integer
+    minimum: 0
+    default: 10
+    description: Least DQ or SQ for the `DENOVO` and `SOMATIC` flags.
