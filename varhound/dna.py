@@ -1,5 +1,6 @@
-"""Operations on DNA strings. Lower case marks a base of low quality."""
+"""Operations on DNA strings and read names. Lower case marks a base of low quality."""
 
+import hashlib
 import os
 
 COMPLEMENT = str.maketrans("ACGTacgt", "TGCAtgca")
@@ -19,3 +20,8 @@ def mismatches(first: str, second: str) -> int:
     size = min(len(first), len(second))
     difference = int.from_bytes(first[:size].encode()) ^ int.from_bytes(second[:size].encode())
     return size - difference.to_bytes(size).count(0)
+
+
+def fragment_id(name: str) -> int:
+    """A read name as a 63-bit number that is the same on every machine, and evenly spread."""
+    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()) >> 1
