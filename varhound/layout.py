@@ -1,0 +1,75 @@
+"""The name of every file under the output folder, for the rules that write them and the code that reads them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Ids are those of the cohort's units and samples, or a Snakemake wildcard in their place."""
+
+    outdir: Path
+
+    @property
+    def vcf(self) -> Path:
+        return self.outdir / "calls.vcf.gz"
+
+    @property
+    def calls_tsv(self) -> Path:
+        return self.outdir / "calls.tsv"
+
+    @property
+    def de_novo_tsv(self) -> Path:
+        return self.outdir / "de_novo.tsv"
+
+    @property
+    def variationhunter(self) -> Path:
+        return self.outdir / "variationhunter.sv"
+
+    @property
+    def report(self) -> Path:
+        return self.outdir / "report.html"
+
+    @property
+    def evidence_bam(self) -> Path:
+        return self.outdir / "evidence.bam"
+
+    @property
+    def multiqc(self) -> Path:
+        return self.outdir / "varhound_mqc.tsv"
+
+    @property
+    def run(self) -> Path:
+        """The record of the run: see varhound.run."""
+        return self.outdir / "run.json"
+
+    @property
+    def work(self) -> Path:
+        return self.outdir / "work"
+
+    def divet(self, unit: str) -> Path:
+        return self.outdir / "divet" / f"{unit}.vh"
+
+    def unit_folder(self, unit: str) -> Path:
+        return self.work / "units" / unit
+
+    def unit(self, unit: str, table: str) -> Path:
+        """Kept: libraries, depth, signatures, pieces, placements and counts. The others are temporary."""
+        return self.unit_folder(unit) / f"{table}.npz"
+
+    def alignments(self, unit: str) -> Path:
+        """The JSON that says where a unit's sorted, indexed alignments are."""
+        return self.unit_folder(unit) / "alignments.json"
+
+    def loci(self, sample: str) -> Path:
+        return self.work / "loci" / f"{sample}.npz"
+
+    def cohort_table(self, table: str) -> Path:
+        """One of evidence, candidates, members, assigned, sites, support, calls and genotypes."""
+        return self.work / "cohort" / f"{table}.npz"
+
+    def log(self, rule: str, job: str = "all") -> Path:
+        return self.outdir / "logs" / rule / f"{job}.log"
+
+    def benchmark(self, rule: str, job: str = "all") -> Path:
+        return self.outdir / "benchmarks" / rule / f"{job}.tsv"
