@@ -1,0 +1,60 @@
+"""Turn a path as typed into an absolute one, and say why a file cannot be read.
+
+A path is only text: `$`, braces and wildcards mean nothing in it. A leading `~` is the home folder.
+"""
+
+import os
+import stat
+from pathlib import Path
+
+from varhound.errors import Problem
+from varhound.inputs.spelling import nearest
+
+NEIGHBOURS = 2000  # files of a folder among which a near spelling is sought
+
+
+def locate(typed: str, base: Path) -> Path:
+    """The path relative to `base`. A link to a file is kept, because its index may lie beside the link."""
+    path = base / os.path.expanduser(typed)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if "\\" in typed and not os.path.lexists(path) and os.path.lexists(slashed := base / typed.replace("\\", "/")):
+        path = slashed
+    if path.name == "..":
+        return Path(os.path.realpath(path))
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def file_problems(path: Path, where: str | None = None) -> list[Problem]:
+    """What keeps the file from being read. `where` is the place that names it."""
+    if not (fault := _fault(path)):
+        return []
+    cause, remedy = fault
+    return [Problem(where, f"{path} {cause}", remedy) if where else Problem(path, cause, remedy)]
+
+
+def _fault(path: Path) -> tuple[str, str] | None:
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        if path.is_symlink():
+            return "is a link to a file that does not exist", "Mend the link."
+        return "does not exist", _remedy_for_missing(path)
+    except OSError as error:
+        return f"cannot be read ({error.strerror})", "Check the path, and the permissions of its folders."
+    if stat.S_ISDIR(mode):
+        return "is a folder", "Name a file."
+    if not stat.S_ISREG(mode):
+        return "is a pipe or a device", "Save its content to a file, since it is read more than once."
+    if not os.access(path, os.R_OK):
+        return "may not be read", "Check its permissions."
+    return None
+
+
+def _remedy_for_missing(path: Path) -> str:
+    if any(part in ("http:", "https:", "ftp:", "s3:", "gs:") for part in path.parts):
+        return "Download the file, and give its local path."
+    try:
+        names = sorted(entry.name for entry in path.parent.iterdir())
+    except OSError:
+        names = []
+    match = nearest(path.name, names[:NEIGHBOURS], cutoff=0.8)
+    return (f"Did you mean `{match}`? " if match else "") + "A relative path is relative to the file that names it."

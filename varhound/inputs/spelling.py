@@ -1,0 +1,35 @@
+"""Name the valid spelling nearest to a wrong one, and quote the user's words in messages."""
+
+import difflib
+from collections.abc import Iterable
+
+SHOWN = 12  # choices that a remedy lists
+QUOTED = 80  # characters of a value that a message repeats
+
+
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice most like `word`, whatever its case, or None if all are far from it."""
+    folded = {choice.casefold(): choice for choice in choices}
+    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A remedy that starts with the nearest choice. Unless `otherwise` says what to do, it lists the choices."""
+    choices = list(choices)
+    match = nearest(word, choices)
+    question = f"Did you mean `{match}`? " if match else ""
+    return question + (otherwise or f"Use one of: {listing(choices)}.")
+
+
+def listing(words: Iterable[str], most: int = SHOWN) -> str:
+    words = list(words)
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def quoted(value: object) -> str:
+    """A value in backquotes, cut to a readable length and with nothing that a terminal would act on."""
+    text = str(value)
+    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text[:QUOTED])
+    return f"`{shown}{'...' if len(text) > QUOTED else ''}`"

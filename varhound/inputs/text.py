@@ -1,0 +1,140 @@
+"""The one decoder of text files. It goes by content, never by the file's name.
+
+It undoes gzip, bgzip, bzip2 and xz; reads UTF-8, UTF-16 and UTF-32, with or without a byte-order mark; takes
+bytes that are not UTF-8 as Windows-1252; and accepts any line ending. A file that is missing, binary or cut
+short raises UserError.
+"""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.inputs import limits
+from varhound.inputs.paths import file_problems
+from varhound.inputs.spelling import quoted
+
+Record = TypeVar("Record")
+
+DECOMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+BAD_LINES = 10  # after so many, the file is of another kind and more examples would not help
+WHOLE = re.compile(r"\+?(\d+|\d{1,3}(?:[,_' \xa0\u202f]\d{3})+)(?:[.,]00?)?", re.ASCII)
+POWER = re.compile(r"\d(?:\.\d+)?e\+?\d\d?", re.ASCII)
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("varhound-windows", _as_windows)
+
+
+def lines(path: Path) -> Iterator[str]:
+    """Each line, without its ending. The file is streamed."""
+    with _unpacked(path) as stream:
+        head = stream.read(4)
+        if head.startswith(WORKBOOKS):
+            raise refuse(path, "is a workbook or a zip archive, not text", "Save it as CSV or tab-separated text.")
+        stream.seek(0)
+        encoding = _encoding(head)
+        decoded = io.TextIOWrapper(stream, encoding, "varhound-windows" if encoding == "utf-8" else "strict")
+        while line := decoded.readline(limits.LINE_LENGTH.most + 1):
+            if len(line) > limits.LINE_LENGTH.most:
+                raise_all(limits.LINE_LENGTH.problems(path, len(line)))
+            if "\0" in line:
+                raise refuse(path, "holds binary data, not text", "Check that this is the right file, and is whole.")
+            # Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
+            yield line.rstrip("\n\x1a").lstrip("\ufeff")
+
+
+def all_lines(path: Path) -> list[str]:
+    """The lines of a file that is meant to be small."""
+    found = list(islice(lines(path), limits.LINES.most + 1))
+    raise_all(limits.LINES.problems(path, len(found)))
+    return found
+
+
+def check_whole(path: Path) -> None:
+    """Refuse a compressed file that is damaged or cut short. Much faster than reading its lines."""
+    with _unpacked(path) as stream:
+        while not isinstance(stream, io.BufferedReader) and stream.read(1 << 20):
+            pass
+
+
+def records(path: Path, parse: Callable[[str], Record | None], remedy: str, head: int | None) -> Iterator[Record]:
+    """Parse each line that is not blank, or only those among the first `head`.
+
+    `parse` returns None to skip a line, raises StopIteration to skip the rest, and raises ValueError with the
+    cause to refuse one. The first few causes are raised together.
+    """
+    problems = []
+    for number, line in enumerate(islice(lines(path), head), 1):
+        try:
+            if line.strip() and (record := parse(line)) is not None:
+                yield record
+        except StopIteration:
+            break
+        except ValueError as error:
+            problems.append(Problem(place(path, number), str(error), remedy))
+            if len(problems) == BAD_LINES:
+                break
+    raise_all(problems)
+
+
+def place(path: Path, line: int) -> str:
+    return f"{path}, line {line}"
+
+
+def whole_number(word: str) -> int:
+    """A count or position as people and programs write it: `12000`, `12,000`, `12000.0`, or R's `1.2e+04`.
+
+    `12.000` is ambiguous, and a spreadsheet's `1.23E+08` has lost digits. Both raise ValueError.
+    """
+    if word.isascii() and word.isdigit():
+        return int(word)
+    if match := WHOLE.fullmatch(word):
+        return int(re.sub(r"\D", "", match[1]))
+    if POWER.fullmatch(word) and float(word).is_integer():
+        return int(float(word))
+    raise ValueError(f"{quoted(word)} is not a whole number in plain digits")
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[IO[bytes]]:
+    if problems := file_problems(path):
+        raise UserError(*problems)
+    try:
+        with path.open("rb") as raw:
+            magic = raw.read(6)
+        unpack = next((opener for start, opener in DECOMPRESSORS.items() if magic.startswith(start)), None)
+        with unpack(path) if unpack else path.open("rb") as stream:
+            yield stream
+    except (EOFError, UnicodeError) as error:
+        raise refuse(path, "is cut short or damaged", "Copy or download it again.") from error
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        raise refuse(path, f"is damaged or cannot be read ({error})", "Copy or download it again.") from error
+
+
+def _encoding(head: bytes) -> str:
+    """Without a byte-order mark, wide text shows by the zero bytes of its first letters."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = "".join("x" if byte else "0" for byte in head)
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros, "utf-8")
