@@ -4,7 +4,7 @@ Both need the distribution of the number of successes among independent trials, 
 
     Pr(i, m) = Pr(i - 1, m - 1)·p[m] + Pr(i, m - 1)·(1 - p[m]).
 
-Each runs it for all clusters, or all fragments, at once. A connected component drops out once it has settled.
+Each runs it for all clusters, or all fragments, at once. An iteration updates only what lies next to a change.
 """
 
 import numpy as np
@@ -96,27 +96,26 @@ def placement_probabilities(problem: Problem, variant: Floats) -> Floats:
 def _settle(problem: Problem, variant: Floats) -> Floats:
     """Iterate from the given P(variant) until it stands still."""
     variant = variant.copy()
-    component = _components(problem)
+    placement = np.zeros(len(problem.fragment))
+    moved = np.ones(len(variant), bool)
     for _ in range(_MAX_ITERATIONS):
-        if not len(problem.cluster):
+        stale = _sharing(problem.fragment, moved[problem.cluster])
+        if not stale.any():
             break
-        clusters = problem.cluster[run_starts(problem.cluster)]
-        updated = variant_probabilities(problem, placement_probabilities(problem, variant))
-        moving = component[clusters[np.abs(updated - variant[clusters]) > _TOLERANCE]]
-        variant[clusters] = updated
-        problem = with_edges(problem, np.isin(component[problem.cluster], moving))
+        placement[stale] = placement_probabilities(with_edges(problem, stale), variant)
+        stale = _sharing(problem.cluster, stale)
+        affected = with_edges(problem, stale)
+        before = variant.copy()
+        variant[affected.cluster[run_starts(affected.cluster)]] = variant_probabilities(affected, placement[stale])
+        moved = np.abs(variant - before) > _TOLERANCE
     return variant
 
 
-def _components(problem: Problem) -> Ints:
-    """Each cluster's connected component."""
-    from scipy.sparse import coo_array, csgraph  # slow to load, and few methods need it
-
-    clusters = len(problem.cost)
-    nodes = clusters + len(problem.colour)
-    edges = (np.ones(len(problem.cluster), bool), (problem.cluster, clusters + problem.fragment))
-    labels: Ints = csgraph.connected_components(coo_array(edges, shape=(nodes, nodes)), directed=False)[1]
-    return labels[:clusters]
+def _sharing(end: Ints, marked: Bools) -> Bools:
+    """The edges that share this end, their fragment or their cluster, with a marked one."""
+    touched = np.zeros(end.max(initial=0) + 1, bool)
+    touched[end[marked]] = True
+    return touched[end]
 
 
 def _preferred(problem: Problem, variant: Floats) -> Bools:
