@@ -1,32 +1,57 @@
-"""Match the contigs that an annotation or DIVET file names with those of the reference.
+"""Compare the contigs of an alignment file with those of the reference.
 
-Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. Names are
-never translated: `chr1` against `1` is a sign of another assembly, and is refused.
+Contigs that only one side has are left out, with a warning. A sign that the reads were aligned to another
+reference is a refusal: other lengths, other checksums, or the same chromosomes under other names.
 """
 
-from collections.abc import Collection
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from varhound.errors import refuse
-from varhound.inputs.spelling import listing
+from varhound.errors import Problem
 
-REMEDY = "Use a file made for this reference, or rename its contigs."
+SAME_REFERENCE = "Set `reference` to the FASTA that the reads were aligned to."
+SHOWN = 3
 
 
-def unknown_contigs(path: Path, named: Collection[str], reference: Collection[str], whole: bool) -> list[str]:
-    """Those of `named` that the reference lacks. `whole` says that they come from all of the file."""
-    unknown = [name for name in named if name not in reference]
-    unused = {_bare(name): name for name in reference if name not in named} if unknown else {}
-    if renamed := [name for name in unknown if _bare(name) in unused]:
-        theirs = listing((unused[_bare(name)] for name in renamed), 3)
-        raise refuse(path, f"has the contigs {listing(renamed, 3)} where the reference has {theirs}", REMEDY)
-    if whole and unknown and len(unknown) == len(named):
-        cause = (
-            f"shares no contig with the reference: it has {listing(unknown, 3)}, the reference {listing(reference, 3)}"
-        )
-        raise refuse(path, cause, REMEDY)
-    return unknown
+def contig_problems(path: Path, theirs: Mapping[str, int], ours: Mapping[str, int] | None) -> list[Problem]:
+    """`theirs` and `ours` are the lengths in the file and in the reference, if known."""
+    if not theirs:
+        return [Problem(path, "is not aligned: it names no contig", "Align it, or give its reads as FASTQ.")]
+    if ours is None:
+        return []
+    shared = [name for name in theirs if name in ours]
+    if unequal := [name for name in shared if theirs[name] != ours[name]]:
+        both = (f"{name} has {theirs[name]:,} bases here and {ours[name]:,} in the reference" for name in unequal)
+        return [Problem(path, f"was aligned to another reference: {_some(both, '; ')}", SAME_REFERENCE)]
+    unused = {_bare(name): name for name in ours if name not in theirs}
+    renamed = [name for name in theirs if name not in ours and _bare(name) in unused]
+    if shared and sum(theirs[name] for name in renamed) < 0.01 * sum(theirs[name] for name in shared):
+        return []
+    here, there = renamed or theirs, [unused[_bare(name)] for name in renamed] or ours
+    cause = f"names its contigs {_some(here)}, but the reference names them {_some(there)}"
+    return [Problem(path, cause, f"{SAME_REFERENCE} Or rename the contigs, with `samtools reheader`.")]
+
+
+def checksum_problems(path: Path, theirs: Mapping[str, str], ours: Mapping[str, str]) -> list[Problem]:
+    unequal = [name for name in theirs if name in ours and theirs[name] != ours[name]]
+    both = (f"{name} has MD5 {theirs[name]} here and {ours[name]} in the reference" for name in unequal)
+    cause = f"is a CRAM of another reference: {_some(both, '; ')}"
+    return [Problem(path, cause, SAME_REFERENCE)] if unequal else []
+
+
+def contig_warnings(path: Path, theirs: Mapping[str, int], ours: Mapping[str, int]) -> list[str]:
+    warnings = []
+    if extra := [name for name in theirs if name not in ours]:
+        warnings.append(f"{path}: the reference lacks {_some(extra)}. Only the shared contigs are used.")
+    if missing := [name for name in ours if name not in theirs]:
+        warnings.append(f"{path}: lacks the reference's {_some(missing)}. Only the shared contigs are used.")
+    return warnings
 
 
 def _bare(name: str) -> str:
-    return name.casefold().removeprefix("chr")
+    return name.lower().removeprefix("chr")
+
+
+def _some(items: Iterable[str], separator: str = ", ") -> str:
+    listed = list(items)
+    return separator.join(listed[:SHOWN]) + (f" and {len(listed) - SHOWN:,} more" if len(listed) > SHOWN else "")

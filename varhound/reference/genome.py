@@ -1,0 +1,208 @@
+"""The reference genome: one clean copy of the user's FASTA, and fast access to it.
+
+The copy is plain and upper-case, with each contig on one line. It keeps IUPAC codes, because a CRAM's
+checksums cover them. `Genome.fetch` gives N in their place, which is what a VCF's REF must hold.
+"""
+
+import filecmp
+import hashlib
+import mmap
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from varhound.arrays import Bools, Ints
+from varhound.atomic import atomic
+from varhound.errors import UserError, raise_all, refuse
+from varhound.inputs import limits
+from varhound.reference.compression import blocks
+from varhound.reference.locks import locked
+
+LETTERS = b"ACGTNRYSWKMBDHVX-"
+CLEAN = bytes(code if code in LETTERS else 0 for code in bytes(range(256)).upper())
+PLAIN = bytes(code if code in b"ACGT" else ord("N") for code in bytes(range(256)).upper())
+# Contigs that repeat or stand beside the primary assembly, as UCSC, Ensembl and the analysis sets name them.
+NOT_PRIMARY = re.compile(r"[_.-](alt|fix|decoy|patch|hap)\d*$|^(HLA-|hs37d5|hs38d1|decoy|HSCHR|CHR_H[SG])", re.I)
+MAX_HEADER = 1 << 20
+# Checks read a file of this size whole, in a second or two.
+QUICK_BYTES = 64 << 20
+GIVE_FASTA = "Give the genome as DNA in FASTA format, plain or compressed."
+
+
+class Genome:
+    """A prepared genome. Contigs are numbered in the order of the file."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._layout = _read_fai(fai(path))
+        self._rows = list(self._layout.values())
+        self.names = list(self._layout)
+        self.index = {name: number for number, name in enumerate(self.names)}
+        self.lengths: Ints = np.array([row[0] for row in self._rows], np.int64)
+        primary = np.array([not NOT_PRIMARY.search(name) for name in self.names], bool)
+        self.primary: Bools = primary if primary.any() else ~primary
+        with path.open("rb") as file:
+            self._text = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+    def __reduce__(self) -> tuple[type["Genome"], tuple[Path]]:
+        return Genome, (self.path,)
+
+    def fetch(self, contig: int, start: int, end: int) -> str:
+        """The bases of [start, end) as A, C, G, T and N. What lies outside the contig is N."""
+        start, end = int(start), int(end)
+        first, last = max(start, 0), min(end, self._rows[contig][0])
+        if first >= last:
+            return "N" * (end - start)
+        return "N" * (first - start) + self._slice(contig, first, last).translate(PLAIN).decode() + "N" * (end - last)
+
+    def pieces(self, contig: int, size: int = 1 << 22) -> Iterator[bytes]:
+        """A whole contig as it is stored, piece by piece."""
+        length = self._rows[contig][0]
+        return (self._slice(contig, start, min(start + size, length)) for start in range(0, length, size))
+
+    def checksum(self, contig: int) -> str:
+        """The contig's MD5, as in the M5 field of a SAM header."""
+        return _md5(piece.upper() for piece in self.pieces(contig))
+
+    def _slice(self, contig: int, start: int, end: int) -> bytes:
+        length, offset, line, step = self._rows[contig]
+        if length <= line:
+            return self._text[offset + start : offset + end]
+        first, last = (offset + at // line * step + at % line for at in (start, end - 1))
+        return self._text[first : last + 1].translate(None, b"\r\n")
+
+
+def fai(fasta: Path) -> Path:
+    return fasta.with_name(f"{fasta.name}.fai")
+
+
+def prepare_genome(source: Path, out: Path) -> None:
+    """Write the clean copy and its .fai. Files that are right already are left as they are."""
+    with locked(out), atomic(out) as fasta, atomic(fai(out)) as index:
+        write_fasta(_contigs(source), fasta, index)
+        for new, old in ((fasta, out), (index, fai(out))):
+            _keep_if_same(new, old)
+
+
+def write_fasta(contigs: Iterator[tuple[str, Iterator[bytes]]], fasta: Path, index: Path) -> None:
+    """Write contigs, each given as pieces of bases, in the prepared form."""
+    with fasta.open("wb") as text, index.open("w", encoding="utf-8") as table:
+        for name, pieces in contigs:
+            text.write(f">{name}\n".encode())
+            offset = text.tell()
+            length = sum(map(text.write, pieces))
+            text.write(b"\n")
+            table.write(f"{name}\t{length}\t{offset}\t{length}\t{length + 1}\n")
+
+
+def peek_contigs(source: Path) -> dict[str, int] | None:
+    """The length of each contig of the user's FASTA, or None where that takes more than seconds."""
+    first = next(_pieces(source))[0]
+    if source.stat().st_size <= QUICK_BYTES:
+        return {name: sum(map(len, pieces)) for name, pieces in _contigs(source)}
+    with suppress(OSError, ValueError):
+        lengths = {name: row[0] for name, row in _read_fai(fai(source)).items() if row[0]}
+        if first in lengths and fai(source).stat().st_mtime >= source.stat().st_mtime:
+            return lengths
+    return None
+
+
+def peek_checksums(source: Path) -> dict[str, str]:
+    """The MD5 of as many contigs of the user's FASTA as can be read in seconds: all, or the first."""
+    status = source.stat()
+    return _checksums(source, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=1)
+def _checksums(source: Path, size: int, _changed: int) -> dict[str, str]:
+    found = {}
+    for name, pieces in _contigs(source):
+        found[name] = _md5(pieces)
+        if size > QUICK_BYTES:
+            break
+    return found
+
+
+def _md5(pieces: Iterator[bytes]) -> str:
+    digest = hashlib.md5(usedforsecurity=False)
+    for piece in pieces:
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+def _keep_if_same(new: Path, old: Path) -> None:
+    """Make `new` a link to an equal `old`, so that a run that is reading `old` sees no change."""
+    if old.exists() and filecmp.cmp(new, old, shallow=False):
+        with suppress(OSError):
+            link = new.with_name(f"{new.name}.link")
+            link.hardlink_to(old)
+            link.replace(new)
+
+
+def _read_fai(path: Path) -> dict[str, tuple[int, int, int, int]]:
+    rows = (line.split("\t") for line in path.read_text(encoding="utf-8").split("\n") if line)
+    return {name: (int(size), int(offset), int(line), int(step)) for name, size, offset, line, step in rows}
+
+
+def _contigs(source: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+    for name, pieces in groupby(_pieces(source), itemgetter(0)):
+        yield name, map(itemgetter(1), pieces)
+
+
+def _pieces(source: Path) -> Iterator[tuple[str, bytes]]:
+    """Clean bases with their contig's name. An empty contig gives none, as no read can lie on it."""
+    seen: set[str] = set()
+    name, length, empty = "", 0, True
+    for is_header, text in _split_at_headers(source):
+        if is_header:
+            name, length = _contig_name(source, text, seen), 0
+        elif bases := text.translate(CLEAN, b" \t\n"):
+            if not name or b"\0" in bases:
+                raise _not_dna(source, name, text)
+            length += len(bases)
+            raise_all(limits.CONTIG_LENGTH.problems(source, length) + limits.CONTIGS.problems(source, len(seen)))
+            empty = False
+            yield name, bases
+    if empty:
+        raise refuse(source, "holds no sequence", GIVE_FASTA)
+
+
+def _split_at_headers(source: Path) -> Iterator[tuple[bool, bytes]]:
+    """Header lines, and the text between them in bounded pieces."""
+    rest = b""
+    for block in blocks(source):
+        first, *records = (rest + block).split(b">") if rest or b">" in block else [block]
+        yield False, first
+        rest = b""
+        for record in records:
+            header, newline, text = record.partition(b"\n")
+            rest += b">" + header
+            if newline:
+                yield True, rest[1:]
+                yield False, text
+                rest = b""
+        if len(rest) > MAX_HEADER:
+            raise refuse(source, "has a header line with no end", GIVE_FASTA)
+
+
+def _contig_name(source: Path, header: bytes, seen: set[str]) -> str:
+    name = b"".join(header.split()[:1]).decode(errors="replace")
+    if not name or not name.isprintable() or "\ufffd" in name:
+        raise refuse(source, f"contig {len(seen) + 1} has no readable name", "Put a name after its `>`.")
+    if name in seen:
+        raise refuse(source, f"has two contigs named {name}", "Remove or rename one of them.")
+    seen.add(name)
+    return name
+
+
+def _not_dna(source: Path, name: str, text: bytes) -> UserError:
+    if not name:
+        return refuse(source, "is not FASTA: it does not start with `>`", GIVE_FASTA)
+    letter = text.upper().translate(None, LETTERS + b" \t\n")[:1].decode("latin-1")
+    return refuse(source, f"contig {name} holds {letter!r}, which is not a DNA base", GIVE_FASTA)
