@@ -41,14 +41,14 @@ class Regions:
 
     @classmethod
     def of(cls, contig: Ints, start: Ints, end: Ints) -> "Regions":
-        starts, ends = map(np.sort, _ranges(contig, start, end))
+        starts, ends = map(np.sort, keyed(contig, start, end))
         opens = np.ones(len(starts), bool)
         opens[1:] = starts[1:] > ends[:-1]
         return cls(starts[opens], ends[np.roll(opens, -1)])
 
     def overlaps(self, contig: Ints, start: Ints, end: Ints) -> Bools:
         """Whether each range has a base in the set. An empty range stands for the base at its start."""
-        starts, ends = _ranges(contig, start, end)
+        starts, ends = keyed(contig, start, end)
         return np.asarray(np.searchsorted(self.starts, ends) > np.searchsorted(self.ends, starts, "right"))
 
 
@@ -97,7 +97,8 @@ def span(start: str, end: str, origin: int) -> tuple[int, int]:
     return low, high
 
 
-def _ranges(contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+def keyed(contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Ranges as keys that sort by contig and then position. Each is at least one base long."""
     origin, first = np.asarray(contig, np.int64) << 32, np.maximum(np.asarray(start, np.int64), 0)
     return origin + first, origin + np.maximum(end, first + 1)
 

@@ -71,10 +71,10 @@ def read_rows(path: Path, lines: Sequence[str], header: Header, problems: list[P
         number += size
         if not any(cells) or cells[0].startswith("#") or [plain(cell) for cell in cells] == titles:
             continue
-        if surplus := next(filter(None, cells[len(titles) :]), None):
-            if not surplus.startswith("#"):
-                cause = f"has more cells than the header, from {quoted(surplus)} on"
-                problems.append(Problem(where, cause, f"Put double quotes round a cell with {header.delimiter!r}."))
+        surplus = next(filter(None, cells[len(titles) :]), None)
+        if surplus and not surplus.startswith("#"):
+            cause = f"has more cells than the header, from {quoted(surplus)} on"
+            problems.append(Problem(where, cause, f"Put double quotes round a cell with {header.delimiter!r}."))
         yield Row(where, {name: cells[at] for name, at in header.columns.items() if at < len(cells) and cells[at]})
 
 
