@@ -160,16 +160,23 @@ def _convert(value: Any, rule: Mapping[str, Any]) -> Any:
         nested = rule.get("additionalProperties", {})
         return {str(name): _convert(item, nested) for name, item in value.items()} if kind == "object" else value
     if isinstance(value, list | tuple):
-        return [_convert(item, rule["items"]) for item in value] if kind == "array" else value
+        return _items(" ".join(map(str, value)), rule["items"]) if kind == "array" else value
     word = str(value).strip()
     if kind == "array":
-        return _convert(re.findall(r"""[^\s,;\[\]'"]+""", word), rule)
+        return _items(word, rule["items"])
+    if kind == "integer" and re.fullmatch(r"\d{1,3}\.\d{3}", word):
+        return word  # the point may mark thousands
     if kind == "enum":
         spellings = {str(choice).casefold(): choice for choice in rule["enum"]}
         return spellings.get(str(_number(word)).casefold(), word)
     if kind == "object":
         return _pairs(word)
     return word if kind == "string" else _number(word)
+
+
+def _items(words: str, rule: Mapping[str, Any]) -> list[Any]:
+    """The distinct items of a list, however they are separated."""
+    return list(dict.fromkeys(_convert(word, rule) for word in re.findall(r"""[^\s,;\[\]'"]+""", words)))
 
 
 def _number(word: str) -> int | float | str:

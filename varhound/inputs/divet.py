@@ -21,7 +21,7 @@ from varhound import store
 from varhound.atomic import atomic
 from varhound.dna import fragment_id
 from varhound.inputs import text
-from varhound.inputs.contigs import unknown_contigs
+from varhound.inputs.contig_names import unknown_contigs
 from varhound.inputs.regions import span
 from varhound.inputs.spelling import quoted
 from varhound.reference.genome import Genome

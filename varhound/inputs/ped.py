@@ -45,10 +45,12 @@ def apply_ped(path: Path, columns: Columns, people: Mapping[str, Person], proble
 def _rows(path: Path, columns: Columns, problems: list[Problem]) -> Iterator[Row]:
     lines = text.all_lines(path)
     wanted = {name: columns[name] for name in ORDER} | {"affected": [*columns["affected"], "phenotype", "pheno"]}
-    if header := find_header(lines, wanted, lambda found: {"sample", "father", "mother", "sex"} <= set(found)):
+    header = find_header(lines, wanted, lambda found: {"sample", "father", "mother", "sex"} <= set(found))
+    if header and [header.columns.get(name) for name in ORDER[:5]] != list(range(5)):
         yield from read_rows(path, lines, header, problems)
         return
-    for number, line in enumerate(lines, 1):
+    first = header.line + 1 if header else 0
+    for number, line in enumerate(lines[first:], first + 1):
         if not line.strip(DELIMITERS + '"\xa0') or line.lstrip('" \t').startswith("#"):
             continue
         cells = _cells(line)

@@ -63,8 +63,6 @@ def _named(names: Sequence[str], wanted: Sequence[str]) -> tuple[int, int]:
         for name in wanted
         if name not in names
     ]
-    if len(set(wanted)) < len(wanted):
-        problems.append(Problem("sex_chromosomes", "names one contig twice", "Name X, and then Y if there is one."))
     raise_all(problems)
     return names.index(wanted[0]), names.index(wanted[1]) if len(wanted) > 1 else ABSENT
 

@@ -15,7 +15,7 @@ import pandas as pd
 from varhound.arrays import Bools, Ints
 from varhound.errors import Problem, raise_all
 from varhound.inputs import limits, text
-from varhound.inputs.contigs import unknown_contigs
+from varhound.inputs.contig_names import unknown_contigs
 from varhound.inputs.spelling import quoted
 from varhound.inputs.spreadsheet import split
 

@@ -30,6 +30,8 @@ DECOMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
     b"BZh9": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
+# Cut between two blocks, a bgzip file is still sound gzip. Only the lack of this last block shows it.
+BGZIP, BGZIP_END = b"\x1f\x8b\x08\x04", bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BAD_LINES = 10  # after so many, the file is of another kind and more examples would not help
 WHOLE = re.compile(r"\+?(\d+|\d{1,3}(?:[,_' \xa0\u202f]\d{3})+)(?:[.,]00?)?", re.ASCII)
@@ -120,7 +122,11 @@ def _unpacked(path: Path) -> Iterator[IO[bytes]]:
         raise UserError(*problems)
     try:
         with path.open("rb") as raw:
-            magic = raw.read(6)
+            magic = raw.read(16)
+            if magic.startswith(BGZIP) and magic[12:14] == b"BC":
+                raw.seek(-len(BGZIP_END), io.SEEK_END)
+                if raw.read() != BGZIP_END:
+                    raise EOFError
         unpack = next((opener for start, opener in DECOMPRESSORS.items() if magic.startswith(start)), None)
         with unpack(path) if unpack else path.open("rb") as stream:
             yield stream
