@@ -1,0 +1,76 @@
+import bz2
+import gzip
+import lzma
+
+import pysam
+import pytest
+
+from varhound.errors import UserError
+from varhound.inputs import text
+
+CONTENT = "sample\tZoë\n\nlast\n"
+FORMS = {
+    "utf-8": CONTENT.encode(),
+    "bom": CONTENT.encode("utf-8-sig"),
+    "utf-16": CONTENT.encode("utf-16"),
+    "utf-16 big-endian, unmarked": CONTENT.encode("utf-16-be"),
+    "utf-32": CONTENT.encode("utf-32"),
+    "windows": CONTENT.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": CONTENT.replace("\n", "\r").encode(),
+    "no last newline": CONTENT.rstrip().encode(),
+    "gzip of utf-16": gzip.compress(CONTENT.encode("utf-16")),
+    "gzip in blocks": gzip.compress(CONTENT[:3].encode()) + gzip.compress(CONTENT[3:].encode()),
+    "bzip2": bz2.compress(CONTENT.encode()),
+    "xz": lzma.compress(CONTENT.encode()),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_lines(tmp_path, form):
+    (tmp_path / "file").write_bytes(FORMS[form])
+    assert text.all_lines(tmp_path / "file") == ["sample\tZoë", "", "last"]
+
+
+@pytest.mark.parametrize("read", [text.all_lines, text.check_whole])
+def test_gzip_cut_anywhere_is_refused(tmp_path, read):
+    whole = gzip.compress(CONTENT.encode() * 50)
+    for size in range(2, len(whole)):
+        (tmp_path / "file").write_bytes(whole[:size])
+        with pytest.raises(UserError, match="cut short"):
+            read(tmp_path / "file")
+
+
+@pytest.mark.parametrize("read", [text.all_lines, text.check_whole])
+def test_bgzip_cut_between_blocks_is_refused(tmp_path, read):
+    (tmp_path / "plain").write_text(CONTENT)
+    pysam.tabix_compress(str(tmp_path / "plain"), str(tmp_path / "file"))
+    read(tmp_path / "file")
+    (tmp_path / "file").write_bytes((tmp_path / "file").read_bytes()[:-28])
+    with pytest.raises(UserError, match="cut short"):
+        read(tmp_path / "file")
+
+
+@pytest.mark.parametrize(("content", "words"), [(b"PK\x03\x04abc", "Save it as CSV"), (b"BAM\1\0\0", "binary")])
+def test_what_is_not_text_is_named(tmp_path, content, words):
+    (tmp_path / "file").write_bytes(content)
+    with pytest.raises(UserError, match=words):
+        text.all_lines(tmp_path / "file")
+
+
+def test_a_folder_and_a_broken_link_are_named(tmp_path):
+    (tmp_path / "link").symlink_to("gone")
+    with pytest.raises(UserError, match="is a folder"):
+        text.all_lines(tmp_path)
+    with pytest.raises(UserError, match="is a link"):
+        text.all_lines(tmp_path / "link")
+
+
+@pytest.mark.parametrize("word", ["12000", "12,000", "12 000", "12000.0", "1.2e+04"])
+def test_whole_numbers(word):
+    assert text.whole_number(word) == 12000
+
+
+@pytest.mark.parametrize("word", ["12.000", "1.23E+08", "-5", "1.5", "1,20", "²", ""])
+def test_doubtful_numbers_are_refused(word):
+    with pytest.raises(ValueError, match="whole number"):
+        text.whole_number(word)
