@@ -47,6 +47,19 @@ class Layout:
     def work(self) -> Path:
         return self.outdir / "work"
 
+    @property
+    def cache(self) -> Path:
+        """Where indexes go when the config names no `cache`."""
+        return self.work / "cache"
+
+    @property
+    def warnings(self) -> Path:
+        return self.work / "warnings.json"
+
+    def reference(self, name: str) -> Path:
+        """This run's link to a file in the cache, or its note that an index is there."""
+        return self.work / "reference" / name
+
     def divet(self, unit: str) -> Path:
         return self.outdir / "divet" / f"{unit}.vh"
 
@@ -56,6 +69,12 @@ class Layout:
     def unit(self, unit: str, table: str) -> Path:
         """Kept: libraries, depth, signatures, pieces, placements and counts. The others are temporary."""
         return self.unit_folder(unit) / f"{table}.npz"
+
+    def shard(self, unit: str, table: str, shard: int | str, shards: int | str) -> Path:
+        return self.unit(unit, f"{table}.{shard}-of-{shards}")
+
+    def supporting_reads(self, unit: str) -> Path:
+        return self.unit_folder(unit) / "supporting.bam"
 
     def alignments(self, unit: str) -> Path:
         """The JSON that says where a unit's sorted, indexed alignments are."""

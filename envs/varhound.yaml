@@ -1,0 +1,19 @@
+# conda-forge has neither pysam nor mappy. mappy builds from source, hence the compiler and zlib.
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - c-compiler=2.0.0
+  - zlib=1.3.2
+  - pip=26.2.1
+  - pip:
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - mappy==2.31
+      - matplotlib==3.11.2
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - pysam==0.24.1
+      - pyyaml==6.0.5
+      - scipy==1.17.1
+      - snakemake==9.27.2

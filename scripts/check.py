@@ -1,0 +1,19 @@
+"""Look inside every input, and keep the warnings."""
+
+import json
+from typing import TYPE_CHECKING
+
+from varhound.inputs.checks import check
+from varhound_job import Job
+
+from varhound.atomic import atomic
+from varhound.terminal import show_warnings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    warnings = check(job.params["config"])
+    with atomic(job.output("warnings")) as scratch:
+        scratch.write_text(json.dumps(warnings))
+    show_warnings(warnings, job.terminal)

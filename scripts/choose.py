@@ -1,0 +1,26 @@
+"""Select among the cohort's clusters."""
+
+from typing import TYPE_CHECKING
+
+from varhound.clustering.choice import choose
+from varhound_job import Job
+
+from varhound.settings import SelectionSettings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    measured = iter(job.inputs("depths"))
+    depths = [None if unit.divet else next(measured) for unit in job.cohort.units]
+    choose(
+        job.cohort,
+        job.input("evidence"),
+        job.input("candidates"),
+        job.input("members"),
+        depths,
+        job.input("genome"),
+        job.ploidy(),
+        job.output("assigned"),
+        job.settings(SelectionSettings),
+    )

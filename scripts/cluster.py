@@ -1,0 +1,24 @@
+"""Find the cohort's maximal valid clusters."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.clustering.candidates import cluster
+from varhound.settings import ClusterSettings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    cluster(
+        job.cohort,
+        job.inputs("loci"),
+        job.inputs("signatures"),
+        job.input("genome"),
+        job.chrn(),
+        job.output("evidence"),
+        job.output("candidates"),
+        job.output("members"),
+        job.settings(ClusterSettings),
+    )

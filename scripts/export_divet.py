@@ -1,0 +1,13 @@
+"""Write a unit's placements as DIVET."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.inputs.divet import write_divet
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    write_divet(job.input("placements"), job.input("libraries"), job.input("genome"), job.output("divet"))

@@ -1,0 +1,16 @@
+"""Link Dfam's human families, and first download them into the cache if they are not there."""
+
+from typing import TYPE_CHECKING
+
+from varhound.reference.dfam import fetch_human
+from varhound_job import Job
+
+from varhound.cache import entry, link
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    url = job.params["dfam"]["url"]
+    folder = entry(job.cache, "dfam", url, lambda folder: fetch_human(folder / "human.fa", url))
+    link(job.output("elements"), folder / "human.fa")

@@ -1,0 +1,14 @@
+"""Nominate the loci of one sample."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.clustering.loci import nominate
+from varhound.settings import ClusterSettings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    nominate(job.inputs("signatures"), job.output("loci"), job.settings(ClusterSettings))

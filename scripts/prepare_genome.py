@@ -1,0 +1,19 @@
+"""Link the prepared genome, and first put it into the cache if it is not there."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.cache import entry, link
+from varhound.reference.genome import prepare_genome
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    source = job.params["files"]["reference"]
+    folder = entry(
+        job.cache, "genome", source, lambda folder: prepare_genome(Path(source["path"]), folder / "genome.fa")
+    )
+    link(job.output("genome"), folder / "genome.fa")

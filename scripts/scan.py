@@ -1,0 +1,24 @@
+"""Scan one shard of a unit for odd reads."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.scan.odd_reads import scan_shard
+from varhound.settings import ScanSettings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    shard, shards = int(snakemake.wildcards["shard"]), int(snakemake.wildcards["shards"])
+    scan_shard(
+        job.input("alignments"),
+        job.input("libraries"),
+        job.input("genome"),
+        shard,
+        shards,
+        job.output("reads"),
+        job.output("depth"),
+        job.settings(ScanSettings),
+    )

@@ -1,0 +1,14 @@
+"""Mapping stage 1: find the ends that hit chrN."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.mapping.screen import screen
+from varhound.settings import MappingSettings
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    screen(job.input("reads"), job.chrn(), job.output("element_hits"), job.settings(MappingSettings), job.threads)

@@ -1,0 +1,135 @@
+"""What every script does around its one call: unpack Snakemake's object, keep the log, and report a failure.
+
+Scripts import this module before the package. A run has dozens of jobs, and most of a small job's time goes to
+imports, so the garbage collector rests during those, and BLAS starts no threads that would only spin.
+"""
+
+import errno
+import gc
+import logging
+import os
+import resource
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+gc.disable()
+os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
+if (Path(__file__).parent.parent / "varhound").is_dir():  # A checkout runs its own package, not an installed one.
+    sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from varhound.cohort import Cohort  # noqa: E402
+from varhound.errors import UserError, refuse  # noqa: E402
+from varhound.run import cohort_from  # noqa: E402
+from varhound.terminal import SHOWN, show_error  # noqa: E402
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import Snakemake
+
+    from varhound.inputs.ploidy import Ploidy
+    from varhound.reference.chrn import ChrN
+
+Settings = TypeVar("Settings")
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class Job:
+    """Inside the `with` block, all output goes to the rule's log. Only a failure reaches the terminal."""
+
+    def __init__(self, snakemake: "Snakemake") -> None:
+        self._snakemake: Any = snakemake
+        self.params: dict[str, Any] = dict(self._snakemake.params.items())
+        self.threads: int = snakemake.threads
+        self.log = Path(self._snakemake.log[0]).absolute()
+        self.terminal = os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace")
+
+    def __enter__(self) -> Self:
+        with self.log.open("w") as log:
+            os.dup2(log.fileno(), 1)
+            os.dup2(log.fileno(), 2)
+        logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%F %T", force=True)
+        gc.freeze()
+        gc.set_threshold(100_000)
+        gc.enable()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
+        gc.freeze()  # or the interpreter walks every object once more as it ends
+        if error is None:
+            logging.info(_usage())
+        elif isinstance(error, Exception):
+            show_error(self._explained(error), self.terminal)
+            try:
+                traceback.print_exception(error)
+            finally:  # The log may be on the disk that is full.
+                os._exit(SHOWN)
+
+    def input(self, name: str) -> Path:
+        """Links are followed, because a file's indexes lie beside it in the cache."""
+        return Path(self._snakemake.input[name]).resolve()
+
+    def inputs(self, name: str) -> list[Path]:
+        paths = self._snakemake.input.get(name) or []
+        return [Path(path).resolve() for path in ([paths] if isinstance(paths, str) else paths)]
+
+    def optional(self, name: str) -> Path | None:
+        return next(iter(self.inputs(name)), None)
+
+    def output(self, name: str) -> Path:
+        return Path(self._snakemake.output[name]).absolute()
+
+    def file(self, key: str) -> Path | None:
+        """The user's file under this config key."""
+        return _stamped(self.params["files"][key])
+
+    def settings(self, group: type[Settings]) -> Settings:
+        return group(**self.params["settings"])
+
+    @property
+    def reads(self) -> list[Path]:
+        """The unit's files, as the sample sheet names them."""
+        return [Path(file["path"]) for file in self.params["reads"]]
+
+    @property
+    def cohort(self) -> Cohort:
+        return cohort_from(self.params["cohort"])
+
+    @property
+    def cache(self) -> Path:
+        return Path(self.params["cache"]["folder"]).absolute()
+
+    def chrn(self) -> "ChrN":
+        from varhound.reference.chrn import ChrN
+
+        return ChrN(self.input("chrn_fasta"), self.input("chrn_table"))
+
+    def ploidy(self) -> "Ploidy":
+        from varhound.inputs.ploidy import Ploidy
+        from varhound.reference.genome import Genome
+
+        genome, keys = Genome(self.input("genome")), self.params["ploidy"]
+        return Ploidy(genome.names, genome.lengths, keys["ploidy"], keys["sex_chromosomes"], _stamped(keys["par"]))
+
+    def _explained(self, error: Exception) -> UserError:
+        where = f"rule {self._snakemake.rule}"
+        if isinstance(error, UserError):
+            return error
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            return refuse(where, f"could not write: {error}", "Make room, and run the same command again.")
+        if isinstance(error, MemoryError):
+            return refuse(where, "ran out of memory", "Run again with fewer --cores, or with --retries on a cluster.")
+        return refuse(where, f"failed with {type(error).__name__}: {error}", f"The details are in {self.log}")
+
+
+def _stamped(stamp: dict[str, Any] | None) -> Path | None:
+    return Path(stamp["path"]) if stamp else None
+
+
+def _usage() -> str:
+    """Exact figures. Those under benchmarks/ are samples, which miss short peaks and a job's last seconds."""
+    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    peak = max(usage.ru_maxrss for usage in usages) / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"Done: {seconds:.2f} CPU seconds, {peak:.0f} MB at most"

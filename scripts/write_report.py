@@ -1,0 +1,17 @@
+"""Write the report, and the figures for MultiQC."""
+
+from typing import TYPE_CHECKING
+
+from varhound.report.page import write_report
+from varhound_job import Job
+
+from varhound.output.multiqc import write_multiqc
+from varhound.run import Run
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    run = Run.load(job.input("run").parent)
+    write_multiqc(run, job.output("multiqc"))
+    write_report(run, job.output("html"))

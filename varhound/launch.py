@@ -1,0 +1,86 @@
+"""Start Snakemake on one output folder, so that the same command resumes a run however it ended.
+
+Snakemake's lock is a file that outlives a killed run. Ours is held by the kernel, and goes with the process: a
+second live run is refused, and a dead one leaves nothing to unlock.
+"""
+
+import fcntl
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from varhound.atomic import atomic
+from varhound.cache import remove_partial
+from varhound.errors import refuse
+from varhound.layout import Layout
+from varhound.locations import WORKFLOW
+
+# Without `code`, since a reinstall changes the scripts' dates. The tables' format versions stand in for it.
+TRIGGERS = ("mtime", "params", "input", "software-env")
+DRY = {"-n", "--dry-run", "--dryrun"}
+ELSEWHERE = {"--profile", "--workflow-profile", "--executor", "-e"}
+CORES = {"--cores", "-c", "--jobs", "-j"}
+
+
+def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
+    """Run the workflow with any further Snakemake options, and return its exit status."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from snakemake.cli import main  # a second of imports, which the other commands do without
+
+    outdir = Path(config["outdir"])
+    state = outdir / ".snakemake"
+    state.mkdir(parents=True, exist_ok=True)
+    given = {option.partition("=")[0] if option.startswith("--") else option[:2] for option in options}
+    with nullcontext([]) if given & DRY else _sole_run(Layout(outdir), state) as locking:
+        arguments = ["--configfile", str(_saved(config, state)), *_defaults(given), *locking]
+        arguments += ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(outdir), *options]
+        try:
+            main(arguments)  # type: ignore[no-untyped-call]
+        except SystemExit as end:
+            return int(end.code or 0)
+    return 0
+
+
+def _defaults(given: set[str]) -> list[str]:
+    """Options that the user's own, which come later, override."""
+    options = ["--rerun-incomplete", "--rerun-triggers", *TRIGGERS, "--scheduler", "greedy"]
+    if given & ELSEWHERE or "SNAKEMAKE_PROFILE" in os.environ:
+        return options
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 10**6
+    options += ["--resources", f"mem_mb={memory}"]
+    if not given & CORES:
+        options += ["--cores", "all"]
+    if not given & (DRY | {"--verbose"}):
+        options += ["--quiet", "rules", "host"]
+    return options
+
+
+def _saved(config: Mapping[str, Any], state: Path) -> Path:
+    """The config as a file that never changes, since cluster jobs read it long after the start."""
+    text = json.dumps(config, indent=2)
+    path = state / f"config-{hashlib.blake2b(text.encode(), digest_size=8).hexdigest()}.json"
+    with atomic(path) as scratch:
+        scratch.write_text(text)
+    return path
+
+
+@contextmanager
+def _sole_run(layout: Layout, state: Path) -> Iterator[list[str]]:
+    """Hold the folder, and yield the options that then turn off Snakemake's own lock."""
+    with (state / "varhound.lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            remedy = "Wait for it or stop it, or give another --outdir."
+            raise refuse(layout.outdir, "is in use by another varhound run", remedy) from None
+        except OSError:
+            options = []  # This file system has no such locks, so Snakemake's must do.
+        else:
+            options = ["--nolock"]
+            for folder in [layout.outdir, *(Path(folder) for folder, _, _ in os.walk(layout.work))]:
+                remove_partial(folder)
+        yield options

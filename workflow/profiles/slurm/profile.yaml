@@ -1,0 +1,11 @@
+# varhound run my.yaml --workflow-profile slurm. It needs snakemake-executor-plugin-slurm. See docs/cluster.md.
+executor: slurm
+jobs: 200
+local-cores: 2
+retries: 2
+keep-going: true
+rerun-incomplete: true
+latency-wait: 60
+scheduler: greedy
+group-components:
+  - scan=8

@@ -1,0 +1,148 @@
+# What the rules share: which way each unit's reads take, and what decides that a job must run again.
+#
+# The user's own files reach a rule as stamps in `params`, not as `input`. A stamp changes with the file's size or
+# date, older as well as newer, and Snakemake never looks for wildcards in its path.
+
+import shutil
+from dataclasses import asdict
+from functools import cache
+
+from varhound import __version__, tables
+from varhound.cache import stamp
+from varhound.inputs.config import DFAM_HUMAN, settings
+from varhound.inputs.fastq import peek_read_length
+from varhound.settings import (
+    ClusterSettings,
+    CountSettings,
+    GenotypeSettings,
+    MapperSettings,
+    MappingSettings,
+    ScanSettings,
+    SelectionSettings,
+    SiteSettings,
+)
+
+UNITS = {unit.id: unit for unit in COHORT.units}
+SAMPLES = {sample.id: sample for sample in COHORT.samples}
+PEOPLE = asdict(COHORT)
+CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache)}
+ENVIRONMENT = "../../envs/varhound.yaml"
+FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
+SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
+
+GENOME = LAYOUT.reference("genome.fa")
+CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.npz")}
+
+
+wildcard_constraints:
+    unit=r"[\w-]+",
+    sample=r"[\w-]+",
+    shard=r"\d+",
+    shards=r"\d+",
+    mapper="mappy|bowtie",
+
+
+def own(group):
+    """One group of varhound.settings, as the plain values that Snakemake can compare between runs."""
+    return asdict(settings(group, CONFIG))
+
+
+def formats(*outputs):
+    return {table.name: table.version for table in outputs}
+
+
+def stamps(*keys):
+    return {key: stamp(CONFIG[key]) for key in keys}
+
+
+def ploidy():
+    return {key: CONFIG[key] for key in ("ploidy", "sex_chromosomes")} | stamps("par")
+
+
+def files_of(unit):
+    return list(unit.fastq or [unit.alignments or unit.divet])
+
+
+def unit_stamps(wildcards):
+    return [stamp(path) for path in files_of(UNITS[wildcards.unit])]
+
+
+def all_stamps():
+    """Of every file that the user gave."""
+    keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes"]
+    paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)]
+    return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
+
+
+def units_with(*forms):
+    """A pattern for the ids of the units whose reads come in one of these forms."""
+    return "|".join(unit.id for unit in UNITS.values() if any(getattr(unit, form) for form in forms)) or "(?!)"
+
+
+def table(name):
+    """A table of the job's own unit."""
+    return LAYOUT.unit("{unit}", name)
+
+
+def all_tables(name):
+    """A table of every unit, in the cohort's order. DIVET input has no depth."""
+    return [LAYOUT.unit(unit.id, name) for unit in UNITS.values() if not (unit.divet and name == "depth")]
+
+
+def cohort_tables(*names):
+    return {name: LAYOUT.cohort_table(name) for name in names}
+
+
+def sample_signatures(wildcards):
+    name = SAMPLES[wildcards.sample].name
+    return [LAYOUT.unit(unit.id, "signatures") for unit in UNITS.values() if unit.sample == name]
+
+
+def shard_tables(name):
+    def paths(wildcards):
+        shards = shard_count(wildcards)
+        return [LAYOUT.shard(wildcards.unit, name, shard, shards) for shard in range(shards)]
+
+    return paths
+
+
+def screened_reads(wildcards):
+    return dict(rules.screen_fastq.output.items()) if SHORT_WAY else {}
+
+
+def aligned_inputs(wildcards):
+    if UNITS[wildcards.unit].divet:
+        return {}
+    return {"alignments": LAYOUT.alignments(wildcards.unit), "depth": LAYOUT.unit(wildcards.unit, "depth")}
+
+
+@cache
+def mapper_of(unit):
+    """The mapper to prepare for. Alignments count as long reads; if they are not, their job indexes for bowtie."""
+    if CONFIG["mapper"] != "auto":
+        return CONFIG["mapper"]
+    try:
+        return "bowtie" if unit.fastq and peek_read_length(unit.fastq[0]) < CONFIG["short_read"] else "mappy"
+    except UserError:
+        return "mappy"  # The checks report it, along with everything else.
+
+
+def index_of(unit):
+    return LAYOUT.reference(f"{mapper_of(unit)}.indexed")
+
+
+def unit_index(wildcards):
+    return index_of(UNITS[wildcards.unit])
+
+
+def environment_for(mappers):
+    """Only bowtie comes from bioconda, so that channel is asked only when bowtie is needed and not installed."""
+    return "../../envs/bowtie.yaml" if "bowtie" in mappers and not shutil.which("bowtie") else ENVIRONMENT
+
+
+def unit_environment(wildcards):
+    return environment_for([mapper_of(UNITS[wildcards.unit])])
+
+
+def cohort_environment(wildcards):
+    return environment_for(map(mapper_of, UNITS.values()))

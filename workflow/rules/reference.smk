@@ -1,0 +1,92 @@
+# The genome, chrN and their indexes, once per reference.
+#
+# They live in the cache, which other runs may be filling too. A rule's output is only this run's link to them, so
+# Snakemake never deletes or dates anything that is shared.
+
+
+rule prepare_genome:
+    """The reference as plain upper-case FASTA."""
+    output:
+        genome=GENOME,
+    log:
+        LAYOUT.log("prepare_genome"),
+    benchmark:
+        LAYOUT.benchmark("prepare_genome")
+    priority: 9
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(1000, genome=500),
+        runtime=grows(10, genome=10),
+    params:
+        files=stamps("reference"),
+        cache=CACHE,
+    script:
+        "../../scripts/prepare_genome.py"
+
+
+rule index_genome:
+    """The genome's index for one mapper."""
+    input:
+        genome=GENOME,
+    output:
+        touch(LAYOUT.reference("{mapper}.indexed")),
+    log:
+        LAYOUT.log("index_genome", "{mapper}"),
+    benchmark:
+        LAYOUT.benchmark("index_genome", "{mapper}")
+    priority: 8
+    conda:
+        lambda wildcards: environment_for([wildcards.mapper])
+    threads: min(math.ceil(GENOME_GB * 2), 8)
+    resources:
+        mem_mb=grows(1000, genome=5000),
+        runtime=grows(10, genome=60),
+    script:
+        "../../scripts/index_genome.py"
+
+
+rule fetch_elements:
+    """The active human families from Dfam. It runs where Snakemake does, since nodes may have no network."""
+    output:
+        elements=LAYOUT.reference("dfam.fa"),
+    log:
+        LAYOUT.log("fetch_elements"),
+    priority: 9
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(500),
+        runtime=grows(10),
+    params:
+        dfam={"url": CONFIG["dfam_url"]},
+        cache=CACHE,
+    script:
+        "../../scripts/fetch_elements.py"
+
+
+rule build_chrn:
+    """All consensus sequences as one artificial chromosome, with its position table."""
+    input:
+        elements=rules.fetch_elements.output if FROM_DFAM else [],
+    output:
+        **CHRN,
+    log:
+        LAYOUT.log("build_chrn"),
+    priority: 7
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(2000),
+        runtime=grows(30),
+    params:
+        files={} if FROM_DFAM else stamps("elements"),
+        families=CONFIG["families"],
+        cache=CACHE,
+        formats=formats(tables.ELEMENTS),
+    script:
+        "../../scripts/build_chrn.py"
