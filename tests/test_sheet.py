@@ -87,6 +87,13 @@ def test_ids_depend_on_no_other_row_nor_on_the_folder(read, tmp_path, tmp_path_f
     assert [unit.id for unit in read_cohort(moved / "sheet").units] == [unit.id for unit in units]
 
 
+def test_accents_match_however_they_are_encoded(read, tmp_path):
+    (tmp_path / "Zo\u00eb.bam").touch()
+    cohort = read("sample,alignments,mother\nkid,b\\k.bam,Zo\u00eb\nZoe\u0308,Zoe\u0308.bam,\n")
+    assert cohort.samples[0].mother == cohort.samples[1].name == "Zo\u00eb"
+    assert all(unit.alignments.exists() for unit in cohort.units)
+
+
 def test_lanes_as_rows_or_as_lists(read):
     rows = read("sample,fastq_1,fastq_2,sex\nkid,a_1.fq,a_2.fq,\nkid,b_1.fq,b_2.fq,M\n")
     assert [(sample.name, sample.sex) for sample in rows.samples] == [("kid", "male")]

@@ -65,12 +65,12 @@ def test_a_folder_and_a_broken_link_are_named(tmp_path):
         text.all_lines(tmp_path / "link")
 
 
-@pytest.mark.parametrize("word", ["12000", "12,000", "12 000", "12000.0", "1.2e+04"])
+@pytest.mark.parametrize("word", ["12000", "12,000", "12 000", "12000.0", "1.2000E+04"])
 def test_whole_numbers(word):
     assert text.whole_number(word) == 12000
 
 
-@pytest.mark.parametrize("word", ["12.000", "1.23E+08", "-5", "1.5", "1,20", "²", ""])
+@pytest.mark.parametrize("word", ["12.000", "1.23E+08", "1.23457e+09", "-5", "1.5", "1,20", "²", ""])
 def test_doubtful_numbers_are_refused(word):
     with pytest.raises(ValueError, match="whole number"):
         text.whole_number(word)

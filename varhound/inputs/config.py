@@ -28,6 +28,7 @@ Base = Path | Mapping[str, Path]
 
 DFAM_HUMAN = "dfam:human"
 NOTHING = ("", "~", "null", "none")
+UNUSABLE = re.compile(r"[\x00-\x1f\ud800-\udc7f\udd00-\udfff]")  # in a file's name
 KINDS = {
     "string": "text",
     "integer": "a whole number",
@@ -202,7 +203,7 @@ def _faults(key: str, value: Any) -> Iterator[tuple[str, str]]:
     rule = _rules()[key]
     for error in Draft202012Validator(rule).iter_errors(value):
         yield _reword(key, error, rule["description"])
-    if isinstance(value, str) and any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in value):
+    if isinstance(value, str) and UNUSABLE.search(value):
         yield f"`{key}` has a control character in {quoted(value)}", "Use single quotes, in which `\\` is plain text."
     if key == "elements" and str(value).casefold().startswith("dfam:") and str(value).casefold() != DFAM_HUMAN:
         yield f"`elements` cannot be {quoted(value)}", f"Use `{DFAM_HUMAN}`, or the path of a library."

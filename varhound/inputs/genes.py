@@ -55,21 +55,26 @@ class Track:
 class Genes:
     genes: Track
     exons: Track
-    unknown: list[str]  # the file's contigs that the reference lacks
 
     @classmethod
-    def read(cls, path: Path, contig_names: Sequence[str], head: int | None = None) -> "Genes":
-        """The genes of the file, or of its first `head` lines."""
-        genes, exons = _assemble(text.records(path, _feature, REMEDY, head))
-        if not genes and head is None:
-            raise refuse(path, "holds no genes", REMEDY)
-        frame, unknown = tabulate(path, genes, contig_names, head is None)
-        return cls(Track(frame), Track(tabulate(path, exons, contig_names, False)[0]), unknown)
+    def read(cls, path: Path, contig_names: Sequence[str]) -> "Genes":
+        frame, _ = read_genes(path, contig_names)
+        return cls(Track(frame[~frame["exon"]]), Track(frame[frame["exon"]]))
 
     def hit(self, contig: int, start: int, end: int) -> tuple[list[str], list[str]]:
         """The genes that a range overlaps, and those with an exon in it. An empty range is the base at its start."""
         low, high = (int(key[0]) for key in keyed(np.array([contig]), np.array([start]), np.array([end])))
         return self.genes.at(low, high), self.exons.at(low, high)
+
+
+def read_genes(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """Genes and then exons, as `tabulate` gives them, told apart by the column `exon`."""
+    genes, exons = _assemble(text.records(path, _feature, REMEDY, head))
+    if not genes and head is None:
+        raise refuse(path, "holds no genes", REMEDY)
+    outer, unknown = tabulate(path, genes, contig_names, head is None)
+    inner, _ = tabulate(path, exons, contig_names, False)
+    return pd.concat([outer.assign(exon=False), inner.assign(exon=True)], ignore_index=True), unknown
 
 
 def _feature(line: str) -> Feature | None:

@@ -1,23 +1,24 @@
 """Turn a path as typed into an absolute one, and say why a file cannot be read.
 
 A path is only text: `$`, braces and wildcards mean nothing in it. A leading `~` is the home folder.
+Where no file has the path as typed, one is sought with `/` for Windows' backslash, and with accents encoded
+either way.
 """
 
 import os
 import stat
 from pathlib import Path
+from unicodedata import normalize
 
 from varhound.errors import Problem
 from varhound.inputs.spelling import nearest
 
-NEIGHBOURS = 2000  # files of a folder among which a near spelling is sought
-
 
 def locate(typed: str, base: Path) -> Path:
     """The path relative to `base`. A link to a file is kept, because its index may lie beside the link."""
-    path = base / os.path.expanduser(typed)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    if "\\" in typed and not os.path.lexists(path) and os.path.lexists(slashed := base / typed.replace("\\", "/")):
-        path = slashed
+    forms = [typed, typed.replace("\\", "/"), normalize("NFC", typed), normalize("NFD", typed)]
+    paths = [base / os.path.expanduser(_native(form)) for form in dict.fromkeys(forms)]  # noqa: PTH111
+    path = next(filter(os.path.lexists, paths), paths[0])
     if path.name == "..":
         return Path(os.path.realpath(path))
     return Path(os.path.realpath(path.parent), path.name)
@@ -29,6 +30,21 @@ def file_problems(path: Path, where: str | None = None) -> list[Problem]:
         return []
     cause, remedy = fault
     return [Problem(where, f"{path} {cause}", remedy) if where else Problem(path, cause, remedy)]
+
+
+def folder_problems(path: Path) -> list[Problem]:
+    """What keeps the folder from being made and written to."""
+    existing = next(filter(os.path.exists, [path, *path.parents]))
+    if not existing.is_dir():
+        return [Problem(path, f"cannot be a folder, since {existing} is a file", "Choose another folder.")]
+    if not os.access(existing, os.W_OK | os.X_OK):
+        return [Problem(path, f"cannot be written, since {existing} is read-only", "Choose another folder.")]
+    return []
+
+
+def _native(typed: str) -> str:
+    """File names are UTF-8, also under a locale that says otherwise, as a cluster's often does."""
+    return os.fsdecode(typed.encode(errors="surrogateescape"))
 
 
 def _fault(path: Path) -> tuple[str, str] | None:
@@ -53,8 +69,8 @@ def _remedy_for_missing(path: Path) -> str:
     if any(part in ("http:", "https:", "ftp:", "s3:", "gs:") for part in path.parts):
         return "Download the file, and give its local path."
     try:
-        names = sorted(entry.name for entry in path.parent.iterdir())
+        names = os.listdir(path.parent)  # noqa: PTH208
     except OSError:
         names = []
-    match = nearest(path.name, names[:NEIGHBOURS], cutoff=0.8)
+    match = nearest(path.name, names, cutoff=0.8)
     return (f"Did you mean `{match}`? " if match else "") + "A relative path is relative to the file that names it."

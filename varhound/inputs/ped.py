@@ -8,7 +8,7 @@ from pathlib import Path
 
 from varhound.errors import Problem
 from varhound.inputs import text
-from varhound.inputs.pedigree import NOTHING, PARENTS, SEXES, STATES, Person, code, describe
+from varhound.inputs.pedigree import NOTHING, PARENTS, SEXES, STATES, Person, code, composed, describe
 from varhound.inputs.spelling import listing, quoted
 from varhound.inputs.spreadsheet import DELIMITERS, Columns, Row, find_header, plain, read_rows, split
 
@@ -18,7 +18,7 @@ PHENOTYPES = {"1": "no", "2": "yes"}
 
 def apply_ped(path: Path, columns: Columns, people: Mapping[str, Person], problems: list[Problem]) -> list[str]:
     """Give the sheet's people the traits in the file, in place of their own. Returns warnings."""
-    rows = [_with_phenotype(row) for row in _rows(path, columns, problems) if "sample" in row.cells]
+    rows = [composed(_with_phenotype(row)) for row in _rows(path, columns, problems) if "sample" in row.cells]
     names = list(dict.fromkeys(row.cells["sample"] for row in rows))
     described = describe([row for row in rows if row.cells["sample"] in people], problems)
     if not described:
@@ -39,7 +39,7 @@ def apply_ped(path: Path, columns: Columns, people: Mapping[str, Person], proble
     absent = [name for name in people if name not in described]
     notes = [f"has no row for {listing(absent)}"] * bool(absent)
     notes += [f"overrides what the sheet gives as {listing(changed)}"] * bool(changed)
-    return [f"{path} {note}." for note in notes]
+    return [f"{path}: {note}." for note in notes]
 
 
 def _rows(path: Path, columns: Columns, problems: list[Problem]) -> Iterator[Row]:

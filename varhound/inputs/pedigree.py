@@ -4,6 +4,7 @@ The sheet and the PED file both give rows with the sheet's column names. `descri
 one `Person`, and `relate` checks the people against each other.
 """
 
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -14,6 +15,7 @@ from varhound.errors import Problem
 from varhound.inputs.identifiers import sample_id
 from varhound.inputs.spelling import quoted, suggest
 from varhound.inputs.spreadsheet import Row
+from varhound.inputs.text import whole_number
 
 TRAITS = ("father", "mother", "sex", "family", "affected", "population", "normal")
 PARENTS = {"father": "male", "mother": "female"}
@@ -27,6 +29,7 @@ SEXES = (
 STATES = dict.fromkeys(("yes", "y", "true", "t", "affected", "case"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "unaffected", "control"), False
 )
+ADVICE = {"sex": "Write male or female, M or F, 1 or 2, or nothing.", "affected": "Write yes, no or nothing."}
 
 
 @dataclass
@@ -38,18 +41,28 @@ class Person:
 
 
 def code(cell: str) -> str:
-    """A coded value without case, or the `.0` that a numeric column with gaps acquires."""
-    return cell.casefold().removesuffix(".0")
+    """A coded value in lower case, or in plain digits: a numeric column with gaps is often saved as `2.0`."""
+    try:
+        return str(whole_number(cell))
+    except ValueError:
+        return cell.casefold()
+
+
+def composed(row: Row) -> Row:
+    """The row with one encoding of accents in its names, so that a `Zoë` from macOS equals any other."""
+    names = {key: unicodedata.normalize("NFC", cell) for key, cell in row.cells.items() if key in ("sample", *TRAITS)}
+    return Row(row.where, row.cells | names)
 
 
 def describe(rows: Sequence[Row], problems: list[Problem]) -> dict[str, Person]:
     """Each sample's traits, in order of first mention. A trait may be blank in some of a sample's rows."""
     people = {row.cells["sample"]: Person() for row in rows}
     states, blanks = _states(rows, problems), _blanks(rows, people)
+    names = people.keys() - blanks
     for row in rows:
         name = row.cells["sample"]
         person = people[name]
-        for trait, value in _traits(row, states, people.keys() - blanks if blanks else people, problems):
+        for trait, value in _traits(row, states, names, problems):
             if person.traits.setdefault(trait, value) != value:
                 cause = f"the `{trait}` of {quoted(name)} differs from that at {person.places[trait]}"
                 problems.append(Problem(row.where, cause, "Make the sample's rows agree, or give it only once."))
@@ -71,9 +84,10 @@ def relate(people: Mapping[str, Person], problems: list[Problem]) -> tuple[Sampl
 def _traits(
     row: Row, states: Mapping[str, bool], names: Collection[str], problems: list[Problem]
 ) -> Iterator[tuple[str, Any]]:
+    vocabularies: dict[str, Mapping[str, Any]] = {"sex": SEXES, "affected": states}
     for trait in TRAITS:
         cell = row.cells.get(trait)
-        words: Mapping[str, Any] | None = {"sex": SEXES, "affected": states}.get(trait)  # type: ignore[assignment]
+        words = vocabularies.get(trait)
         if cell is None:
             continue
         if words and code(cell) in words:
@@ -82,7 +96,9 @@ def _traits(
         elif cell.casefold() in NOTHING and not (trait in RELATIVES and cell in names):
             continue
         elif words:
-            problems.append(Problem(row.where, f"`{trait}` cannot be {quoted(cell)}", suggest(cell, words)))
+            problems.append(
+                Problem(row.where, f"`{trait}` cannot be {quoted(cell)}", suggest(cell, words, ADVICE[trait]))
+            )
         else:
             yield trait, cell
 

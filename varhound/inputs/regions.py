@@ -82,7 +82,8 @@ def tabulate(
             names.append(distinct.setdefault(name, name))
     frame = pd.DataFrame(np.array(numbers, np.int64).reshape(-1, 3), columns=["contig", "start", "end"])
     frame["name"] = pd.Series(names, dtype=object)
-    return frame.sort_values(list(frame), ignore_index=True), unknown_contigs(path, named, index, whole)
+    frame = frame.sort_values(["contig", "start", "end", "name"], ignore_index=True)
+    return frame, unknown_contigs(path, named, index, whole)
 
 
 def span(start: str, end: str, origin: int) -> tuple[int, int]:

@@ -20,7 +20,7 @@ from varhound.inputs.identifiers import unit_id
 from varhound.inputs.library_file import is_library_file, library_rows
 from varhound.inputs.paths import file_problems, locate
 from varhound.inputs.ped import apply_ped
-from varhound.inputs.pedigree import NOTHING, TRAITS, describe, relate
+from varhound.inputs.pedigree import NOTHING, TRAITS, composed, describe, relate
 from varhound.inputs.spelling import nearest, quoted
 from varhound.inputs.spreadsheet import Columns, Header, Row, find_header, plain, read_rows
 from varhound.locations import WORKFLOW
@@ -106,7 +106,7 @@ def _named(rows: Sequence[Row], problems: list[Problem]) -> Iterator[Row]:
         elif re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", name):
             problems.append(Problem(row.where, f"{quoted(name)} has a tab or control character", "Remove it."))
         else:
-            yield row
+            yield composed(row)
 
 
 def _units(rows: Sequence[Row], base: Path, problems: list[Problem]) -> Iterator[Unit]:

@@ -1,16 +1,22 @@
 """Name the valid spelling nearest to a wrong one, and quote the user's words in messages."""
 
 import difflib
+from bisect import bisect
 from collections.abc import Iterable
 
 SHOWN = 12  # choices that a remedy lists
+MANY, NEIGHBOURS = 200, 5  # among many choices, only the alphabetical neighbours are compared
 QUOTED = 80  # characters of a value that a message repeats
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice most like `word`, whatever its case, or None if all are far from it."""
     folded = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=cutoff)
+    words = sorted(folded)
+    if len(words) > MANY:
+        place = bisect(words, word.casefold())
+        words = words[max(place - NEIGHBOURS, 0) : place + NEIGHBOURS]
+    matches = difflib.get_close_matches(word.casefold(), words, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 

@@ -35,7 +35,7 @@ BGZIP, BGZIP_END = b"\x1f\x8b\x08\x04", bytes.fromhex("1f8b08040000000000ff06004
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BAD_LINES = 10  # after so many, the file is of another kind and more examples would not help
 WHOLE = re.compile(r"\+?(\d+|\d{1,3}(?:[,_' \xa0\u202f]\d{3})+)(?:[.,]00?)?", re.ASCII)
-POWER = re.compile(r"\d(?:\.\d+)?e\+?\d\d?", re.ASCII)
+POWER = re.compile(r"\d(?:\.(\d+))?([eE])\+?(\d\d?)", re.ASCII)
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -103,16 +103,20 @@ def place(path: Path, line: int) -> str:
 
 
 def whole_number(word: str) -> int:
-    """A count or position as people and programs write it: `12000`, `12,000`, `12000.0`, or R's `1.2e+04`.
+    """A count or position as people and programs write it: `12000`, `12,000`, `12000.0`, or R's `1e+05`.
 
-    `12.000` is ambiguous, and a spreadsheet's `1.23E+08` has lost digits. Both raise ValueError.
+    `12.000` is ambiguous, and a spreadsheet's `1.23E+08` or awk's `1.23457e+09` has lost digits.
+    These raise ValueError.
     """
     if word.isascii() and word.isdigit():
         return int(word)
     if match := WHOLE.fullmatch(word):
         return int(re.sub(r"\D", "", match[1]))
-    if POWER.fullmatch(word) and float(word).is_integer():
-        return int(float(word))
+    if (match := POWER.fullmatch(word)) and float(word).is_integer():
+        places = int(match[3])
+        # R takes the exponent only where that is exact and shorter. Others round to a fixed number of digits.
+        if len(match[1] or "") >= places or (match[2] == "e" and len(word) <= places + 1):
+            return int(float(word))
     raise ValueError(f"{quoted(word)} is not a whole number in plain digits")
 
 
