@@ -21,6 +21,7 @@ import pysam
 from varhound.atomic import atomic
 from varhound.errors import Problem, UserError, raise_all, refuse
 from varhound.inputs.contigs import checksum_problems, contig_problems, contig_warnings
+from varhound.inputs.fastq import LONG_READ
 from varhound.reference.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
 from varhound.reference.genome import Genome, fai, peek_checksums, write_fasta
 
@@ -30,7 +31,6 @@ CRAM_END = {2: bytes.fromhex("000606010001000100"), 3: bytes.fromhex("0100010001
 NO_BASES = "required_fields=0x2e"
 SAMPLED_READS = 5000
 MAX_UNPAIRED = 2_000_000
-LONG_READ = 1000
 BAI_REACH = 2**29
 SORT_MEMORY = "512M"
 
@@ -104,11 +104,10 @@ def prepare_alignments(source: Path, genome: Path, out_json: Path, folder: Path,
     Alignments(source, index, genome).save(out_json)
 
 
-def sort_alignments(source: Path, out: Path, threads: int, *options: str) -> None:
-    """Sort by coordinate into a BAM. Reads at one place keep their order, whatever the number of threads."""
-    with atomic(out.absolute()) as scratch:
-        resources = ["-@", str(threads - 1), "-m", SORT_MEMORY, "-T", str(scratch.parent / "part")]
-        pysam.sort("--no-PG", "-O", "bam", *resources, *options, "-o", str(scratch), str(source.absolute()))
+def sort_arguments(out: Path, threads: int) -> list[str]:
+    """Options of `samtools sort` for a BAM in a scratch folder. Reads at one place keep their order."""
+    resources = ["-@", str(threads - 1), "-m", SORT_MEMORY, "-T", str(out.parent / "part")]
+    return ["--no-PG", "-O", "bam", *resources, "-o", str(out)]
 
 
 def write_index(path: Path, folder: Path, threads: int) -> Path:
@@ -248,7 +247,7 @@ def _sort_source(source: Path, genome: Genome, out: Path, threads: int) -> Path:
             options = ["--reference", str(padded), "--input-fmt-option", "ignore_md5=1"]
         else:
             options = ["--reference", str(genome.path.absolute())]
-        sort_alignments(source, scratch, threads, *options)
+        pysam.sort(*sort_arguments(scratch, threads), *options, str(source))
     return out.absolute()
 
 

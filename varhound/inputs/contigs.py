@@ -4,10 +4,11 @@ Contigs that only one side has are left out, with a warning. A sign that the rea
 reference is a refusal: other lengths, other checksums, or the same chromosomes under other names.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from varhound.errors import Problem
+from varhound.inputs.spelling import listing
 
 SAME_REFERENCE = "Set `reference` to the FASTA that the reads were aligned to."
 SHOWN = 3
@@ -22,36 +23,31 @@ def contig_problems(path: Path, theirs: Mapping[str, int], ours: Mapping[str, in
     shared = [name for name in theirs if name in ours]
     if unequal := [name for name in shared if theirs[name] != ours[name]]:
         both = (f"{name} has {theirs[name]:,} bases here and {ours[name]:,} in the reference" for name in unequal)
-        return [Problem(path, f"was aligned to another reference: {_some(both, '; ')}", SAME_REFERENCE)]
+        return [Problem(path, f"was aligned to another reference: {listing(both, SHOWN)}", SAME_REFERENCE)]
     unused = {_bare(name): name for name in ours if name not in theirs}
     renamed = [name for name in theirs if name not in ours and _bare(name) in unused]
     if shared and sum(theirs[name] for name in renamed) < 0.01 * sum(theirs[name] for name in shared):
         return []
     here, there = renamed or theirs, [unused[_bare(name)] for name in renamed] or ours
-    cause = f"names its contigs {_some(here)}, but the reference names them {_some(there)}"
+    cause = f"names its contigs {listing(here, SHOWN)}, but the reference names them {listing(there, SHOWN)}"
     return [Problem(path, cause, f"{SAME_REFERENCE} Or rename the contigs, with `samtools reheader`.")]
 
 
 def checksum_problems(path: Path, theirs: Mapping[str, str], ours: Mapping[str, str]) -> list[Problem]:
     unequal = [name for name in theirs if name in ours and theirs[name] != ours[name]]
     both = (f"{name} has MD5 {theirs[name]} here and {ours[name]} in the reference" for name in unequal)
-    cause = f"is a CRAM of another reference: {_some(both, '; ')}"
+    cause = f"is a CRAM of another reference: {listing(both, SHOWN)}"
     return [Problem(path, cause, SAME_REFERENCE)] if unequal else []
 
 
 def contig_warnings(path: Path, theirs: Mapping[str, int], ours: Mapping[str, int]) -> list[str]:
     warnings = []
     if extra := [name for name in theirs if name not in ours]:
-        warnings.append(f"{path}: the reference lacks {_some(extra)}. Only the shared contigs are used.")
+        warnings.append(f"{path}: the reference lacks {listing(extra, SHOWN)}. Only the shared contigs are used.")
     if missing := [name for name in ours if name not in theirs]:
-        warnings.append(f"{path}: lacks the reference's {_some(missing)}. Only the shared contigs are used.")
+        warnings.append(f"{path}: lacks the reference's {listing(missing, SHOWN)}. Only the shared contigs are used.")
     return warnings
 
 
 def _bare(name: str) -> str:
     return name.lower().removeprefix("chr")
-
-
-def _some(items: Iterable[str], separator: str = ", ") -> str:
-    listed = list(items)
-    return separator.join(listed[:SHOWN]) + (f" and {len(listed) - SHOWN:,} more" if len(listed) > SHOWN else "")

@@ -108,7 +108,7 @@ def _is_short_twin(name: str, names: set[str]) -> bool:
 
 
 def _is_mobile(entry: Entry) -> bool:
-    if IMMOBILE_CLASS.match(entry.kind) or IMMOBILE_NAME.match(entry.name):
+    if IMMOBILE_CLASS.match(entry.kind) or IMMOBILE_NAME.match(entry.label):
         return False
     known = entry.sequence.replace("N", "")[:20_000]
     words = {known[at : at + WORD] for at in range(len(known) - WORD + 1)}

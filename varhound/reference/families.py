@@ -6,7 +6,6 @@ words, if that is enough for reads to confuse them, and otherwise founds a famil
 one composite element cannot chain two of them together. A family takes the shortest name among its members.
 """
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -16,6 +15,7 @@ from scipy import sparse
 
 from varhound.arrays import Ints, run_starts
 from varhound.errors import Problem, raise_all
+from varhound.inputs.spelling import suggest
 from varhound.reference.consensus import element_stem, join_pieces
 from varhound.reference.library import Entry, clean_name
 
@@ -44,9 +44,7 @@ def resolve_overrides(library: Path, entries: list[Entry], families: Mapping[str
     resolved, problems = {}, []
     for key, family in families.items():
         if not (name := known.get(key) or known.get(clean_name(key).casefold())):
-            nearest = difflib.get_close_matches(key, names, n=1)
-            remedy = f"Did you mean {nearest[0]}?" if nearest else "Use the name of an entry of the library."
-            problems.append(Problem(library, f"has no entry {key}, which `families` names", remedy))
+            problems.append(Problem(library, f"has no entry {key}, which `families` names", suggest(key, names)))
         elif not family or clean_name(family) != family:
             cause = f"{family!r} cannot be the name of a family in a VCF"
             problems.append(Problem(f"families: {key}", cause, "Use letters, digits, `_`, `.` and `-`."))
