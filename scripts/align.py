@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.scan.align import align
 from varhound_job import Job
 
+from varhound.scan.align import align
 from varhound.settings import MapperSettings
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import json
 from typing import TYPE_CHECKING
 
-from varhound.inputs.checks import check
 from varhound_job import Job
 
 from varhound.atomic import atomic
+from varhound.inputs.checks import check
 from varhound.terminal import show_warnings
 
 if TYPE_CHECKING:

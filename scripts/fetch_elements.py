@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.reference.dfam import fetch_human
 from varhound_job import Job
 
 from varhound.cache import entry, link
+from varhound.reference.dfam import fetch_human
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.mapping.short_way import screen_fastq
 from varhound_job import Job
 
+from varhound.mapping.short_way import screen_fastq
 from varhound.settings import MapperSettings
 
 if TYPE_CHECKING:

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.report.page import write_report
 from varhound_job import Job
 
+from varhound.output.libraries import write_pileups
 from varhound.output.multiqc import write_multiqc
+from varhound.report.page import write_report
 from varhound.run import Run
 
 if TYPE_CHECKING:
@@ -14,4 +15,5 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     run = Run.load(job.input("run").parent)
     write_multiqc(run, job.output("multiqc"))
+    write_pileups(run, job.output("pileups"))
     write_report(run, job.output("html"))

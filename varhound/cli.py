@@ -76,17 +76,23 @@ def show(arguments: argparse.Namespace) -> int:
     """Draw the evidence for a call or region, and say why it passed or failed."""
     from varhound.report import show as evidence
 
-    print(evidence.show(arguments.outdir, arguments.id, arguments.output))
+    evidence.show(arguments.outdir, arguments.id, arguments.out, arguments.samples)
     return 0
 
 
 def _config(arguments: argparse.Namespace) -> dict[str, Any]:
-    from varhound.inputs.config import read_config
+    """A config with problems is refused, along with those of the files that it names."""
+    from varhound.inputs.config import examine_file
 
     overrides = dict(arguments.config)
     if arguments.outdir:
         overrides["outdir"] = arguments.outdir
-    return read_config(arguments.file, overrides)
+    config, problems = examine_file(arguments.file, overrides)
+    if problems:
+        from varhound.inputs import checks
+
+        checks.check(config, problems)
+    return config
 
 
 def _override(text: str) -> tuple[str, str]:
@@ -126,5 +132,6 @@ def _parser() -> argparse.ArgumentParser:
     commands[init].add_argument("folder", type=Path, metavar="DIR")
     commands[show].add_argument("outdir", type=Path, metavar="OUTDIR", help="the output folder of a finished run")
     commands[show].add_argument("id", metavar="ID", help="a call's ID, or a region such as chr1:1000-2000")
-    commands[show].add_argument("--output", "-o", type=Path, metavar="FILE", help="where the picture goes")
+    commands[show].add_argument("--out", "-o", type=Path, metavar="SVG", help="where the picture goes")
+    commands[show].add_argument("--samples", nargs="+", default=[], metavar="NAME", help="whose reads to draw")
     return parser

@@ -8,13 +8,14 @@ import fcntl
 import hashlib
 import json
 import os
+import re
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from varhound.atomic import atomic
-from varhound.cache import remove_partial
 from varhound.errors import refuse
 from varhound.layout import Layout
 from varhound.locations import WORKFLOW
@@ -24,13 +25,18 @@ TRIGGERS = ("mtime", "params", "input", "software-env")
 DRY = {"-n", "--dry-run", "--dryrun"}
 ELSEWHERE = {"--profile", "--workflow-profile", "--executor", "-e"}
 CORES = {"--cores", "-c", "--jobs", "-j"}
+CHATTER = re.compile(
+    r"Select jobs to execute|Execute \d+ jobs|Using shell|Assuming unrestricted|Group jobs: inact|Conda environments: ign"
+)
 
 
 def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
     """Run the workflow with any further Snakemake options, and return its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from snakemake.cli import main  # a second of imports, which the other commands do without
+    from snakemake.logging import logger
 
+    logger.addFilter(lambda record: not CHATTER.match(str(record.msg)))
     outdir = Path(config["outdir"])
     state = outdir / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
@@ -48,6 +54,7 @@ def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
 def _defaults(given: set[str]) -> list[str]:
     """Options that the user's own, which come later, override."""
     options = ["--rerun-incomplete", "--rerun-triggers", *TRIGGERS, "--scheduler", "greedy"]
+    options += ["--max-checksum-file-size", "0"]  # Equal bytes of a link or a note do not mean equal data.
     if given & ELSEWHERE or "SNAKEMAKE_PROFILE" in os.environ:
         return options
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 10**6
@@ -81,6 +88,12 @@ def _sole_run(layout: Layout, state: Path) -> Iterator[list[str]]:
             options = []  # This file system has no such locks, so Snakemake's must do.
         else:
             options = ["--nolock"]
-            for folder in [layout.outdir, *(Path(folder) for folder, _, _ in os.walk(layout.work))]:
-                remove_partial(folder)
+            _remove_partial(layout)
         yield options
+
+
+def _remove_partial(layout: Layout) -> None:
+    """Free the space of what killed jobs had half written."""
+    scratches = [*layout.outdir.glob(".partial-*"), *layout.work.rglob(".partial-*")]
+    for scratch in scratches:
+        shutil.rmtree(scratch, ignore_errors=True)

@@ -39,6 +39,11 @@ class Layout:
         return self.outdir / "varhound_mqc.tsv"
 
     @property
+    def pileups(self) -> Path:
+        """The regions whose odd reads were thinned."""
+        return self.outdir / "pileups.bed"
+
+    @property
     def run(self) -> Path:
         """The record of the run: see varhound.run."""
         return self.outdir / "run.json"

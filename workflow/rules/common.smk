@@ -122,7 +122,7 @@ def mapper_of(unit):
     if CONFIG["mapper"] != "auto":
         return CONFIG["mapper"]
     try:
-        return "bowtie" if unit.fastq and peek_read_length(unit.fastq[0]) < CONFIG["short_read"] else "mappy"
+        return "bowtie" if unit.fastq and peek_read_length(*unit.fastq) < CONFIG["short_read"] else "mappy"
     except UserError:
         return "mappy"  # The checks report it, along with everything else.
 

@@ -34,8 +34,8 @@ rule screen_fastq:
     input:
         chrn_fasta=CHRN["chrn_fasta"],
     output:
-        fastq_1=temp(LAYOUT.unit_folder("{unit}") / "screened_1.fastq"),
-        fastq_2=temp(LAYOUT.unit_folder("{unit}") / "screened_2.fastq"),
+        fastq_1=temp(LAYOUT.unit_folder("{unit}") / "screened_1.fastq.gz"),
+        fastq_2=temp(LAYOUT.unit_folder("{unit}") / "screened_2.fastq.gz"),
         screened=LAYOUT.unit_folder("{unit}") / "screened.json",
     log:
         LAYOUT.log("screen_fastq", "{unit}"),

@@ -2,7 +2,7 @@
 
 
 rule check:
-    """Under conda only: the checks that otherwise run as Snakemake starts. It goes first, and alone."""
+    """The checks, for a Snakemake that has pysam only in its conda environments. It goes first, and alone."""
     output:
         warnings=LAYOUT.warnings,
     log:
@@ -27,7 +27,7 @@ rule record_run:
     """The resolved config, the cohort, tool versions and input checksums."""
     input:
         **CHRN,
-        warnings=rules.check.output if IN_CONDA else [],
+        warnings=rules.check.output if WARNINGS is None else [],
         elements=rules.build_chrn.input,
         genome=GENOME,
     output:
@@ -117,6 +117,7 @@ rule write_report:
     output:
         html=report(str(LAYOUT.report), caption="../report/report.rst", category="Calls"),
         multiqc=LAYOUT.multiqc,
+        pileups=LAYOUT.pileups,
     log:
         LAYOUT.log("write_report"),
     benchmark:

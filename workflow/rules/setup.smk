@@ -1,11 +1,10 @@
 # Read and check the config and the cohort. A problem ends Snakemake here, before any job, with no traceback.
 
-import os
 import sys
 from pathlib import Path
 
 from snakemake.logging import logger
-from snakemake.settings.enums import DeploymentMethod
+from snakemake.settings.types import DeploymentMethod
 
 # A checkout needs no install. Jobs inherit this search path, also inside conda environments.
 CHECKOUT = Path(str(workflow.current_basedir)).parent.parent
@@ -14,8 +13,8 @@ if (CHECKOUT / "varhound").is_dir():
 
 from varhound.demo.compare import comparison
 from varhound.demo.trio import write_trio
-from varhound.errors import UserError, refuse
-from varhound.inputs.config import load_config, read_yaml
+from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.inputs.config import examine, read_yaml
 from varhound.inputs.sheet import read_cohort
 from varhound.layout import Layout
 from varhound.locations import PIPELINE
@@ -29,10 +28,10 @@ DEMO_INPUT = PIPELINE / "results" / "simulated"
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 
 
-def resolved_config():
-    """The config with defaults and absolute paths. Each path starts from the file that names it."""
+def examined_config():
+    """The config with defaults and absolute paths, and its problems. Each path starts from the file that names it."""
     if not workflow.modifier.is_main_snakefile():
-        return load_config(config, Path.cwd())
+        return examine(config, Path.cwd(), "config")
     files, overrides = workflow.config_settings.configfiles, workflow.config_settings.config
     if not files and "reference" not in overrides:
         files = [DEMO_CONFIG]
@@ -41,16 +40,21 @@ def resolved_config():
         keys = read_yaml(path)
         raw |= keys
         bases |= dict.fromkeys(keys, path.parent)
-    return load_config(raw | dict(overrides), bases | dict.fromkeys(overrides, Path.cwd()))
+    return examine(raw | dict(overrides), bases | dict.fromkeys(overrides, Path.cwd()), "config")
 
 
-def deep_warnings(settings):
-    """Look inside every input, once per run. Under conda this Python may lack pysam, and rule `check` does it."""
-    if IN_CONDA or not workflow.is_main_process:
+def checked(settings, problems):
+    """Look inside every input and return the warnings, or None if that is left to rule `check`."""
+    if not workflow.is_main_process:
         return []
-    from varhound.inputs.checks import check
-
-    return show_warnings(check(settings))
+    try:
+        from varhound.inputs.checks import check
+    except ModuleNotFoundError as error:
+        if not IN_CONDA:
+            remedy = "Run `pip install .` in the checkout, or add `--sdm conda`."
+            problems.append(Problem(sys.executable, f"lacks the package {error.name}", remedy))
+        return raise_all(problems)
+    return show_warnings(check(settings, problems))
 
 
 def layout_of(outdir):
@@ -71,11 +75,11 @@ def show_demo_comparison():
 
 
 try:
-    CONFIG = resolved_config()
-    IS_DEMO = Path(CONFIG["reference"]).parent == DEMO_INPUT.resolve()
+    CONFIG, PROBLEMS = examined_config()
+    IS_DEMO = CONFIG["reference"] == str(DEMO_INPUT.resolve() / "reference.fa")
     if IS_DEMO:
         write_trio(DEMO_INPUT)
-    WARNINGS = deep_warnings(CONFIG)
+    WARNINGS = checked(CONFIG, PROBLEMS)
     COHORT = read_cohort(Path(CONFIG["samples"]), CONFIG["pedigree"] and Path(CONFIG["pedigree"]))
     LAYOUT = layout_of(Path(CONFIG["outdir"]))
 except UserError as error:

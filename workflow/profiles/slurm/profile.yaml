@@ -9,3 +9,5 @@ latency-wait: 60
 scheduler: greedy
 group-components:
   - scan=8
+# As an argument of sbatch, a `$` in a path would go through a shell.
+slurm-pass-command-as-script: true
