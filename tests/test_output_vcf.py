@@ -1,0 +1,217 @@
+"""calls.vcf.gz as other programs read it, and as `sites` reads it back."""
+
+import gzip
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pysam
+import pytest
+from finished_run import CONTIGS, TRIO, call, finished_run, genotypes, write_calls
+from varhound.genotyping.filters import FILTERS
+
+from varhound import store
+from varhound.cohort import Sample
+from varhound.errors import UserError
+from varhound.output import indexed, vcf
+from varhound.output.info import population_keys
+from varhound.output.sites import read_sites
+from varhound.tables import CALLS, SITES, SUPPORT
+
+ALU = {"family": "ALU", "subfamily": "AluYa5", "element_end": 281}
+# fmt: off
+EVERY_KIND = [
+    call("MEI", 1000, 310, **ALU, strand=1, tsd="AAGT", poly_a=25, left_sequence="GGCC", right_sequence="AAAA",
+         start_high=1004, end_high=1004, length_low=300, de_novo=True, mosaic=True),
+    call("MEI", 2000, 900, family="Ty1/a b,c>", subfamily="x;y=1%", strand=-1, element_start=5000, element_end=6000,
+         inverted=True, ncai=True, lost=7, coherent=False, source_contig=1, source_start=10, source_end=90),
+    call("DEL", 3000, 300, **ALU, strand=-1, homology="ACG", start_high=3003, end_high=3303, left_sequence="TT"),
+    call("DEL", 4000, 5000, precise=False, start_low=3950, end_high=9040, length_low=4900, length_high=5100),
+    call("DUP", 10_000, 700, tandem=True, somatic=True),
+    call("INV", 12_000, 2000, two_sided=False),
+    call("INS", 15_000, length_low=200, length_high=900, left_sequence="ACGT", conflict=True),
+    call("COPY", 16_000, 500, source_contig=1, source_start=99, source_end=599, strand=-1, source_name="L1 (old)"),
+    call("INS", 17_000, filters=";".join(rule.name for rule in FILTERS[:2])),
+    *(call("BND", 100 + 100 * number, contig=2, side=side, mate_side=mate_side, source_contig=number % 2,
+           source_start=2500 + number, source_end=2500 + number)
+      for number, (side, mate_side) in enumerate([(1, -1), (1, 1), (-1, 1), (-1, -1)])),
+]
+# fmt: on
+ODD_SAMPLES = [
+    Sample(name, f"s{number}", population=population)
+    for number, (name, population) in enumerate([("=1+1", 'a "b"'), ("Zoë <b>", "a__b_"), ("001", "a__b_")])
+]
+
+
+def records(path):
+    with gzip.open(path, "rt", encoding="utf-8") as lines:
+        return {row[2]: row for row in (line.rstrip("\n").split("\t") for line in lines if line[0] != "#")}
+
+
+def info(row):
+    return dict(item.partition("=")[::2] for item in row[7].split(";"))
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    run = finished_run(tmp_path_factory.mktemp("run"), EVERY_KIND, samples=ODD_SAMPLES)
+    write_calls(run)
+    return run
+
+
+@pytest.mark.parametrize("calls", [EVERY_KIND, [], [call("DEL", 0, 100), call("INS", 60_000)]])
+def test_bcftools_has_no_complaint(tmp_path, program, calls):
+    run = finished_run(tmp_path, calls, samples=ODD_SAMPLES)
+    path = write_calls(run).vcf
+    for options in (["view"], ["view", "-r", "chr1"], ["view", "-Ou", "-s", "001"]):
+        assert subprocess.run([program("bcftools"), *options, path], capture_output=True, check=True).stderr == b""
+    subprocess.run([program("bcftools"), "norm", "-c", "e", "-f", run.genome, path], capture_output=True, check=True)
+    with pysam.VariantFile(path) as file:
+        assert list(file.header.samples) == ["=1+1", "Zoë <b>", "001"]
+
+
+def test_records_follow_the_specification(run):
+    rows = records(run.layout.vcf)
+    assert rows["MEI_0_1000"][4:7] == ["<INS:ME:ALU>", "99.5", "PASS"]
+    expected = {"SVTYPE": "INS", "END": "1000", "SVLEN": "310", "MEINFO": "AluYa5,1,281,+", "TSDLEN": "4", "DENOVO": ""}
+    assert expected.items() <= info(rows["MEI_0_1000"]).items()
+    assert rows["DEL_0_3000"][4] == "<DEL:ME:ALU>"
+    assert {"END": "3300", "SVLEN": "-300", "HOMLEN": "3", "CIPOS": "0,3"}.items() <= info(rows["DEL_0_3000"]).items()
+    assert {"IMPRECISE": "", "CIEND": "0,40", "CILEN": "-100,100"}.items() <= info(rows["DEL_0_4000"]).items()
+    assert [rows[name][4] for name in ("DUP_0_10000", "INV_0_12000", "COPY_0_16000")] == [
+        "<DUP:TANDEM>",
+        "<INV>",
+        "<INS>",
+    ]
+    assert info(rows["COPY_0_16000"])["SOURCE"] == "HLA-A*01:01|x%3D1%3By,100,599,-"
+    assert "SVLEN" not in info(rows["INS_0_15000"])
+
+
+def test_a_breakend_pair_is_two_sorted_records_that_name_each_other(run):
+    rows = records(run.layout.vcf)
+    places = [(list(CONTIGS).index(row[0]), int(row[1])) for row in rows.values()]
+    assert places == sorted(places)
+    spelled = {name: (row[1], row[4].replace(row[3], "t")) for name, row in rows.items() if "chr" in row[4]}
+    assert spelled["BND_2_100_1"] == ("100", "t[chr1:2501[")
+    assert spelled["BND_2_100_2"] == ("2501", "]chrX:100]t")
+    assert spelled["BND_2_200_2"] == ("2501", "t]chrX:200]")
+    assert spelled["BND_2_300_1"] == ("301", "]chr1:2502]t")
+    assert spelled["BND_2_400_2"] == ("2504", "[chrX:401[t")
+    for name in spelled:
+        assert info(rows[info(rows[name])["MATEID"]])["MATEID"] == name
+        assert not {"END", "SVLEN"} & info(rows[name]).keys()
+
+
+def test_every_form_of_genotype(tmp_path):
+    samples = [Sample(f"s{number}", f"s{number}") for number in range(8)]
+    table = genotypes(
+        [[0, 1, 2, 1, -1, 1, -1, -1]] * 2,
+        ploidy=[2, 2, 2, 2, 2, 1, 1, 0],
+        partial=np.arange(8) == 3,
+        gq=[99, 9, 10, -1, -1, 40, 0, -1],
+        dq=[[-1, 31, *[-1] * 6], [-1] * 8],
+        depth_ratio=[1.004, 0.5, 0, np.nan, np.inf, 0, 0, np.nan],
+    )
+    run = finished_run(tmp_path, [call("DEL", 100, 100, de_novo=True), call("INV", 900, 100)], table, samples)
+    deletion, inversion = records(write_calls(run).vcf).values()
+    assert deletion[8:] == [
+        "GT:GQ:PL:DP:FT:AD:PR:SR:RDR:DQ",
+        "0/0:99:0,60,120:20:PASS:20,0:10,0:4,0:1.00:.",
+        "0/1:9:60,0,60:20:LowGQ:10,10:5,5:2,2:0.50:31",
+        "1/1:10:120,60,0:20:PASS:0,20:0,10:0,4:0.00:.",
+        "./1:.:60,0,60:20:PASS:10,10:5,5:2,2:.:.",
+        "./.:.:0,0,0:0:.:0,0:0,0:0,0:999.00:.",
+        "1:40:60,0:20:PASS:10,10:5,5:2,2:0.00:.",
+        ".:0:0,0:0:LowGQ:0,0:0,0:0,0:0.00:.",
+        ".:.:.:0:.:0,0:0,0:0,0:.:.",
+    ]
+    assert inversion[8:10] == ["GT:GQ:PL:DP:FT:AD:PR:SR", "0/0:99:0,60,120:20:PASS:20,0:10,0:4,0"]
+    assert {"AC": "5", "AN": "8", "AF": "0.625"}.items() <= info(deletion).items()
+
+
+def test_populations_get_distinct_safe_keys(run):
+    assert population_keys(["a b", "a-b", "a_b", "CEU"]) == {"a b": "a_b_2", "a-b": "a_b_3", "a_b": "a_b", "CEU": "CEU"}
+    found = info(records(run.layout.vcf)["DUP_0_10000"])
+    assert (found["AN_a__b_"], found["AN_a__b__2"], found["AF_a__b_"]) == ("4", "2", "0.5")
+
+
+def test_genes_and_exons_are_named(tmp_path):
+    lines = [("gene", 101, 900, "ID=g;Name=A B"), ("exon", 101, 200, "Parent=g")]
+    (tmp_path / "g.gff3").write_text("".join(f"chr1\t.\t{k}\t{s}\t{e}\t.\t+\t.\t{a}\n" for k, s, e, a in lines))
+    calls = [call("DEL", 40, 60), call("DEL", 40, 61, id="exon"), call("INS", 500), call("INS", 901)]
+    rows = records(write_calls(finished_run(tmp_path, calls, genes=str(tmp_path / "g.gff3"))).vcf)
+    hits = [(info(row).get("GENES"), info(row).get("EXONS")) for row in rows.values()]
+    assert hits == [(None, None), ("A%20B", "A%20B"), ("A%20B", None), (None, None)]
+
+
+def test_bytes_depend_on_neither_folder_nor_block_size(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(vcf, "BLOCK_GENOTYPES", 7)
+    again = write_calls(finished_run(tmp_path, EVERY_KIND, samples=ODD_SAMPLES))
+    assert again.vcf.read_bytes() == run.layout.vcf.read_bytes()
+
+
+def test_a_long_contig_gets_a_csi_index(tmp_path, monkeypatch, program):
+    run = finished_run(tmp_path, EVERY_KIND)
+    with monkeypatch.context() as patch:
+        patch.setattr(indexed, "LONGEST_PLAIN", 1000)
+        path = write_calls(run).vcf
+    assert gzip.decompress((tmp_path / "calls.vcf.gz.csi").read_bytes())[:3] == b"CSI"
+    done = subprocess.run([program("bcftools"), "view", "-Hr", "chr1:1000", path], capture_output=True, check=True)
+    assert (done.stdout.count(b"\n"), done.stderr) == (1, b"")
+    write_calls(run)
+    assert not (tmp_path / "calls.vcf.gz.csi").exists()
+
+
+def read_back(path, genome, folder):
+    read_sites(path, genome, folder / "sites.npz", folder / "support.npz")
+    assert store.read(SUPPORT, folder / "support.npz").empty
+    return store.read(SITES, folder / "sites.npz")
+
+
+def test_sites_come_back_whole(run, tmp_path):
+    calls = store.read(CALLS, run.layout.cohort_table("calls"))
+    expected = calls.loc[calls["filters"] == "", list(SITES.columns)].to_dict("records")
+    assert len(expected) == len(EVERY_KIND) - 1
+    assert read_back(run.layout.vcf, run.genome, tmp_path).to_dict("records") == expected
+
+
+def test_sites_survive_bcftools(run, tmp_path, program):
+    subprocess.run([program("bcftools"), "view", "-G", "-o", tmp_path / "plain.vcf", run.layout.vcf], check=True)
+    assert read_back(tmp_path / "plain.vcf", run.genome, tmp_path).equals(
+        read_back(run.layout.vcf, run.genome, tmp_path)
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("##varhoundFormat=1\n", "", "not a VCF of varhound's"),
+        ("##varhoundFormat=1", "##varhoundFormat=2", "format version 2"),
+        ("length=60000", "length=60001", "60,001 bases there and 60,000 here"),
+        ("\nchr1\t", "\n1\t", "it has contig 1, and this one has chr1"),
+        ("\t1000\tMEI_0_1000\t", "\t70000\tMEI_0_1000\t", "another reference: chr1:70000 is"),
+        ("END=3300", "END=many", "is not a record of varhound's"),
+        ("END=3300", "END=99999999999", "is not a record of varhound's"),
+        ("SVTYPE=DUP", "SVTYPE=CNV", "is not a record of varhound's"),
+    ],
+)
+def test_sites_of_another_kind_are_refused(run, tmp_path, old, new, message):
+    text = gzip.decompress(run.layout.vcf.read_bytes())
+    (tmp_path / "other.vcf").write_bytes(text.replace(old.encode(), new.encode()))
+    with pytest.raises(UserError, match=message):
+        read_back(tmp_path / "other.vcf", run.genome, tmp_path)
+
+
+@pytest.mark.parametrize("lost", [1, 28, 500])
+def test_sites_that_are_cut_short_are_refused(run, tmp_path, lost):
+    (tmp_path / "cut.vcf.gz").write_bytes(run.layout.vcf.read_bytes()[:-lost])
+    with pytest.raises(UserError, match="cut short"):
+        read_back(tmp_path / "cut.vcf.gz", run.genome, tmp_path)
+
+
+def test_a_sample_without_a_population_is_in_none(tmp_path):
+    samples = [replace(TRIO[0], population="CEU"), *TRIO[1:]]
+    (row,) = records(
+        write_calls(finished_run(tmp_path, [call("INS", 5)], genotypes([[2, 1, 0]]), samples)).vcf
+    ).values()
+    assert {"AC": "3", "AN": "6", "AC_CEU": "2", "AN_CEU": "2"}.items() <= info(row).items()

@@ -1,0 +1,181 @@
+"""The INFO fields. Each is declared once, with its header line and its value; `sites` reads them back."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from varhound.output.callset import AlleleCounts, CallSet
+from varhound.output.records import SPELLINGS, STRANDS, Record, escape
+
+Value = str | int | bool | None
+
+
+@dataclass(frozen=True)
+class Info:
+    """A value of None, False or "" leaves the field out."""
+
+    id: str
+    number: int | str
+    type: str
+    value: Callable[[Record], Value]
+    description: str
+
+    def text(self, record: Record) -> str:
+        value = self.value(record)
+        if value is None or value is False or value == "":
+            return ""
+        return self.id if value is True else f"{self.id}={value}"
+
+
+def _end(record: Record) -> Value:
+    return None if record.call.type == "BND" else max(record.call.end, record.here.base)
+
+
+def _length(record: Record) -> Value:
+    call = record.call
+    return None if call.type == "BND" else (-call.length if call.type == "DEL" else call.length) or None
+
+
+def _interval(low: int, high: int, value: int) -> Value:
+    return None if low == high == value else f"{low - value},{high - value}"
+
+
+def _around_start(record: Record) -> Value:
+    """A breakend's mate slides with it: the same way if their sides differ, else the other way."""
+    call = record.call
+    if record.is_mate and call.side == call.mate_side:
+        return _interval(-call.start_high, -call.start_low, -call.start)
+    return _interval(call.start_low, call.start_high, call.start)
+
+
+def _around_end(record: Record) -> Value:
+    call = record.call
+    return call.has_span and _interval(call.end_low, call.end_high, call.end)
+
+
+def _around_length(record: Record) -> Value:
+    call = record.call
+    return call.type != "BND" and _interval(call.length_low, call.length_high, call.length)
+
+
+def _element(record: Record) -> Value:
+    call = record.call
+    part = f"{call.element_start + 1},{call.element_end}" if call.element_end else ".,."
+    return call.family and f"{escape(call.subfamily or call.family)},{part},{STRANDS[call.strand]}"
+
+
+def _source(record: Record, kind: str, strand: int) -> Value:
+    call = record.call
+    if call.type != kind or call.source_contig < 0:
+        return None
+    contig = escape(record.genome.names[call.source_contig])
+    return f"{contig},{call.source_start + 1},{call.source_end},{STRANDS[strand]}"
+
+
+def _names(names: tuple[str, ...]) -> Value:
+    return ",".join(map(escape, names))
+
+
+# fmt: off
+INFO = [
+    Info("SVTYPE", 1, "String", lambda r: SPELLINGS[r.call.type][0],
+         "Type of structural variant"),
+    Info("END", 1, "Integer", _end,
+         "Last base of the variant; POS for insertions"),
+    Info("SVLEN", 1, "Integer", _length,
+         "Length: negative for deletions, the span for inversions; absent where unknown"),
+    Info("IMPRECISE", 0, "Flag", lambda r: not r.call.precise,
+         "No read crosses the breakpoints"),
+    Info("CIPOS", 2, "Integer", _around_start,
+         "Range of equally good values around POS"),
+    Info("CIEND", 2, "Integer", _around_end,
+         "Range of equally good values around END"),
+    Info("CILEN", 2, "Integer", _around_length,
+         "Range of lengths around the size of SVLEN, or around 0 where that is absent"),
+    Info("HOMLEN", 1, "Integer", lambda r: len(r.call.homology) or None,
+         "Length of the microhomology at the breakpoints"),
+    Info("HOMSEQ", 1, "String", lambda r: not r.is_mate and r.call.homology,
+         "Sequence of the microhomology at the breakpoints"),
+    Info("MATEID", 1, "String", lambda r: r.mate_id,
+         "ID of the mate breakend"),
+    Info("MEINFO", 4, "String", _element,
+         "Mobile element: subfamily, first and last base of its consensus, polarity"),
+    Info("METRANS", 4, "String", lambda r: _source(r, "MEI", 0),
+         "Source of a 3' transduction: contig, first and last base, polarity"),
+    Info("TSD", 1, "String", lambda r: r.call.tsd,
+         "Sequence of the target site duplication"),
+    Info("TSDLEN", 1, "Integer", lambda r: len(r.call.tsd) or None,
+         "Length of the target site duplication"),
+    Info("LOSTLEN", 1, "Integer", lambda r: r.call.lost or None,
+         "Reference bases after POS that the insertion replaces"),
+    Info("POLYA", 1, "Integer", lambda r: r.call.poly_a or None,
+         "Length of the poly-A tail that the reads show"),
+    Info("INV5P", 0, "Flag", lambda r: r.call.inverted,
+         "The 5' part of the element is inverted"),
+    Info("NCAI", 0, "Flag", lambda r: r.call.ncai,
+         "Non-classical Alu insertion: an inner piece, with no tail"),
+    Info("LEFT_SVINSSEQ", 1, "String", lambda r: r.call.is_insertion and r.call.left_sequence,
+         "Inserted sequence at the left junction, after any TSD"),
+    Info("RIGHT_SVINSSEQ", 1, "String", lambda r: r.call.right_sequence,
+         "Inserted sequence at the right junction"),
+    Info("SVINSSEQ", 1, "String", lambda r: not (r.call.is_insertion or r.is_mate) and r.call.left_sequence,
+         "Bases inserted at the junction of a variant that is not an insertion"),
+    Info("SOURCE", 4, "String", lambda r: _source(r, "COPY", r.call.strand),
+         "Source of a copy: contig, first and last base, strand"),
+    Info("SOURCENAME", 1, "String", lambda r: escape(r.call.source_name),
+         "The annotated segment that the source is"),
+    Info("ONESIDED", 0, "Flag", lambda r: not r.call.two_sided,
+         "Only one junction of the event was seen"),
+    Info("INCOHERENT", 0, "Flag", lambda r: not r.call.coherent,
+         "The two junctions do not fit one inserted element"),
+    Info("TANDEMREPEAT", 0, "Flag", lambda r: r.call.tandem,
+         "In a tandem repeat, where one allele has many spellings"),
+    Info("CONFLICT", 0, "Flag", lambda r: r.call.conflict,
+         "Stronger calls leave no haplotype for this one"),
+    Info("DENOVO", 0, "Flag", lambda r: r.call.de_novo,
+         "Arose anew in the samples that have a DQ"),
+    Info("SOMATIC", 0, "Flag", lambda r: r.call.somatic,
+         "In the tumours that have an SQ, and not in their normals"),
+    Info("MOSAIC", 0, "Flag", lambda r: r.call.mosaic,
+         "A parent has a few fragments of the variant, and may be mosaic"),
+    Info("GENES", ".", "String", lambda r: _names(r.call.genes),
+         "Genes that the call hits"),
+    Info("EXONS", ".", "String", lambda r: _names(r.call.exons),
+         "Genes of which the call hits an exon"),
+]
+# fmt: on
+
+
+def info_fields(callset: CallSet) -> list[Info]:
+    """INFO, then allele counts for the cohort and for each population."""
+    found = [*INFO, *_frequency_fields("", "all samples", callset.alleles)]
+    members = defaultdict(list)
+    for number, sample in enumerate(callset.cohort.samples):
+        if sample.population:
+            members[sample.population].append(number)
+    for name, key in population_keys(sorted(members)).items():
+        found += _frequency_fields(f"_{key}", f"population {name}", callset.count_alleles(members[name]))
+    return found
+
+
+def population_keys(names: list[str]) -> dict[str, str]:
+    """A distinct key of letters, digits and underscores for each name. A name that is already safe keeps it."""
+    safe = {name: re.sub(r"[^A-Za-z0-9_]", "_", name) for name in names}
+    keys = {name: name for name in names if safe[name] == name}
+    for name in (name for name in names if safe[name] != name):
+        choices = [safe[name], *(f"{safe[name]}_{number + 2}" for number in range(len(names)))]
+        keys[name] = next(key for key in choices if key not in keys.values())
+    return {name: keys[name] for name in names}
+
+
+def _frequency_fields(suffix: str, whom: str, alleles: AlleleCounts) -> Iterator[Info]:
+    found, known = alleles.found.tolist(), alleles.known.tolist()
+
+    def frequency(record: Record) -> Value:
+        row = record.call.row
+        return f"{found[row] / known[row]:.4g}" if known[row] else None
+
+    yield Info(f"AC{suffix}", "A", "Integer", lambda r: found[r.call.row], f"Copies of the variant in {whom}")
+    yield Info(f"AN{suffix}", 1, "Integer", lambda r: known[r.call.row], f"Known alleles in {whom}")
+    yield Info(f"AF{suffix}", "A", "Float", frequency, f"Allele frequency in {whom}")

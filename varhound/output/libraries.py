@@ -1,0 +1,43 @@
+"""What the per-library steps measured and noted, and the BED of the pile-ups that they thinned."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from varhound import store
+from varhound.atomic import atomic
+from varhound.cohort import Unit
+from varhound.run import Run
+from varhound.tables import LIBRARIES, SIGNATURES
+
+
+@dataclass(frozen=True)
+class UnitFigures:
+    """One row of the sample sheet. `depth` and `coverage` (physical) are 0 where unknown."""
+
+    unit: Unit
+    sample: int
+    libraries: pd.DataFrame
+    depth: float
+    coverage: float
+    stages: dict[str, int]
+    capped: dict[str, int]
+    pileups: list[tuple[str, int, int]]
+
+
+def unit_figures(run: Run) -> list[UnitFigures]:
+    found = []
+    for unit, sample in zip(run.cohort.units, run.cohort.unit_samples, strict=True):
+        notes = store.notes(SIGNATURES, run.layout.unit(unit.id, "signatures"))
+        libraries = store.read(LIBRARIES, run.layout.unit(unit.id, "libraries"))
+        noted = (notes[key] for key in ("depth", "coverage", "stages", "capped", "pileups"))
+        found.append(UnitFigures(unit, sample, libraries, *noted))
+    return found
+
+
+def write_pileups(run: Run, out: Path) -> None:
+    """A BED of the regions whose odd reads were thinned, with the sample as each one's name."""
+    regions = {(*region, figures.unit.sample) for figures in unit_figures(run) for region in figures.pileups}
+    with atomic(out) as scratch:
+        scratch.write_text("".join("\t".join(map(str, region)) + "\n" for region in sorted(regions)), encoding="utf-8")
