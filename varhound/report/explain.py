@@ -1,0 +1,140 @@
+"""Say in plain text why a call passed or failed, or why a region has none."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.genotyping.filters import FILTERS
+from varhound.output.callset import Call, CallSet
+from varhound.report import words
+from varhound.report.rivals import Contest
+from varhound.run import Run
+from varhound.tables import SUPPORT
+
+MOST_LINES = 10
+NO_CLUSTERS = "  None were made: this run genotyped the sites of an earlier one."
+
+
+class Explainer:
+    def __init__(self, run: Run, callset: CallSet) -> None:
+        self.run, self.callset = run, callset
+        self.support = store.read(SUPPORT, run.layout.cohort_table("support"))
+
+    @cached_property
+    def contest(self) -> Contest:
+        return Contest.load(self.run.layout)
+
+    def call(self, call: Call, samples: list[int]) -> Iterator[str]:
+        support = self.support[self.support["site"] == call.row]
+        verdict = f"Failed {call.filters.replace(';', ', ')}" if call.filters else "PASS"
+        yield f"{call.id}: {words.summary(call)} at {words.place(call, self.callset)}"
+        yield "; ".join(filter(None, [f"{verdict}, QUAL {call.quality:.0f}", words.origin(call, self.callset)]))
+        yield from [f"Genes: {words.genes(call)}"] if call.genes else []
+        yield "\nFilters"
+        failed = call.filters.split(";")
+        yield from _aligned(
+            [("FAIL" if rule.name in failed else "ok", rule.name, rule.description) for rule in FILTERS]
+        )
+        yield "\nFragments counted for each allele, and those that selection gave to the call"
+        yield from self._fragments(call, samples, support)
+        yield "\nRival clusters"
+        yield from [NO_CLUSTERS] if self.run.config["sites"] else self._rivals(call, support)
+
+    def region(self, contig: int, start: int, end: int, calls: list[Call]) -> Iterator[str]:
+        yield f"{self.callset.genome.names[contig]}:{start + 1:,}-{end:,}: {words.counted(len(calls), 'call')}"
+        yield from _first([(c.id, words.summary(c), c.filters or "PASS", words.origin(c, self.callset)) for c in calls])
+        yield "\nClusters here that became no call"
+        yield from [NO_CLUSTERS] if self.run.config["sites"] else self._losers(contig, start, end, calls)
+
+    def _fragments(self, call: Call, samples: list[int], support: pd.DataFrame) -> Iterator[str]:
+        callset = self.callset
+        others = [s for s in np.flatnonzero(callset.genotypes["copies"][call.row] > 0).tolist() if s not in samples]
+        rows = [("sample", "GT", "GQ", "reference", "variant", "selected pairs", "selected split reads", "mean weight")]
+        for sample in samples + others[:MOST_LINES]:
+            gq, ref, alt = (int(callset.genotypes[name][call.row, sample]) for name in ("gq", "ref", "alt"))
+            own = support[support["sample"] == sample]
+            split, weight = int(own["split"].sum()), words.number(own["weight"].mean() / 100, 2)
+            name, genotype = callset.cohort.samples[sample].name, words.genotype(call, sample, callset)
+            rows.append(
+                (
+                    name,
+                    genotype,
+                    str(gq) if gq >= 0 else ".",
+                    f"{ref}",
+                    f"{alt}",
+                    f"{len(own) - split}",
+                    f"{split}",
+                    weight,
+                )
+            )
+        yield from _aligned(rows)
+        yield from [f"  and {words.counted(len(others) - MOST_LINES, 'more carrier')}"] * (len(others) > MOST_LINES)
+
+    def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
+        contest = self.contest
+        serials = np.union1d(contest.serials(support), contest.fragments_of(call.candidate))
+        wanting, fates = contest.wanting(serials), contest.fates(serials)
+        ranked = sorted(wanting, key=lambda rival: (-fates[rival], -wanting[rival], rival))
+        rivals = self._distinct(ranked, [call.candidate])
+        yield f"  {words.counted(len(serials), 'fragment')} fit this call, and it got {len(support):,}."
+        if barred := contest.kept_from(call.candidate):
+            yield f"  A conflict with stronger calls kept {barred:,} from it."
+        if not rivals:
+            yield "  No other variant wanted them."
+        yield from _first(
+            [
+                (self._cluster(r), f"wanted {wanting[r]}", f"won {fates[r]}", self._call_of(r) or "no call")
+                for r in rivals
+            ]
+        )
+
+    def _losers(self, contig: int, start: int, end: int, calls: list[Call]) -> Iterator[str]:
+        contest, rows = self.contest, []
+        for loser in self._distinct(contest.within(contig, start, end), [call.candidate for call in calls]):
+            serials = contest.fragments_of(loser)
+            rows.append((self._cluster(loser), words.counted(len(serials), "fragment"), self._fate(loser)))
+        yield from _first(rows) if rows else ["  None: too few fragments agree on anything else here."]
+
+    def _fate(self, loser: int) -> str:
+        fates = self.contest.fates(self.contest.fragments_of(loser))
+        if not fates:
+            return "barred by a conflict" if self.contest.kept_from(loser) else "too little support to be selected"
+        winner, won = fates.most_common(1)[0]
+        if winner == loser:
+            return "selected, then merged into a call or left out by `types`, its length or the regions"
+        return f"{won} went to {self._call_of(winner) or self._cluster(winner)}"
+
+    def _distinct(self, ranked: list[int], known: list[int]) -> list[int]:
+        """The first clusters that are no mere spelling of a known one or of each other; one more than is printed."""
+        found: list[int] = []
+        distance = self.run.config["merge_distance"]
+        for candidate in ranked:
+            is_call = candidate not in known and self._call_of(candidate)
+            if is_call or not any(self.contest.alike(candidate, other, distance) for other in known + found):
+                found.append(candidate)
+            if len(found) > MOST_LINES:
+                break
+        return found
+
+    def _cluster(self, candidate: int) -> str:
+        row, contigs = self.contest.candidates.iloc[candidate], self.callset.genome.names
+        places = (f"{contigs[row[f'{side}contig']]}:{row[f'{side}low']:,}" for side in ("", "other_"))
+        return " ".join(filter(None, [row["type"], row["family"], "near", " and ".join(dict.fromkeys(places))]))
+
+    def _call_of(self, candidate: int) -> str:
+        table = self.callset.table
+        return ", ".join(table.loc[table["candidate"] == candidate, "id"])
+
+
+def _first(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    yield from _aligned(rows[:MOST_LINES])
+    yield from ["  and more"] * (len(rows) > MOST_LINES)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "".join(f"  {text:{width}}" for text, width in zip(row, widths, strict=True)).rstrip()

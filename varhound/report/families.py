@@ -1,0 +1,64 @@
+"""Who belongs together, and whose reads a reader wants to see beside a call."""
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from varhound.cohort import Cohort
+from varhound.output.callset import Call, CallSet
+
+MOST_TRACKS = 6
+STRANGERS = 2  # carriers shown of a call that no family has
+
+
+def families(cohort: Cohort) -> list[list[int]]:
+    """Samples that are joined by a family name, a parent or a matched normal. A lone sample is its own family."""
+    joined, founders = DisjointSet(range(len(cohort.samples))), dict[str, int]()
+    for number, sample in enumerate(cohort.samples):
+        for relative in relatives(cohort, number).values():
+            joined.merge(number, relative)
+        if sample.family:
+            joined.merge(number, founders.setdefault(sample.family, number))
+    return sorted(sorted(members) for members in joined.subsets())
+
+
+def relatives(cohort: Cohort, number: int) -> dict[str, int]:
+    """A sample's father, mother and matched normal, as far as the cohort has them."""
+    sample = cohort.samples[number]
+    named = {"father": sample.father, "mother": sample.mother, "normal": sample.normal}
+    return {role: cohort.index[name] for role, name in named.items() if name in cohort.index}
+
+
+def family_name(cohort: Cohort, members: list[int]) -> str:
+    """Its own name, or that of its first child."""
+    samples = [cohort.samples[member] for member in members]
+    child = next((sample for sample in samples if sample.father or sample.mother), samples[0])
+    return next((f"Family {sample.family}" for sample in samples if sample.family), f"Family of {child.name}")
+
+
+def witnesses(call: Call, callset: CallSet, groups: list[list[int]]) -> list[int]:
+    """The sample concerned and its family; failing a family, the best carriers and a sample without the call."""
+    cohort, copies = callset.cohort, callset.genotypes["copies"][call.row]
+    best = np.lexsort((-callset.genotypes["alt"][call.row], copies <= 0)).tolist()
+    concerned = callset.de_novo_samples(call) + callset.somatic_samples(call)
+    family = next(members for members in groups if (concerned or best)[0] in members)
+    if len(family) == 1:
+        lacking = np.flatnonzero(copies == 0)
+        clearest = lacking[np.argsort(-callset.genotypes["ref"][call.row, lacking], kind="stable")[:1]].tolist()
+        return list(dict.fromkeys([best[0], *(s for s in best[:STRANGERS] if copies[s] > 0), *clearest]))
+    first = concerned or ([] if len(family) <= MOST_TRACKS else best[:1])
+    close = [each for sample in first for each in (sample, *relatives(cohort, sample).values())]
+    return list(dict.fromkeys(close + children_first(cohort, family)))[:MOST_TRACKS]
+
+
+def children_first(cohort: Cohort, members: list[int]) -> list[int]:
+    return sorted(members, key=lambda member: not relatives(cohort, member))
+
+
+def role(cohort: Cohort, number: int, shown: list[int]) -> str:
+    """What a sample is to the others shown, unless its name already says so."""
+    sample = cohort.samples[number]
+    roles = [name for other in shown for name, relative in relatives(cohort, other).items() if relative == number]
+    if not roles and (own := relatives(cohort, number)):
+        roles = ["tumour" if "normal" in own else "child"]
+    told = [name for name in roles[:1] if name != sample.name.lower()]
+    return ", ".join(told + ["affected"] * bool(sample.affected))

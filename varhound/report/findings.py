@@ -1,0 +1,125 @@
+"""The report's warnings: a list of small checks, each of which says in plain words what looks wrong."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.inputs.ploidy import Ploidy
+from varhound.output.callset import CallSet
+from varhound.output.libraries import UnitFigures
+from varhound.report import kinship, words
+from varhound.run import Run
+
+OUTLIER_COHORT, OUTLIER_DEVIATIONS, OUTLIER_SHARE = 6, 5, 0.25
+LEAST_CALLS = 20  # fewer give no rate worth a warning
+MANY_MISSING = 20  # percent
+MANY_MENDELIAN = 10  # percent; a wrong parent gives more, and genotyping errors far fewer
+MANY_DE_NOVO = 10  # a birth has well under one new structural variant on average
+CLOSE_KIN, DISTANT_KIN = 0.177, 0.088  # KING's lower bounds for the first and second degree
+IDENTICAL = 0.45  # above what siblings reach by chance over a few calls
+MANY_OPPOSITE = 5
+SURE_KINSHIP = 400  # heterozygotes; with fewer, strangers can look like siblings
+X_HALVED = 0.75  # between one X and two, in fragments per call against the autosomes
+
+
+@dataclass(frozen=True)
+class Facts:
+    run: Run
+    callset: CallSet
+    units: list[UnitFigures]
+    figures: pd.DataFrame
+    pairs: pd.DataFrame
+
+    def name(self, sample: int) -> str:
+        return self.run.cohort.samples[sample].name
+
+    def names(self, which: "pd.Series[bool]") -> str:
+        return words.listed([self.name(sample) for sample in np.flatnonzero(which).tolist()])
+
+    def pair_names(self, which: "pd.Series[bool]") -> str:
+        pairs = self.pairs.loc[which, ["first", "second"]].to_numpy().tolist()
+        return words.listed([f"{self.name(first)} with {self.name(second)}" for first, second in pairs])
+
+
+def _no_calls(facts: Facts) -> Iterator[str]:
+    if not facts.callset.passed.any():
+        yield "No call passed. Under Libraries, see whether any fragments were left after each stage."
+
+
+def _pedigree(facts: Facts) -> Iterator[str]:
+    stated, kin = facts.pairs["stated"], facts.pairs["kinship"]
+    strangers = (stated == kinship.UNRELATED) & (facts.pairs["heterozygotes"] >= SURE_KINSHIP)
+    if who := facts.pair_names(
+        (stated == kinship.PARENT) & (kin < DISTANT_KIN) & (facts.pairs["opposite"] >= MANY_OPPOSITE)
+    ):
+        yield f"These do not look like parent and child: {who}. Check for a swap before trusting their de novo calls."
+    if who := facts.pair_names((stated == kinship.NORMAL) & (kin < CLOSE_KIN)):
+        yield f"Tumour and normal do not look like one person: {who}. Their somatic calls may be inherited."
+    if who := facts.pair_names((stated != kinship.NORMAL) & (kin > IDENTICAL)):
+        yield f"These look like one genome: {who}. They are twins, or one sample under two names."
+    if who := facts.pair_names(strangers & kin.between(CLOSE_KIN, IDENTICAL)):
+        yield f"These look like close relatives, but the sample sheet does not relate them: {who}."
+
+
+def _inheritance(facts: Facts) -> Iterator[str]:
+    figures = facts.figures
+    if who := facts.names((figures["mendelian_errors"] > MANY_MENDELIAN) & (figures["trio_calls"] >= LEAST_CALLS)):
+        yield f"Over {MANY_MENDELIAN}% of the calls break Mendel's rules in {who}. A sample may be swapped or mixed."
+    if who := facts.names(figures["de_novo"] > MANY_DE_NOVO):
+        yield (
+            f"There are over {MANY_DE_NOVO} de novo calls in {who}, where a birth has under one on average. "
+            "Suspect a wrong or shallow parent, or a cell line."
+        )
+
+
+def _sex(facts: Facts) -> Iterator[str]:
+    callset, config = facts.callset, facts.run.config
+    par = Path(config["par"]) if config["par"] else None
+    ploidy = Ploidy(callset.genome.names, callset.genome.lengths, config["ploidy"], config["sex_chromosomes"], par)
+    contigs = callset.table["contig"].to_numpy(np.int64)
+    on_x = ploidy.is_x(contigs)
+    groups = callset.passed & on_x, callset.passed & ~on_x & ~ploidy.is_y(contigs)
+    if config["ploidy"] == 1 or min(group.sum() for group in groups) < LEAST_CALLS:
+        return
+    x, autosomes = (
+        pd.Series(callset.genotypes["ref"][g].mean(axis=0) + callset.genotypes["alt"][g].mean(axis=0)) for g in groups
+    )
+    has_counts = np.asarray(callset.genotypes["ref"].any(axis=0))
+    sexes = pd.Series([sample.sex for sample in callset.cohort.samples]).where(has_counts)
+    if who := facts.names((sexes == "male") & (x > X_HALVED * autosomes)):
+        yield f"Listed as male, but with the reads of two X chromosomes: {who}."
+    if who := facts.names((sexes == "female") & (x < X_HALVED * autosomes)):
+        yield f"Listed as female, but with the reads of one X chromosome: {who}."
+
+
+def _outliers(facts: Facts) -> Iterator[str]:
+    calls = facts.figures["calls"]
+    if who := facts.names(outliers(calls)):
+        yield f"Far more or fewer calls than the usual {calls.median():,.0f}: {who}. Compare their depth under Samples."
+    if (who := facts.names(facts.figures["missing"] > MANY_MISSING)) and facts.callset.passed.sum() >= LEAST_CALLS:
+        yield f"Too few reads for a genotype at over {MANY_MISSING}% of the calls: {who}."
+
+
+def outliers(calls: "pd.Series[float]") -> "pd.Series[bool]":
+    """Samples whose number of calls is far from the median, by its own spread, by chance and as a share."""
+    usual = calls.median()
+    distance = (calls - usual).abs()
+    spread = max(1.4826 * distance.median(), usual**0.5, 1)
+    return (distance > max(OUTLIER_DEVIATIONS * spread, OUTLIER_SHARE * usual)) & (len(calls) >= OUTLIER_COHORT)
+
+
+def _pileups(facts: Facts) -> Iterator[str]:
+    regions = sorted({(contig, start, end) for unit in facts.units for contig, start, end in unit.pileups})
+    if regions:
+        places = words.listed([f"{contig}:{start + 1:,}-{end:,}" for contig, start, end in regions])
+        yield f"Reads pile up and were thinned at {places}. Calls there may be missed; pileups.bed lists every region."
+
+
+CHECKS: list[Callable[[Facts], Iterator[str]]] = [_no_calls, _pedigree, _inheritance, _sex, _outliers, _pileups]
+
+
+def findings(facts: Facts) -> list[str]:
+    return [*(finding for check in CHECKS for finding in check(facts)), *facts.run.warnings]

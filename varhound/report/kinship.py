@@ -1,0 +1,51 @@
+"""How related each two samples look, beside what the sample sheet says of them.
+
+The measure is KING's robust kinship (Manichaikul et al. 2010) on genotypes from the reads alone: about 0.5 for one
+genome, 0.25 for parent and child or siblings, and 0 for strangers. A parent and a child share an allele everywhere,
+so they are never opposite homozygotes.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from varhound.output.callset import CallSet
+from varhound.output.samples import copies_by_reads
+from varhound.report.families import relatives
+
+MOST_CALLS = 20_000  # evenly spread; more do not change the picture
+LEAST_HETEROZYGOTES = 30  # in the two samples together
+PARENT, NORMAL, FAMILY, UNRELATED = "parent and child", "tumour and normal", "same family", "unrelated"
+
+
+def kinship(callset: CallSet, families: list[list[int]]) -> pd.DataFrame:
+    """One row per pair that has enough genotypes: first, second, stated, heterozygotes, opposite and kinship."""
+    rows, size = np.flatnonzero(callset.passed), len(callset.cohort.samples)
+    copies = copies_by_reads(callset, rows[:: len(rows) // MOST_CALLS + 1], range(size))
+    none, one, two = ((copies == count).astype(np.float32) for count in range(3))
+    first, second = np.triu_indices(size, 1)
+    heterozygotes, opposite = (
+        (product + product.T)[first, second] for product in (one.T @ (none + one + two), none.T @ two)
+    )
+    pairs = pd.DataFrame(
+        {
+            "first": first,
+            "second": second,
+            "stated": _stated(callset, families)[first, second],
+            "heterozygotes": heterozygotes,
+            "opposite": opposite,
+            "kinship": ((one.T @ one)[first, second] - 2 * opposite) / np.maximum(heterozygotes, 1),
+        }
+    )
+    return pairs[pairs["heterozygotes"] >= LEAST_HETEROZYGOTES]
+
+
+def _stated(callset: CallSet, families: list[list[int]]) -> NDArray[np.object_]:
+    size = len(callset.cohort.samples)
+    stated = np.full((size, size), UNRELATED, object)
+    for members in families:
+        stated[np.ix_(members, members)] = FAMILY
+    for sample in range(size):
+        for role, relative in relatives(callset.cohort, sample).items():
+            stated[sample, relative] = stated[relative, sample] = NORMAL if role == "normal" else PARENT
+    return stated

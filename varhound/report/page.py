@@ -1,0 +1,108 @@
+"""Write report.html: one offline page that gives the answer first, then the evidence, then the run's health.
+
+Each part that grows with the cohort has a budget, and the page says what did not fit.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from varhound import __version__
+from varhound.atomic import atomic
+from varhound.genotyping.filters import FILTERS
+from varhound.output.callset import CallSet
+from varhound.output.libraries import unit_figures
+from varhound.output.samples import FIGURES, sample_figures
+from varhound.report import words
+from varhound.report.call_table import RARE, call_table
+from varhound.report.findings import Facts, findings
+from varhound.report.gallery import Gallery, gallery
+from varhound.report.kinship import kinship
+from varhound.report.picture import Painter
+from varhound.report.plots import plots
+from varhound.report.rendering import render
+from varhound.report.shortlist import Shortlist, shortlists
+from varhound.run import Run
+
+NAMED_FAMILIES = 12
+
+
+def write_report(run: Run, out_html: Path) -> None:
+    callset, units = CallSet.of(run), unit_figures(run)
+    painter = Painter(run, callset)
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
+    pictures, table, lists = gallery(callset, painter), call_table(callset), shortlists(callset, painter.families)
+    page = render(
+        "report.html",
+        version=__version__,
+        run=run,
+        callset=callset,
+        words=words,
+        totals=_totals(callset),
+        kinds=list(_kinds(callset)),
+        filters=_filters(callset),
+        findings=findings(facts),
+        gallery=pictures,
+        shortlists=lists,
+        table=table | {"pictured": pictures.pictured},
+        plots=plots(facts),
+        figures=facts.figures[[name for name in FIGURES if facts.figures[name].notna().any()]],
+        titles=FIGURES,
+        units=units,
+        stages=list(dict.fromkeys(stage for unit in units for stage in unit.stages)),
+        left_out=list(_left_out(callset, pictures, table, lists)),
+    )
+    with atomic(out_html) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def _totals(callset: CallSet) -> dict[str, int | None]:
+    """None where no sample could have such a call."""
+    passed, samples = callset.table[callset.passed], callset.cohort.samples
+    return {
+        "passed": len(passed),
+        "filtered": len(callset.table) - len(passed),
+        "elements": int((passed["type"] == "MEI").sum()),
+        "de_novo": int(passed["de_novo"].sum()) if any(s.father and s.mother for s in samples) else None,
+        "somatic": int(passed["somatic"].sum()) if any(s.normal for s in samples) else None,
+    }
+
+
+def _kinds(callset: CallSet) -> Iterator[dict[str, Any]]:
+    """A row for each type, with the elements' commonest families beneath."""
+    for kind, name in words.TYPES.items():
+        calls = callset.table[callset.table["type"] == kind]
+        if len(calls):
+            yield {"name": f"{name.capitalize()}s".replace("ys", "ies"), "code": kind} | _counts(calls)
+        if kind == "MEI":
+            commonest = calls["family"].value_counts().index[:NAMED_FAMILIES]
+            for family in commonest:
+                yield {"name": family, "code": ""} | _counts(calls[calls["family"] == family])
+            if len(rest := calls[~calls["family"].isin(commonest)]):
+                yield {"name": "other families", "code": ""} | _counts(rest)
+
+
+def _counts(calls: pd.DataFrame) -> dict[str, int]:
+    passed = calls[calls["filters"] == ""]
+    flagged = {flag: int(passed[flag].sum()) for flag in ("de_novo", "somatic")}
+    return {"passed": len(passed), "filtered": len(calls) - len(passed), **flagged}
+
+
+def _filters(callset: CallSet) -> list[tuple[str, str, int]]:
+    failures = callset.table["filters"].str.split(";").explode().value_counts()
+    return [(rule.name, rule.description, int(failures.get(rule.name, 0))) for rule in FILTERS]
+
+
+def _left_out(callset: CallSet, pictures: Gallery, table: dict[str, Any], lists: list[Shortlist]) -> Iterator[str]:
+    if missing := len(callset.table) - len(table["rows"]):
+        yield f"The table lacks the {words.counted(missing, 'call')} of lowest rank. calls.tsv has them all."
+    if not table["everyCarrier"]:
+        yield f"The table names carriers only where there are {RARE} at most. calls.tsv has every genotype."
+    if missing := pictures.total - len(pictures.candidates):
+        yield f"The list of candidates lacks the {missing:,} least sure. The table can filter for them."
+    if missing := pictures.total - sum(bool(picture) for _, picture in pictures.candidates):
+        yield f"The {words.counted(missing, 'least sure candidate')} had no room for a picture."
+    if missing := sum(each.total - len(each.entries) for each in lists):
+        yield f"The families' shortlists lack {words.counted(missing, 'call')}: the commonest, and those outside genes."

@@ -1,0 +1,211 @@
+"""Fetch what an evidence picture shows of one sample: its depth, and its reads by fragment.
+
+The sample's own alignments come first, since they also hold what speaks against a call. Where they are gone or were
+never whole, the evidence BAM, DIVET placements and the stored depth stand in, and the picture says so.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pysam
+
+from varhound import store
+from varhound.arrays import Floats
+from varhound.cohort import Unit
+from varhound.errors import UserError
+from varhound.inputs.alignments import Alignments
+from varhound.output.evidence import SITE_TAG
+from varhound.reference.genome import Genome
+from varhound.report.axis import Window
+from varhound.run import Run
+from varhound.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
+
+MOST_READS = 20_000  # per window and file, so that a pile-up costs no more than this
+SHOWN_CLIP, SHOWN_GAP = 6, 30
+IGNORED = pysam.FUNMAP | pysam.FSECONDARY | pysam.FQCFAIL | pysam.FDUP
+CLIPS = (pysam.CSOFT_CLIP, pysam.CHARD_CLIP)
+PIXELS_PER_DEPTH = 4
+KEPT_OPEN = 12
+
+
+class Read(NamedTuple):
+    """`blocks` are its aligned stretches. `extras` are bases that the reference lacks: clips and long insertions."""
+
+    window: Window
+    blocks: list[tuple[int, int]]
+    extras: list[tuple[int, int]]
+    reverse: bool
+    discordant: bool
+
+    @property
+    def split(self) -> bool:
+        return bool(self.extras) or len(self.blocks) > 1
+
+
+@dataclass
+class Seen:
+    """One sample in the windows. `depth` has one array for each, or is empty."""
+
+    fragments: dict[str, list[Read]] = field(default_factory=lambda: defaultdict(list))
+    supporting: set[str] = field(default_factory=set)
+    depth: list[Floats] = field(default_factory=list)
+    note: str = ""
+
+
+class ReadSource:
+    """A run's reads. Files stay open, a few at a time, because a CRAM or a genome's depth is slow to open."""
+
+    def __init__(self, run: Run, genome: Genome) -> None:
+        self.run, self.genome = run, genome
+        self.first_bins = np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
+        self.alignments = lru_cache(KEPT_OPEN)(self._alignments)
+        self.stored_depth = lru_cache(KEPT_OPEN)(self._stored_depth)
+        self.placements = lru_cache(KEPT_OPEN)(self._placements)
+        self.longest_span = lru_cache(None)(self._longest_span)
+
+    def units(self, sample: int) -> list[Unit]:
+        return [unit for unit in self.run.cohort.units if unit.sample == self.run.cohort.samples[sample].name]
+
+    def look(self, samples: list[int], windows: list[Window], sites: dict[str, int]) -> list[Seen]:
+        """`sites` are the IDs and rows of the calls whose fragments count as supporting."""
+        evidence = self._evidence(windows, sites)
+        found = []
+        for sample in samples:
+            supporting = evidence[self.run.cohort.samples[sample].id]
+            try:
+                seen = self._from_alignments(sample, windows)
+            except (OSError, ValueError, UserError):
+                seen = self._from_tables(sample, windows, supporting, sites)
+            seen.supporting.update(str(read.query_name) for _, read in supporting)
+            found.append(seen)
+        return found
+
+    def _evidence(self, windows: list[Window], sites: dict[str, int]) -> dict[str, list["Placed"]]:
+        by_sample = defaultdict(list)
+        if self.run.layout.evidence_bam.exists():
+            with pysam.AlignmentFile(str(self.run.layout.evidence_bam), check_sq=False) as bam:
+                for window in (window for window in windows if window.has_reads):
+                    for read in self._fetch(bam, window):
+                        if str(read.get_tag(SITE_TAG)) in sites:
+                            by_sample[str(read.get_tag("RG"))].append((window, read))
+        return by_sample
+
+    def _from_alignments(self, sample: int, windows: list[Window]) -> Seen:
+        seen, span = Seen(), self.longest_span(sample)
+        files = [self.alignments(unit) for unit in self.units(sample)]
+        for window in windows:
+            if not window.has_reads:
+                seen.depth.append(self._coarse_depth(sample, window))
+                continue
+            blocks = []
+            for file in files:
+                reads = list(islice(self._fetch(file, window), MOST_READS))
+                seen.note = f"a pile-up: only the first {MOST_READS:,} reads" if len(reads) == MOST_READS else seen.note
+                for read in reads:
+                    seen.fragments[str(read.query_name)].append(shape := _shape(read, window, span))
+                    blocks += shape.blocks
+            seen.depth.append(_fine_depth(blocks, window))
+        return seen
+
+    def _from_tables(self, sample: int, windows: list[Window], evidence: list["Placed"], sites: dict[str, int]) -> Seen:
+        seen = Seen(note="the alignments are not at hand: supporting reads only")
+        for window, read in evidence:
+            seen.fragments[str(read.query_name)].append(_shape(read, window, self.longest_span(sample)))
+        for unit in (unit for unit in self.units(sample) if unit.divet):
+            seen.note = "DIVET input: discordant pairs only"
+            self._add_placements(seen, unit, windows, sites)
+        depth = [self._coarse_depth(sample, window) for window in windows]
+        seen.depth = depth if any(values.any() for values in depth) else []
+        return seen
+
+    def _add_placements(self, seen: Seen, unit: Unit, windows: list[Window], sites: dict[str, int]) -> None:
+        ends, support = self.placements(unit)
+        chosen = support.loc[support["site"].isin(sites.values()), "fragment"]
+        for window in (window for window in windows if window.has_reads):
+            near = ends[(ends["contig"] == window.contig) & (ends["end"] > window.start) & (ends["start"] < window.end)]
+            for name, start, end, reverse in near[["name", "start", "end", "reverse"]].itertuples(index=False):
+                seen.fragments[name].append(Read(window, [(start, end)], [], reverse, True))
+            seen.supporting.update(near.loc[near["fragment"].isin(chosen), "name"])
+
+    def _fetch(self, file: pysam.AlignmentFile, window: Window) -> Iterator[pysam.AlignedSegment]:
+        contig = self.genome.names[window.contig]
+        reads = file.fetch(contig, window.start, window.end) if file.get_tid(contig) >= 0 else ()
+        return (read for read in reads if not read.flag & IGNORED and read.cigartuples)
+
+    def _coarse_depth(self, sample: int, window: Window) -> Floats:
+        first, last = self.first_bins[window.contig] + np.array([window.start, window.end - 1]) // DEPTH_BIN
+        tables = [table for unit in self.units(sample) if len(table := self.stored_depth(unit)) > last]
+        return _thinned(sum((table[first : last + 1] for table in tables), np.zeros(last + 1 - first)), window)
+
+    def _alignments(self, unit: Unit) -> pysam.AlignmentFile:
+        alignments = Alignments.load(self.run.layout.alignments(unit.id))
+        if not alignments.complete:
+            raise ValueError("only screened reads were aligned")
+        return alignments.open()
+
+    def _stored_depth(self, unit: Unit) -> Floats:
+        path = self.run.layout.unit(unit.id, "depth")
+        return store.read(DEPTH, path)["depth"].to_numpy() if path.exists() else np.zeros(0)
+
+    def _placements(self, unit: Unit) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Each distinct end of a unit's placements, and the unit's rows of SUPPORT."""
+        pairs = store.read(PLACEMENTS, self.run.layout.unit(unit.id, "placements"))
+        own = ["fragment", "name", "contig", "start", "end", "reverse"]
+        others = pairs[own[:2] + [f"other_{name}" for name in own[2:]]].set_axis(own, axis=1)
+        support = store.read(SUPPORT, self.run.layout.cohort_table("support"), ["site", "unit", "fragment"])
+        mine = support[support["unit"] == self.run.cohort.units.index(unit)]
+        return pd.concat([pairs[own], others]).drop_duplicates(), mine
+
+    def _longest_span(self, sample: int) -> int:
+        paths = (self.run.layout.unit(unit.id, "libraries") for unit in self.units(sample))
+        return max(
+            (span for path in paths for span in store.read(LIBRARIES, path, ["max_span"])["max_span"]), default=0
+        )
+
+
+Placed = tuple[Window, pysam.AlignedSegment]
+
+
+def _shape(read: pysam.AlignedSegment, window: Window, longest_span: int) -> Read:
+    start = at = read.reference_start
+    blocks, extras = [], []
+    for operation, length in read.cigartuples or ():
+        if operation in CLIPS:
+            extras += [(at - length, at) if at == start else (at, at + length)] * (length >= SHOWN_CLIP)
+        elif operation == pysam.CINS:
+            extras += [(at - length // 2, at + length // 2)] * (length >= SHOWN_GAP)
+        elif operation in (pysam.CDEL, pysam.CREF_SKIP) and length >= SHOWN_GAP:
+            blocks.append((start, at))
+            start = at = at + length
+        else:
+            at += length
+    return Read(window, [*blocks, (start, at)], extras, read.is_reverse, _is_discordant(read, longest_span))
+
+
+def _is_discordant(read: pysam.AlignedSegment, longest_span: int) -> bool:
+    if not read.is_paired:
+        return False
+    if read.mate_is_unmapped or read.next_reference_id != read.reference_id or read.is_reverse == read.mate_is_reverse:
+        return True
+    everted = not read.is_proper_pair and (read.template_length > 0) == read.is_reverse
+    return everted or abs(read.template_length) > longest_span
+
+
+def _fine_depth(blocks: list[tuple[int, int]], window: Window) -> Floats:
+    size = window.end - window.start
+    starts, ends = np.clip(np.array(blocks, int).reshape(-1, 2) - window.start, 0, size).T
+    steps = np.bincount(starts, minlength=size + 1) - np.bincount(ends, minlength=size + 1)
+    return _thinned(np.cumsum(steps[:size], dtype=float), window)
+
+
+def _thinned(depth: Floats, window: Window) -> Floats:
+    """Means over equal parts, no more than the window can show."""
+    parts = min(len(depth), int(window.right - window.left) // PIXELS_PER_DEPTH)
+    edges = np.linspace(0, len(depth), parts + 1).astype(int)
+    return np.asarray(np.add.reduceat(depth, edges[:-1]) / np.diff(edges))

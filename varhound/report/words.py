@@ -1,0 +1,80 @@
+"""Calls, genotypes and numbers in the words that the page, the picture and the terminal share."""
+
+import math
+from collections.abc import Sequence
+
+from varhound.output.callset import Call, CallSet
+from varhound.output.formats import GT_SPELLINGS, gt_codes
+
+TYPES = {
+    "MEI": "element insertion",
+    "DEL": "deletion",
+    "INS": "novel insertion",
+    "COPY": "inserted copy",
+    "DUP": "tandem duplication",
+    "INV": "inversion",
+    "BND": "breakend pair",
+}
+ZYGOSITY = {
+    ".": "lacks this chromosome",
+    "./.": "genotype unknown",
+    "0": "absent",
+    "1": "hemizygous",
+    "0/0": "absent",
+    "0/1": "heterozygous",
+    "1/1": "homozygous",
+    "./1": "one or two copies",
+}
+LISTED = 5
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return "–" if math.isnan(value) else f"{value:,.{decimals}f}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], limit: int = LISTED) -> str:
+    """The first few names, and how many follow."""
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
+
+
+def kind(call: Call) -> str:
+    element = call.subfamily or call.family
+    if call.type == "MEI":
+        return f"{element} insertion"
+    return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type]
+
+
+def summary(call: Call) -> str:
+    """Such as "303 bp AluYa5 insertion"."""
+    return f"{call.length:,} bp {kind(call)}" if call.length else kind(call)
+
+
+def place(call: Call, callset: CallSet) -> str:
+    contig = callset.genome.names[call.contig]
+    return f"{contig}:{call.start + 1:,}-{call.end:,}" if call.has_span else f"{contig}:{call.start:,}"
+
+
+def genes(call: Call, limit: int = LISTED) -> str:
+    """Genes with an exon hit come first."""
+    return listed([*(f"{gene} (exon)" for gene in call.exons), *(g for g in call.genes if g not in call.exons)], limit)
+
+
+def origin(call: Call, callset: CallSet) -> str:
+    """In whom a call is de novo or somatic, and how surely."""
+    samples = callset.cohort.samples
+    cases = ("de novo", "dq", callset.de_novo_samples(call)), ("somatic", "sq", callset.somatic_samples(call))
+    parts = []
+    for label, quality, members in cases:
+        names = [f"{samples[s].name} ({quality.upper()} {callset.genotypes[quality][call.row, s]})" for s in members]
+        parts += [f"{label} in {listed(names)}"] if names else []
+    return "; ".join(parts + ["a parent may be mosaic"] * call.mosaic)
+
+
+def genotype(call: Call, sample: int, callset: CallSet) -> str:
+    """As the VCF spells it."""
+    one = {name: callset.genotypes[name][call.row, [sample]] for name in ("copies", "ploidy", "partial")}
+    return GT_SPELLINGS[int(gt_codes(one)[0])]
