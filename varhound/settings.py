@@ -25,6 +25,7 @@ class ScanSettings:
 @dataclass(frozen=True)
 class MappingSettings(MapperSettings):
     min_length: int
+    min_clip: int
     min_piece: int
     unique_mapq: int
     score_margin: int
@@ -47,12 +48,14 @@ class ClusterSettings:
 @dataclass(frozen=True)
 class SelectionSettings(ClusterSettings):
     method: str
-    merge_distance: int
 
 
 @dataclass(frozen=True)
-class SiteSettings(SelectionSettings):
+class SiteSettings(MappingSettings):
     types: list[str]
+    slack: int
+    max_tsd: int
+    merge_distance: int
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 INSERTIONS = ("MEI", "INS", "COPY")
+SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 
 
 @dataclass

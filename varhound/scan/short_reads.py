@@ -10,15 +10,17 @@ from pathlib import Path
 
 from pysam import FREVERSE, FUNMAP
 
-from varhound.inputs.fastq import Pairs
+from varhound.inputs.fastq import Pairs, Reads
 from varhound.reference.indexes import bowtie_failed, bowtie_program
-from varhound.scan.sam import COMPLEMENT, MAX_FRAGMENT, Mate, Place, pair_records
+from varhound.scan.sam import MAX_FRAGMENT, Mate, Place, pair_records
 
 # Enough pairs that starting bowtie costs nothing beside them.
 BATCH = 100_000
-UNIQUE_MAPQ = 60
-# With several equally good hits, bowtie reports one of them with MAPQ 0.
-BEST_OF_EQUALS = ["-M", "1", "--best", "--strata"]
+# A shorter read, as trimming leaves them, fits nearly anywhere and takes bowtie very long.
+MIN_LENGTH = 18
+# Of several equally good places for a read or a pair, bowtie reports one with MAPQ 0.
+BEST_AS_SAM = ["--best", "--strata", "-M", "1", "--sam", "--sam-nohead", "--mapq", "60"]
+AS_PAIRS = ["-X", str(MAX_FRAGMENT), "--no-unal", "--un", "failed.fq", "-1", "1.fq", "-2", "2.fq"]
 
 
 def run_bowtie(index: Path, mismatches: int, folder: Path, *arguments: str) -> bytes:
@@ -32,19 +34,31 @@ def run_bowtie(index: Path, mismatches: int, folder: Path, *arguments: str) -> b
 
 def bowtie_records(index: Path, mismatches: int, pairs: Pairs) -> bytes:
     """Two SAM records for each pair."""
-    sam = ["--sam", "--sam-nohead", "--mapq", str(UNIQUE_MAPQ)]
+    long_enough = [
+        min(len(one), len(two)) >= MIN_LENGTH for one, two in zip(pairs[0].bases, pairs[1].bases, strict=True)
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for number, reads in enumerate(pairs, 1):
-            (folder / f"{number}.fq").write_bytes(reads.fastq())
-        as_pairs = ["-X", str(MAX_FRAGMENT), "--no-unal", "--un", "failed.fq", "-1", "1.fq", "-2", "2.fq"]
-        paired = run_bowtie(index, mismatches, folder, *sam, *as_pairs)
-        singles = b""
-        if (folder / "failed_1.fq").exists():
-            singles = run_bowtie(index, mismatches, folder, *sam, *BEST_OF_EQUALS, "failed_1.fq,failed_2.fq")
-    records = _without_strata(paired) + _rejoined(singles.splitlines())
-    assert records.count(b"\n") == 2 * len(pairs[0]), "bowtie lost reads"
+            (folder / f"{number}.fq").write_bytes(reads.select(long_enough).fastq())
+            (folder / f"failed_{number}.fq").touch()
+        paired = run_bowtie(index, mismatches, folder, *BEST_AS_SAM, *AS_PAIRS) if any(long_enough) else b""
+        stubs = [not kept for kept in long_enough]
+        first, second = (_failed(folder / f"failed_{n}.fq", reads.select(stubs)) for n, reads in enumerate(pairs, 1))
+        records = _without_strata(paired) + _single_records(index, mismatches, folder, first, second)
+    assert records.count(b"\n") == 2 * len(long_enough), "bowtie lost reads"
     return records
+
+
+def mappable(bases: list[bytes]) -> list[bytes]:
+    """The reads, with a run of N for each that is too short to place."""
+    return [read if len(read) >= MIN_LENGTH else b"N" * MIN_LENGTH for read in bases]
+
+
+def _failed(path: Path, others: Reads) -> Reads:
+    lines = path.read_bytes().splitlines()
+    names = [line[1:].removesuffix(b"/1") for line in lines[::4]]
+    return Reads(names + others.names, lines[1::4] + others.bases, lines[3::4] + others.qualities)
 
 
 def _without_strata(sam: bytes) -> bytes:
@@ -54,20 +68,21 @@ def _without_strata(sam: bytes) -> bytes:
     return sam
 
 
-def _rejoined(lines: list[bytes]) -> bytes:
-    """Pair the records of all first mates with those of all second mates, which follow them."""
-    half = len(lines) // 2
-    mates = zip(lines[:half], lines[half:], strict=True)
-    return b"".join(
-        pair_records(one.split(b"\t", 1)[0].removesuffix(b"/1"), _mate(one), _mate(two)) for one, two in mates
+def _single_records(index: Path, mismatches: int, folder: Path, first: Reads, second: Reads) -> bytes:
+    if not first:
+        return b""
+    names, bases = first.names * 2, first.bases + second.bases
+    (folder / "singles.fa").write_bytes(
+        b"".join(b">%b\n%b\n" % row for row in zip(names, mappable(bases), strict=True))
     )
+    lines = run_bowtie(index, mismatches, folder, *BEST_AS_SAM, "-f", "singles.fa").splitlines()
+    mates = [Mate(*row) for row in zip(bases, first.qualities + second.qualities, map(_place, lines), strict=True)]
+    return b"".join(map(pair_records, first.names, mates, mates[len(first) :]))
 
 
-def _mate(line: bytes) -> Mate:
-    _, flag, contig, position, mapq, cigar, _, _, _, bases, qualities, tags = line.split(b"\t", 11)
+def _place(line: bytes) -> Place | None:
+    _, flag, contig, position, mapq, cigar, _, _, _, bases, _, tags = line.split(b"\t", 11)
     if int(flag) & FUNMAP:
-        return Mate(bases, qualities, None)
-    start, reverse, edits = int(position) - 1, bool(int(flag) & FREVERSE), int(tags.partition(b"NM:i:")[2].split()[0])
-    if reverse:
-        bases, qualities = bases.translate(COMPLEMENT)[::-1], qualities[::-1]
-    return Mate(bases, qualities, Place(contig, start, start + len(bases), reverse, int(mapq), cigar, edits))
+        return None
+    start, edits = int(position) - 1, int(tags.partition(b"NM:i:")[2].split()[0])
+    return Place(contig, start, start + len(bases), bool(int(flag) & FREVERSE), int(mapq), cigar, edits)

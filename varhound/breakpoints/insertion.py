@@ -1,0 +1,116 @@
+"""Sites of insertions: the two junctions, the sequence seen from each, and the length where that shows it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from varhound.breakpoints.junction import beyond
+from varhound.breakpoints.rows import Context, Rows, commonest
+from varhound.breakpoints.site import Site
+from varhound.dna import reverse_complement
+from varhound.mapping.consensus import alike, consensus
+from varhound.mapping.local import fits
+from varhound.signatures import ELEMENT, OPEN, SPANNED
+
+NEAR = 8  # a sequencing error moves a clip by a few bases
+MOST_CLIPS = 40
+SHORTEST_OVERLAP = 18
+REPEAT_FLANK, REPEAT_SCORE = 200, 30
+
+
+@dataclass(frozen=True)
+class Flank:
+    """One junction of an insertion. `sequence` is read away from the reference, into the insertion."""
+
+    side: int
+    rows: Rows
+    position: int | None = None
+    sequence: str = ""
+
+
+def novel_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
+    return insertion("INS", rows, *flanks(rows, context), context)
+
+
+def flanks(rows: Rows, context: Context) -> tuple[Flank, Flank]:
+    left, right = (_flank(side, rows[(rows.side == side) & (rows.kind != SPANNED)], context) for side in (1, -1))
+    if (
+        left.position is None
+        or right.position is None
+        or abs(left.position - right.position) <= context.settings.max_tsd
+    ):
+        return left, right
+    return left, Flank(-1, right.rows)
+
+
+def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context) -> Site:
+    contig, spanned = int(rows.contig[0]), rows[rows.kind == SPANNED]
+    known = [flank.position for flank in (left, right) if flank.position is not None]
+    low, high = (min(known),) * 2 if known else _range(rows)
+    site = Site(kind, contig, (low + high) // 2, (low + high) // 2, start_low=low, start_high=high, precise=bool(known))
+    if left.position is not None and right.position is not None:
+        site.tsd, site.lost = context.genome.fetch(contig, site.start, left.position), right.position - site.start
+    site.left_sequence, site.right_sequence = left.sequence.upper(), reverse_complement(right.sequence).upper()
+    site.two_sided = bool(len(spanned) or (len(left.rows) and len(right.rows)))
+    site.tandem = any(_repeats_flank(flank, contig, context) for flank in (left, right))
+    _measure(site, spanned, left, right)
+    return site
+
+
+def _flank(side: int, rows: Rows, context: Context) -> Flank:
+    clips = rows[rows.split & np.isin(rows.kind, (ELEMENT, OPEN))]
+    clips = clips[np.unique(clips.serial, return_index=True)[1]]
+    if not len(clips):
+        return Flank(side, rows)
+    position = side * commonest((side * clips.position).tolist(), np.ones(len(clips), int))
+    near = clips[np.abs(clips.position - position) <= NEAR]
+    near = near[np.argsort(near.fragment, kind="stable")[:MOST_CLIPS]]
+    ahead = beyond(context.genome, int(rows.contig[0]), position, side, NEAR)
+    shifts = (side * (near.position - position)).tolist()
+    sequences = [
+        ahead[: max(shift, 0)] + bases[max(-shift, 0) :] for shift, bases in zip(shifts, near.sequence, strict=True)
+    ]
+    return Flank(side, rows, position, consensus([sequences[index] for index in alike(sequences)[0]]))
+
+
+def _range(rows: Rows) -> tuple[int, int]:
+    """Between the innermost reads of the two sides, or as far as the gap reaches where one side is missing."""
+    spanned = rows.kind == SPANNED
+    low = np.where(rows.side > 0, rows.position, rows.position - rows.max_gap).max()
+    high = np.where(
+        spanned, rows.other_position, np.where(rows.side > 0, rows.position + rows.max_gap, rows.position)
+    ).min()
+    return int(min(low, high)), int(max(low, high))
+
+
+def _measure(site: Site, spanned: Rows, left: Flank, right: Flank) -> None:
+    """Set the length: from reads that cross the insertion, from junctions that overlap, or from short spans."""
+    apart = spanned.other_position - spanned.position
+    overlap = fits(reverse_complement(right.sequence), site.left_sequence, SHORTEST_OVERLAP)
+    if spanned.split.any():
+        site.length = (
+            commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split]) + site.lost
+        )
+    elif overlap and _joins(overlap[0].diagonal, overlap[0].size, left, right) and len(overlap) == 1:
+        site.length = len(site.tsd) + overlap[0].diagonal + len(right.sequence)
+    elif len(spanned):
+        site.length = int(np.mean((spanned.min_gap + spanned.max_gap) / 2 - apart))
+        site.length_low = min(site.length, int((spanned.min_gap - apart).max()))
+        site.length_high = max(site.length, int((spanned.max_gap - apart).min()))
+        return
+    site.length_low = site.length_high = site.length
+    if (inner := site.length - len(site.tsd)) > 0:
+        site.left_sequence, site.right_sequence = site.left_sequence[:inner], site.right_sequence[-inner:]
+
+
+def _joins(diagonal: int, size: int, left: Flank, right: Flank) -> bool:
+    """The fit covers nearly all that the two sequences have in common at this offset."""
+    return size >= min(len(left.sequence), diagonal + len(right.sequence)) - max(diagonal, 0) - NEAR
+
+
+def _repeats_flank(flank: Flank, contig: int, context: Context) -> bool:
+    """Whether the inserted sequence is more of what lies around it."""
+    if flank.position is None:
+        return False
+    around = beyond(context.genome, contig, flank.position - flank.side * REPEAT_FLANK, flank.side, 2 * REPEAT_FLANK)
+    return any(fit.query_start < REPEAT_SCORE for fit in fits(flank.sequence.lstrip("Tt"), around, REPEAT_SCORE))

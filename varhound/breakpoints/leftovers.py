@@ -1,0 +1,80 @@
+"""A call absorbs the weaker calls that only repeat it.
+
+Selection leaves a variant's outlying fragments behind, and they may form a second call beside it. Methods
+that work on one sample at a time call a shared variant once per sample; merging those is the M of ISV&M.
+"""
+
+from collections import defaultdict
+
+from varhound.breakpoints.edges import Edge, places
+from varhound.breakpoints.junction import End
+from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.settings import SiteSettings
+
+BIN = 2000
+SIMILAR_LENGTH = 0.7
+LOCAL = 1000
+
+
+def absorb(sites: list[Site], strengths: list[int], settings: SiteSettings) -> list[int]:
+    """For each site, the site that its fragments now support: itself, a stronger one, or -1 for none."""
+    edges = [[edge for place in places(site) for edge in place] for site in sites]
+    standing: dict[tuple[int, int], list[int]] = defaultdict(list)
+    owners = list(range(len(sites)))
+    for weak in sorted(owners, key=lambda n: (sites[n].conflict, -strengths[n], n)):
+        cells = {(edge.near.contig, edge.near.position // BIN) for edge in edges[weak]}
+        nearby = {n for contig, cell in cells for step in (-1, 0, 1) for n in standing[contig, cell + step]}
+        for strong in sorted(nearby, key=lambda n: (-strengths[n], n)):
+            if _repeats(sites[weak], sites[strong], settings):
+                owners[weak] = strong
+                break
+            if shadow := _shadow(sites[weak], edges[weak], sites[strong], edges[strong], settings):
+                _note_transduction(sites[strong], shadow)
+                owners[weak] = -1
+                break
+        else:
+            for cell in cells:
+                standing[cell].append(weak)
+    return owners
+
+
+def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
+    if weak.contig != strong.contig or _group(weak) != _group(strong):
+        return False
+    apart = max(abs(weak.start - strong.start), abs(weak.end - strong.end))
+    if weak.type == "BND":
+        same = (weak.side, weak.mate_side, weak.source_contig) == (strong.side, strong.mate_side, strong.source_contig)
+        apart = max(apart, abs(weak.source_start - strong.source_start)) if same else BIN
+    similar = min(weak.length, strong.length) >= SIMILAR_LENGTH * max(weak.length, strong.length)
+    if weak.tandem and strong.tandem and similar:
+        return apart <= settings.merge_distance + min(strong.length, LOCAL)
+    if weak.precise and strong.precise and weak.two_sided:
+        return apart <= (settings.max_tsd if weak.type in INSERTIONS else settings.slack)
+    spread = max(weak.start_high - weak.start_low, strong.start_high - strong.start_low)
+    return apart <= max(settings.merge_distance, spread)
+
+
+def _shadow(weak: Site, own: list[Edge], strong: Site, others: list[Edge], settings: SiteSettings) -> Edge | None:
+    """The weak call's edge that is one of the strong call's, read another way."""
+    if not strong.two_sided and weak.two_sided:
+        return None
+    if weak.precise and weak.type in ("DEL", "DUP") and strong.type in ("DEL", "DUP") and weak.length <= 10 * LOCAL:
+        return None  # two alleles may share a breakpoint
+    return next((edge for edge in own for other in others if _meet(edge.near, other.near, settings.max_tsd)), None)
+
+
+def _meet(first: End, second: End, slack: int) -> bool:
+    same = (first.contig, first.side) == (second.contig, second.side)
+    return same and first.low - slack <= second.high and second.low - slack <= first.high
+
+
+def _note_transduction(site: Site, edge: Edge) -> None:
+    """Mates beyond an element's tail that lie in unique sequence far away show what it carried along, and from where."""
+    far = edge.far
+    if site.type == "MEI" and site.poly_a and far and edge.near.side == -site.strand and site.source_contig < 0:
+        if far.contig != site.contig or abs(far.position - site.start) > LOCAL:
+            site.source_contig, site.source_start, site.source_end = far.contig, far.low, max(far.high, far.low + 1)
+
+
+def _group(site: Site) -> str:
+    return "INS" if site.type in INSERTIONS else site.type

@@ -1,0 +1,145 @@
+"""Turn each selected candidate into a site, from the fragments that selection gave it."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.arrays import Bools, groups, runs
+from varhound.breakpoints import rearrangements
+from varhound.breakpoints.element import element_insertion
+from varhound.breakpoints.insertion import novel_insertion
+from varhound.breakpoints.leftovers import absorb
+from varhound.breakpoints.rows import Context, Rows
+from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.subfamily import Subfamilies
+from varhound.inputs.regions import Regions, read_repeats
+from varhound.mapping.mappers import ElementMapper
+from varhound.parallel import ordered_map
+from varhound.reference.chrn import ChrN
+from varhound.reference.genome import Genome
+from varhound.settings import SiteSettings
+from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
+
+READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
+    "MEI": element_insertion,
+    "INS": novel_insertion,
+    "COPY": rearrangements.copy,
+    "DEL": rearrangements.deletion,
+    "DUP": rearrangements.duplication,
+    "INV": rearrangements.inversion,
+    "BND": rearrangements.breakend,
+}
+MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
+BATCH = 100
+log = logging.getLogger(__name__)
+
+
+def refine(
+    evidence: Path,
+    candidates: Path,
+    members: Path,
+    assigned: Path,
+    pieces: list[Path],
+    genome: Path,
+    chrn: ChrN,
+    out_sites: Path,
+    out_support: Path,
+    settings: SiteSettings,
+    regions: Path | None,
+    exclude: Path | None,
+    repeats: Path | None,
+    threads: int,
+) -> None:
+    reference = Genome(genome)
+    segments = read_repeats(repeats, reference.names) if repeats else None
+    context = Context(reference, ElementMapper(chrn, settings, 1), Subfamilies(chrn), segments, settings)
+    given = _given(evidence, members, assigned)
+    sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
+
+    support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
+    number = np.searchsorted([site.candidate for site in sites], support.candidate)
+    owners = np.array(absorb(sites, np.bincount(number, support.weight, len(sites)).tolist(), settings), np.int64)
+    table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
+    table = table[(owners == np.arange(len(sites))) & _wanted(table, reference, settings, regions, exclude)]
+    table = table.sort_values(["contig", "start", "end", "type", "length", "candidate"])
+
+    row = np.full(len(sites) + 1, -1)
+    row[table.index] = np.arange(len(table))
+    support = support.assign(site=row[owners[number]])
+    store.write(SITES, table.assign(id=_ids(table, reference)), out_sites)
+    store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out_support)
+
+
+def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
+    """The rows of EVIDENCE by which fragments support their candidates. Barred fragments count only for a loser."""
+    rows, edges, chosen = store.read(EVIDENCE, evidence), store.read(MEMBERS, members), store.read(ASSIGNED, assigned)
+    chosen = chosen[~chosen.conflict | chosen.groupby("candidate").conflict.transform("all")]
+    candidate, conflict = np.full(len(rows), -1, np.int32), np.zeros(len(rows), bool)
+    candidate[chosen.serial], conflict[chosen.serial] = chosen.candidate, chosen.conflict
+    given = rows.iloc[edges.evidence[candidate[rows.serial.to_numpy()[edges.evidence]] == edges.candidate]]
+    given = given.assign(candidate=candidate[given.serial], conflict=conflict[given.serial])
+    return given.sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
+
+
+def _with_sequences(given: pd.DataFrame, pieces: list[Path]) -> Rows:
+    given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
+    piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
+    for unit, own in groups(given.unit.to_numpy()):
+        sequences[own] = np.append(store.read(PIECES, pieces[unit]).sequence.to_numpy(), "")[piece[own]]
+    wide = given.astype({name: np.int64 for name in given if name not in ("split", "conflict")})
+    return wide.assign(sequence=pd.Series(sequences, given.index, object)).to_records(index=False)
+
+
+def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int) -> list[Site]:
+    kind, family, contig, low, high = (
+        candidates[name].tolist() for name in ("type", "family", "contig", "low", "high")
+    )
+
+    def read(start: int, stop: int) -> Site:
+        n = int(rows.candidate[start])
+        outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
+        site = READERS[kind[n]](rows[start:stop], outline, context)
+        site.candidate, site.conflict = n, bool(rows.conflict[start])
+        if site.type in INSERTIONS:
+            site.end_low, site.end_high = site.start_low, site.start_high
+        return site
+
+    spans = list(runs(rows.candidate))
+    log.info("finding the breakpoints of %d calls", len(spans))
+    batches = (spans[first : first + BATCH] for first in range(0, len(spans), BATCH))
+    return [
+        site for done in ordered_map(lambda batch: [read(*span) for span in batch], batches, threads) for site in done
+    ]
+
+
+def _wanted(
+    sites: pd.DataFrame, genome: Genome, settings: SiteSettings, regions: Path | None, exclude: Path | None
+) -> Bools:
+    """Sites of the asked types and sizes, with a breakpoint in `regions` and none in `exclude`."""
+    unsized = (sites.length == 0) & sites.type.isin([*INSERTIONS, "BND"])
+    wanted = (sites.type.isin(settings.types) & (unsized | (sites.length >= settings.min_length))).to_numpy()
+    contig, start, end = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
+    wanted = wanted & (start > 0) & (end <= genome.lengths[contig])
+
+    def touches(bed: Path) -> Bools:
+        listed = Regions.read(bed, genome.names)
+        return listed.overlaps(contig, start - 1, start) | listed.overlaps(contig, end - 1, end)
+
+    return wanted & (touches(regions) if regions else True) & (~touches(exclude) if exclude else True)
+
+
+def _ids(sites: pd.DataFrame, genome: Genome) -> list[str]:
+    """Type, place and length, which are the same in every run. A rare second call with all three gets a number."""
+    seen: Counter[str] = Counter()
+    names = []
+    for kind, contig, start, length in zip(sites.type, sites.contig, sites.start, sites.length, strict=True):
+        place = "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in genome.names[contig])
+        name = f"{kind}-{place}-{start}" + (f"-{length}" if length else "")
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
+    return names

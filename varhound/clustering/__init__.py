@@ -1,0 +1,1 @@
+"""Maximal valid clusters of signatures, and the choice among them."""

@@ -1,0 +1,111 @@
+"""Put the candidates to selection: their weights, costs and conflicts, and each sample's ploidy."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.arrays import Bools, Ints, run_starts
+from varhound.clustering.loci import meeting
+from varhound.clustering.ranges import Boxes
+from varhound.clustering.types import TYPES
+from varhound.cohort import Cohort
+from varhound.inputs.ploidy import Ploidy
+from varhound.reference.genome import Genome
+from varhound.scan.depth import DepthTrack
+from varhound.selection.methods import METHODS, select
+from varhound.selection.problem import Problem
+from varhound.settings import SelectionSettings
+from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+
+PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
+DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
+CONFIRMED_LENGTH, CONFIRMED_RATIO = 1000, 0.7
+
+
+def choose(
+    cohort: Cohort,
+    evidence: Path,
+    candidates: Path,
+    members: Path,
+    depths: list[Path | None],
+    genome: Path,
+    ploidy: Ploidy,
+    out: Path,
+    settings: SelectionSettings,
+) -> None:
+    rows = store.read(EVIDENCE, evidence, ["serial", "sample", "unit", "weight"])
+    found, edges = store.read(CANDIDATES, candidates), store.read(MEMBERS, members)
+    fragment, cluster, weight = _best_edges(rows, edges)
+    colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
+    colour[rows.serial] = rows["sample"]
+
+    spans = (found.type == "DEL").to_numpy()
+    if settings.evidence == "all":
+        spans = spans & _depth_confirms(
+            found, edges.candidate.to_numpy(), rows.unit.to_numpy()[edges.evidence], depths, Genome(genome)
+        )
+    haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
+    haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
+    cost = found.type.map({kind.name: kind.cost for kind in TYPES}).to_numpy(float)
+    length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
+    needed = np.array([_min_support(sample, settings) for sample in store.notes(EVIDENCE, evidence)["samples"]])
+
+    problem = Problem(fragment, cluster, weight, colour, cost, length, conflicts(found, spans), haplotypes, needed)
+    chosen = select(problem, settings.method)
+    assigned = pd.DataFrame(
+        {"serial": np.arange(len(colour)), "candidate": chosen.cluster, "conflict": chosen.conflict}
+    )
+    store.write(ASSIGNED, assigned[assigned.candidate >= 0], out)
+
+
+def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
+    """Pairs of candidates whose zones meet (2010, supplement).
+
+    A zone is each breakpoint's range, or, where `spans` says so, everything between the two.
+    """
+    contig, low, high, other_contig, other_low, other_high = (
+        candidates[name].to_numpy(np.int64)
+        for name in ("contig", "low", "high", "other_contig", "other_low", "other_high")
+    )
+    second = np.flatnonzero(~spans & ((low != other_low) | (contig != other_contig)))
+    owner = np.concatenate([np.arange(len(candidates)), second])
+    ends = (np.append(low, other_low[second]), np.append(np.where(spans, other_high, high), other_high[second]))
+    zones = Boxes(np.append(contig, other_contig[second]), *ends, 0 * owner, 0 * owner)
+    one, other = (owner[index] for index in meeting(zones, zones))
+    codes = np.unique((one * len(candidates) + other)[one < other])
+    return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
+
+
+def _min_support(sample: dict[str, float], settings: SelectionSettings) -> int:
+    """The method's published threshold, scaled to the sample's coverage where that is known."""
+    coverage = min(sample["coverage"] or PAPERS_COVERAGE, DEEPEST)
+    scaled = round(METHODS[settings.method].support * coverage / PAPERS_COVERAGE)
+    return settings.min_support or max(int(sample["support"]), scaled)
+
+
+def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
+    """A fragment counts once in a cluster, at its best placement there."""
+    code = edges.candidate.to_numpy(np.int64) << 39
+    code |= rows.serial.to_numpy(np.int64)[edges.evidence] << 7
+    code |= 127 - rows.weight.to_numpy()[edges.evidence]
+    code.sort()
+    code = code[run_starts(code >> 7)]
+    return code >> 7 & 0xFFFFFFFF, code >> 39, 127 - (code & 127)
+
+
+def _depth_confirms(
+    found: pd.DataFrame, candidate: Ints, unit: Ints, depths: list[Path | None], genome: Genome
+) -> Bools:
+    """The long deletions that depth bears out, in a unit that supports them. Only those may erase calls beneath."""
+    long = ((found.type == "DEL") & (found.other_low - found.high >= CONFIRMED_LENGTH)).to_numpy()
+    candidate, unit = candidate[long[candidate]], unit[long[candidate]]
+    confirmed = np.zeros(len(found), bool)
+    for number, path in enumerate(depths):
+        own = np.unique(candidate[unit == number])
+        if path and len(own):
+            places = (found[name].to_numpy(np.int64)[own] for name in ("contig", "high", "other_low"))
+            inside, around = DepthTrack(path, genome).within_and_around(*places)
+            confirmed[own] |= inside < CONFIRMED_RATIO * around
+    return confirmed

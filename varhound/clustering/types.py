@@ -1,0 +1,166 @@
+"""The variant types. Each is a rule that reads one cluster, or two that face each other, as a candidate.
+
+Writing (x+, y-) for a junction that joins the sequence left of x to the sequence right of y:
+
+    DEL   (x+, y-) with x < y          DUP   (x+, y-) with y < x
+    INV   (x+, y+) and (x-, y-)        BND   any other junction
+    COPY  two junctions that face each other at the landing site, and lead to the two ends of a source
+    MEI   a site whose far ends lie in one family's consensus        INS   any other site
+
+The 2010 paper's eight copy cases are the one COPY rule, with the source on either side and either strand.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from varhound.arrays import Ints
+from varhound.clustering.clusters import Breakend, Cluster
+from varhound.settings import ClusterSettings
+
+FAMILY_SHARE = 0.2  # of a site's fragments, so that a stray mate does not make a novel insertion an element
+INVERSION_OVERLAP, INVERSION_GAP = 150, 1000  # an inversion's ends often gain or lose some bases
+
+
+@dataclass(frozen=True)
+class Candidate:
+    type: str
+    first: Breakend
+    other: Breakend
+    members: Ints
+    family: str = ""
+
+
+@dataclass(frozen=True)
+class Facing:
+    """Two junctions, seen from the place where they face each other."""
+
+    left: Breakend
+    left_far: Breakend
+    right: Breakend
+    right_far: Breakend
+    members: Ints
+
+    @property
+    def site(self) -> Breakend:
+        low, high = sorted((max(self.left.low, self.right.low), min(self.left.high, self.right.high)))
+        return Breakend(self.left.contig, low, high, 0)
+
+    @property
+    def source(self) -> tuple[Breakend, Breakend]:
+        """The far breakends as the start and end of a segment."""
+        return (self.left_far, self.right_far) if self.left_far.side < 0 else (self.right_far, self.left_far)
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """What the rules read. `family` numbers each row of EVIDENCE by its family, or -1."""
+
+    sites: list[Cluster]
+    junctions: list[Cluster]
+    facing: list[Facing]
+    family: Ints
+    family_names: list[str]
+    serial: Ints
+    settings: ClusterSettings
+
+
+def element_insertions(found: Clusters) -> Iterator[Candidate]:
+    for cluster in found.sites:
+        family = found.family[cluster.members]
+        for number in _families(cluster, found):
+            members = cluster.members[(family == number) | (family < 0)]
+            yield Candidate("MEI", cluster.first, cluster.first, members, found.family_names[number])
+
+
+def novel_insertions(found: Clusters) -> Iterator[Candidate]:
+    for cluster in found.sites:
+        if not _families(cluster, found):
+            yield Candidate("INS", cluster.first, cluster.first, cluster.members)
+
+
+def deletions(found: Clusters) -> Iterator[Candidate]:
+    return _single("DEL", found)
+
+
+def duplications(found: Clusters) -> Iterator[Candidate]:
+    return _single("DUP", found)
+
+
+def breakends(found: Clusters) -> Iterator[Candidate]:
+    return _single("BND", found)
+
+
+def inversions(found: Clusters) -> Iterator[Candidate]:
+    for pair in found.facing:
+        if _is_inversion(pair, found.settings) and pair.left.low < pair.left_far.low:
+            start, end = pair.source
+            low, high = sorted((max(start.low, end.low), min(start.high, end.high)))
+            yield Candidate("INV", pair.site, Breakend(start.contig, low, high, 0), pair.members)
+    yield from _single("INV", found)
+
+
+def copies(found: Clusters) -> Iterator[Candidate]:
+    settings = found.settings
+    for pair in found.facing:
+        site, (start, end) = pair.site, pair.source
+        meets = _apart(pair.left, pair.right) <= settings.max_tsd
+        sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
+        tandem = site.contig == start.contig and start.high - settings.max_tsd <= site.low <= end.low + settings.max_tsd
+        if meets and sized and not tandem and not _is_inversion(pair, settings):
+            yield Candidate("COPY", site, site, pair.members)
+
+
+@dataclass(frozen=True)
+class VariantType:
+    name: str
+    candidates: Callable[[Clusters], Iterator[Candidate]]
+    cost: float  # the papers' Δ: of two readings of the same fragments, the cheaper wins
+
+
+TYPES = (
+    VariantType("MEI", element_insertions, 1.0),
+    VariantType("DEL", deletions, 1.0),
+    VariantType("DUP", duplications, 1.0),
+    VariantType("INV", inversions, 1.0),
+    VariantType("COPY", copies, 1.05),
+    VariantType("INS", novel_insertions, 1.1),
+    VariantType("BND", breakends, 1.2),
+)
+
+
+def _families(cluster: Cluster, found: Clusters) -> list[int]:
+    family, serial = found.family[cluster.members], found.serial[cluster.members]
+    needed = max(2, FAMILY_SHARE * len(np.unique(serial)))
+    return [n for n in np.unique(family[family >= 0]).tolist() if len(np.unique(serial[family == n])) >= needed]
+
+
+def _single(name: str, found: Clusters) -> Iterator[Candidate]:
+    for cluster in found.junctions:
+        if cluster.other and _junction_type(cluster.first, cluster.other, cluster.shift, found.settings) == name:
+            ends = (cluster.other, cluster.first) if name == "DUP" else (cluster.first, cluster.other)
+            yield Candidate(name, *ends, cluster.members)
+
+
+def _junction_type(first: Breakend, other: Breakend, shift: float, settings: ClusterSettings) -> str:
+    if first.contig != other.contig:
+        return "BND"
+    if first.side == other.side:
+        return "INV" if _apart(first, other) <= settings.max_inversion else "BND"
+    return "BND" if abs(shift) > settings.max_length else "DEL" if shift < 0 else "DUP"
+
+
+def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
+    start, end = pair.source
+    size = _apart(pair.left, pair.left_far)
+    gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
+    inverted = pair.left_far.side > 0 and start.contig == pair.left.contig and size <= settings.max_inversion
+    return inverted and all(
+        left.low - right.high <= INVERSION_OVERLAP and right.low - left.high <= gap
+        for left, right in ((pair.left, pair.right), (end, start))
+    )
+
+
+def _apart(first: Breakend, second: Breakend) -> int:
+    return max(0, first.low - second.high, second.low - first.high)

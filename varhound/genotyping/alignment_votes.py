@@ -1,0 +1,117 @@
+"""Come back to the alignments at one site, and hear each fragment's vote."""
+
+from dataclasses import dataclass, field
+
+import pysam
+
+from varhound.breakpoints.edges import places
+from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.dna import fragment_id
+from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
+from varhound.reference.genome import Genome
+from varhound.scan.record import quality_mask
+from varhound.scan.statistics import IGNORED, Libraries, Library
+from varhound.settings import CountSettings
+
+CONFIDENT_MAPQ = 10
+AMBIGUOUS_SHARE = 0.25  # most ambiguous reads for the reference come from other copies of the repeat
+DECISIVE = 8  # the difference of squared z-scores at which a span favours one allele about 50 to 1
+MOST_READS = 20_000  # per place; the scan names such a pile-up in the outputs
+UNSEEN_LENGTH = 300  # an insertion whose junctions do not meet is at least about this long
+
+
+@dataclass
+class Votes:
+    """Reference fragments are counted, as the mean over the site's places; the others are named."""
+
+    ref_reads: float = 0
+    ref_pairs: float = 0
+    alt_reads: set[str] = field(default_factory=set)
+    alt_pairs: set[str] = field(default_factory=set)
+    records: list[str] = field(default_factory=list)  # the supporting reads, as SAM
+
+
+class Poll:
+    def __init__(
+        self, file: pysam.AlignmentFile, genome: Genome, libraries: Libraries, settings: CountSettings
+    ) -> None:
+        self.file, self.genome, self.libraries, self.max_tsd = file, genome, libraries, settings.max_tsd
+        self.mask = quality_mask(settings.min_base_quality)
+        self.reach = max(row.max_span for row in libraries.rows)
+
+    def at(self, site: Site, fitting: set[int]) -> Votes:
+        """`fitting` holds the fragments whose signatures already fit the site."""
+        probes = [Probe(edges, len(site.homology), self.genome, self.max_tsd) for edges in places(site)]
+        votes, fetched = Votes(), self._reads(probes)
+        refs = [self._hear(site, probe, reads, votes) for probe, reads in zip(probes, fetched, strict=True)]
+        supporting = votes.alt_reads | votes.alt_pairs
+        if fitting or supporting:
+            reads = {(read.query_name or "", read.flag): read for own in fetched for read in own}
+            supporting |= {name for name in {name for name, _ in reads} if fragment_id(name) in fitting}
+            votes.records = [read.to_string() for (name, _), read in reads.items() if name in supporting]
+        for by_read, by_pair in refs:
+            votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
+            votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)
+        return votes
+
+    def _reads(self, probes: list[Probe]) -> list[list[pysam.AlignedSegment]]:
+        first, last = probes[0], probes[-1]
+        if first.contig == last.contig and 0 <= last.low - first.low <= 2 * self.reach:
+            return [self._fetch(first.contig, first.low, max(first.high, last.high))] * len(probes)
+        return [self._fetch(probe.contig, probe.low, probe.high) for probe in probes]
+
+    def _fetch(self, contig: int, low: int, high: int) -> list[pysam.AlignedSegment]:
+        name, ignored = self.genome.names[contig], int(IGNORED | pysam.FUNMAP)
+        reads: list[pysam.AlignedSegment] = []
+        if self.file.get_tid(name) >= 0:
+            for read in self.file.fetch(name, max(0, low - self.reach), max(1, high + self.reach)):
+                if not read.flag & ignored:
+                    if len(reads) >= MOST_READS and read.reference_start != reads[-1].reference_start:
+                        break
+                    reads.append(read)
+        return reads
+
+    def _hear(
+        self, site: Site, probe: Probe, reads: list[pysam.AlignedSegment], votes: Votes
+    ) -> tuple[dict[str, float], dict[str, float]]:
+        """Add the alt votes, and return the reference's by read and by pair."""
+        by_read, by_pair, spoiled = {}, {}, set()
+        low, high = probe.low - ANCHOR, probe.high + ANCHOR
+        for read in reads:
+            start = read.reference_start
+            if start > high:
+                break
+            end = read.reference_end or start
+            vote = probe.vote(read, start, end, self.mask) if end >= low else SILENT
+            if vote == SILENT and not (start <= low and start + read.template_length >= high):
+                continue
+            name, share = read.query_name or "", 1 if read.mapping_quality >= CONFIDENT_MAPQ else AMBIGUOUS_SHARE
+            if vote == REF:
+                by_read[name] = share
+            elif vote == ALT:
+                votes.alt_reads.add(name)
+            elif vote == NEITHER:
+                spoiled.add(name)
+            elif (allele := _span_vote(site, read, self.libraries.rows[self.libraries.of(read)])) == REF:
+                by_pair[name] = share
+            elif allele == ALT and share == 1:
+                votes.alt_pairs.add(name)
+        return by_read, {name: share for name, share in by_pair.items() if name not in by_read and name not in spoiled}
+
+
+def _span_vote(site: Site, read: pysam.AlignedSegment, library: Library) -> int:
+    """The vote of a concordant pair that straddles a place, by how likely its span is under either allele."""
+    span, start = read.template_length, read.reference_start
+    if read.is_reverse != library.outward or read.mate_is_reverse == read.is_reverse or span > library.max_span:
+        return SILENT
+    across = start < site.start and start + span > site.end
+    if site.type in INSERTIONS:
+        change = (site.length or UNSEEN_LENGTH) - site.lost
+    elif site.type == "DUP" and site.length < library.mean:
+        return SILENT  # few of a short duplication's own pairs look odd
+    elif across and site.type != "BND":
+        change = {"DEL": -site.length, "DUP": site.length}.get(site.type, 0)
+    else:
+        return REF
+    lead = ((span + change - library.mean) ** 2 - (span - library.mean) ** 2) / library.sd**2
+    return REF if lead > DECISIVE else ALT if lead < -DECISIVE else SILENT

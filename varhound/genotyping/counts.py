@@ -1,0 +1,130 @@
+"""Count one unit's fragments for each allele of every site.
+
+The counts depend on the sites and on this unit alone, so an earlier run's sites are counted exactly as new ones.
+"""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pysam
+
+from varhound import store
+from varhound.atomic import atomic
+from varhound.breakpoints.site import Site
+from varhound.dna import fragment_id
+from varhound.genotyping.alignment_votes import Poll, Votes
+from varhound.genotyping.signature_votes import signature_votes
+from varhound.inputs.alignments import Alignments
+from varhound.parallel import ordered_map
+from varhound.reference.chrn import ChrN
+from varhound.reference.genome import Genome
+from varhound.scan.depth import DepthTrack
+from varhound.scan.statistics import Libraries
+from varhound.settings import CountSettings
+from varhound.tables import COUNTS, SIGNATURES, SITES
+
+BATCH = 200
+log = logging.getLogger(__name__)
+
+
+def count_alleles(
+    sites: Path,
+    signatures: Path,
+    libraries: Path,
+    alignments: Path | None,
+    depth: Path | None,
+    genome: Path,
+    chrn: ChrN,
+    out_counts: Path,
+    out_bam: Path,
+    settings: CountSettings,
+    threads: int,
+) -> None:
+    table, reference = store.read(SITES, sites), Genome(genome)
+    listed = [Site(**row) for row in table.to_dict("records")]  # type: ignore[misc]
+    nearby = signature_votes(listed, store.read(SIGNATURES, signatures), chrn.families, settings)
+    source = Alignments.load(alignments) if alignments else None
+    votes = [Votes() for _ in listed]
+    if source:
+        fitting = nearby[nearby.fits].groupby("site").fragment.agg(set).to_dict()
+        votes = list(_poll(listed, fitting, source, reference, Libraries(libraries), settings, threads))
+
+    alt = _one_site_each(nearby[nearby.fits], votes)
+    others = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
+    complete = bool(source and source.complete)
+    counts = pd.DataFrame(
+        {
+            "alt_pairs": np.bincount(alt.site[~alt.split], minlength=len(listed)),
+            "alt_reads": np.bincount(alt.site[alt.split], minlength=len(listed)),
+            "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
+            "ref_reads": [round(own.ref_reads) * complete for own in votes],
+            "other": np.bincount(others.site, minlength=len(listed)),
+        }
+    ).clip(upper=np.iinfo(np.int16).max // 2)
+    counts = counts.assign(
+        ref=counts.ref_pairs + counts.ref_reads, alt=counts.alt_pairs + counts.alt_reads, inside=0, outside=0
+    )
+    if depth:
+        places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
+        counts["inside"], counts["outside"] = DepthTrack(depth, reference).within_and_around(*places)
+    store.write(COUNTS, counts, out_counts, complete=complete)
+    _write_reads(listed, votes, reference, out_bam)
+
+
+def _poll(
+    sites: list[Site],
+    fitting: dict[int, set[int]],
+    source: Alignments,
+    genome: Genome,
+    libraries: Libraries,
+    settings: CountSettings,
+    threads: int,
+) -> Iterator[Votes]:
+    def batch(first: int) -> list[Votes]:
+        with source.reading() as file:
+            poll = Poll(file, genome, libraries, settings)
+            return [poll.at(site, fitting.get(n, set())) for n, site in enumerate(sites[first : first + BATCH], first)]
+
+    for number, done in enumerate(ordered_map(batch, range(0, len(sites), BATCH), threads), 1):
+        if number % 10 == 0:
+            log.info("counted %d of %d sites", number * BATCH, len(sites))
+        yield from done
+
+
+def _one_site_each(fitting: pd.DataFrame, votes: list[Votes]) -> pd.DataFrame:
+    """A fragment supports one site: one that it crosses, or else the one that has most of this unit's fragments."""
+    heard = [
+        (site, fragment_id(name), split)
+        for site, own in enumerate(votes)
+        for split, names in ((True, own.alt_reads), (False, own.alt_pairs))
+        for name in names
+    ]
+    columns = ["site", "fragment", "split"]
+    alt = pd.concat([fitting[columns], pd.DataFrame(heard, columns=columns).astype(fitting.dtypes[columns])])
+    alt = alt.sort_values(columns).drop_duplicates(["site", "fragment"], keep="last")
+    alt["total"] = alt.groupby("site").fragment.transform("size")
+    return alt.sort_values(["split", "total", "site"], ascending=[False, False, True]).drop_duplicates("fragment")
+
+
+def _write_reads(sites: list[Site], votes: list[Votes], genome: Genome, out: Path) -> None:
+    header = pysam.AlignmentHeader.from_dict(
+        {
+            "HD": {"VN": "1.6", "SO": "coordinate"},
+            "SQ": [{"SN": name, "LN": int(size)} for name, size in zip(genome.names, genome.lengths, strict=True)],
+        }
+    )
+    lines = []
+    for site, own in zip(sites, votes, strict=True):
+        for fields in (record.split("\t", 11)[:11] for record in own.records):
+            if fields[6] != "=" and fields[6] not in genome.index:
+                fields[6:8] = "*", "0"
+            lines.append((genome.index[fields[2]], int(fields[3]), "\t".join([*fields, f"VH:Z:{site.id}"])))
+    with (
+        atomic(out) as scratch,
+        pysam.AlignmentFile(str(scratch), "wb", header=header, format_options=[b"level=1"]) as file,
+    ):
+        for _, _, line in sorted(lines):
+            file.write(pysam.AlignedSegment.fromstring(line, header))

@@ -1,0 +1,67 @@
+"""The filters. Each is a small named rule over a batch of calls; the VCF header is made from this list."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from varhound.arrays import Bools, Floats
+from varhound.settings import GenotypeSettings
+
+LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
+
+
+@dataclass(frozen=True)
+class Calls:
+    """SITES with `quality`, and per sample the depth ratio of the germ-line carriers, NaN for the others."""
+
+    table: pd.DataFrame
+    carrier_depth: Floats
+    settings: GenotypeSettings
+
+
+@dataclass(frozen=True)
+class Filter:
+    name: str
+    description: str
+    fails: Callable[[Calls], "Bools | pd.Series[bool]"]
+
+
+def _depth_disagrees(calls: Calls) -> Bools:
+    table, measured = calls.table, np.isfinite(calls.carrier_depth)
+    direction = (table.type == "DUP").to_numpy(int) - (table.type == "DEL").to_numpy(int)
+    change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
+    asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
+    return np.asarray(asked & (change < LEAST_DEPTH_CHANGE))
+
+
+FILTERS = [
+    Filter(
+        "LowQual",
+        "No sample has enough fragments for the variant, against those for the reference",
+        lambda calls: calls.table.quality < calls.settings.min_quality,
+    ),
+    Filter(
+        "OneSided",
+        "Only one of the two junctions of an insertion or inversion was seen",
+        lambda calls: ~calls.table.two_sided,
+    ),
+    Filter(
+        "Incoherent",
+        "The two junctions do not fit one inserted element",
+        lambda calls: ~calls.table.coherent,
+    ),
+    Filter("Depth", "The carriers' depth does not bear out a long deletion or duplication", _depth_disagrees),
+    Filter(
+        "Conflict",
+        "Stronger calls here leave no haplotype for this one",
+        lambda calls: calls.table.conflict,
+    ),
+]
+
+
+def failed(calls: Calls) -> list[str]:
+    """The names of the filters that each call fails, joined by semicolons."""
+    verdicts = np.stack([np.asarray(rule.fails(calls)) for rule in FILTERS], axis=1)
+    return [";".join(rule.name for rule, fails in zip(FILTERS, row, strict=True) if fails) for row in verdicts]

@@ -1,0 +1,125 @@
+"""Ask a read which allele it shows at one place of a site.
+
+A read votes only on bases past the point where the two alleles part, and it counts for the reference only
+if it spans the whole TSD or homology. Otherwise homozygous insertions would look heterozygous.
+"""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from operator import ne
+
+import pysam
+
+from varhound.breakpoints.edges import Edge
+from varhound.breakpoints.junction import beyond
+from varhound.dna import mismatches, reverse_complement, shared_prefix
+from varhound.reference.genome import Genome
+from varhound.scan.record import ALIGNED, doubtful, masked_sequence
+
+REF, ALT, NEITHER, SILENT = range(4)
+REACH = 300
+ANCHOR = 12  # aligned bases that tie a read to its side of a junction
+MARGIN = 5  # bases past a junction before a read can vote
+LEAD = 3  # the mismatches by which one allele must win
+TELLING = 16  # differences between the alleles beyond which there is no need to look
+UNALIGNABLE = 8  # differences that an aligner would not pass over
+LONG_GAP = 20
+DIVERGENCE = 0.15
+
+
+@dataclass(frozen=True)
+class Fork:
+    """The point where the alleles part, and how each goes on from there."""
+
+    position: int
+    side: int
+    ref: str
+    alt: str
+    decisive: int  # a plain alignment that runs this far past is the reference's
+
+    def vote(self, read: pysam.AlignedSegment, bases: str) -> int:
+        """`bases` is the read's sequence, with doubtful bases in lower case."""
+        offset = _offset(read, self.position, self.side)
+        if offset is None:
+            return SILENT
+        size = len(self.alt)
+        past = (
+            bases[offset : offset + size]
+            if self.side > 0
+            else reverse_complement(bases[max(0, offset - size) : offset])
+        )
+        unsure = doubtful(past)
+        to_ref, to_alt = mismatches(past, self.ref) - unsure, mismatches(past, self.alt) - unsure
+        if len(past) < MARGIN or min(to_ref, to_alt) > DIVERGENCE * (len(past) - unsure) + 1:
+            return SILENT if len(past) < MARGIN else NEITHER
+        return ALT if to_ref - to_alt >= LEAD else REF if to_alt - to_ref >= LEAD else SILENT
+
+
+class Probe:
+    """One place of a site. Both alleles read alike from `low` to `high`, as far as is known."""
+
+    def __init__(self, edges: list[Edge], homology: int, genome: Genome, max_tsd: int) -> None:
+        self.contig = edges[0].near.contig
+        self.forks = [fork for edge in edges if edge.exact and (fork := _fork(edge, genome))]
+        points = [point for edge in edges for point in (edge.near.low, edge.near.high + homology)]
+        points += [fork.position for fork in self.forks]
+        if self.forks:  # a junction that no read crossed may lie a TSD away
+            points += [edge.near.position + edge.near.side * max_tsd // 3 for edge in edges if not edge.exact]
+        self.low, self.high = min(points), max(points)
+        margin = MARGIN if self.forks else ANCHOR
+        self.first, self.last = self.low - margin, self.high + margin
+        self.plain_first = min([self.first] + [f.position - f.decisive for f in self.forks if f.side < 0])
+        self.plain_last = max([self.last] + [f.position + f.decisive for f in self.forks if f.side > 0])
+
+    def vote(self, read: pysam.AlignedSegment, start: int, end: int, mask: bytes) -> int:
+        plain = end - start == read.query_length
+        if plain and start <= self.plain_first and self.plain_last <= end:
+            return REF
+        bases = masked_sequence(read, mask)
+        votes = [fork.vote(read, bases) for fork in self.forks]
+        if ALT in votes:
+            return ALT
+        if start <= self.first and self.last <= end and all(vote == REF for vote in votes):
+            return (
+                REF
+                if votes or read.query_alignment_length - LONG_GAP < end - start < read.query_length + LONG_GAP
+                else NEITHER
+            )
+        clipped_here = (read.query_alignment_start >= MARGIN and start >= self.first - ANCHOR) or (
+            read.query_length - read.query_alignment_end >= MARGIN and end <= self.last + ANCHOR
+        )
+        return NEITHER if NEITHER in votes or clipped_here else SILENT
+
+
+def _fork(edge: Edge, genome: Genome) -> Fork | None:
+    near, far, alt = edge.near, edge.far, edge.inserted
+    if far:
+        alt += beyond(genome, far.contig, far.position, -far.side, 2 * REACH)
+    ref = beyond(genome, near.contig, near.position, near.side, len(alt))
+    same = shared_prefix(ref, alt)
+    ref, alt = ref[same : same + REACH], alt[same : same + REACH]
+    differences = list(accumulate(map(ne, ref, alt)))
+    if not differences or differences[-1] < LEAD:
+        return None
+    decisive, size = (sum(count < wanted for count in differences) + 1 for wanted in (UNALIGNABLE, TELLING))
+    return Fork(near.position + near.side * same, near.side, ref[:size], alt[:size], decisive)
+
+
+def _offset(read: pysam.AlignedSegment, position: int, side: int) -> int | None:
+    """Where in the read `position` falls, counted from the reads' side and no further than a long gap."""
+    cigar = (read.cigartuples or [])[::side]
+    here = read.query_alignment_start if side > 0 else read.query_length - read.query_alignment_end
+    left = position - read.reference_start if side > 0 else (read.reference_end or 0) - position
+    if left < ANCHOR:
+        return None
+    for operation, length in cigar:
+        if operation in ALIGNED:
+            step = min(length, left)
+            here, left = here + step, left - step
+        elif operation in (pysam.CINS, pysam.CDEL) and length < min(LONG_GAP, left):
+            here, left = (here + length, left) if operation == pysam.CINS else (here, left - length)
+        elif operation in (pysam.CINS, pysam.CDEL, pysam.CREF_SKIP):
+            break
+    if here + left > read.query_length:
+        return None
+    return here + left if side > 0 else read.query_length - here - left

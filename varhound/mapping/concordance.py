@@ -1,0 +1,104 @@
+"""Stage 2: drop the fragments that the reference explains after all.
+
+A doubtful mate is tried against its anchor's neighbourhood instead of the genome. A concordant fit vetoes
+the pair only if it is end to end and about as good as the mate's best hit, chrN included. An unmapped mate
+that fits in part becomes a clipped read, which serves aligners that never clip.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.dna import reverse_complement
+from varhound.mapping.clips import CLEAN, LOOSE_END, pile_clips
+from varhound.mapping.local import Fit, fits
+from varhound.mapping.mappers import best_scores
+from varhound.reference.genome import Genome
+from varhound.scan.reads import MISMATCH_COST, body_lengths, pairs, scores
+from varhound.scan.statistics import Libraries, Library
+from varhound.settings import MappingSettings
+from varhound.tables import CLIPPED, CLIPS, HITS, READS
+
+SHORTEST_BODY = 25
+
+
+def drop_concordant(
+    reads: Path,
+    element_hits: Path,
+    libraries: Path,
+    genome: Path,
+    out_reads: Path,
+    out_element_hits: Path,
+    out_clips: Path,
+    out_clipped: Path,
+    out_local_hits: Path,
+    settings: MappingSettings,
+) -> None:
+    table, hits, reference = store.read(READS, reads), store.read(HITS, element_hits), Genome(genome)
+    table, moved = _rescue_mates(table, best_scores(hits, len(table)), Libraries(libraries), reference, settings)
+    clips, clipped, local_hits = pile_clips(table, reference, settings)
+
+    kept = table.discordant.to_numpy().copy()
+    kept[clipped.read] = True
+    row = np.cumsum(kept) - 1
+    hits = hits[(kept & ~moved)[hits["query"]]]
+    notes = store.notes(READS, reads)
+    notes["stages"]["1: hit chrN"] = store.notes(HITS, element_hits)["fragments"]
+    notes["stages"]["2: not concordant"] = table.fragment[kept].nunique()
+    store.write(READS, table[kept], out_reads, **notes)
+    store.write(HITS, hits.assign(query=row[hits["query"]]), out_element_hits)
+    store.write(CLIPS, clips, out_clips)
+    store.write(CLIPPED, clipped.assign(read=row[clipped.read]), out_clipped)
+    store.write(HITS, local_hits, out_local_hits)
+
+
+def _rescue_mates(
+    reads: pd.DataFrame, element_scores: np.ndarray, libraries: Libraries, genome: Genome, settings: MappingSettings
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The reads with rescued pairs no longer discordant, and which reads were moved for that."""
+    first, second = pairs(reads)
+    mates, anchors = np.concatenate([first, second]), np.concatenate([second, first])
+    mapq, own = reads.mapq.to_numpy(), scores(reads)
+    settled = (mapq >= settings.unique_mapq) & (own >= body_lengths(reads) - settings.score_margin)
+    tried = ~settled[mates] & (reads.contig.to_numpy()[anchors] >= 0) & (mapq[anchors] >= mapq[mates])
+    best = np.maximum(own, element_scores)
+    columns = {name: reads[name].to_numpy().copy() for name in reads}
+    moved = np.zeros(len(reads), bool)
+    for mate, anchor in zip(mates[tried].tolist(), anchors[tried].tolist(), strict=True):
+        if not columns["discordant"][mate]:
+            continue
+        contig, reverse, bases = (
+            int(columns["contig"][anchor]),
+            not columns["reverse"][anchor],
+            columns["sequence"][mate],
+        )
+        bases = bases if reverse == columns["reverse"][mate] else reverse_complement(bases)
+        library = libraries.rows[columns["library"][anchor]]
+        low, high = _neighbourhood(int(columns["start"][anchor]), int(columns["end"][anchor]), reverse, library)
+        found = fits(bases, genome.fetch(contig, low, high), SHORTEST_BODY)
+        if found and _rescues(found[0], len(bases), int(best[mate]), columns["contig"][mate] < 0):
+            fit = found[0]
+            place = {"contig": contig, "start": low + fit.start, "end": low + fit.start + fit.size, "reverse": reverse}
+            shape = {"left_clip": fit.query_start, "right_clip": len(bases) - fit.query_end, "edits": fit.edits}
+            for name, value in (place | shape | {"sequence": bases, "mapq": mapq[anchor]}).items():
+                columns[name][mate] = value
+            columns["discordant"][[mate, anchor]] = False
+            moved[mate] = True
+    return store.build(READS, columns), moved
+
+
+def _neighbourhood(start: int, end: int, mate_reverse: bool, library: Library) -> tuple[int, int]:
+    """Where a concordant mate of the anchor at [start, end) lies."""
+    nearest = max(0, library.min_span - library.read_length)
+    if mate_reverse != library.outward:
+        return start + nearest, start + library.max_span
+    return end - library.max_span, end - nearest
+
+
+def _rescues(fit: Fit, size: int, best: int, unmapped: bool) -> bool:
+    if fit.size >= size - LOOSE_END:
+        return fit.score >= best - MISMATCH_COST
+    at_an_end = fit.query_start <= LOOSE_END or fit.query_end >= size - LOOSE_END
+    return bool(unmapped and at_an_end and fit.edits <= CLEAN * fit.size)

@@ -1,0 +1,144 @@
+"""The two all-hits mappers behind one call, for the reference and for chrN.
+
+Both give a HITS table whose `query` is an index into the sequences. bowtie is exact and end to end, which
+suits short reads; mappy also finds gapped and partial hits. A clip always goes to mappy, since part of it
+may belong elsewhere.
+"""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mappy
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.mapping.bowtie import bowtie_hits
+from varhound.parallel import ordered_map
+from varhound.reference.chrn import ChrN
+from varhound.reference.genome import Genome
+from varhound.reference.indexes import mappy_index
+from varhound.scan.reads import MISMATCH_COST
+from varhound.scan.record import gap_edits
+from varhound.settings import MappingSettings
+from varhound.tables import HITS
+
+BATCH = 2000
+ELEMENT_HITS = 2  # secondary hits asked of chrN: a read hits every subfamily, and only the family matters here
+
+
+class Hit(NamedTuple):
+    """One row of HITS."""
+
+    query: int
+    contig: int
+    start: int
+    end: int
+    reverse: bool
+    query_start: int
+    query_end: int
+    edits: int
+    score: int
+
+
+class Mapper:
+    """Lists the hits of sequences on one FASTA file."""
+
+    def __init__(self, fasta: Path, contigs: Mapping[str, int] | None, settings: MappingSettings, threads: int) -> None:
+        self.fasta, self.contigs, self.settings, self.threads = fasta, contigs or {}, settings, threads
+        self.most = settings.max_hits
+
+    @cached_property
+    def aligner(self) -> Any:
+        return mappy.Aligner(str(mappy_index(self.fasta)), preset="sr", best_n=self.most, min_cnt=1, min_chain_score=19)
+
+    def of_reads(self, sequences: Sequence[str], read_lengths: np.ndarray) -> pd.DataFrame:
+        mapper = self.settings.mapper
+        short = (
+            read_lengths < self.settings.short_read if mapper == "auto" else np.full(len(sequences), mapper == "bowtie")
+        )
+        found = []
+        for chosen, method in ((np.flatnonzero(short), self._by_bowtie), (np.flatnonzero(~short), self.of_pieces)):
+            if len(chosen):
+                hits = method([sequences[index] for index in chosen])
+                found.append(hits.assign(query=chosen[hits["query"]]))
+        return store.concat(HITS, found).sort_values("query", kind="stable", ignore_index=True)
+
+    def of_pieces(self, sequences: Sequence[str]) -> pd.DataFrame:
+        if not sequences:
+            return store.from_rows(HITS, [])
+        aligner = self.aligner
+
+        def batch(first: int) -> pd.DataFrame:
+            queries = enumerate(sequences[first : first + BATCH], first)
+            return store.from_rows(HITS, [self._row(n, hit) for n, bases in queries for hit in aligner.map(bases)])
+
+        return store.concat(HITS, ordered_map(batch, range(0, len(sequences), BATCH), self.threads))
+
+    def _row(self, query: int, hit: Any) -> Hit:
+        gaps = [length for length, operation in hit.cigar if operation]
+        edits = hit.NM + sum(gap_edits(length) - length for length in gaps)
+        score = hit.q_en - hit.q_st - MISMATCH_COST * edits
+        place = (self.contigs.get(hit.ctg, 0), hit.r_st, hit.r_en, hit.strand < 0)
+        return Hit(query, *place, hit.q_st, hit.q_en, edits, score)
+
+    def _by_bowtie(self, sequences: Sequence[str]) -> pd.DataFrame:
+        with tempfile.TemporaryDirectory() as scratch:
+            hits = bowtie_hits(
+                sequences, self.fasta, self.settings.mismatches, self.most + 1, self.threads, Path(scratch)
+            )
+        size = hits.end - hits.start
+        contig = hits.contig.map(lambda name: self.contigs.get(name, 0))
+        return hits.assign(contig=contig, query_start=0, query_end=size, score=size - MISMATCH_COST * hits.edits)
+
+
+def reference_mapper(genome: Genome, settings: MappingSettings, threads: int) -> Mapper:
+    return Mapper(genome.path, genome.index, settings, threads)
+
+
+class ElementMapper(Mapper):
+    """Hits on chrN, as positions within a consensus: the best one per family."""
+
+    def __init__(self, chrn: ChrN, settings: MappingSettings, threads: int) -> None:
+        super().__init__(chrn.path, None, settings, threads)
+        self.chrn, self.most = chrn, ELEMENT_HITS
+
+    @cached_property
+    def aligner(self) -> Any:
+        options = {"k": 13, "w": 4, "min_cnt": 1, "min_chain_score": 16, "min_dp_score": 30, "best_n": self.most}
+        return mappy.Aligner(str(self.fasta), preset="sr", **options)
+
+    def best(self, sequences: Sequence[str], read_lengths: np.ndarray | None = None) -> pd.DataFrame:
+        """Give `read_lengths` for reads, and none for clips."""
+        if not self.chrn.names:
+            return store.from_rows(HITS, [])
+        hits = self.of_pieces(sequences) if read_lengths is None else self.of_reads(sequences, read_lengths)
+        hits = hits[self._is_close(hits)]
+        element, offset = self.chrn.locate(hits.start.to_numpy(np.int64))
+        family = np.array(self.chrn.families, object)[element]
+        hits = hits.assign(contig=element, start=offset, end=offset + hits.end - hits.start, family=family)
+        hits = hits.sort_values(["query", "score", "contig", "start"], ascending=[True, False, True, True])
+        return store.build(HITS, hits.drop_duplicates(["query", "family"]))
+
+    def of_one(self, sequence: str) -> list[Hit]:
+        """One sequence's hits, best first."""
+        found = []
+        for hit in filter(self._is_close, (self._row(0, hit) for hit in self.aligner.map(sequence) if sequence)):
+            element, start = (int(column[0]) for column in self.chrn.locate(np.array([hit.start])))
+            found.append(hit._replace(contig=element, start=start, end=start + hit.end - hit.start))
+        return sorted(found, key=lambda hit: -hit.score)
+
+    def _is_close(self, hits: Any) -> Any:
+        """For one hit or a table of them."""
+        identity = 1 - hits.edits / (hits.query_end - hits.query_start)
+        return (identity >= self.settings.element_identity) & (hits.score >= self.settings.min_piece)
+
+
+def best_scores(hits: pd.DataFrame, queries: int) -> np.ndarray:
+    """Each query's best score, or 0."""
+    best = np.zeros(queries, np.int64)
+    np.maximum.at(best, hits["query"].to_numpy(), hits.score.to_numpy(np.int64))
+    return best

@@ -1,0 +1,89 @@
+"""Stage 3: all hits, on the reference and on chrN.
+
+A read that its aligner placed uniquely keeps that one place. An ambiguous read gets every hit near its best,
+unless chrN explains it as well: nobody lists the reference hits of an Alu.
+"""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.mapping.clips import LOOSE_END
+from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper
+from varhound.reference.chrn import ChrN
+from varhound.reference.genome import Genome
+from varhound.scan.reads import bodies, body_lengths, lengths, scores
+from varhound.scan.record import SIZE_TOLERANCE
+from varhound.settings import MappingSettings
+from varhound.tables import CLIPS, HITS, READS
+
+SAME_PLACE = 20
+YOUNG = 0.75  # a clip that scores this share of its length on chrN would have countless hits on the reference
+log = logging.getLogger(__name__)
+
+
+def place(
+    reads: Path,
+    element_hits: Path,
+    clips: Path,
+    local_hits: Path,
+    genome: Path,
+    chrn: ChrN,
+    out_read_hits: Path,
+    out_clip_hits: Path,
+    out_clip_element_hits: Path,
+    settings: MappingSettings,
+    threads: int,
+) -> None:
+    table, reference = store.read(READS, reads), Genome(genome)
+    mapper = reference_mapper(reference, settings, threads)
+
+    on_chrn = best_scores(store.read(HITS, element_hits), len(table))
+    explained = (on_chrn > 0) & (on_chrn >= scores(table) - settings.score_margin)
+    ambiguous = (table.mapq < settings.unique_mapq) | ~reference.primary[table.contig]
+    chosen = np.flatnonzero(ambiguous & ~explained)
+    log.info("mapping %d of %d reads", len(chosen), len(table))
+    found = mapper.of_reads(bodies(table.iloc[chosen]), lengths(table)[chosen])
+    hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
+    store.write(HITS, hits, out_read_hits, capped=capped)
+
+    sequences = store.read(CLIPS, clips, ["sequence"]).sequence.tolist()
+    sizes = np.fromiter(map(len, sequences), np.int64, len(sequences))
+    local, elements = store.read(HITS, local_hits), ElementMapper(chrn, settings, threads).best(sequences)
+    settled = best_scores(local, len(sizes)) >= sizes - LOOSE_END
+    chosen = np.flatnonzero(~settled & (best_scores(elements, len(sizes)) < np.maximum(YOUNG * sizes, sizes - 15)))
+    log.info("mapping %d of %d clips", len(chosen), len(sizes))
+    found = mapper.of_pieces([sequences[index] for index in chosen])
+    found = found[found.query_start < SIZE_TOLERANCE * settings.min_length]
+    hits, capped = _near_best([local, found.assign(query=chosen[found["query"]])], reference, settings)
+    store.write(HITS, hits, out_clip_hits, capped=capped)
+    store.write(HITS, elements, out_clip_element_hits)
+
+
+def _own_hits(reads: pd.DataFrame) -> pd.DataFrame:
+    hits = reads.assign(query=np.arange(len(reads)), query_start=0, query_end=body_lengths(reads), score=scores(reads))
+    return store.build(HITS, hits[hits.contig >= 0])
+
+
+def _near_best(sources: list[pd.DataFrame], genome: Genome, settings: MappingSettings) -> tuple[pd.DataFrame, int]:
+    """Distinct hits within the margin of their query's best, and how many queries had too many.
+
+    Of two hits at one place the earlier source's stands. A hit on an alternate contig yields to the primary assembly.
+    """
+    hits = store.concat(HITS, sources)
+    hits["order"] = np.arange(len(hits))
+    hits["diagonal"] = np.where(hits.reverse, hits.end + hits.query_start, hits.start - hits.query_start)
+    hits = hits.sort_values(["query", "contig", "reverse", "diagonal"])
+    step = hits[["query", "contig", "reverse", "diagonal"]].astype(np.int64).diff()
+    hits["place"] = np.cumsum(step.drop(columns="diagonal").ne(0).any(axis=1) | (step.diagonal > SAME_PLACE))
+    hits = hits.sort_values("order").drop_duplicates("place")
+
+    hits = hits[hits.score >= hits.groupby("query").score.transform("max") - settings.score_margin]
+    primary = pd.Series(genome.primary[hits.contig], hits.index)
+    hits = hits[primary | ~primary.groupby(hits["query"]).transform("any")]
+    hits = hits.sort_values(["query", "score", "order"], ascending=[True, False, True])
+    rank = hits.groupby("query").cumcount()
+    return store.build(HITS, hits[rank < settings.max_hits]), int((rank == settings.max_hits).sum())

@@ -1,0 +1,1 @@
+"""Read each library once: its fragment sizes, its depth and its odd reads."""

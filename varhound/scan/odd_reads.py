@@ -1,0 +1,113 @@
+"""One pass over a shard of the alignments: count depth, and keep the discordant and the clipped reads.
+
+Nearly every read is ordinary, so the loop asks as little of it as it can. A pile-up is thinned by a hash
+of the read name, which keeps mates together and does not depend on the order of reads.
+"""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pysam
+
+from varhound import store
+from varhound.inputs.alignments import Alignments
+from varhound.reference.genome import Genome
+from varhound.scan.blocks import Block, blocks, share_out, starting_in
+from varhound.scan.record import Recorder, Row
+from varhound.scan.statistics import IGNORED, Libraries, inward_span
+from varhound.settings import ScanSettings
+from varhound.tables import DEPTH, DEPTH_BIN, READS
+
+PILE_WINDOW = 1000
+UNJUMPED_SPAN = 1000  # a mate-pair library also holds ordinary inward pairs, up to about this long
+log = logging.getLogger(__name__)
+
+
+def scan_shard(
+    alignments: Path,
+    libraries: Path,
+    genome: Path,
+    shard: int,
+    shards: int,
+    out_reads: Path,
+    out_depth: Path,
+    settings: ScanSettings,
+) -> None:
+    reference = Genome(genome)
+    own = share_out(blocks(reference.names, reference.lengths), shards)[shard]
+    reads, depths = [], []
+    with Alignments.load(alignments).reading() as file:
+        scanner = Scanner(Recorder(file, reference, settings), Libraries(libraries), settings.max_odd_reads)
+        for number, block in enumerate(own, 1):
+            rows, starts = scanner.scan(starting_in(file, block), block[0])
+            if rows:
+                reads.append(store.from_rows(READS, rows))
+            depths.append(_depth(starts, block, scanner.libraries.read_length))
+            if number % 20 == 0:
+                log.info("scanned %d of %d blocks", number, len(own))
+    store.write(READS, store.concat(READS, reads), out_reads, pileups=scanner.pileups, fragments=scanner.reads // 2)
+    store.write(DEPTH, pd.DataFrame({"depth": np.concatenate([np.zeros(0), *depths])}), out_depth)
+
+
+class Scanner:
+    def __init__(self, recorder: Recorder, libraries: Libraries, max_odd_reads: int) -> None:
+        self.recorder, self.libraries, self.max_odd_reads = recorder, libraries, max_odd_reads
+        self.pileups: list[Block] = []
+        self.reads = 0
+        # Inward spans that are ordinary in every library, and too long for a read to run into the adapter.
+        self.low = max(1, *(-row.max_span if row.outward else row.min_span for row in libraries.rows))
+        self.high = min(UNJUMPED_SPAN if row.outward else row.max_span for row in libraries.rows)
+
+    def scan(self, reads: Iterator[pysam.AlignedSegment], contig: str) -> tuple[list[Row], list[int]]:
+        """The rows of the odd reads, and where every read starts."""
+        rows: list[Row] = []
+        pile: list[Row] = []
+        starts: list[int] = []
+        low, high, window = self.low, self.high, 0
+        relevant = IGNORED | pysam.FUNMAP | pysam.FMUNMAP | pysam.FREVERSE | pysam.FMREVERSE
+        direction = {int(pysam.FMREVERSE): 1, int(pysam.FREVERSE): -1}.get
+        relevant, count = int(relevant), starts.append
+        for read in reads:
+            span = direction(read.flag & relevant, 0) * read.template_length
+            if low <= span <= high and read.reference_length == read.query_length:
+                count(read.reference_start)
+            elif not read.flag & IGNORED:
+                count(read.reference_start)
+                if starts[-1] // PILE_WINDOW != window:
+                    rows += self._thin(pile, contig, window)
+                    pile, window = [], starts[-1] // PILE_WINDOW
+                if row := self._row(read):
+                    pile.append(row)
+                    if len(pile) > 10 * self.max_odd_reads:
+                        pile = self._thin(pile, contig, window)
+        self.reads += len(starts)
+        return rows + self._thin(pile, contig, window), starts
+
+    def _row(self, read: pysam.AlignedSegment) -> Row | None:
+        number = self.libraries.of(read)
+        library, span, size = self.libraries.rows[number], inward_span(read), read.query_length
+        overlapping = span != 0 and abs(read.reference_start - read.next_reference_start) < size
+        if library.outward:
+            concordant = library.min_span <= -span <= library.max_span or 0 < span <= UNJUMPED_SPAN
+        else:
+            concordant = max(1, library.min_span) <= span <= library.max_span
+        discordant = read.is_paired and not (concordant or overlapping)
+        return self.recorder.row(read, number, discordant, read_through=overlapping and abs(span) < size)
+
+    def _thin(self, pile: list[Row], contig: str, window: int) -> list[Row]:
+        if len(pile) <= self.max_odd_reads:
+            return pile
+        region = (contig, window * PILE_WINDOW, (window + 1) * PILE_WINDOW)
+        if region not in self.pileups[-1:]:
+            self.pileups.append(region)
+        return sorted(pile)[: self.max_odd_reads]
+
+
+def _depth(starts: list[int], block: Block, read_length: float) -> np.ndarray:
+    _, start, end = block
+    middles = np.minimum(np.array(starts, np.int64) + int(read_length / 2), end - 1) - start
+    reads = np.bincount(middles // DEPTH_BIN, minlength=-((start - end) // DEPTH_BIN))
+    return np.minimum(np.rint(reads * read_length / DEPTH_BIN), np.iinfo(np.uint16).max).astype(np.uint16)

@@ -1,0 +1,50 @@
+"""How far each hit is to be believed, as an integer weight up to 100."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from varhound.arrays import Ints
+from varhound.mapping.mappers import best_scores
+from varhound.scan.reads import MISMATCH_COST
+from varhound.settings import MappingSettings
+
+FULL, HALF, FAINT = 100, 50, 20
+# An inserted element differs from its consensus, and some reference copy may be closer. These are the
+# shortfalls in score, per base of the query, at which a consensus hit drops to half weight and to none.
+CLOSE, DISTANT = 0.3, 0.6
+
+
+@dataclass(frozen=True)
+class Weighed:
+    """The hits of one set of queries, each with a `weight`. Reference hits also say if they may `anchor`."""
+
+    reference: pd.DataFrame
+    elements: pd.DataFrame
+    best: Ints  # per query, on the reference
+    best_element: Ints
+
+
+def weigh(
+    reference: pd.DataFrame, elements: pd.DataFrame, sizes: Ints, unique: np.ndarray, settings: MappingSettings
+) -> Weighed:
+    """A hit loses half its weight per mismatch more than the best. A query that chrN explains anchors nothing."""
+    best, on_chrn = best_scores(reference, len(sizes)), best_scores(elements, len(sizes))
+    explained = (on_chrn > 0) & np.where(unique, on_chrn > best, on_chrn >= best - settings.score_margin)
+
+    query = reference["query"].to_numpy()
+    weight = FULL * 0.5 ** ((best[query] - reference.score.to_numpy()) / MISMATCH_COST)
+    weight = np.maximum(np.where(explained[query], weight / 2, weight), FAINT).astype(np.int64)
+    reference = reference.assign(weight=weight, anchor=~explained[query])
+
+    query = elements["query"].to_numpy()
+    shortfall = (np.maximum(best, on_chrn)[query] - elements.score.to_numpy()) / sizes[query]
+    second_family = elements.score.to_numpy() < on_chrn[query] - settings.score_margin
+    weight = np.where((shortfall <= CLOSE) & ~second_family, FULL, HALF)
+    return Weighed(reference, elements.assign(weight=weight)[shortfall <= DISTANT], best, on_chrn)
+
+
+def joint(first: "pd.Series[int]", second: "pd.Series[int]") -> "pd.Series[int]":
+    """The weight of a placement, from those of its two hits."""
+    return (first * second // FULL).clip(lower=1)
