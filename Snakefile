@@ -1,1 +1,5 @@
 include: "workflow/Snakefile"
+
+
+# An included file does not set the default target.
+workflow.default_target = "all"

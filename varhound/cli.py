@@ -16,9 +16,10 @@ PASSED_ON = "Any other option, such as --cores 8, -n or --workflow-profile slurm
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    arguments, arguments.options = parser.parse_known_args(argv)
-    if arguments.options and arguments.command not in (run, prepare, demo):
-        parser.error(f"unrecognized arguments: {' '.join(arguments.options)}")
+    arguments, options = parser.parse_known_args(argv)
+    arguments.options = options
+    if options and arguments.command not in (run, prepare, demo):
+        parser.error(f"unrecognized arguments: {' '.join(options)}")
     try:
         return int(arguments.command(arguments))
     except UserError as error:

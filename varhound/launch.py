@@ -11,7 +11,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ DRY = {"-n", "--dry-run", "--dryrun"}
 ELSEWHERE = {"--profile", "--workflow-profile", "--executor", "-e"}
 CORES = {"--cores", "-c", "--jobs", "-j"}
 CHATTER = re.compile(
-    r"Select jobs to execute|Execute \d+ jobs|Using shell|Assuming unrestricted|Group jobs: inact|Conda environments: ign"
+    r"Select jobs to execute|Execute \d+ jobs|Using shell|Assuming unrestricted|Group jobs:|Conda environments:"
 )
 
 
@@ -41,11 +41,12 @@ def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
     state = outdir / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
     given = {option.partition("=")[0] if option.startswith("--") else option[:2] for option in options}
-    with nullcontext([]) if given & DRY else _sole_run(Layout(outdir), state) as locking:
+    with ExitStack() as held:
+        locking = [] if given & DRY else held.enter_context(_sole_run(Layout(outdir), state))
         arguments = ["--configfile", str(_saved(config, state)), *_defaults(given), *locking]
         arguments += ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(outdir), *options]
         try:
-            main(arguments)  # type: ignore[no-untyped-call]
+            main(arguments)
         except SystemExit as end:
             return int(end.code or 0)
     return 0

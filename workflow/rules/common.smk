@@ -29,6 +29,7 @@ CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache)}
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
 SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
+LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
 CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.npz")}

@@ -27,7 +27,7 @@ rule record_run:
     """The resolved config, the cohort, tool versions and input checksums."""
     input:
         **CHRN,
-        warnings=rules.check.output if WARNINGS is None else [],
+        warnings=LATE_CHECKS,
         elements=rules.build_chrn.input,
         genome=GENOME,
     output:
