@@ -14,13 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from varhound.arrays import Floats
-from varhound.report import kinship
+from varhound.report import kinship, words
 from varhound.report.findings import Facts, outliers
 
-COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#8b95a1"]
+COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6b4a2f", "#8b95a1"]
 GREY, INK = COLOURS[-1], "#55606e"
 MOST_POINTS = 500  # of one colour
-NAMED_SAMPLES = 6
+NAMED_SAMPLES, NAMED_FAMILIES = 6, 4
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "varhound",
@@ -33,7 +33,7 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.handlelength": 0.9,
     "legend.handletextpad": 0.4,
-    "legend.columnspacing": 1,
+    "legend.columnspacing": 0.7,
     **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], INK),
 }
 
@@ -50,8 +50,8 @@ def _passed(facts: Facts) -> pd.DataFrame:
 
 
 def _stacked(axes: Axes, values: "pd.Series[Any]", labels: "pd.Series[str]", edges: Floats, xlabel: str) -> None:
-    """A histogram with a colour for each of the commonest labels."""
-    commonest = list(labels.value_counts().index[: len(COLOURS) - 1])
+    """A histogram with a colour for each label. A type has the same colour in every plot."""
+    commonest = list(words.TYPES) if labels.name == "type" else list(labels.value_counts().index[:NAMED_FAMILIES])
     labels, below = labels.where(labels.isin(commonest), "other"), np.zeros(len(edges) - 1)
     layers = []
     for label, colour in zip([*commonest, "other"], [*COLOURS[: len(commonest)], GREY], strict=True):

@@ -141,7 +141,8 @@ function setUpSmallTables() {
 }
 
 function openPicture(hash) {
-  if (hash?.startsWith("#call-")) byId(hash.slice(1))?.setAttribute("open", "");
+  if (!hash?.startsWith("#call-")) return;
+  for (let node = byId(hash.slice(1)); node; node = node.parentNode.closest("details")) node.open = true;
 }
 
 setUpCalls();
