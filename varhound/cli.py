@@ -77,7 +77,7 @@ def show(arguments: argparse.Namespace) -> int:
     """Draw the evidence for a call or region, and say why it passed or failed."""
     from varhound.report import show as evidence
 
-    evidence.show(arguments.outdir, arguments.id, arguments.out, arguments.samples)
+    print(evidence.show(arguments.outdir, arguments.id, arguments.out, arguments.samples))
     return 0
 
 

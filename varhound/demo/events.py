@@ -48,7 +48,7 @@ def element(
 ) -> Event:
     """A mobile element with its tail, between two copies of the `tsd` bases that follow `position`."""
     inserted = genome[contig][position : position + tsd] + _oriented(bases + "A" * poly_a, reverse)
-    return Event("MEI", contig, position, position, inserted, position, len(bases) + poly_a)
+    return Event("MEI", contig, position, position, inserted, position, len(inserted))
 
 
 def haplotype(genome: Contigs, events: Iterable[Event]) -> dict[str, str]:
