@@ -23,8 +23,8 @@ from varhound.inputs.spelling import quoted
 REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons among the features."
 EXONS = {"exon", "cds", "noncoding_exon", "five_prime_utr", "three_prime_utr", "utr", "5utr", "3utr"}
 GFF3 = re.compile(r'[\s"]*[^\s=;"]+=')
-GFF3_VALUES = re.compile(r'(?:^|;)[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
-GTF_VALUES = re.compile(r'\b(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
+GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
+GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
 DEPTH = 10  # ancestors followed; the bound ends a cycle
 
 
@@ -87,11 +87,11 @@ def _feature(line: str) -> Feature | None:
         raise ValueError(f"{quoted(line)} has {len(cells)} columns, not 9")
     place = sys.intern(cells[0]), *span(cells[3], cells[4], 1), sys.intern(cells[2].lower())
     if GFF3.match(cells[8]):
-        values = dict(GFF3_VALUES.findall(cells[8].rstrip()))
+        values = dict(GFF3_VALUES.findall(f";{cells[8].rstrip()}"))
         name = values.get("gene_name") or values.get("gene") or values.get("Name") or values.get("ID", "")
         parents = tuple(values["Parent"].split(",")) if values.get("Parent") else ()
         return Feature(*place, sys.intern(unquote(name)), values.get("ID", ""), parents)
-    values = {key: word or bare for key, word, bare in GTF_VALUES.findall(cells[8])}
+    values = {key: word or bare for key, word, bare in GTF_VALUES.findall(f";{cells[8]}")}
     name = values.get("gene_name") or values.get("gene") or values.get("gene_id")
     # A gene's id may recur far away on its contig, so it is transcripts whose lines are joined.
     return Feature(*place, sys.intern(name), values.get("transcript_id", name), ()) if name else None
