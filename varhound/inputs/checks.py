@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Siz
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
+from math import inf
 from pathlib import Path
 from statistics import median_low
 from typing import Any
@@ -30,10 +31,9 @@ from varhound.inputs.ploidy import Ploidy
 from varhound.inputs.regions import read_bed, read_segments
 from varhound.inputs.sheet import examine_sheet
 from varhound.inputs.spelling import listing
+from varhound.reference.chrn import read_elements
 from varhound.reference.compression import blocks, first_bytes
-from varhound.reference.families import resolve_overrides
 from varhound.reference.genome import peek_contigs
-from varhound.reference.library import read_library
 from varhound.selection import TWO_SAMPLE_METHODS
 
 Config = Mapping[str, Any]
@@ -161,8 +161,7 @@ def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> lis
 
 def _check_elements(config: Config) -> None:
     if config["elements"] not in (None, DFAM_HUMAN):
-        path = Path(config["elements"])
-        resolve_overrides(path, read_library(path), config["families"])
+        read_elements(Path(config["elements"]), config["families"])
 
 
 def _check_sites(config: Config) -> None:
@@ -183,22 +182,25 @@ def _bowtie_warnings(config: Config, cohort: Cohort) -> list[str]:
     if config["mapper"] == "mappy" or (shutil.which("bowtie") and shutil.which("bowtie-build")):
         return []
     mapped = (unit for unit in cohort.units if not unit.divet)
-    if not any(config["mapper"] == "bowtie" or _read_length(unit) < config["short_read"] for unit in mapped):
+    if not any(config["mapper"] == "bowtie" or read_length(unit) < config["short_read"] for unit in mapped):
         return []
     reason = "`mapper: bowtie` needs" if config["mapper"] == "bowtie" else "reads this short need"
     return [f"bowtie is not on the PATH, and {reason} it. Install bowtie 1, use `--sdm conda`, or set `mapper: mappy`."]
 
 
-def _read_length(unit: Unit) -> float:
+def read_length(unit: Unit) -> float:
+    """The median length of a unit's first reads, or infinity if they do not tell. A bad file raises UserError."""
     if unit.fastq:
         return peek_read_length(*unit.fastq)
-    assert unit.alignments
+    if not unit.alignments:
+        return inf
+    inspect_alignments(unit.alignments, None)
     options: list[Any] = [NO_BASES.encode()] if first_bytes(unit.alignments, 4) == b"CRAM" else []
     verbosity = pysam.set_verbosity(0)  # htslib remarks on a missing index
     try:
         with pysam.AlignmentFile(str(unit.alignments), format_options=options) as file:
             reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
-            return median_low([size for read in reads if (size := read.infer_read_length())] or [float("inf")])
+            return median_low([size for read in reads if (size := read.infer_read_length())] or [inf])
     finally:
         pysam.set_verbosity(verbosity)
 

@@ -30,9 +30,9 @@ UNITS = Limit(100_000, "libraries", "Merge the lanes of each library into one fi
 CONTIGS = Limit(2_000_000, "contigs", "Leave the shortest contigs out of the reference.")
 # Positions are 32-bit, here as in BAM.
 CONTIG_LENGTH = Limit(2**31 - 1, "bases in one contig", "Split the contig, and align the reads again.")
-# Dfam has 1,400 human families, in under 2 Mb. Hits on chrN and its spacers stay well within 32 bits.
+# Dfam has 1,400 human families, in under 2 Mb. Grouping them into families takes about 70 bytes a base.
 ELEMENTS = Limit(100_000, "consensus sequences", "Keep only the families of your species.")
-ELEMENT_BASES = Limit(500_000_000, "bases", "Give a library of consensus sequences, not a genome.")
+ELEMENT_BASES = Limit(50_000_000, "bases", "Give a library of consensus sequences, not a genome.")
 # Mate-pair and fosmid libraries reach 40 kb.
 FRAGMENT_LENGTH = Limit(1_000_000, "bases in a fragment", "Give the fragment length in bases.")
 # A PED file that also holds genotypes has long lines.
