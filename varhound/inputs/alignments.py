@@ -15,8 +15,10 @@ from dataclasses import asdict, dataclass
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import pysam
+from pysam.utils import SamtoolsError
 
 from varhound.atomic import atomic
 from varhound.errors import Problem, UserError, raise_all, refuse
@@ -147,13 +149,16 @@ def _unreadable(path: Path, error: Exception) -> UserError:
 def _without_bases(path: Path, index: Path | None = None) -> Iterator[pysam.AlignmentFile]:
     """The open file, for where its reads lie. htslib's remarks are hidden, since our own message follows."""
     _stay_offline()
-    options = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
+    options: list[Any] = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
     verbosity = pysam.set_verbosity(0)
     try:
         with (
             _explained(path, OSError, ValueError),
             pysam.AlignmentFile(
-                str(path.absolute()), check_sq=False, index_filename=index and str(index), format_options=options
+                str(path.absolute()),
+                check_sq=False,
+                index_filename=str(index) if index else None,
+                format_options=options,
             ) as file,
         ):
             yield file
@@ -233,7 +238,7 @@ def _crai_fits(path: Path, index: Path) -> bool:
 def _try_index(path: Path, folder: Path, threads: int) -> Path | None:
     try:
         return write_index(path, folder, threads)
-    except pysam.SamtoolsError:
+    except SamtoolsError:
         return None
 
 
@@ -241,7 +246,7 @@ def _sort_source(source: Path, genome: Genome, out: Path, threads: int) -> Path:
     with _without_bases(source) as file:
         contigs = zip(file.references, file.lengths, strict=True)
         lacking = {name: length for name, length in contigs if file.is_cram and name not in genome.index}
-    with _explained(source, pysam.SamtoolsError), atomic(out.absolute()) as scratch:
+    with _explained(source, SamtoolsError), atomic(out.absolute()) as scratch:
         if lacking:
             padded = _padded(genome, lacking, scratch.with_name("padded.fa"))
             options = ["--reference", str(padded), "--input-fmt-option", "ignore_md5=1"]

@@ -75,7 +75,9 @@ def _bowtie_hits(index: Path, mismatches: int, pairs: Pairs) -> list[bool]:
     """bowtie names raw sequences by their line number, which is all that it is asked to print."""
     count = len(pairs[0])
     with tempfile.TemporaryDirectory() as scratch:
-        (Path(scratch) / "reads.txt").write_bytes(b"\n".join([*pairs[0].bases, *pairs[1].bases, b""]))
+        (Path(scratch) / "reads.txt").write_bytes(
+            b"\n".join(short_reads.mappable(pairs[0].bases + pairs[1].bases)) + b"\n"
+        )
         lines = short_reads.run_bowtie(
             index, mismatches, Path(scratch), "--suppress", "2,3,4,5,6,7,8", "-r", "reads.txt"
         )

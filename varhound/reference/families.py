@@ -31,6 +31,9 @@ WORD = 16
 MIN_SHARED = 0.15
 # A word leads to its first holders only, which bounds the work on a library of thousands of near copies.
 MAX_HOLDERS = 32
+# A larger library is compared on an even sample of its words, which bounds the memory.
+MAX_WORDS = 10_000_000
+HASH_PRIME = 1_000_003
 CODES = bytes(b"ACGT".find(letter) % 5 for letter in range(256))
 
 
@@ -93,7 +96,8 @@ def _closest_earlier(entries: list[Entry]) -> Iterator[int | None]:
 
 def _word_matrices(entries: list[Entry]) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Which words each entry has, and which entries are the first to have each word."""
-    pairs = np.concatenate([_words(entry.sequence) * len(entries) + row for row, entry in enumerate(entries)])
+    step = 1 + sum(len(entry.sequence) for entry in entries) // MAX_WORDS
+    pairs = np.concatenate([_words(entry.sequence, step) * len(entries) + row for row, entry in enumerate(entries)])
     pairs.sort()
     word, row = np.divmod(pairs, len(entries))
     starts = run_starts(word)
@@ -104,8 +108,8 @@ def _word_matrices(entries: list[Entry]) -> tuple[sparse.csr_array, sparse.csr_a
     return words, sparse.csr_array((ones[early], (column[early], row[early])), shape[::-1])
 
 
-def _words(sequence: str) -> Ints:
-    """The distinct words without N, as numbers that are the same for both strands."""
+def _words(sequence: str, step: int) -> Ints:
+    """One in `step` of the distinct words without N, as numbers that are the same for both strands."""
     codes = np.frombuffer(sequence.encode().translate(CODES), np.uint8).astype(np.int64)
     count = max(len(codes) - WORD + 1, 0)
     forward, reverse, known = np.zeros(count, np.int64), np.zeros(count, np.int64), np.ones(count, bool)
@@ -115,4 +119,5 @@ def _words(sequence: str) -> Ints:
         reverse |= (3 - base) << 2 * offset
         known &= base < 4
     words = np.sort(np.minimum(forward, reverse)[known])
-    return words[run_starts(words)]
+    words = words[run_starts(words)]
+    return words[words % HASH_PRIME % step == 0]

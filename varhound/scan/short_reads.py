@@ -20,7 +20,8 @@ BATCH = 100_000
 MIN_LENGTH = 18
 # Of several equally good places for a read or a pair, bowtie reports one with MAPQ 0.
 BEST_AS_SAM = ["--best", "--strata", "-M", "1", "--sam", "--sam-nohead", "--mapq", "60"]
-AS_PAIRS = ["-X", str(MAX_FRAGMENT), "--no-unal", "--un", "failed.fq", "-1", "1.fq", "-2", "2.fq"]
+# Without `--max`, pairs with several places would be both reported and listed as failed.
+AS_PAIRS = ["-X", str(MAX_FRAGMENT), "--no-unal", "--un", "failed.fq", "--max", "tied.fq", "-1", "1.fq", "-2", "2.fq"]
 
 
 def run_bowtie(index: Path, mismatches: int, folder: Path, *arguments: str) -> bytes:
