@@ -8,11 +8,11 @@ import numpy as np
 import pysam
 import pytest
 from finished_run import CONTIGS, TRIO, call, finished_run, genotypes, write_calls
-from varhound.genotyping.filters import FILTERS
 
 from varhound import store
 from varhound.cohort import Sample
 from varhound.errors import UserError
+from varhound.genotyping.filters import FILTERS
 from varhound.output import indexed, vcf
 from varhound.output.info import population_keys
 from varhound.output.sites import read_sites
@@ -24,16 +24,16 @@ EVERY_KIND = [
     call("MEI", 1000, 310, **ALU, strand=1, tsd="AAGT", poly_a=25, left_sequence="GGCC", right_sequence="AAAA",
          start_high=1004, end_high=1004, length_low=300, de_novo=True, mosaic=True),
     call("MEI", 2000, 900, family="Ty1/a b,c>", subfamily="x;y=1%", strand=-1, element_start=5000, element_end=6000,
-         inverted=True, ncai=True, lost=7, coherent=False, source_contig=1, source_start=10, source_end=90),
+         inverted=True, ncai=True, lost=7, source_contig=1, source_start=10, source_end=90),
     call("DEL", 3000, 300, **ALU, strand=-1, homology="ACG", start_high=3003, end_high=3303, left_sequence="TT"),
     call("DEL", 4000, 5000, precise=False, start_low=3950, end_high=9040, length_low=4900, length_high=5100),
     call("DUP", 10_000, 700, tandem=True, somatic=True),
-    call("INV", 12_000, 2000, two_sided=False),
-    call("INS", 15_000, length_low=200, length_high=900, left_sequence="ACGT", conflict=True),
+    call("INV", 12_000, 2000),
+    call("INS", 15_000, length_low=200, length_high=900, left_sequence="ACGT"),
     call("COPY", 16_000, 500, source_contig=1, source_start=99, source_end=599, strand=-1, source_name="L1 (old)"),
     call("INS", 17_000, filters=";".join(rule.name for rule in FILTERS[:2])),
     *(call("BND", 100 + 100 * number, contig=2, side=side, mate_side=mate_side, source_contig=number % 2,
-           source_start=2500 + number, source_end=2500 + number)
+           source_start=2500 + number, source_end=2500 + number, start_low=90, end_high=700)
       for number, (side, mate_side) in enumerate([(1, -1), (1, 1), (-1, 1), (-1, -1)])),
 ]
 # fmt: on

@@ -63,7 +63,7 @@ def run(tmp_path):
     for unit, reads in zip(run.cohort.units, (SUPPORTING, STRAY, []), strict=True):
         bam = write_bam(tmp_path / f"{unit.id}.bam", ORDINARY + reads)
         Alignments(bam, bam.with_suffix(".bam.bai"), run.genome).save(run.layout.alignments(unit.id))
-        store.write(DEPTH, depth, run.layout.unit(unit.id, "depth"))
+        store.write(DEPTH, depth, run.layout.unit(unit.id, "depth"), complete=True)
         supporting.append(write_bam(tmp_path / f"{unit.id}.own.bam", reads * (reads is SUPPORTING), "VH:Z:new"))
     merge_evidence(run.cohort, supporting, run.layout.evidence_bam)
     write_contest(run.layout)

@@ -42,10 +42,10 @@ def _interval(low: int, high: int, value: int) -> Value:
 
 
 def _around_start(record: Record) -> Value:
-    """A breakend's mate slides with it: the same way if their sides differ, else the other way."""
+    """A breakend keeps its mate's range in the place of its end's."""
     call = record.call
-    if record.is_mate and call.side == call.mate_side:
-        return _interval(-call.start_high, -call.start_low, -call.start)
+    if record.is_mate:
+        return _interval(call.end_low, call.end_high, call.end)
     return _interval(call.start_low, call.start_high, call.start)
 
 
@@ -125,14 +125,8 @@ INFO = [
          "Source of a copy: contig, first and last base, strand"),
     Info("SOURCENAME", 1, "String", lambda r: escape(r.call.source_name),
          "The annotated segment that the source is"),
-    Info("ONESIDED", 0, "Flag", lambda r: not r.call.two_sided,
-         "Only one junction of the event was seen"),
-    Info("INCOHERENT", 0, "Flag", lambda r: not r.call.coherent,
-         "The two junctions do not fit one inserted element"),
     Info("TANDEMREPEAT", 0, "Flag", lambda r: r.call.tandem,
          "In a tandem repeat, where one allele has many spellings"),
-    Info("CONFLICT", 0, "Flag", lambda r: r.call.conflict,
-         "Stronger calls leave no haplotype for this one"),
     Info("DENOVO", 0, "Flag", lambda r: r.call.de_novo,
          "Arose anew in the samples that have a DQ"),
     Info("SOMATIC", 0, "Flag", lambda r: r.call.somatic,

@@ -1,11 +1,12 @@
 """Read the PASS calls of an earlier run's VCF back into SITES: the reverse of `records` and `info`.
 
-The text is parsed directly, so that the samples' columns cost nothing and a file of any other kind is refused in
-our own words.
+The marks that make a filter fail need no field, as no PASS call has them. The text is parsed directly,
+so that the samples' columns cost nothing and a file of any other kind is refused in our own words.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -28,8 +29,8 @@ SAME_REFERENCE = "Use the reference of the run that made this file."
 def read_sites(vcf: Path, genome: Path, out_sites: Path, out_support: Path) -> None:
     """Store the VCF's PASS calls under their own IDs, with no supporting fragments."""
     reference = Genome(genome)
-    sites = sorted(_sites(vcf, reference), key=lambda site: (site.contig, site.start))
-    rows = [[getattr(site, name) for name in SITES.columns] for site in {site.id: site for site in sites}.values()]
+    sites = sorted(_joined(_sites(vcf, reference)), key=lambda site: (site.contig, site.start))
+    rows = [[getattr(site, name) for name in SITES.columns] for site in sites]
     store.write(SITES, store.from_rows(SITES, rows), out_sites)
     store.write(SUPPORT, store.from_rows(SUPPORT, []), out_support)
 
@@ -46,8 +47,7 @@ def _sites(vcf: Path, genome: Genome) -> Iterator[Site]:
         try:
             if line and (columns := line.split("\t", 8))[6] == "PASS":
                 _check_base(f"{vcf}, line {number}", columns, genome)
-                if not _is_second_mate(columns):
-                    yield _site(columns, genome)
+                yield _site(columns, genome)
         except (ValueError, KeyError, IndexError) as error:
             raise refuse(f"{vcf}, line {number}", f"is not a record of varhound's ({error})", USE_OURS) from error
 
@@ -83,8 +83,17 @@ def _check_base(where: str, columns: list[str], genome: Genome) -> None:
         raise refuse(where, cause, SAME_REFERENCE)
 
 
-def _is_second_mate(columns: list[str]) -> bool:
-    return not columns[4].startswith("<") and columns[2].endswith(MATE_SUFFIXES[1])
+def _joined(records: Iterable[Site]) -> Iterator[Site]:
+    """One site per call. Of a breakend pair the first record stands, and takes the range of the second."""
+    by_id = {site.id: site for site in records}
+    for site in by_id.values():
+        if site.type != "BND":
+            yield site
+        elif site.id.endswith(MATE_SUFFIXES[0]):
+            name = site.id.removesuffix(MATE_SUFFIXES[0])
+            mate = by_id.get(name + MATE_SUFFIXES[1], site)
+            shift = site.end - mate.start
+            yield replace(site, id=name, end_low=mate.start_low + shift, end_high=mate.start_high + shift)
 
 
 def _site(columns: list[str], genome: Genome) -> Site:
@@ -115,7 +124,6 @@ def _read_breakend(site: Site, alt: str, genome: Genome) -> None:
     if not (match := BREAKEND.fullmatch(alt)):
         raise ValueError(f"{alt} is no breakend")
     leading, bracket, contig, base = match.groups()
-    site.id = site.id.removesuffix(MATE_SUFFIXES[0])
     site.side, site.mate_side = 1 if leading else -1, 1 if bracket == "]" else -1
     site.start = site.end = site.start - (site.side < 0)
     site.source_contig = genome.index[contig]
@@ -129,7 +137,7 @@ def _read_extent(site: Site, info: dict[str, str]) -> None:
 
     site.length = abs(int(info.get("SVLEN", 0)))
     site.start_low, site.start_high = around("CIPOS", site.start)
-    site.end_low, site.end_high = around("CIPOS" if site.type in (*INSERTIONS, "BND") else "CIEND", site.end)
+    site.end_low, site.end_high = around("CIPOS" if site.type in INSERTIONS else "CIEND", site.end)
     site.length_low, site.length_high = around("CILEN", site.length)
     site.precise = "IMPRECISE" not in info
 
@@ -138,8 +146,7 @@ def _read_junctions(site: Site, info: dict[str, str]) -> None:
     site.homology, site.tsd, site.lost = info.get("HOMSEQ", ""), info.get("TSD", ""), int(info.get("LOSTLEN", 0))
     site.left_sequence = info.get("LEFT_SVINSSEQ") or info.get("SVINSSEQ", "")
     site.right_sequence = info.get("RIGHT_SVINSSEQ", "")
-    site.two_sided, site.coherent = "ONESIDED" not in info, "INCOHERENT" not in info
-    site.tandem, site.conflict = "TANDEMREPEAT" in info, "CONFLICT" in info
+    site.tandem = "TANDEMREPEAT" in info
 
 
 def _read_element(site: Site, alt: str, info: dict[str, str]) -> None:

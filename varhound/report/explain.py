@@ -75,8 +75,9 @@ class Explainer:
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
         contest = self.contest
-        serials = np.union1d(contest.serials(support), contest.fragments_of(call.candidate))
-        wanting, fates = contest.wanting(serials), contest.fates(serials)
+        given = contest.serials(support)
+        serials = np.union1d(given, contest.fragments_of(call.candidate))
+        wanting, fates, merged = contest.wanting(serials), contest.fates(serials), contest.fates(given)
         ranked = sorted(wanting, key=lambda rival: (-fates[rival], -wanting[rival], rival))
         rivals = self._distinct(ranked, [call.candidate])
         yield f"  {words.counted(len(serials), 'fragment')} fit this call, and it got {len(support):,}."
@@ -84,11 +85,9 @@ class Explainer:
             yield f"  A conflict with stronger calls kept {barred:,} from it."
         if not rivals:
             yield "  No other variant wanted them."
+        outcomes = {rival: "merged into this call" if rival in merged else self._call_of(rival) for rival in rivals}
         yield from _first(
-            [
-                (self._cluster(r), f"wanted {wanting[r]}", f"won {fates[r]}", self._call_of(r) or "no call")
-                for r in rivals
-            ]
+            [(self._cluster(r), f"wanted {wanting[r]}", f"won {fates[r]}", outcomes[r] or "no call") for r in rivals]
         )
 
     def _losers(self, contig: int, start: int, end: int, calls: list[Call]) -> Iterator[str]:

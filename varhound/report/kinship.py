@@ -1,6 +1,6 @@
 """How related each two samples look, beside what the sample sheet says of them.
 
-The measure is KING's robust kinship (Manichaikul et al. 2010) on genotypes from the reads alone: about 0.5 for one
+The measure is the KING-robust kinship coefficient, on genotypes from the reads alone: about 0.5 for one
 genome, 0.25 for parent and child or siblings, and 0 for strangers. A parent and a child share an allele everywhere,
 so they are never opposite homozygotes.
 """

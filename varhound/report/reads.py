@@ -151,7 +151,8 @@ class ReadSource:
 
     def _stored_depth(self, unit: Unit) -> Floats:
         path = self.run.layout.unit(unit.id, "depth")
-        return store.read(DEPTH, path)["depth"].to_numpy() if path.exists() else np.zeros(0)
+        whole = path.exists() and store.notes(DEPTH, path)["complete"]
+        return store.read(DEPTH, path)["depth"].to_numpy() if whole else np.zeros(0)
 
     def _placements(self, unit: Unit) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each distinct end of a unit's placements, and the unit's rows of SUPPORT."""
