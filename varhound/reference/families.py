@@ -120,4 +120,4 @@ def _words(sequence: str, step: int) -> Ints:
         known &= base < 4
     words = np.sort(np.minimum(forward, reverse)[known])
     words = words[run_starts(words)]
-    return words[words % HASH_PRIME % step == 0]
+    return np.extract(words % HASH_PRIME % step == 0, words)
