@@ -129,7 +129,9 @@ def _stamped(stamp: dict[str, Any] | None) -> Path | None:
 
 def _usage() -> str:
     """Exact figures. Those under benchmarks/ are samples, which miss short peaks and a job's last seconds."""
-    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
-    peak = max(usage.ru_maxrss for usage in usages) / (2**20 if sys.platform == "darwin" else 2**10)
-    return f"Done: {seconds:.2f} CPU seconds, {peak:.0f} MB at most"
+    own, children = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    usage = f"Done: {own.ru_utime + own.ru_stime + children.ru_utime + children.ru_stime:.2f} CPU seconds"
+    if not (status := Path("/proc/self/status")).exists():
+        return usage
+    peak = int(status.read_text().partition("VmHWM:")[2].split()[0])  # `own.ru_maxrss` starts from Snakemake's.
+    return f"{usage}, {max(peak, children.ru_maxrss) / 1024:.0f} MB at most"

@@ -29,7 +29,7 @@ def rerun(demo, outdir, varhound):
     """Run again with these options, and count the jobs of each rule."""
 
     def run(*options):
-        return jobs_in(varhound("run", demo / "input" / "config.yaml", "--outdir", outdir, "--cores", 2, *options))
+        return jobs_in(varhound("run", demo / "input" / "config.yaml", "--outdir", outdir, *options, "--cores", 2))
 
     return run
 
@@ -60,10 +60,10 @@ def same_calls(first, second):
 
 def test_a_sample_leaves_and_joins_without_work_for_the_others(demo, outdir, rerun):
     forget_child(outdir)
-    dropped = rerun("--config", f"samples={sheet_of(demo, 'father', 'mother')}")
+    dropped = rerun("write_calls", "--config", f"samples={sheet_of(demo, 'father', 'mother')}")
     assert not set(dropped) & (MAPPING | REFERENCE | {"nominate"})
     assert {len(call.genotypes) for call in passing_calls(outdir / "calls.vcf.gz")} == {2}
-    added = rerun()
+    added = rerun("write_calls")
     assert {added[rule] for rule in MAPPING | {"nominate"}} == {1}
     assert not set(added) & REFERENCE
     assert same_calls(outdir, demo)
@@ -88,7 +88,7 @@ def test_a_new_pedigree_reruns_the_cohort_steps(rerun, tmp_path):
 
 
 def test_sites_are_genotyped_with_no_discovery(demo, outdir, rerun):
-    jobs = rerun("--config", f"sites={demo / 'calls.vcf.gz'}", f"samples={sheet_of(demo, 'father')}")
+    jobs = rerun("write_calls", "--config", f"sites={demo / 'calls.vcf.gz'}", f"samples={sheet_of(demo, 'father')}")
     assert jobs["read_sites"] == 1
     assert not set(jobs) & (MAPPING | {"cluster", "choose", "refine"})
     carried = [
@@ -102,7 +102,7 @@ def test_exported_placements_can_be_called_again(outdir, rerun, tmp_path):
     assert set(rerun("divet")) == {"export_divet", "divet"}
     sheet = tmp_path / "divet.tsv"
     sheet.write_text(f"sample,divet,fragment_min,fragment_max\nx,{next(outdir.glob('divet/child*'))},250,650\n")
-    rerun("--config", f"samples={sheet}", "evidence=pairs")
+    rerun("write_calls", "--config", f"samples={sheet}", "evidence=pairs")
     found = {(call.type, round(call.position, -3)) for call in passing_calls(outdir / "calls.vcf.gz")}
     assert {("DEL", 8000), ("INV", 17000)} <= found
 
@@ -111,7 +111,7 @@ def test_a_killed_run_resumes_and_a_live_one_is_not_joined(demo, outdir, varhoun
     forget_child(outdir)
     (outdir / "calls.vcf.gz").unlink()
     shutil.rmtree(outdir / "work" / "cohort")
-    command = ["run", demo / "input" / "config.yaml", "--outdir", outdir, "--cores", "2"]
+    command = ["run", demo / "input" / "config.yaml", "write_calls", "--outdir", outdir, "--cores", "2"]
     for rule in ("scan", "count_alleles"):
         with subprocess.Popen(
             [sys.executable, "-m", "varhound", *command],

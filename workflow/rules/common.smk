@@ -3,6 +3,7 @@
 # The user's own files reach a rule as stamps in `params`, not as `input`. A stamp changes with the file's size or
 # date, older as well as newer, and Snakemake never looks for wildcards in its path.
 
+import math
 import shutil
 from dataclasses import asdict
 from functools import cache
@@ -117,15 +118,23 @@ def aligned_inputs(wildcards):
     return {"alignments": LAYOUT.alignments(wildcards.unit), "depth": LAYOUT.unit(wildcards.unit, "depth")}
 
 
+def read_length_of(unit):
+    """Without pysam, alignments count as long reads. If they are not, their own job makes bowtie's index."""
+    try:
+        from varhound.inputs.checks import read_length
+    except ModuleNotFoundError:
+        return peek_read_length(*unit.fastq) if unit.fastq else math.inf
+    return read_length(unit)
+
+
 @cache
 def mapper_of(unit):
-    """The mapper to prepare for. Alignments count as long reads; if they are not, their job indexes for bowtie."""
     if CONFIG["mapper"] != "auto":
         return CONFIG["mapper"]
     try:
-        return "bowtie" if unit.fastq and peek_read_length(*unit.fastq) < CONFIG["short_read"] else "mappy"
+        return "bowtie" if read_length_of(unit) < CONFIG["short_read"] else "mappy"
     except UserError:
-        return "mappy"  # The checks report it, along with everything else.
+        return "mappy"  # Rule `check` reports it, along with everything else.
 
 
 def index_of(unit):

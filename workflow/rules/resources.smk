@@ -2,8 +2,6 @@
 #
 # Sizes are those of the user's files, which are known before any job has run.
 
-import math
-
 GB = 1e9
 SHARD_GB = 0.3
 MAX_SHARDS = 1000
