@@ -9,6 +9,7 @@ from functools import partial
 from random import Random
 
 from conftest import ROOT, run_python
+from test_dfam import server  # noqa: F401
 
 from varhound import __version__
 from varhound.demo import events
@@ -93,6 +94,14 @@ def test_two_runs_fill_one_cache_at_once(varhound, tmp_path):
     (genome,) = cache.glob("genome-*/genome.fa")
     assert genome.with_suffix(".fa.mmi").exists()
     assert {(folder / "out/work/reference/genome.fa").resolve() for folder in (tmp_path, odd)} == {genome}
+
+
+def test_prepare_downloads_the_elements_and_makes_every_index(varhound, server, program, tmp_path):  # noqa: F811
+    program("bowtie-build")
+    keys = ["elements=dfam:human", f"dfam_url={server.url}", "mapper=bowtie"]
+    varhound("prepare", small_study(tmp_path), "--outdir", tmp_path / "out", "--config", *keys)
+    made = {path.name for path in tmp_path.glob("out/work/cache/*/*")}
+    assert {"human.fa", "genome.fa.mmi", "genome.fa.bowtie", "chrN.fa.mmi", "chrN.fa.bowtie"} <= made
 
 
 def test_another_workflow_imports_this_one_as_a_module(tmp_path):

@@ -15,7 +15,7 @@ from varhound.locations import PIPELINE
 from varhound.run import Run
 
 MAPPING = {"align", "measure_libraries", "scan", "gather", "screen", "drop_concordant", "place", "build_signatures"}
-REFERENCE = {"prepare_genome", "index_genome", "build_chrn"}
+REFERENCE = {"prepare_genome", "build_index", "build_chrn"}
 
 
 @pytest.fixture

@@ -41,6 +41,7 @@ wildcard_constraints:
     sample=r"[\w-]+",
     shard=r"\d+",
     shards=r"\d+",
+    fasta="genome|chrN",
     mapper="mappy|bowtie",
 
 
@@ -137,12 +138,14 @@ def mapper_of(unit):
         return "mappy"  # Rule `check` reports it, along with everything else.
 
 
-def index_of(unit):
-    return LAYOUT.reference(f"{mapper_of(unit)}.indexed")
+def indexes(fasta, units):
+    """Clips go to mappy whatever maps the reads."""
+    mappers = {mapper for unit in units if not unit.divet for mapper in ("mappy", mapper_of(unit))}
+    return [LAYOUT.reference(f"{fasta}.{mapper}.indexed") for mapper in sorted(mappers)]
 
 
-def unit_index(wildcards):
-    return index_of(UNITS[wildcards.unit])
+def unit_indexes(wildcards):
+    return indexes("genome", [UNITS[wildcards.unit]])
 
 
 def environment_for(mappers):

@@ -70,7 +70,7 @@ rule place:
         clips=table("clips"),
         local_hits=table("local_hits"),
         genome=GENOME,
-        index=unit_index,
+        indexes=unit_indexes,
     output:
         read_hits=temp(table("read_hits")),
         clip_hits=temp(table("clip_hits")),

@@ -60,7 +60,7 @@ rule align:
     input:
         unpack(screened_reads),
         genome=GENOME,
-        index=unit_index,
+        indexes=unit_indexes,
     output:
         alignments=LAYOUT.alignments("{unit}"),
         bam=LAYOUT.unit_folder("{unit}") / "aligned.bam",

@@ -26,16 +26,16 @@ rule prepare_genome:
         "../../scripts/prepare_genome.py"
 
 
-rule index_genome:
-    """The genome's index for one mapper."""
+rule build_index:
+    """One mapper's index. That of chrN is quick, so outside `prepare` the first job that needs it makes it."""
     input:
-        genome=GENOME,
+        fasta=LAYOUT.reference("{fasta}.fa"),
     output:
-        touch(LAYOUT.reference("{mapper}.indexed")),
+        touch(LAYOUT.reference("{fasta}.{mapper}.indexed")),
     log:
-        LAYOUT.log("index_genome", "{mapper}"),
+        LAYOUT.log("build_index", "{fasta}.{mapper}"),
     benchmark:
-        LAYOUT.benchmark("index_genome", "{mapper}")
+        LAYOUT.benchmark("build_index", "{fasta}.{mapper}")
     priority: 8
     conda:
         lambda wildcards: environment_for([wildcards.mapper])
@@ -44,7 +44,7 @@ rule index_genome:
         mem_mb=grows(1000, genome=5000),
         runtime=grows(10, genome=60),
     script:
-        "../../scripts/index_genome.py"
+        "../../scripts/build_index.py"
 
 
 rule fetch_elements:

@@ -1,4 +1,4 @@
-"""Index the genome for one mapper, beside it in the cache."""
+"""Index the genome or chrN for one mapper, beside it in the cache."""
 
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,6 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     if snakemake.wildcards["mapper"] == "bowtie":
-        bowtie_index(job.input("genome"), job.threads)
+        bowtie_index(job.input("fasta"), job.threads)
     else:
-        mappy_index(job.input("genome"))
+        mappy_index(job.input("fasta"))
