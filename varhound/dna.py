@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import re
 
 COMPLEMENT = str.maketrans("ACGTacgt", "TGCAtgca")
+TAIL = re.compile("A{8,}(?:.A{4,})*|T{8,}(?:.T{4,})*")
 
 
 def reverse_complement(bases: str) -> str:
@@ -20,6 +22,12 @@ def mismatches(first: str, second: str) -> int:
     size = min(len(first), len(second))
     difference = int.from_bytes(first[:size].encode()) ^ int.from_bytes(second[:size].encode())
     return size - difference.to_bytes(size).count(0)
+
+
+def tail_bases(bases: str) -> int:
+    """The longest stretch of poly-A, on either strand. Such bases align anywhere, and place nothing."""
+    upper = bases.upper()
+    return max(map(len, TAIL.findall(upper))) if "AAAAAAAA" in upper or "TTTTTTTT" in upper else 0
 
 
 def fragment_id(name: str) -> int:

@@ -75,3 +75,4 @@ class GenotypeSettings:
     min_genotype_quality: int
     min_origin_quality: int
     depth_length: int
+    min_length: int

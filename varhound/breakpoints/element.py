@@ -4,7 +4,7 @@ Seen from the flank, a poly-A tail always reads as a run of T, and marks the 3' 
 as for LTR and DNA elements, the 3' junction is the one whose reads run back from the element's end.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,8 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
 
     tails = [tail_length(flank.sequence) for flank in (left, right)]
     entries = [_entry(flank, site.family, site.start, context) for flank in (left, right)]
+    if left.sequence and right.sequence and not any(tails) and not any(entry and entry.exact for entry in entries):
+        return replace(site, type="INS", family="", subfamily="")  # the mates' hits came from elements nearby
     site.strand = _strand(tails, entries)
     (five, three), (head, tail) = entries[:: site.strand], tails[:: site.strand]
     site.poly_a = tail
@@ -52,8 +54,7 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     site.element_start = int(np.clip(start, 0, site.element_end - 1))
     inner = site.element_start > CONSENSUS_END and site.element_end < whole - CONSENSUS_END
     site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
-    if site.length_low != site.length_high or not site.length:
-        _estimate_length(site, five, three)
+    _estimate_length(site, five, three)
     return site
 
 
@@ -108,6 +109,9 @@ def _is_coherent(five: Entry | None, three: Entry | None, head: int, tail: int) 
 
 def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> None:
     ends = (five.before if five and five.exact else 0) + max(site.poly_a, three.before if three and three.exact else 0)
-    site.length = site.length_low = site.length_high = len(site.tsd) + site.element_end - site.element_start + ends
+    length = len(site.tsd) + site.element_end - site.element_start + ends
+    if site.length_low == site.length_high >= length / 2:  # reads crossed it all; a far shorter length is a tail's
+        return
+    site.length = site.length_low = site.length_high = length
     if site.inverted or not five:  # the far end of the 5' part is out of sight
         site.length_high += site.element_start

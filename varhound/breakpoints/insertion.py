@@ -7,14 +7,14 @@ import numpy as np
 from varhound.breakpoints.junction import beyond
 from varhound.breakpoints.rows import Context, Rows, commonest
 from varhound.breakpoints.site import Site
-from varhound.dna import reverse_complement
+from varhound.dna import reverse_complement, tail_bases
 from varhound.mapping.consensus import alike, consensus
 from varhound.mapping.local import fits
 from varhound.signatures import ELEMENT, OPEN, SPANNED
 
 NEAR = 8  # a sequencing error moves a clip by a few bases
 MOST_CLIPS = 40
-SHORTEST_OVERLAP = 18
+SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
 REPEAT_FLANK, REPEAT_SCORE = 200, 30
 
 
@@ -53,7 +53,7 @@ def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context
     site.left_sequence, site.right_sequence = left.sequence.upper(), reverse_complement(right.sequence).upper()
     site.two_sided = bool(len(spanned) or (len(left.rows) and len(right.rows)))
     site.tandem = any(_repeats_flank(flank, contig, context) for flank in (left, right))
-    _measure(site, spanned, left, right)
+    _measure(site, spanned, left, right, context)
     return site
 
 
@@ -83,29 +83,39 @@ def _range(rows: Rows) -> tuple[int, int]:
     return int(min(low, high)), int(max(low, high))
 
 
-def _measure(site: Site, spanned: Rows, left: Flank, right: Flank) -> None:
-    """Set the length: from reads that cross the insertion, from junctions that overlap, or from short spans."""
+def _measure(site: Site, spanned: Rows, left: Flank, right: Flank, context: Context) -> None:
+    """Set the length: from junctions that overlap, from reads that cross the insertion, or from short spans."""
     apart = spanned.other_position - spanned.position
-    overlap = fits(reverse_complement(right.sequence), site.left_sequence, SHORTEST_OVERLAP)
-    if spanned.split.any():
-        site.length = (
-            commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split]) + site.lost
-        )
-    elif overlap and _joins(overlap[0].diagonal, overlap[0].size, left, right) and len(overlap) == 1:
-        site.length = len(site.tsd) + overlap[0].diagonal + len(right.sequence)
-    elif len(spanned):
+    if length := bridged(site.contig, left, right, context):
+        site.length = length + site.lost
+    elif spanned.split.any() and not (left.sequence and right.sequence):
+        site.length = commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split])
+    elif len(spanned := spanned[~spanned.split]):
+        apart = spanned.other_position - spanned.position
         site.length = int(np.mean((spanned.min_gap + spanned.max_gap) / 2 - apart))
         site.length_low = min(site.length, int((spanned.min_gap - apart).max()))
         site.length_high = max(site.length, int((spanned.max_gap - apart).min()))
         return
     site.length_low = site.length_high = site.length
-    if (inner := site.length - len(site.tsd)) > 0:
+    if (inner := site.length - len(site.tsd)) > 0 and site.type == "INS":
         site.left_sequence, site.right_sequence = site.left_sequence[:inner], site.right_sequence[-inner:]
 
 
-def _joins(diagonal: int, size: int, left: Flank, right: Flank) -> bool:
-    """The fit covers nearly all that the two sequences have in common at this offset."""
-    return size >= min(len(left.sequence), diagonal + len(right.sequence)) - max(diagonal, 0) - NEAR
+def bridged(contig: int, left: Flank, right: Flank, context: Context) -> int:
+    """The bases that the donor gains, if its sequence as read from the left overlaps that read from the right."""
+    if left.position is None or right.position is None:
+        return 0
+    forward = context.genome.fetch(contig, left.position - REPEAT_FLANK, left.position) + left.sequence
+    backward = reverse_complement(right.sequence) + context.genome.fetch(
+        contig, right.position, right.position + REPEAT_FLANK
+    )
+    for fit in fits(backward, forward.upper(), SHORTEST_OVERLAP):
+        shared = slice(max(fit.diagonal, 0), min(len(forward), fit.diagonal + len(backward)))
+        own, other = forward[shared], backward[shared.start - fit.diagonal :]
+        differences = sum(a != b and a < "a" and b < "a" for a, b in zip(own, other, strict=False))
+        if differences <= OVERLAP_ERROR * len(own) and len(own) - tail_bases(own) >= SHORTEST_OVERLAP:
+            return max(1, left.position - REPEAT_FLANK + fit.diagonal + len(right.sequence) - right.position)
+    return 0
 
 
 def _repeats_flank(flank: Flank, contig: int, context: Context) -> bool:

@@ -60,7 +60,7 @@ def candidates(evidence: pd.DataFrame, needed: Ints, families: list[str], settin
     family = np.append(numbers, -1)[np.where(evidence.kind == ELEMENT, evidence.other_contig, -1)]
     every = list(clusters(evidence, needed, settings))
     sites, junctions = [c for c in every if not c.other], [c for c in every if c.other]
-    facing = list(_facing(junctions, settings))
+    facing = list(_facing(junctions, evidence, settings))
     found = Clusters(sites, junctions, facing, family, names.tolist(), evidence.serial.to_numpy(), settings)
     listed = [candidate for kind in TYPES for candidate in kind.candidates(found)]
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
@@ -79,7 +79,7 @@ def _evidence(cohort: Cohort, loci: list[Path], signatures: list[Path], settings
     return store.concat(EVIDENCE, parts)
 
 
-def _facing(junctions: list[Cluster], settings: ClusterSettings) -> Iterator[Facing]:
+def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterSettings) -> Iterator[Facing]:
     """Pairs of junctions that face each other at one end, and lead to opposite sides of one contig."""
     by_locus = defaultdict(list)
     for junction in junctions:
@@ -87,13 +87,15 @@ def _facing(junctions: list[Cluster], settings: ClusterSettings) -> Iterator[Fac
     largest = [c for own in by_locus.values() for c in sorted(own, key=lambda c: -len(c.members))[:PAIRED_PER_LOCUS]]
     views = [view for c in largest if c.other for view in ((c.first, c.other, c), (c.other, c.first, c))]
     left, right = ([view for view in views if view[0].side == side] for side in (1, -1))
-    reach = max(settings.max_length, INVERSION_GAP)
+    reach, serial = max(settings.max_length, INVERSION_GAP), evidence.serial.to_numpy()
     found = meeting(_view_boxes(left, INVERSION_GAP, reach), _view_boxes(right, 0, 0))
     for (near, far, first), (other_near, other_far, second) in (
         (left[i], right[j]) for i, j in zip(*found, strict=True)
     ):
         if first.locus != second.locus:
-            yield Facing(near, far, other_near, other_far, np.concatenate([first.members, second.members]))
+            own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
+            balance = min(len(own - others), len(others - own)) / max(len(own), len(others))
+            yield Facing(near, far, other_near, other_far, np.concatenate([first.members, second.members]), balance)
 
 
 def _view_boxes(views: list[tuple[Breakend, Breakend, Cluster]], near_reach: int, far_reach: int) -> Boxes:

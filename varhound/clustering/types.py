@@ -20,6 +20,7 @@ from varhound.clustering.clusters import Breakend, Cluster
 from varhound.settings import ClusterSettings
 
 FAMILY_SHARE = 0.2  # of a site's fragments, so that a stray mate does not make a novel insertion an element
+LEAST_BALANCE = 0.2  # or a deletion and a few strays would make a copy
 INVERSION_OVERLAP, INVERSION_GAP = 150, 1000  # an inversion's ends often gain or lose some bases
 
 
@@ -41,6 +42,7 @@ class Facing:
     right: Breakend
     right_far: Breakend
     members: Ints
+    balance: float  # the fragments that only the weaker junction has, as a share of the stronger one's
 
     @property
     def site(self) -> Breakend:
@@ -108,7 +110,7 @@ def copies(found: Clusters) -> Iterator[Candidate]:
         meets = _apart(pair.left, pair.right) <= settings.max_tsd
         sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
         tandem = site.contig == start.contig and start.high - settings.max_tsd <= site.low <= end.low + settings.max_tsd
-        if meets and sized and not tandem and not _is_inversion(pair, settings):
+        if meets and sized and pair.balance >= LEAST_BALANCE and not tandem and not _is_inversion(pair, settings):
             yield Candidate("COPY", site, site, pair.members)
 
 

@@ -9,14 +9,17 @@ import pandas as pd
 from varhound.arrays import Bools, Floats
 from varhound.settings import GenotypeSettings
 
+FEWEST_PAIRS = 4
+STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
 
 @dataclass(frozen=True)
 class Calls:
-    """SITES with `quality`, and per sample the depth ratio of the germ-line carriers, NaN for the others."""
+    """SITES with `quality`. Per sample: supporting pairs, and the depth ratio of germ-line carriers or else NaN."""
 
     table: pd.DataFrame
+    pairs: Floats
     carrier_depth: Floats
     settings: GenotypeSettings
 
@@ -36,6 +39,19 @@ def _depth_disagrees(calls: Calls) -> Bools:
     return np.asarray(asked & (change < LEAST_DEPTH_CHANGE))
 
 
+def _few_pairs(calls: Calls) -> Bools:
+    """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
+    table, settings = calls.table, calls.settings
+    left, right = (table[name].map(len) for name in ("left_sequence", "right_sequence"))
+    measured = table.precise & (table.length > 0) & (table.length_low == table.length_high)
+    read_out = measured | (
+        (np.minimum(left, right) >= 0.8 * settings.min_length) & (np.maximum(left, right) >= 1.2 * settings.min_length)
+    )
+    asked = ((table.type == "INS") & ~read_out) | ((table.type == "DEL") & ~table.precise & (table.length < STRAY_SPAN))
+    asked |= (table.type == "COPY") & (table.length >= 2 * STRAY_SPAN)
+    return np.asarray(asked & (calls.pairs.max(axis=1) < FEWEST_PAIRS) & (settings.evidence == "all"))
+
+
 FILTERS = [
     Filter(
         "LowQual",
@@ -51,6 +67,11 @@ FILTERS = [
         "Incoherent",
         "The two junctions do not fit one inserted element",
         lambda calls: ~calls.table.coherent,
+    ),
+    Filter(
+        "FewPairs",
+        "No reads spell out this insertion or short deletion, and no sample has four pairs for it",
+        _few_pairs,
     ),
     Filter("Depth", "The carriers' depth does not bear out a long deletion or duplication", _depth_disagrees),
     Filter(

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from varhound.errors import refuse
-from varhound.reference.indexes import bowtie_index
+from varhound.reference.indexes import bowtie_failed, bowtie_index, bowtie_program
 
 COLUMNS = {"bases": str, "strand": str, "contig": str, "start": int, "differences": str}
 
@@ -22,13 +21,10 @@ def bowtie_hits(
     reads.write_text("".join(f">{bases}\n{bases}\n" for bases in queries.bases.unique()))
     options = ["-f", "--best", "-v", mismatches, "-k", most, "-p", threads, "--suppress", "5,6,7"]
     index = bowtie_index(fasta, threads)
-    command = ["bowtie", *map(str, options), "-x", index.name, str(reads), str(found)]
-    try:
-        subprocess.run(command, check=True, capture_output=True, text=True, cwd=index.parent)
-    except FileNotFoundError:
-        raise refuse("bowtie", "is not on the PATH", "Install bowtie 1, or set `mapper: mappy`.") from None
-    except subprocess.CalledProcessError as error:
-        raise refuse("bowtie", f"failed: {error.stderr.strip()}", "Check the disk and memory, and run again.") from None
+    command = [bowtie_program(), *map(str, options), "-x", index.name, str(reads), str(found)]
+    done = subprocess.run(command, check=False, capture_output=True, cwd=index.parent)
+    if done.returncode:
+        raise bowtie_failed("bowtie", done.returncode, done.stderr)
     hits = pd.read_csv(found, sep="\t", names=list(COLUMNS), dtype=COLUMNS, na_filter=False, quoting=3)
     hits = hits.assign(reverse=hits.strand == "-", edits=hits.differences.str.count(">"))
     hits = queries.merge(hits, on="bases").sort_values(["query", "edits", "contig", "start", "reverse"])

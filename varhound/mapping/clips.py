@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from varhound import store
-from varhound.dna import reverse_complement
+from varhound.dna import mismatches, reverse_complement
 from varhound.mapping.consensus import alike, consensus
 from varhound.mapping.local import Fit, fits
 from varhound.reference.genome import Genome
@@ -21,6 +21,7 @@ from varhound.tables import CLIPPED, CLIPS, HITS
 NEARBY = 1500
 CLEAN = 0.04  # mismatches per base in a fit that needs no second opinion from chrN
 LOOSE_END = 8
+SLIP_BASES, SLIP_NOISE = 60, 0.33
 Breakend = tuple[int, int, int]
 
 
@@ -33,7 +34,10 @@ def pile_clips(
     hits = []
     for (contig, position, side), owners, bases in _piles(reads, settings):
         window = genome.fetch(contig, position - NEARBY, position + NEARBY)
-        found = fits(bases, window if side > 0 else reverse_complement(window), settings.min_piece - 3, NEARBY)
+        window = window if side > 0 else reverse_complement(window)
+        if _is_slip(bases.upper(), window[NEARBY - 1 : NEARBY + len(bases) + SLIP_BASES]):
+            continue
+        found = fits(bases, window, settings.min_piece - 3, NEARBY)
         found = [fit for fit in found if fit.score >= found[0].score - settings.score_margin]
         if any(_is_small_indel(fit, len(bases), settings) for fit in found):
             continue
@@ -58,6 +62,20 @@ def _piles(reads: pd.DataFrame, settings: MappingSettings) -> Iterator[tuple[Bre
         for group in alike([clip for _, clip in pile]):
             if len(pile[group[0]][1]) >= settings.min_piece:
                 yield breakend, [pile[index][0] for index in group], consensus([pile[index][1] for index in group])
+
+
+def _is_slip(clip: str, ahead: str) -> bool:
+    """The clip is the reference again, though noisy, once a homopolymer of another length has ended.
+
+    `ahead` starts with the last aligned base. Sequencers lose phase in a long run, so no seed need match.
+    """
+    trials = [(clip, ahead[1:]), *((clip.lstrip(base), ahead[1:].lstrip(base)) for base in {ahead[0], clip[0]})]
+    for rest, expected in trials:
+        size = min(len(rest), len(expected), SLIP_BASES)
+        plain = max(map(rest[:size].count, "AT")) > 0.7 * size
+        if size >= 15 and mismatches(rest[:size], expected) <= (CLEAN if plain else SLIP_NOISE) * size:
+            return True
+    return False
 
 
 def _is_small_indel(fit: Fit, size: int, settings: MappingSettings) -> bool:

@@ -16,6 +16,8 @@ import numpy as np
 import pandas as pd
 
 from varhound import store
+from varhound.arrays import Ints
+from varhound.dna import tail_bases
 from varhound.mapping.bowtie import bowtie_hits
 from varhound.parallel import ordered_map
 from varhound.reference.chrn import ChrN
@@ -117,9 +119,9 @@ class ElementMapper(Mapper):
             return store.from_rows(HITS, [])
         hits = self.of_pieces(sequences) if read_lengths is None else self.of_reads(sequences, read_lengths)
         hits = hits[self._is_close(hits)]
-        element, offset = self.chrn.locate(hits.start.to_numpy(np.int64))
+        element, start, end = self._within(hits.start.to_numpy(np.int64), hits.end.to_numpy(np.int64))
         family = np.array(self.chrn.families, object)[element]
-        hits = hits.assign(contig=element, start=offset, end=offset + hits.end - hits.start, family=family)
+        hits = hits.assign(contig=element, start=start, end=end, family=family)
         hits = hits.sort_values(["query", "score", "contig", "start"], ascending=[True, False, True, True])
         return store.build(HITS, hits.drop_duplicates(["query", "family"]))
 
@@ -127,14 +129,27 @@ class ElementMapper(Mapper):
         """One sequence's hits, best first."""
         found = []
         for hit in filter(self._is_close, (self._row(0, hit) for hit in self.aligner.map(sequence) if sequence)):
-            element, start = (int(column[0]) for column in self.chrn.locate(np.array([hit.start])))
-            found.append(hit._replace(contig=element, start=start, end=start + hit.end - hit.start))
+            element, start, end = (
+                int(column[0]) for column in self._within(np.array([hit.start]), np.array([hit.end]))
+            )
+            found.append(hit._replace(contig=element, start=start, end=end))
         return sorted(found, key=lambda hit: -hit.score)
+
+    def _within(self, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
+        """A hit may run a few bases into the N around its consensus, so its middle tells which that is."""
+        middle = (start + end) // 2
+        element, offset = self.chrn.locate(middle)
+        return element, np.maximum(start - middle + offset, 0), end - middle + offset
 
     def _is_close(self, hits: Any) -> Any:
         """For one hit or a table of them."""
         identity = 1 - hits.edits / (hits.query_end - hits.query_start)
         return (identity >= self.settings.element_identity) & (hits.score >= self.settings.min_piece)
+
+
+def without_reference(element_hits: pd.DataFrame, sequences: Sequence[str]) -> np.ndarray:
+    """The score that each sequence gets from a consensus and a poly-A tail alone."""
+    return best_scores(element_hits, len(sequences)) + np.fromiter(map(tail_bases, sequences), np.int64, len(sequences))
 
 
 def best_scores(hits: pd.DataFrame, queries: int) -> np.ndarray:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from varhound import store
 from varhound.mapping.clips import LOOSE_END
-from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper
+from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper, without_reference
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 from varhound.scan.reads import bodies, body_lengths, lengths, scores
@@ -41,12 +41,13 @@ def place(
     table, reference = store.read(READS, reads), Genome(genome)
     mapper = reference_mapper(reference, settings, threads)
 
-    on_chrn = best_scores(store.read(HITS, element_hits), len(table))
-    explained = (on_chrn > 0) & (on_chrn >= scores(table) - settings.score_margin)
+    sequences = bodies(table)
+    on_chrn = without_reference(store.read(HITS, element_hits), sequences)
+    explained = (on_chrn >= settings.min_piece) & (on_chrn >= scores(table) - settings.score_margin)
     ambiguous = (table.mapq < settings.unique_mapq) | ~reference.primary[table.contig]
     chosen = np.flatnonzero(ambiguous & ~explained)
     log.info("mapping %d of %d reads", len(chosen), len(table))
-    found = mapper.of_reads(bodies(table.iloc[chosen]), lengths(table)[chosen])
+    found = mapper.of_reads([sequences[index] for index in chosen], lengths(table)[chosen])
     hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
     store.write(HITS, hits, out_read_hits, capped=capped)
 
@@ -54,7 +55,7 @@ def place(
     sizes = np.fromiter(map(len, sequences), np.int64, len(sequences))
     local, elements = store.read(HITS, local_hits), ElementMapper(chrn, settings, threads).best(sequences)
     settled = best_scores(local, len(sizes)) >= sizes - LOOSE_END
-    chosen = np.flatnonzero(~settled & (best_scores(elements, len(sizes)) < np.maximum(YOUNG * sizes, sizes - 15)))
+    chosen = np.flatnonzero(~settled & (without_reference(elements, sequences) < YOUNG * sizes))
     log.info("mapping %d of %d clips", len(chosen), len(sizes))
     found = mapper.of_pieces([sequences[index] for index in chosen])
     found = found[found.query_start < SIZE_TOLERANCE * settings.min_length]

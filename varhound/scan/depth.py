@@ -10,6 +10,7 @@ from varhound.reference.genome import Genome
 from varhound.tables import DEPTH, DEPTH_BIN
 
 FLANK = 5000
+PARTS, BINS_PER_PART = 7, 4
 
 
 def typical_depth(bins: np.ndarray) -> float:
@@ -30,17 +31,20 @@ class DepthTrack:
         self.offsets = np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
 
     def within_and_around(self, contig: Ints, start: Ints, end: Ints) -> tuple[Floats, Floats]:
-        """Mean depth of the bins wholly inside each interval, and of its flanks. Both are 0 where no bin fits."""
-        inside, bins = self._sum(contig, start, end)
-        (left, left_bins), (right, right_bins) = (
-            self._sum(contig, start - FLANK, start),
-            self._sum(contig, end, end + FLANK),
-        )
-        around = (left + right) / np.maximum(left_bins + right_bins, 1)
-        return inside / np.maximum(bins, 1), np.where(bins > 0, around, 0)
+        """Depth of the bins wholly inside each interval, and of its flanks. Both are 0 where no bin fits."""
+        inside = self._parts(contig, start, end)
+        around = np.hstack([self._parts(contig, start - FLANK, start), self._parts(contig, end, end + FLANK)])
+        measured = np.isfinite(inside).any(axis=1) & np.isfinite(around).any(axis=1)
+        depths = np.zeros((2, len(contig)))
+        depths[:, measured] = [np.nanmedian(parts[measured], axis=1) for parts in (inside, around)]
+        return depths[0], depths[1]
 
-    def _sum(self, contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    def _parts(self, contig: Ints, start: Ints, end: Ints) -> Floats:
+        """The mean depth of each part of each interval, or NaN. Their median ignores a pile-up on a repeat."""
         low, high = self.offsets[contig], self.offsets[contig + 1]
         first = np.clip(low - (-start // DEPTH_BIN), low, high)
-        last = np.clip(low + end // DEPTH_BIN, first, high)
-        return self.totals[last] - self.totals[first], last - first
+        bins = (np.clip(low + end // DEPTH_BIN, first, high) - first)[:, None]
+        parts = np.clip(bins // BINS_PER_PART, 1, PARTS)
+        cuts = first[:, None] + bins * np.minimum(np.arange(PARTS + 1), parts) // parts
+        sizes = np.diff(cuts)
+        return np.where(sizes > 0, np.diff(self.totals[cuts]) / np.maximum(sizes, 1), np.nan)

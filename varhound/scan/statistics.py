@@ -16,6 +16,7 @@ from varhound import store
 from varhound.arrays import Ints
 from varhound.errors import refuse
 from varhound.inputs.alignments import Alignments
+from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
 from varhound.settings import ScanSettings
 from varhound.tables import LIBRARIES
@@ -67,7 +68,7 @@ def measure_libraries(alignments: Path, out: Path, settings: ScanSettings) -> No
     sampled: dict[str, list[tuple[int, int]]] = defaultdict(list)
     with source.reading() as file:
         names = {group["ID"]: group.get("LB") or group["ID"] for group in file.header.to_dict().get("RG", [])}
-        for read in _sample(file):
+        for read in _sample(file, Genome(source.reference)):
             sampled[names.get(_read_group(read), "")].append((inward_span(read), read.infer_read_length() or 0))
     for group, name in names.items():
         groups[name].append(group)
@@ -95,8 +96,8 @@ def _read_group(read: pysam.AlignedSegment) -> str:
     return str(read.get_tag("RG")) if read.has_tag("RG") else ""
 
 
-def _sample(file: pysam.AlignmentFile) -> Iterator[pysam.AlignedSegment]:
-    probes = [probe for probe in share_out(blocks(file.references, file.lengths), PROBES) if probe]
+def _sample(file: pysam.AlignmentFile, genome: Genome) -> Iterator[pysam.AlignedSegment]:
+    probes = [probe for probe in share_out(blocks(genome.names, genome.lengths), PROBES) if probe]
     for probe in probes:
         yield from _first_reads(file, probe, SAMPLED_READS // len(probes))
 

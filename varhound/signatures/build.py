@@ -9,7 +9,7 @@ from varhound import store
 from varhound.dna import reverse_complement
 from varhound.inputs.divet import read_divet
 from varhound.reference.genome import Genome
-from varhound.scan.reads import body_lengths
+from varhound.scan.reads import bodies
 from varhound.scan.statistics import Libraries
 from varhound.settings import MappingSettings
 from varhound.signatures.pairs import pair_signatures, placement_signatures
@@ -36,10 +36,9 @@ def from_reads(
 ) -> None:
     table, piles, statistics = store.read(READS, reads), store.read(CLIPS, clips), Libraries(libraries)
     unique = table.mapq.to_numpy() >= settings.unique_mapq
-    of_reads = weigh(store.read(HITS, read_hits), store.read(HITS, element_hits), body_lengths(table), unique, settings)
-    sizes = piles.sequence.map(len).to_numpy(np.int64)
+    of_reads = weigh(store.read(HITS, read_hits), store.read(HITS, element_hits), bodies(table), unique, settings)
     on_reference, on_chrn = store.read(HITS, clip_hits), store.read(HITS, clip_element_hits)
-    of_clips = weigh(on_reference, on_chrn, sizes, np.ones(len(piles), bool), settings)
+    of_clips = weigh(on_reference, on_chrn, piles.sequence.tolist(), np.ones(len(piles), bool), settings)
 
     paired, placements, capped = pair_signatures(table, of_reads, statistics.table, settings)
     parts = [(paired, _mates(table, paired.piece.to_numpy()))]

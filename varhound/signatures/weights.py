@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from varhound.arrays import Ints
-from varhound.mapping.mappers import best_scores
+from varhound.mapping.mappers import best_scores, without_reference
 from varhound.scan.reads import MISMATCH_COST
 from varhound.settings import MappingSettings
 
 FULL, HALF, FAINT = 100, 50, 20
 # An inserted element differs from its consensus, and some reference copy may be closer. These are the
 # shortfalls in score, per base of the query, at which a consensus hit drops to half weight and to none.
-CLOSE, DISTANT = 0.3, 0.6
+CLOSE, DISTANT = 0.1, 0.6
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,19 @@ class Weighed:
 
 
 def weigh(
-    reference: pd.DataFrame, elements: pd.DataFrame, sizes: Ints, unique: np.ndarray, settings: MappingSettings
+    reference: pd.DataFrame, elements: pd.DataFrame, sequences: list[str], unique: np.ndarray, settings: MappingSettings
 ) -> Weighed:
-    """A hit loses half its weight per mismatch more than the best. A query that chrN explains anchors nothing."""
+    """A hit loses half its weight per mismatch more than the best.
+
+    Reads from inside an inserted element land on some reference copy, or on any poly-A, and would make an
+    insertion there. So a query anchors nothing unless the reference explains it better than chrN does.
+    """
+    sizes = np.fromiter(map(len, sequences), np.int64, len(sequences))
     best, on_chrn = best_scores(reference, len(sizes)), best_scores(elements, len(sizes))
-    explained = (on_chrn > 0) & np.where(unique, on_chrn > best, on_chrn >= best - settings.score_margin)
+    lead = best - without_reference(elements, sequences)
+    flaws = sizes - best
+    explained = (lead < best) & np.where(unique, lead < 0, lead <= settings.score_margin)
+    explained |= (on_chrn > 0) & (flaws > settings.score_margin) & (lead < 2 * flaws)
 
     query = reference["query"].to_numpy()
     weight = FULL * 0.5 ** ((best[query] - reference.score.to_numpy()) / MISMATCH_COST)
