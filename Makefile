@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/varhound demo --outdir results/demo
 
 test: $(VENV)/.dev-installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
 lint: $(VENV)/.dev-installed
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ rule check:
     localrule: True
     conda:
         cohort_environment
-    threads: workflow.cores or 1
+    threads: workflow.resource_settings.cores or 1
     resources:
         mem_mb=grows(2000),
         runtime=grows(30),
