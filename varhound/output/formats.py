@@ -18,6 +18,7 @@ from varhound.output.callset import CallSet, Genotypes
 Text = NDArray[np.uint8]
 LOW_GQ = "LowGQ"
 GT_SPELLINGS = (".", "./.", "0", "1", "0/0", "0/1", "1/1", "./1")
+CHANGE_DEPTH = ("DEL", "DUP")
 LARGEST_RATIO = 999
 
 
@@ -98,7 +99,7 @@ def _depth_ratios(block: Block) -> Text:
 
 
 def _changes_depth(block: Block) -> Bools:
-    return np.isin(block.callset.table["type"].to_numpy()[block.rows], ("DEL", "DUP"))
+    return np.isin(block.callset.table["type"].to_numpy()[block.rows], CHANGE_DEPTH)
 
 
 def _has(column: str) -> Callable[[Block], Bools]:

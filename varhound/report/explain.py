@@ -9,6 +9,8 @@ import pandas as pd
 from varhound import store
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
+from varhound.output.formats import CHANGE_DEPTH
+from varhound.output.variationhunter import FULL_WEIGHT
 from varhound.report import words
 from varhound.report.rivals import Contest
 from varhound.run import Run
@@ -36,7 +38,7 @@ class Explainer:
         yield "\nFilters"
         failed = call.filters.split(";")
         yield from _aligned(
-            [("FAIL" if rule.name in failed else "ok", rule.name, rule.description) for rule in FILTERS]
+            [("FAIL" if r.name in failed else "ok", r.name, f"Fails if: {r.description}") for r in FILTERS]
         )
         yield "\nFragments counted for each allele, and those that selection gave to the call"
         yield from self._fragments(call, samples, support)
@@ -50,28 +52,24 @@ class Explainer:
         yield from [NO_CLUSTERS] if self.run.config["sites"] else self._losers(contig, start, end, calls)
 
     def _fragments(self, call: Call, samples: list[int], support: pd.DataFrame) -> Iterator[str]:
-        callset = self.callset
-        others = [s for s in np.flatnonzero(callset.genotypes["copies"][call.row] > 0).tolist() if s not in samples]
-        rows = [("sample", "GT", "GQ", "reference", "variant", "selected pairs", "selected split reads", "mean weight")]
-        for sample in samples + others[:MOST_LINES]:
-            gq, ref, alt = (int(callset.genotypes[name][call.row, sample]) for name in ("gq", "ref", "alt"))
-            own = support[support["sample"] == sample]
-            split, weight = int(own["split"].sum()), words.number(own["weight"].mean() / 100, 2)
-            name, genotype = callset.cohort.samples[sample].name, words.genotype(call, sample, callset)
-            rows.append(
-                (
-                    name,
-                    genotype,
-                    str(gq) if gq >= 0 else ".",
-                    f"{ref}",
-                    f"{alt}",
-                    f"{len(own) - split}",
-                    f"{split}",
-                    weight,
-                )
-            )
-        yield from _aligned(rows)
+        carriers = np.flatnonzero(self.callset.genotypes["copies"][call.row] > 0).tolist()
+        others = [sample for sample in carriers if sample not in samples]
+        rows = [self._counts(call, s, support[support["sample"] == s]) for s in samples + others[:MOST_LINES]]
+        yield from _aligned([list(rows[0]), *(list(row.values()) for row in rows)])
         yield from [f"  and {words.counted(len(others) - MOST_LINES, 'more carrier')}"] * (len(others) > MOST_LINES)
+
+    def _counts(self, call: Call, sample: int, support: pd.DataFrame) -> dict[str, str]:
+        own = {name: values[call.row, sample] for name, values in self.callset.genotypes.items()}
+        return {
+            "sample": self.callset.cohort.samples[sample].name,
+            "GT": words.genotype(call, sample, self.callset),
+            "GQ": str(own["gq"]) if own["gq"] >= 0 else ".",
+            "reference": str(own["ref"]),
+            "variant": str(own["alt"]),
+            "selected pairs": str((~support["split"]).sum()),
+            "selected splits": str(support["split"].sum()),
+            "mean weight": words.number(support["weight"].mean() / FULL_WEIGHT, 2),
+        } | ({"depth ratio": words.number(own["depth_ratio"], 2)} if call.type in CHANGE_DEPTH else {})
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
         contest = self.contest

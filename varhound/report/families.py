@@ -1,8 +1,8 @@
 """Who belongs together, and whose reads a reader wants to see beside a call."""
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
+from varhound.arrays import groups
 from varhound.cohort import Cohort
 from varhound.output.callset import Call, CallSet
 
@@ -12,13 +12,12 @@ STRANGERS = 2  # carriers shown of a call that no family has
 
 def families(cohort: Cohort) -> list[list[int]]:
     """Samples that are joined by a family name, a parent or a matched normal. A lone sample is its own family."""
-    joined, founders = DisjointSet(range(len(cohort.samples))), dict[str, int]()
+    labels, founders = np.arange(len(cohort.samples)), dict[str, int]()
     for number, sample in enumerate(cohort.samples):
-        for relative in relatives(cohort, number).values():
-            joined.merge(number, relative)
-        if sample.family:
-            joined.merge(number, founders.setdefault(sample.family, number))
-    return sorted(sorted(members) for members in joined.subsets())
+        founder = founders.setdefault(sample.family, number) if sample.family else number
+        joined = labels[[number, founder, *relatives(cohort, number).values()]]
+        labels[np.isin(labels, joined)] = joined.min()
+    return [members.tolist() for _, members in groups(labels)]
 
 
 def relatives(cohort: Cohort, number: int) -> dict[str, int]:
@@ -35,12 +34,12 @@ def family_name(cohort: Cohort, members: list[int]) -> str:
     return next((f"Family {sample.family}" for sample in samples if sample.family), f"Family of {child.name}")
 
 
-def witnesses(call: Call, callset: CallSet, groups: list[list[int]]) -> list[int]:
+def witnesses(call: Call, callset: CallSet, households: list[list[int]]) -> list[int]:
     """The sample concerned and its family; failing a family, the best carriers and a sample without the call."""
     cohort, copies = callset.cohort, callset.genotypes["copies"][call.row]
     best = np.lexsort((-callset.genotypes["alt"][call.row], copies <= 0)).tolist()
     concerned = callset.de_novo_samples(call) + callset.somatic_samples(call)
-    family = next(members for members in groups if (concerned or best)[0] in members)
+    family = next(members for members in households if (concerned or best)[0] in members)
     if len(family) == 1:
         lacking = np.flatnonzero(copies == 0)
         clearest = lacking[np.argsort(-callset.genotypes["ref"][call.row, lacking], kind="stable")[:1]].tolist()

@@ -21,6 +21,7 @@ COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6
 GREY, INK = COLOURS[-1], "#55606e"
 MOST_POINTS = 500  # of one colour
 NAMED_SAMPLES, NAMED_FAMILIES = 6, 4
+LABEL_HEIGHT = 0.07  # of the axes
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "varhound",
@@ -116,10 +117,14 @@ def _frequencies(axes: Axes, facts: Facts) -> bool:
 
 
 def _label(axes: Axes, facts: Facts, x: "pd.Series[float]", y: "pd.Series[float]") -> None:
-    """Name the first few points, which are indexed by sample."""
-    for rank, sample in enumerate(y.index[:NAMED_SAMPLES]):
-        offset = (0, 6 if rank % 2 == 0 else -13)
-        axes.annotate(facts.name(sample)[:16], (x[sample], y[sample]), offset, textcoords="offset points", ha="center")
+    """Name the first few points, which are indexed by sample, as far as their names do not collide."""
+    taken: list[float] = []
+    for sample in y.index[:NAMED_SAMPLES]:
+        height, side = y[sample] / axes.get_ylim()[1], 1 if x[sample] < axes.get_xlim()[1] / 2 else -1
+        if all(abs(height - other) > LABEL_HEIGHT for other in taken):
+            taken.append(height)
+            name, align = facts.name(sample)[:16], "left" if side > 0 else "right"
+            axes.annotate(name, (x[sample], y[sample]), (6 * side, 1), textcoords="offset points", ha=align)
 
 
 def _mendelian_errors(axes: Axes, facts: Facts) -> bool:
@@ -147,7 +152,7 @@ def _samples(axes: Axes, facts: Facts) -> bool:
         axes.plot(x[which], y[which], "o", color=colour, markersize=5, alpha=0.8)
     axes.set(xlabel="depth", ylabel="calls carried", xlim=(0, x.max() * 1.2), ylim=(0, y.max() * 1.2))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    _label(axes, facts, x, y[odd])
+    _label(axes, facts, x, y if len(y) <= NAMED_SAMPLES else y[odd])
     return True
 
 
@@ -181,7 +186,7 @@ PLOTS = [
          "suggests artefacts.", _target_sites),
     Plot("Lengths of other variants", "Counts fall with length. Human deletions have a bump near 300 bp, from Alus.",
          _other_lengths),
-    Plot("Allele frequencies", "In a cohort most variants are rare. A spike at 0.5 suggests an artefact in everyone.",
+    Plot("Allele frequencies", "In a large cohort most variants are rare, and a spike at 0.5 suggests artefacts.",
          _frequencies),
     Plot("Samples", "One point per sample. Calls rise with depth and then level off; a point far from the rest is red.",
          _samples),
