@@ -16,6 +16,7 @@ from varhound.genotyping.filters import FILTERS
 from varhound.output import indexed, vcf
 from varhound.output.info import population_keys
 from varhound.output.sites import read_sites
+from varhound.run import Run
 from varhound.tables import CALLS, SITES, SUPPORT
 
 ALU = {"family": "ALU", "subfamily": "AluYa5", "element_end": 281}
@@ -173,6 +174,13 @@ def test_sites_come_back_whole(run, tmp_path):
     expected = calls.loc[calls["filters"] == "", list(SITES.columns)].to_dict("records")
     assert len(expected) == len(EVERY_KIND) - 1
     assert read_back(run.layout.vcf, run.genome, tmp_path).to_dict("records") == expected
+
+
+def test_the_demos_sites_come_back_whole(demo, tmp_path):
+    run = Run.load(demo)
+    calls = store.read(CALLS, run.layout.cohort_table("calls"))
+    expected = calls.loc[calls["filters"] == "", list(SITES.columns)].assign(candidate=-1)
+    assert read_back(run.layout.vcf, run.genome, tmp_path).to_dict("records") == expected.to_dict("records")
 
 
 def test_sites_survive_bcftools(run, tmp_path, program):

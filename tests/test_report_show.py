@@ -14,6 +14,7 @@ from varhound.genotyping.filters import FILTERS
 from varhound.inputs.alignments import Alignments
 from varhound.output.evidence import merge_evidence
 from varhound.report.show import show
+from varhound.run import Run
 from varhound.tables import ASSIGNED, CANDIDATES, DEPTH, DEPTH_BIN, EVIDENCE, MEMBERS, PLACEMENTS
 
 # Name, flag, position, CIGAR, mate's contig, mate's position and span.
@@ -50,7 +51,9 @@ def write_contest(layout):
     evidence = dict.fromkeys(EVIDENCE.columns, 0) | {"fragment": [10, 11, 12], "serial": [0, 1, 2]}
     members = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (2, 0), (2, 1), (3, 2)]
     store.write(EVIDENCE, store.build(EVIDENCE, evidence), layout.cohort_table("evidence"))
-    for table, rows in (CANDIDATES, CLUSTERS), (MEMBERS, members), (ASSIGNED, [(0, 0, 0), (1, 0, 0), (2, 3, 0)]):
+    assigned = dict.fromkeys(ASSIGNED.columns, 0) | {"serial": [0, 1, 2], "candidate": [0, 0, 3]}
+    store.write(ASSIGNED, store.build(ASSIGNED, assigned), layout.cohort_table("assigned"))
+    for table, rows in (CANDIDATES, CLUSTERS), (MEMBERS, members):
         store.write(table, store.from_rows(table, rows), layout.cohort_table(table.name))
 
 
@@ -70,9 +73,9 @@ def run(tmp_path):
     return run
 
 
-def shown(run, target, **options):
+def shown(run, target, folder=None, **options):
     """The printed lines with single spaces, the picture's texts, and for each track its paths by class."""
-    out = run.layout.outdir / "picture.svg"
+    out = (folder or run.layout.outdir) / "picture.svg"
     lines = [" ".join(line.split()) for line in show(run.layout.outdir, target, out, **options).splitlines()]
     picture = ElementTree.parse(out).getroot()
     tracks = {
@@ -90,6 +93,25 @@ def test_each_track_has_its_own_reads(run):
     assert tracks["father"]["clip odd"].count("M") == 1
     assert tracks["mother"].keys() == {"rule", "depth", "link ordinary", "read ordinary"}
     assert "heterozygous, GQ 60" in texts
+
+
+def test_a_tail_of_bad_bases_is_no_clip(run):
+    alignments = Alignments.load(run.layout.alignments("mother"))
+    with alignments.open() as old:
+        header = old.header
+    with pysam.AlignmentFile(alignments.path, "wb", header=header) as bam:
+        for name, tail in ("noisy", "#"), ("clipped", "I"):
+            line = f"{name}\t0\tchr1\t4941\t60\t60M40S\t*\t0\t0\t{'A' * 100}\t{'I' * 60}{tail * 40}"
+            bam.write(pysam.AlignedSegment.fromstring(line, header))
+    pysam.index(str(alignments.path))
+    assert shown(run, "new")[2]["mother"]["clip odd"].count("M") == 1
+
+
+def test_a_spike_in_depth_is_cut_off(run):
+    depth = store.read(DEPTH, run.layout.unit("child", "depth")).copy()
+    depth.loc[300:309, "depth"] = 9000
+    store.write(DEPTH, depth, run.layout.unit("child", "depth"), complete=True)
+    assert [text for text in shown(run, "chr1")[1] if text.endswith("×")] == ["42×", "17×", "17×"]
 
 
 def test_a_reverse_element_is_drawn_tail_first(run):
@@ -187,3 +209,11 @@ def test_a_run_on_given_sites_has_no_rivals(run):
 def test_a_wrong_request_is_refused(run, target, options, message):
     with pytest.raises(UserError, match=message):
         shown(run, target, **options)
+
+
+def test_the_demo_shows_its_de_novo_call(demo, tmp_path):
+    name = (demo / "de_novo.tsv").read_text().splitlines()[1].split("\t")[0]
+    lines, _, tracks = shown(Run.load(demo), name, folder=tmp_path)
+    assert "de novo in child" in lines[1]
+    assert ["clip supporting" in tracks[sample] for sample in ("child", "father", "mother")] == [True, False, False]
+    assert f"{name} · PASS" in (demo / "report.html").read_text(encoding="utf-8")

@@ -12,7 +12,7 @@ LEFT, RIGHT = 190, 944
 PANEL_GAP = 10
 LONGEST_WITH_READS = 20_000
 UNBROKEN_FLANKS = 5  # a variant up to this many flanks long is drawn in one piece
-TICK_SPACING = 110
+TICK_SPACING = 80
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Window:
         """Round positions, far enough from each other and from the edges for their labels."""
         least = (self.end - self.start) * TICK_SPACING / (self.right - self.left)
         step = next(step for power in range(11) for digit in (1, 2, 5) if (step := digit * 10**power) >= least)
-        margin = least / 4
+        margin = least / 2.5
         return [
             at
             for at in range(self.start // step * step, self.end, step)

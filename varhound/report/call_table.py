@@ -1,6 +1,7 @@
 """The data behind the page's table of calls: compact rows that its script sorts, filters and shows a page at a time."""
 
 import json
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,9 @@ def call_table(callset: CallSet) -> dict[str, Any]:
     vocabulary: dict[str, int] = {}
     rows, size = {}, 0
     for call in callset.calls(by_interest(callset)):
-        row = _row(call, callset, vocabulary, named)
-        if (size := size + len(json.dumps(row, separators=(",", ":"))) + 1) > BUDGET:
+        known, row = len(vocabulary), _row(call, callset, vocabulary, named)
+        new_words = islice(reversed(vocabulary), len(vocabulary) - known)
+        if (size := size + len(json.dumps([row, *new_words], separators=(",", ":")))) > BUDGET:
             break
         rows[call.row] = row
     return {

@@ -16,7 +16,7 @@ from varhound.report.tracks import Drawing, draw
 from varhound.run import Run
 
 LEAST_FLANK, GREATEST_FLANK = 250, 3000
-LONGEST_NAME = 22
+LONGEST_NAME, NOTE_HEIGHT = 20, 6
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,15 @@ class Painter:
         for sample, seen in zip(samples, self.source.look(samples, windows, sites), strict=True):
             drawing, name = draw(seen, windows, marks), cohort.samples[sample].name
             more = f"{words.counted(drawing.left_out, 'more fragment')} not drawn" if drawing.left_out else ""
+            notes = [note for note in (seen.note, more) if note]
+            drawing.height += NOTE_HEIGHT * bool(notes)
             tracks.append(
                 Track(
                     name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…",
                     role(cohort, sample, samples),
                     subject is not None and self.callset.genotypes["copies"][subject.row, sample] > 0,
                     self._genotype_lines(subject, sample) if subject else [],
-                    [note for note in (seen.note, more) if note],
+                    notes,
                     drawing,
                 )
             )

@@ -152,7 +152,7 @@ def _samples(axes: Axes, facts: Facts) -> bool:
         axes.plot(x[which], y[which], "o", color=colour, markersize=5, alpha=0.8)
     axes.set(xlabel="depth", ylabel="calls carried", xlim=(0, x.max() * 1.2), ylim=(0, y.max() * 1.2))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    _label(axes, facts, x, y if len(y) <= NAMED_SAMPLES else y[odd])
+    _label(axes, facts, x, y[odd])
     return True
 
 
@@ -188,7 +188,7 @@ PLOTS = [
          _other_lengths),
     Plot("Allele frequencies", "In a large cohort most variants are rare, and a spike at 0.5 suggests artefacts.",
          _frequencies),
-    Plot("Samples", "One point per sample. Calls rise with depth and then level off; a point far from the rest is red.",
+    Plot("Samples", "One point per sample. Calls rise with depth, then level off. An outlier is red and named.",
          _samples),
     Plot("Mendelian errors", "One point per child, from the reads alone and without de novo calls. Expect a few "
          "percent at most.", _mendelian_errors),

@@ -28,6 +28,7 @@ from varhound.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
 
 MOST_READS = 20_000  # per window and file, so that a pile-up costs no more than this
 SHOWN_CLIP, SHOWN_GAP = 6, 30
+NOISY_QUALITY = 13
 IGNORED = pysam.FUNMAP | pysam.FSECONDARY | pysam.FQCFAIL | pysam.FDUP
 CLIPS = (pysam.CSOFT_CLIP, pysam.CHARD_CLIP)
 PIXELS_PER_DEPTH = 4
@@ -178,7 +179,8 @@ def _shape(read: pysam.AlignedSegment, window: Window, longest_span: int) -> Rea
     blocks, extras = [], []
     for operation, length in read.cigartuples or ():
         if operation in CLIPS:
-            extras += [(at - length, at) if at == start else (at, at + length)] * (length >= SHOWN_CLIP)
+            if length >= SHOWN_CLIP and (operation == pysam.CHARD_CLIP or not _is_noise(read, length, at == start)):
+                extras.append((at - length, at) if at == start else (at, at + length))
         elif operation == pysam.CINS:
             extras += [(at - length // 2, at + length // 2)] * (length >= SHOWN_GAP)
         elif operation in (pysam.CDEL, pysam.CREF_SKIP) and length >= SHOWN_GAP:
@@ -187,6 +189,15 @@ def _shape(read: pysam.AlignedSegment, window: Window, longest_span: int) -> Rea
         else:
             at += length
     return Read(window, [*blocks, (start, at)], extras, read.is_reverse, _is_discordant(read, longest_span))
+
+
+def _is_noise(read: pysam.AlignedSegment, clip: int, leading: bool) -> bool:
+    """Whether a soft clip is only a tail of bad bases, which says nothing of the genome."""
+    qualities = read.query_qualities
+    if qualities is None:
+        return False
+    nearest = qualities[clip - SHOWN_CLIP : clip] if leading else qualities[-clip:][:SHOWN_CLIP]
+    return sum(nearest) < SHOWN_CLIP * NOISY_QUALITY
 
 
 def _is_discordant(read: pysam.AlignedSegment, longest_span: int) -> bool:

@@ -58,7 +58,7 @@ def _save(picture: str, out: Path) -> None:
         with atomic(out) as scratch:
             scratch.write_text(picture, encoding="utf-8")
     except OSError as error:
-        raise refuse(out, f"cannot be written ({error.strerror})", "Choose another place with --output.") from error
+        raise refuse(out, f"cannot be written ({error.strerror})", "Choose another place with --out.") from error
 
 
 def _sample_numbers(names: Sequence[str], cohort: Cohort) -> list[int]:

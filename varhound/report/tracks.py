@@ -7,11 +7,14 @@ breakpoint. Each group has a fixed number of rows at most, so a picture's size d
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from varhound.arrays import Floats
 from varhound.report.axis import Window
 from varhound.report.reads import Read, Seen
 
 DEPTH_HEIGHT, LEAST_HEIGHT, GROUP_GAP = 30, 74, 5
+SPIKE = 2.5  # times the upper quartile of depth
 TIP, TAIL, CLEARANCE = 3, 14, 6
 
 
@@ -57,10 +60,13 @@ def _group(reads: list[Read], marks: list[tuple[int, int]]) -> Group | None:
 
 
 def _draw_depth(drawing: Drawing, depth: list[Floats], windows: list[Window]) -> None:
-    drawing.deepest = max(1, round(max(values.max() for values in depth)))
+    """A spike is cut off, so that it does not flatten the rest."""
+    pooled = np.concatenate(depth)
+    usual = np.quantile(pooled[pooled > 0], 0.75) if pooled.any() else 0
+    drawing.deepest = max(1, round(min(pooled.max(), SPIKE * usual)))
     for values, window in zip(depth, windows, strict=True):
         step = (window.right - window.left) / len(values)
-        heights = (DEPTH_HEIGHT * (1 - values / drawing.deepest)).round().astype(int).tolist()
+        heights = (DEPTH_HEIGHT * (1 - values / drawing.deepest)).clip(0).round().astype(int).tolist()
         outline = "".join(f"V{y}H{round(window.left + step * (part + 1))}" for part, y in enumerate(heights))
         drawing.paths["depth"].append(f"M{round(window.left)} {DEPTH_HEIGHT}{outline}V{DEPTH_HEIGHT}z")
     drawing.height = DEPTH_HEIGHT + GROUP_GAP

@@ -2,6 +2,7 @@
 "use strict";
 
 const PAGE = 20;
+const NAMED = 3;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("call-data").textContent);
 const pictured = new Map(Object.entries(data.pictured));
@@ -28,11 +29,10 @@ function linked(call) {
 }
 
 function carriers(call) {
-  if (!call.who.length) return call.carriers ? `${grouped(call.carriers)} samples` : "none";
-  const names = call.who.slice(0, 3).map((code) => element(code < 0 ? "b" : "span", {}, data.samples[sampleOf(code)]));
-  const title = call.who.map((code) => data.samples[sampleOf(code)]).join(", ");
-  const more = call.who.length > 3 ? ` +${call.who.length - 3}` : "";
-  return element("span", { title }, ...names.flatMap((name) => [", ", name]).slice(1), more);
+  const name = (code) => data.samples[sampleOf(code)];
+  if (!call.carriers) return "none";
+  if (call.carriers > NAMED) return element("span", { title: call.who.map(name).join(", ") }, `${grouped(call.carriers)} samples`);
+  return element("span", {}, ...call.who.flatMap((code) => [", ", element(code < 0 ? "b" : "span", {}, name(code))]).slice(1));
 }
 
 const COLUMNS = [
