@@ -111,7 +111,8 @@ CANDIDATES = Table(
 MEMBERS = Table("members", 1, _of(INT, "candidate evidence"))
 
 # What selection made of each fragment: the candidate that it supports, or that a conflict kept it from.
-ASSIGNED = Table("assigned", 1, _of(INT, "serial candidate") | _of(FLAG, "conflict"))
+# `ambiguous`: a candidate of the same type elsewhere explains that candidate's fragments as well.
+ASSIGNED = Table("assigned", 1, _of(INT, "serial candidate") | _of(FLAG, "conflict ambiguous"))
 
 # One row per variant, sorted. The columns are explained on varhound.breakpoints.site.Site.
 SITES = Table(
@@ -123,7 +124,7 @@ SITES = Table(
     | _of(TEXT, "homology tsd left_sequence right_sequence family subfamily source_name")
     | _of(INT, "lost element_start element_end poly_a source_contig source_start source_end")
     | _of(TINY, "strand side mate_side")
-    | _of(FLAG, "inverted ncai two_sided coherent tandem conflict")
+    | _of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous")
     | _of(INT, "candidate"),
 )
 
@@ -131,11 +132,15 @@ SITES = Table(
 SUPPORT = Table(
     "support",
     1,
-    _of(INT, "site sample unit") | _of(LONG, "fragment") | _of(TINY, "weight") | _of(SHORT, "edits") | _of(FLAG, "split"),
+    _of(INT, "site sample unit")
+    | _of(LONG, "fragment")
+    | _of(TINY, "weight")
+    | _of(SHORT, "edits")
+    | _of(FLAG, "split"),
 )
 
-# Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; fragments that
-# leave the reference nearby but fit neither; and depth within the site and around it.
+# Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
+# leave the reference together nearby but fit neither; and depth within the site and around it.
 COUNTS = Table(
     "counts",
     1,

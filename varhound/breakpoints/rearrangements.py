@@ -143,7 +143,7 @@ def _removed_element(site: Site, context: Context) -> dict[str, object]:
     hits = [
         hit for hit in context.elements.of_one(bases) if hit.query_end - hit.query_start >= WHOLE_ELEMENT * site.length
     ]
-    if not hits or site.tandem and len(site.homology) >= site.length:
+    if not hits or (site.tandem and len(site.homology) >= site.length):
         return {}
     hit, family = hits[0], chrn.families[hits[0].contig]
     subfamily = chrn.names[context.subfamilies.best(family, [bases])]

@@ -79,10 +79,10 @@ def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
     """The rows of EVIDENCE by which fragments support their candidates. Barred fragments count only for a loser."""
     rows, edges, chosen = store.read(EVIDENCE, evidence), store.read(MEMBERS, members), store.read(ASSIGNED, assigned)
     chosen = chosen[~chosen.conflict | chosen.groupby("candidate").conflict.transform("all")]
-    candidate, conflict = np.full(len(rows), -1, np.int32), np.zeros(len(rows), bool)
-    candidate[chosen.serial], conflict[chosen.serial] = chosen.candidate, chosen.conflict
+    candidate = np.full(len(rows), -1, np.int32)
+    candidate[chosen.serial] = chosen.candidate
     given = rows.iloc[edges.evidence[candidate[rows.serial.to_numpy()[edges.evidence]] == edges.candidate]]
-    given = given.assign(candidate=candidate[given.serial], conflict=conflict[given.serial])
+    given = given.merge(chosen, on="serial")
     return given.sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
 
 
@@ -91,7 +91,7 @@ def _with_sequences(given: pd.DataFrame, pieces: list[Path]) -> Rows:
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
         sequences[own] = np.append(store.read(PIECES, pieces[unit]).sequence.to_numpy(), "")[piece[own]]
-    wide = given.astype({name: np.int64 for name in given if name not in ("split", "conflict")})
+    wide = given.astype({name: np.int64 for name in given if given[name].dtype != bool})
     return wide.assign(sequence=pd.Series(sequences, given.index, object)).to_records(index=False)
 
 
@@ -104,7 +104,7 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
         n = int(rows.candidate[start])
         outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
         site = READERS[kind[n]](rows[start:stop], outline, context)
-        site.candidate, site.conflict = n, bool(rows.conflict[start])
+        site.candidate, site.conflict, site.ambiguous = n, bool(rows.conflict[start]), bool(rows.ambiguous[start])
         if site.type in INSERTIONS:
             site.end_low, site.end_high = site.start_low, site.start_high
         return site

@@ -57,5 +57,6 @@ class Site:
     coherent: bool = True  # the two junctions fit one inserted element
     tandem: bool = False  # in a tandem repeat, where one allele has many spellings
     conflict: bool = False  # lost to stronger calls that leave no haplotype for it
+    ambiguous: bool = False  # another copy of the region fits its fragments as well
 
     candidate: int = -1  # row of CANDIDATES; -1 for a site that came from an earlier run

@@ -7,7 +7,7 @@ import pandas as pd
 
 from varhound import store
 from varhound.arrays import Bools, Ints, run_starts
-from varhound.clustering.loci import meeting
+from varhound.clustering.loci import LANE, meeting
 from varhound.clustering.ranges import Boxes
 from varhound.clustering.types import TYPES
 from varhound.cohort import Cohort
@@ -17,11 +17,13 @@ from varhound.scan.depth import DepthTrack
 from varhound.selection.methods import METHODS, select
 from varhound.selection.problem import Problem
 from varhound.settings import SelectionSettings
+from varhound.signatures.weights import HALF
 from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
 
 PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
 DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
 CONFIRMED_LENGTH, CONFIRMED_RATIO = 1000, 0.7
+ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled another way
 
 
 def choose(
@@ -57,7 +59,23 @@ def choose(
     assigned = pd.DataFrame(
         {"serial": np.arange(len(colour)), "candidate": chosen.cluster, "conflict": chosen.conflict}
     )
-    store.write(ASSIGNED, assigned[assigned.candidate >= 0], out)
+    assigned = assigned[assigned.candidate >= 0]
+    store.write(
+        ASSIGNED, assigned.assign(ambiguous=assigned.candidate.isin(_tied(found, problem, chosen.cluster))), out
+    )
+
+
+def _tied(found: pd.DataFrame, problem: Problem, owner: Ints) -> Ints:
+    """The selected candidates that won over a paralogous one by less than one mismatch in one read."""
+    own, place = owner[problem.fragment], found.contig.to_numpy(np.int64) * LANE + found.low.to_numpy()
+    kind = pd.factorize(found.type)[0]
+    totals = np.bincount(own[own == problem.cluster], problem.weight[own == problem.cluster], len(found))
+    rival = (
+        (own >= 0) & (kind[own] == kind[problem.cluster]) & (np.abs(place[own] - place[problem.cluster]) > ELSEWHERE)
+    )
+    pairs, inverse = np.unique(own[rival] * len(found) + problem.cluster[rival], return_inverse=True)
+    winner = pairs // max(len(found), 1)
+    return np.asarray(winner[np.bincount(inverse, problem.weight[rival]) > totals[winner] - HALF])
 
 
 def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:

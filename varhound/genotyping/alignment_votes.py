@@ -9,8 +9,9 @@ from varhound.breakpoints.site import INSERTIONS, Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.reference.genome import Genome
+from varhound.scan.flags import IGNORED, UNMAPPED
 from varhound.scan.record import quality_mask
-from varhound.scan.statistics import IGNORED, Libraries, Library
+from varhound.scan.statistics import Libraries, Library
 from varhound.settings import CountSettings
 
 CONFIDENT_MAPQ = 10
@@ -61,7 +62,7 @@ class Poll:
         return [self._fetch(probe.contig, probe.low, probe.high) for probe in probes]
 
     def _fetch(self, contig: int, low: int, high: int) -> list[pysam.AlignedSegment]:
-        name, ignored = self.genome.names[contig], int(IGNORED | pysam.FUNMAP)
+        name, ignored = self.genome.names[contig], IGNORED | UNMAPPED
         reads: list[pysam.AlignedSegment] = []
         if self.file.get_tid(name) >= 0:
             for read in self.file.fetch(name, max(0, low - self.reach), max(1, high + self.reach)):

@@ -53,7 +53,7 @@ def count_alleles(
         votes = list(_poll(listed, fitting, source, reference, Libraries(libraries), settings, threads))
 
     alt = _one_site_each(nearby[nearby.fits], votes)
-    others = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
+    piles = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti").groupby(["site", "position"]).size()
     complete = bool(source and source.complete)
     counts = pd.DataFrame(
         {
@@ -61,7 +61,7 @@ def count_alleles(
             "alt_reads": np.bincount(alt.site[alt.split], minlength=len(listed)),
             "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
             "ref_reads": [round(own.ref_reads) * complete for own in votes],
-            "other": np.bincount(others.site, minlength=len(listed)),
+            "other": piles.groupby("site").max().reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
     counts = counts.assign(

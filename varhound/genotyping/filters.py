@@ -75,6 +75,11 @@ FILTERS = [
     ),
     Filter("Depth", "The carriers' depth does not bear out a long deletion or duplication", _depth_disagrees),
     Filter(
+        "Ambiguous",
+        "The variant is real, but another copy of this region is as likely to hold it",
+        lambda calls: calls.table.ambiguous,
+    ),
+    Filter(
         "Conflict",
         "Stronger calls here leave no haplotype for this one",
         lambda calls: calls.table.conflict,

@@ -83,7 +83,7 @@ def from_counts(
     )
 
     present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., 0])
-    doubtful = (counts["other"] >= np.where(sites.tandem, 1, UNEXPLAINED_READS)[:, None]) | sites.tandem.to_numpy()[
+    doubtful = (counts["other"] >= np.where(sites.tandem, 2, UNEXPLAINED_READS)[:, None]) | sites.tandem.to_numpy()[
         :, None
     ] & (alt > 0)
     mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., 0], doubtful, cohort, settings)

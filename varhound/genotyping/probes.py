@@ -14,7 +14,8 @@ from varhound.breakpoints.edges import Edge
 from varhound.breakpoints.junction import beyond
 from varhound.dna import mismatches, reverse_complement, shared_prefix
 from varhound.reference.genome import Genome
-from varhound.scan.record import ALIGNED, doubtful, masked_sequence
+from varhound.scan.flags import ALIGNED, DELETED, GAPS, INSERTED
+from varhound.scan.record import doubtful, masked_sequence
 
 REF, ALT, NEITHER, SILENT = range(4)
 REACH = 300
@@ -116,9 +117,9 @@ def _offset(read: pysam.AlignedSegment, position: int, side: int) -> int | None:
         if operation in ALIGNED:
             step = min(length, left)
             here, left = here + step, left - step
-        elif operation in (pysam.CINS, pysam.CDEL) and length < min(LONG_GAP, left):
-            here, left = (here + length, left) if operation == pysam.CINS else (here, left - length)
-        elif operation in (pysam.CINS, pysam.CDEL, pysam.CREF_SKIP):
+        elif operation in (INSERTED, DELETED) and length < min(LONG_GAP, left):
+            here, left = (here + length, left) if operation == INSERTED else (here, left - length)
+        elif operation in GAPS:
             break
     if here + left > read.query_length:
         return None

@@ -16,8 +16,9 @@ from varhound import store
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
+from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS
 from varhound.scan.record import Recorder, Row
-from varhound.scan.statistics import IGNORED, Libraries, inward_span
+from varhound.scan.statistics import Libraries, inward_span
 from varhound.settings import ScanSettings
 from varhound.tables import DEPTH, DEPTH_BIN, READS
 
@@ -67,9 +68,7 @@ class Scanner:
         pile: list[Row] = []
         starts: list[int] = []
         low, high, window = self.low, self.high, 0
-        relevant = IGNORED | pysam.FUNMAP | pysam.FMUNMAP | pysam.FREVERSE | pysam.FMREVERSE
-        direction = {int(pysam.FMREVERSE): 1, int(pysam.FREVERSE): -1}.get
-        relevant, count = int(relevant), starts.append
+        relevant, direction, count = IGNORED | STRANDS, {MATE_REVERSE: 1, REVERSE: -1}.get, starts.append
         for read in reads:
             span = direction(read.flag & relevant, 0) * read.template_length
             if low <= span <= high and read.reference_length == read.query_length:

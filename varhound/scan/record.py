@@ -7,10 +7,9 @@ import pysam
 
 from varhound.dna import fragment_id, mismatches
 from varhound.reference.genome import Genome
+from varhound.scan.flags import ALIGNED, GAPS, INSERTED
 from varhound.settings import ScanSettings
 
-ALIGNED = (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF)
-GAPS = (pysam.CINS, pysam.CDEL, pysam.CREF_SKIP)
 NEAR_JUNCTION = 20  # the bases of a clip that decide whether it is trusted
 SIZE_TOLERANCE = 0.7  # a gap this near `min_length` may be a reportable variant, aligned imperfectly
 
@@ -85,7 +84,7 @@ class Recorder:
                 if last - first > best[3] - best[2]:
                     best = (start, end, first, last)
             elif operation in GAPS:
-                end, last = (end, last + length) if operation == pysam.CINS else (end + length, last)
+                end, last = (end, last + length) if operation == INSERTED else (end + length, last)
                 if length >= self.min_gap:
                     start, first = end, last
         return best
@@ -104,5 +103,5 @@ class Recorder:
                 here, there = here + length, there + length
             elif operation in GAPS:
                 edits += gap_edits(length) if length < self.min_gap and first < here < last else 0
-                here, there = (here + length, there) if operation == pysam.CINS else (here, there + length)
+                here, there = (here + length, there) if operation == INSERTED else (here, there + length)
         return edits

@@ -18,12 +18,12 @@ from varhound.errors import refuse
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
+from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS, UNMAPPED
 from varhound.settings import ScanSettings
 from varhound.tables import LIBRARIES
 
-IGNORED = pysam.FSECONDARY | pysam.FSUPPLEMENTARY | pysam.FDUP | pysam.FQCFAIL
 PROBES = 40
-SAMPLED_READS = 100_000
+SAMPLED_READS = 50_000
 FEWEST_PAIRS = 50  # a library with fewer takes the figures of the whole file
 OUTLIER = 6  # robust standard deviations
 
@@ -86,10 +86,10 @@ def measure_libraries(alignments: Path, out: Path, settings: ScanSettings) -> No
 
 def inward_span(read: pysam.AlignedSegment) -> int:
     """The outer span of a pair on opposite strands: positive if it faces inward. 0 for any other read."""
-    strands = read.flag & (pysam.FREVERSE | pysam.FMREVERSE | pysam.FUNMAP | pysam.FMUNMAP)
-    if strands == pysam.FMREVERSE:
+    strands = read.flag & STRANDS
+    if strands == MATE_REVERSE:
         return read.template_length
-    return -read.template_length if strands == pysam.FREVERSE else 0
+    return -read.template_length if strands == REVERSE else 0
 
 
 def _read_group(read: pysam.AlignedSegment) -> str:
@@ -106,7 +106,7 @@ def _first_reads(file: pysam.AlignmentFile, probe: list[Block], wanted: int) -> 
     position = -1
     for block in probe:
         for read in starting_in(file, block):
-            if not read.flag & (IGNORED | pysam.FUNMAP):
+            if not read.flag & (IGNORED | UNMAPPED):
                 if wanted <= 0 and read.reference_start != position:
                     return
                 wanted, position = wanted - 1, read.reference_start

@@ -1,0 +1,116 @@
+"""Run the stages in this process, as the workflow would but without its start-up costs."""
+
+from pathlib import Path
+
+import pysam
+
+from varhound.breakpoints.refine import refine
+from varhound.clustering.candidates import cluster
+from varhound.clustering.choice import choose
+from varhound.clustering.loci import nominate
+from varhound.genotyping.calls import genotype
+from varhound.genotyping.counts import count_alleles
+from varhound.inputs.alignments import prepare_alignments
+from varhound.inputs.config import read_config, settings
+from varhound.inputs.ploidy import Ploidy
+from varhound.inputs.sheet import read_cohort
+from varhound.layout import Layout
+from varhound.mapping.concordance import drop_concordant
+from varhound.mapping.placement import place
+from varhound.mapping.screen import screen
+from varhound.output.vcf import write_vcf
+from varhound.reference.chrn import ChrN, build_chrn
+from varhound.reference.genome import Genome, prepare_genome
+from varhound.scan.align import align
+from varhound.scan.gather import gather
+from varhound.scan.odd_reads import scan_shard
+from varhound.scan.statistics import measure_libraries
+from varhound.settings import (
+    ClusterSettings,
+    CountSettings,
+    GenotypeSettings,
+    MapperSettings,
+    MappingSettings,
+    ScanSettings,
+    SelectionSettings,
+    SiteSettings,
+)
+from varhound.signatures.build import from_reads
+
+
+class Stages:
+    """Maps every unit once. `call` may then be repeated with other keys."""
+
+    def __init__(self, config, outdir, **keys):
+        self.config = read_config(config, keys)
+        self.layout, self.cohort = Layout(outdir), read_cohort(self.path("samples"), None)
+        self.genome, chrn = outdir / "genome.fa", (outdir / "chrN.fa", outdir / "chrN.npz")
+        prepare_genome(self.path("reference"), self.genome)
+        build_chrn(self.path("elements"), *chrn, {})
+        self.chrn = ChrN(*chrn)
+        for unit in self.cohort.units:
+            self.map(unit)
+
+    def path(self, key):
+        return self.config[key] and Path(self.config[key])
+
+    def tables(self, unit, names):
+        return [self.layout.unit(unit.id, name) for name in names.split()]
+
+    def of_units(self, name):
+        return [self.layout.unit(unit.id, name) for unit in self.cohort.units]
+
+    def of_cohort(self, names):
+        return [self.layout.cohort_table(name) for name in names.split()]
+
+    def map(self, unit):
+        genome, chrn, source = self.genome, self.chrn, self.layout.alignments(unit.id)
+        scanning, mapping = settings(ScanSettings, self.config), settings(MappingSettings, self.config)
+
+        def own(names):
+            return self.tables(unit, names)
+
+        if unit.fastq:
+            align(*unit.fastq, genome, source.with_suffix(".bam"), source, settings(MapperSettings, self.config), 1)
+        else:
+            prepare_alignments(unit.alignments, genome, source, source.parent, 1)
+        measure_libraries(source, *own("libraries"), scanning)
+        scan_shard(source, *own("libraries"), genome, 0, 1, *own("shard bins"), scanning)
+        gather(source, genome, own("shard"), own("bins"), *own("odd depth"))
+        screen(*own("odd"), chrn, *own("screened"), mapping, 1)
+        drop_concordant(*own("odd screened libraries"), genome, *own("reads elements clips clipped local"), mapping)
+        place(*own("reads elements clips local"), genome, chrn, *own("hits clip_hits clip_elements"), mapping, 1)
+        inputs = own("reads hits elements clips clipped clip_hits clip_elements libraries")
+        from_reads(*inputs, *own("signatures pieces placements"), mapping)
+
+    def call(self, **keys):
+        """Every record of the VCF."""
+        config, cohort, genome, chrn, table = self.config | keys, self.cohort, self.genome, self.chrn, self.of_cohort
+        reference, clustering = Genome(genome), settings(ClusterSettings, config)
+        ploidy = Ploidy(reference.names, reference.lengths, config["ploidy"], None, None)
+        loci = [self.layout.loci(sample.id) for sample in cohort.samples]
+        for sample, out in zip(cohort.samples, loci, strict=True):
+            units = [unit for unit in cohort.units if unit.sample == sample.name]
+            nominate([self.layout.unit(unit.id, "signatures") for unit in units], out, clustering)
+        clusters = table("evidence candidates members")
+        cluster(cohort, loci, self.of_units("signatures"), genome, chrn, *clusters, clustering)
+        selection = settings(SelectionSettings, config)
+        choose(cohort, *clusters, self.of_units("depth"), genome, ploidy, *table("assigned"), selection)
+        beds = (keys.get(name) for name in ("regions", "exclude", "repeats"))
+        given = (*clusters, *table("assigned"), self.of_units("pieces"), genome, chrn)
+        refine(*given, *table("sites support"), settings(SiteSettings, config), *beds, 1)
+        for unit in cohort.units:
+            signatures, libraries, depth, counts = self.tables(unit, "signatures libraries depth counts")
+            inputs = (*table("sites"), signatures, libraries, self.layout.alignments(unit.id), depth, genome, chrn)
+            count_alleles(*inputs, counts, self.layout.supporting_reads(unit.id), settings(CountSettings, config), 1)
+        genotyping = settings(GenotypeSettings, config)
+        genotype(
+            cohort, *table("sites support"), self.of_units("counts"), ploidy, *table("calls genotypes"), genotyping
+        )
+        write_vcf(cohort, *table("calls genotypes"), genome, None, self.layout.vcf)
+        with pysam.VariantFile(str(self.layout.vcf)) as vcf:
+            return list(vcf)
+
+
+def passing(records, contig=None):
+    return [record for record in records if "PASS" in record.filter and contig in (None, record.contig)]

@@ -1,0 +1,90 @@
+"""From counts to genotypes, de novo and somatic calls."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from varhound.cohort import Cohort, Sample
+from varhound.genotyping import pedigree
+from varhound.genotyping.genotypes import from_counts
+from varhound.inputs.config import settings
+from varhound.settings import GenotypeSettings
+from varhound.tables import COUNTS
+
+TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
+PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
+
+
+def genotyped(cohort, *reads, kind="MEI", other=0, ploidy=2):
+    """One site, with (ref, alt) fragments per sample."""
+    counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
+    counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
+    counts["other"][:] = other
+    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False})
+    everyone = np.ones(len(reads), bool)
+    batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
+    return {name: values[0].tolist() for name, values in (batch.genotypes | batch.calls).items()}
+
+
+def test_no_reads_is_unknown_and_not_absent():
+    found = genotyped(TRIO, (20, 25), (0, 0), (40, 0))
+    assert (found["copies"], found["de_novo"]) == ([1, -1, 0], False)
+
+
+def test_de_novo_needs_evidence_of_absence_in_both_parents():
+    assert genotyped(TRIO, (20, 25), (40, 0), (40, 0))["de_novo"]
+    thin = genotyped(TRIO, (20, 25), (2, 0), (40, 0))
+    assert not thin["de_novo"]
+    assert thin["copies"][1] != 0
+
+
+def test_unexplained_reads_in_a_parent_withhold_de_novo():
+    found = genotyped(TRIO, (20, 25), (40, 0), (40, 0), other=[0, 0, 6])
+    assert (found["copies"], found["de_novo"]) == ([1, 0, -1], False)
+
+
+def test_a_few_reads_in_a_parent_mark_a_mosaic():
+    found = genotyped(TRIO, (20, 25), (45, 4), (40, 0))
+    assert (found["copies"], found["de_novo"], found["mosaic"]) == ([1, 0, 0], True, True)
+
+
+def test_the_pedigree_moves_a_genotype_but_not_its_likelihoods():
+    found = genotyped(TRIO, (0, 3), (0, 40), (40, 0))
+    assert found["copies"] == [1, 2, 0]
+    assert found["pl2"][0] == 0
+
+
+def test_a_variant_in_a_fraction_of_a_tumour_is_somatic():
+    assert genotyped(PAIR, (50, 9), (45, 0))["somatic"]
+    assert not genotyped(PAIR, (50, 9), (22, 20))["somatic"]
+    assert not genotyped(PAIR, (50, 1), (45, 0))["somatic"]
+    assert not genotyped(PAIR, (50, 9), (1, 0))["somatic"]
+
+
+def test_a_haploid_sample_is_never_heterozygous():
+    strains = Cohort((Sample("a", "a"), Sample("b", "b")), ())
+    assert genotyped(strains, (6, 30), (30, 2), ploidy=1)["copies"] == [1, 0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_three_generations_equal_direct_enumeration(seed, monkeypatch):
+    parents = {"p": ("a", "b"), "k1": ("p", "q"), "k2": ("p", "q")}
+    names, frequency, rate = ["k1", "a", "p", "b", "q", "k2"], 0.3, 0.01
+    cohort = Cohort(tuple(Sample(name, name, *parents.get(name, ())) for name in names), ())
+    likelihoods = np.random.default_rng(seed).random((1, len(names), 3)) ** 4
+    monkeypatch.setattr(pedigree, "_frequency", lambda *_: np.array([frequency]))
+
+    def chance(copies, first, second):
+        return [(1 - first) * (1 - second), first + second - 2 * first * second, first * second][copies]
+
+    totals, passed = np.zeros((len(names), 3)), [rate / 2, 0.5, 1 - rate / 2]
+    for states in product(range(3), repeat=len(names)):
+        own, weight = dict(zip(names, states, strict=True)), 1
+        for number, name in enumerate(names):
+            gametes = [passed[own[parent]] for parent in parents[name]] if name in parents else [frequency] * 2
+            weight *= chance(own[name], *gametes) * likelihoods[0, number, own[name]]
+        totals[range(len(names)), states] += weight
+    beliefs = pedigree.infer(likelihoods, np.full((1, len(names)), 2), cohort, rate)
+    assert beliefs.genotypes[0] == pytest.approx(totals / totals.sum(axis=1, keepdims=True))
