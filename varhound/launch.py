@@ -5,6 +5,7 @@ second live run is refused, and a dead one leaves nothing to unlock.
 """
 
 import fcntl
+import gc
 import hashlib
 import json
 import os
@@ -33,6 +34,7 @@ CHATTER = re.compile(
 def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
     """Run the workflow with any further Snakemake options, and return its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # or collections during the imports cost a third of a second
     from snakemake.cli import main  # a second of imports, which the other commands do without
     from snakemake.logging import logger
 
