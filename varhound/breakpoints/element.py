@@ -44,14 +44,17 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     (five, three), (head, tail) = entries[:: site.strand], tails[:: site.strand]
     site.poly_a = tail
     site.inverted = bool(five and five.direction < 0 and (tail or three))
-    site.coherent = _is_coherent(five, three, head, tail) and not (site.tandem and not tail)
+    unexplained = any(flank.sequence and not entry for flank, entry in zip((left, right), entries, strict=True))
+    site.coherent = _is_coherent(five, three, head, tail) and bool(tail or not (site.tandem or unexplained))
 
     site.element_end = (
         min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole
     )
     seen = rows.other_position[rows.kind == ELEMENT]
     start = five.position if five and not site.inverted else int(seen.min()) if len(seen) else 0
-    site.element_start = int(np.clip(start, 0, site.element_end - 1))
+    if start + context.settings.min_length > site.element_end:  # the junctions say nothing of the length
+        start, site.element_end = 0, whole
+    site.element_start = max(start, 0)
     inner = site.element_start > CONSENSUS_END and site.element_end < whole - CONSENSUS_END
     site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
     _estimate_length(site, five, three)
@@ -72,9 +75,14 @@ def tail_length(outward: str) -> int:
 
 def _entry(flank: Flank, family: str, site: int, context: Context) -> Entry | None:
     families = context.elements.chrn.families
-    for hit in context.elements.of_one(flank.sequence):
-        if families[hit.contig] == family:
-            return Entry(hit.end if hit.reverse else hit.start, -1 if hit.reverse else 1, hit.query_start, True)
+    if hits := [hit for hit in context.elements.of_one(flank.sequence) if families[hit.contig] == family]:
+        # An LTR lies at both ends of its element, and a junction enters the outer one.
+        alike = [hit for hit in hits if hit.score >= hits[0].score - context.settings.score_margin]
+        entries = [Entry(h.end if h.reverse else h.start, -1 if h.reverse else 1, h.query_start, True) for h in alike]
+        outer = min(
+            entries, key=lambda entry: (entry.direction != entries[0].direction, entry.direction * entry.position)
+        )
+        return outer if abs(outer.position - entries[0].position) > 10 * CONSENSUS_END else entries[0]
     mates = flank.rows[(flank.rows.kind == ELEMENT) & ~flank.rows.split]
     if not len(mates):
         return None
@@ -103,8 +111,8 @@ def _is_coherent(five: Entry | None, three: Entry | None, head: int, tail: int) 
     if five is None:
         return bool(tail and three and not head)
     if tail:
-        return not head or five.exact
-    return three is None or (three.direction < 0 and five.position < three.position + CONSENSUS_END)
+        return not head or five.exact or tail >= 2 * head
+    return three is None or (three.direction < 0 and five.position + CONSENSUS_END < three.position)
 
 
 def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> None:

@@ -14,6 +14,7 @@ from varhound.signatures import ELEMENT, OPEN, SPANNED
 
 NEAR = 8  # a sequencing error moves a clip by a few bases
 MOST_CLIPS = 40
+WEAKER_SIDE = 0.15  # of the stronger side's fragments; fewer are strays
 SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
 REPEAT_FLANK, REPEAT_SCORE = 200, 30
 
@@ -51,7 +52,8 @@ def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context
     if left.position is not None and right.position is not None:
         site.tsd, site.lost = context.genome.fetch(contig, site.start, left.position), right.position - site.start
     site.left_sequence, site.right_sequence = left.sequence.upper(), reverse_complement(right.sequence).upper()
-    site.two_sided = bool(len(spanned) or (len(left.rows) and len(right.rows)))
+    weaker, stronger = sorted(len({*flank.rows.serial, *spanned.serial}) for flank in (left, right))
+    site.two_sided = weaker >= WEAKER_SIDE * stronger
     site.tandem = any(_repeats_flank(flank, contig, context) for flank in (left, right))
     _measure(site, spanned, left, right, context)
     return site

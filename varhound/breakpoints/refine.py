@@ -35,6 +35,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
     "BND": rearrangements.breakend,
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
+JUNCTION_HITS = 6  # enough to see both terminal repeats of an LTR element
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -57,7 +58,7 @@ def refine(
 ) -> None:
     reference = Genome(genome)
     segments = read_repeats(repeats, reference.names) if repeats else None
-    context = Context(reference, ElementMapper(chrn, settings, 1), Subfamilies(chrn), segments, settings)
+    context = Context(reference, ElementMapper(chrn, settings, 1, JUNCTION_HITS), Subfamilies(chrn), segments, settings)
     given = _given(evidence, members, assigned)
     sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
 

@@ -8,16 +8,15 @@ from varhound.breakpoints.edges import places
 from varhound.breakpoints.site import INSERTIONS, Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
+from varhound.genotyping.windows import Window, read_windows
 from varhound.reference.genome import Genome
-from varhound.scan.flags import IGNORED, UNMAPPED
 from varhound.scan.record import quality_mask
-from varhound.scan.statistics import Libraries, Library
+from varhound.scan.statistics import Libraries, Library, inward_span
 from varhound.settings import CountSettings
 
 CONFIDENT_MAPQ = 10
 AMBIGUOUS_SHARE = 0.25  # most ambiguous reads for the reference come from other copies of the repeat
 DECISIVE = 8  # the difference of squared z-scores at which a span favours one allele about 50 to 1
-MOST_READS = 20_000  # per place; the scan names such a pile-up in the outputs
 UNSEEN_LENGTH = 300  # an insertion whose junctions do not meet is at least about this long
 
 
@@ -39,38 +38,35 @@ class Poll:
         self.file, self.genome, self.libraries, self.max_tsd = file, genome, libraries, settings.max_tsd
         self.mask = quality_mask(settings.min_base_quality)
         self.reach = max(row.max_span for row in libraries.rows)
+        self.shortest, self.longest = libraries.ordinary_spans()
 
-    def at(self, site: Site, fitting: set[int]) -> Votes:
-        """`fitting` holds the fragments whose signatures already fit the site."""
-        probes = [Probe(edges, len(site.homology), self.genome, self.max_tsd) for edges in places(site)]
-        votes, fetched = Votes(), self._reads(probes)
-        refs = [self._hear(site, probe, reads, votes) for probe, reads in zip(probes, fetched, strict=True)]
+    def at(self, sites: list[Site], fitting: list[set[int]]) -> list[Votes]:
+        """`fitting` holds, for each site, the fragments whose signatures already fit it."""
+        probes = [[Probe(edges, len(s.homology), self.genome, self.max_tsd) for edges in places(s)] for s in sites]
+        reads = read_windows(self.file, (self._window(probe) for own in probes for probe in own))
+        return [
+            self._votes(site, [(probe, reads[self._window(probe)]) for probe in own], fragments)
+            for site, own, fragments in zip(sites, probes, fitting, strict=True)
+        ]
+
+    def _window(self, probe: Probe) -> Window:
+        return self.genome.names[probe.contig], probe.low - self.reach, probe.high + self.reach
+
+    def _votes(self, site: Site, probes: list[tuple[Probe, list[pysam.AlignedSegment]]], fitting: set[int]) -> Votes:
+        votes = Votes()
+        refs = [self._hear(site, probe, reads, votes) for probe, reads in probes]
         supporting = votes.alt_reads | votes.alt_pairs
         if fitting or supporting:
-            reads = {(read.query_name or "", read.flag): read for own in fetched for read in own}
-            supporting |= {name for name in {name for name, _ in reads} if fragment_id(name) in fitting}
-            votes.records = [read.to_string() for (name, _), read in reads.items() if name in supporting]
+            reads = [(read.query_name or "", read) for _, own in probes for read in own]
+            supporting |= {name for name, read in reads if self._is_odd(read) and fragment_id(name) in fitting}
+            votes.records = list({read.to_string() for name, read in reads if name in supporting})
         for by_read, by_pair in refs:
             votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
             votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)
         return votes
 
-    def _reads(self, probes: list[Probe]) -> list[list[pysam.AlignedSegment]]:
-        first, last = probes[0], probes[-1]
-        if first.contig == last.contig and 0 <= last.low - first.low <= 2 * self.reach:
-            return [self._fetch(first.contig, first.low, max(first.high, last.high))] * len(probes)
-        return [self._fetch(probe.contig, probe.low, probe.high) for probe in probes]
-
-    def _fetch(self, contig: int, low: int, high: int) -> list[pysam.AlignedSegment]:
-        name, ignored = self.genome.names[contig], IGNORED | UNMAPPED
-        reads: list[pysam.AlignedSegment] = []
-        if self.file.get_tid(name) >= 0:
-            for read in self.file.fetch(name, max(0, low - self.reach), max(1, high + self.reach)):
-                if not read.flag & ignored:
-                    if len(reads) >= MOST_READS and read.reference_start != reads[-1].reference_start:
-                        break
-                    reads.append(read)
-        return reads
+    def _is_odd(self, read: pysam.AlignedSegment) -> bool:
+        return read.reference_length != read.query_length or not self.shortest <= inward_span(read) <= self.longest
 
     def _hear(
         self, site: Site, probe: Probe, reads: list[pysam.AlignedSegment], votes: Votes

@@ -26,7 +26,7 @@ from varhound.scan.statistics import Libraries
 from varhound.settings import CountSettings
 from varhound.tables import COUNTS, SIGNATURES, SITES
 
-BATCH = 200
+BATCH = 100
 log = logging.getLogger(__name__)
 
 
@@ -85,11 +85,12 @@ def _poll(
 ) -> Iterator[Votes]:
     def batch(first: int) -> list[Votes]:
         with source.reading() as file:
-            poll = Poll(file, genome, libraries, settings)
-            return [poll.at(site, fitting.get(n, set())) for n, site in enumerate(sites[first : first + BATCH], first)]
+            own = sites[first : first + BATCH]
+            fragments = [fitting.get(first + number, set()) for number in range(len(own))]
+            return Poll(file, genome, libraries, settings).at(own, fragments)
 
     for number, done in enumerate(ordered_map(batch, range(0, len(sites), BATCH), threads), 1):
-        if number % 10 == 0:
+        if number % 20 == 0:
             log.info("counted %d of %d sites", number * BATCH, len(sites))
         yield from done
 

@@ -9,8 +9,9 @@ import pandas as pd
 from varhound.arrays import Bools, Floats
 from varhound.settings import GenotypeSettings
 
-FEWEST_PAIRS = 4
+FEWEST_PAIRS, FEWEST_MATES = 4, 6  # in one sample; unmapped mates are the commoner accident
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
+MOST_COPIES = 6
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
 
@@ -36,7 +37,8 @@ def _depth_disagrees(calls: Calls) -> Bools:
     direction = (table.type == "DUP").to_numpy(int) - (table.type == "DEL").to_numpy(int)
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
-    return np.asarray(asked & (change < LEAST_DEPTH_CHANGE))
+    collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here
+    return np.asarray((asked & (change < LEAST_DEPTH_CHANGE)) | collapsed)
 
 
 def _few_pairs(calls: Calls) -> Bools:
@@ -49,7 +51,11 @@ def _few_pairs(calls: Calls) -> Bools:
     )
     asked = ((table.type == "INS") & ~read_out) | ((table.type == "DEL") & ~table.precise & (table.length < STRAY_SPAN))
     asked |= (table.type == "COPY") & (table.length >= 2 * STRAY_SPAN)
-    return np.asarray(asked & (calls.pairs.max(axis=1) < FEWEST_PAIRS) & (settings.evidence == "all"))
+    return np.asarray(
+        asked
+        & (calls.pairs.max(axis=1) < np.where(table.type == "INS", FEWEST_MATES, FEWEST_PAIRS))
+        & (settings.evidence == "all")
+    )
 
 
 FILTERS = [
@@ -70,10 +76,14 @@ FILTERS = [
     ),
     Filter(
         "FewPairs",
-        "No reads spell out this insertion or short deletion, and no sample has four pairs for it",
+        "Too few pairs for a long copy, or for an insertion or short deletion that no reads spell out",
         _few_pairs,
     ),
-    Filter("Depth", "The carriers' depth does not bear out a long deletion or duplication", _depth_disagrees),
+    Filter(
+        "Depth",
+        "The carriers' depth does not bear out a long deletion or duplication, or is far too high for any",
+        _depth_disagrees,
+    ),
     Filter(
         "Ambiguous",
         "The variant is real, but another copy of this region is as likely to hold it",

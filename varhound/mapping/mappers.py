@@ -29,7 +29,7 @@ from varhound.settings import MappingSettings
 from varhound.tables import HITS
 
 BATCH = 2000
-ELEMENT_HITS = 2  # secondary hits asked of chrN: a read hits every subfamily, and only the family matters here
+ELEMENT_HITS = 1  # secondary hits asked of chrN: a read hits every subfamily, and only the family matters here
 
 
 class Hit(NamedTuple):
@@ -104,9 +104,9 @@ def reference_mapper(genome: Genome, settings: MappingSettings, threads: int) ->
 class ElementMapper(Mapper):
     """Hits on chrN, as positions within a consensus: the best one per family."""
 
-    def __init__(self, chrn: ChrN, settings: MappingSettings, threads: int) -> None:
+    def __init__(self, chrn: ChrN, settings: MappingSettings, threads: int, most: int = ELEMENT_HITS) -> None:
         super().__init__(chrn.path, None, settings, threads)
-        self.chrn, self.most = chrn, ELEMENT_HITS
+        self.chrn, self.most = chrn, most
 
     @cached_property
     def aligner(self) -> Any:

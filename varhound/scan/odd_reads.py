@@ -18,12 +18,11 @@ from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
 from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS
 from varhound.scan.record import Recorder, Row
-from varhound.scan.statistics import Libraries, inward_span
+from varhound.scan.statistics import UNJUMPED_SPAN, Libraries, inward_span
 from varhound.settings import ScanSettings
 from varhound.tables import DEPTH, DEPTH_BIN, READS
 
 PILE_WINDOW = 1000
-UNJUMPED_SPAN = 1000  # a mate-pair library also holds ordinary inward pairs, up to about this long
 log = logging.getLogger(__name__)
 
 
@@ -58,16 +57,13 @@ class Scanner:
         self.recorder, self.libraries, self.max_odd_reads = recorder, libraries, max_odd_reads
         self.pileups: list[Block] = []
         self.reads = 0
-        # Inward spans that are ordinary in every library, and too long for a read to run into the adapter.
-        self.low = max(1, *(-row.max_span if row.outward else row.min_span for row in libraries.rows))
-        self.high = min(UNJUMPED_SPAN if row.outward else row.max_span for row in libraries.rows)
 
     def scan(self, reads: Iterator[pysam.AlignedSegment], contig: str) -> tuple[list[Row], list[int]]:
         """The rows of the odd reads, and where every read starts."""
         rows: list[Row] = []
         pile: list[Row] = []
         starts: list[int] = []
-        low, high, window = self.low, self.high, 0
+        (low, high), window = self.libraries.ordinary_spans(), 0
         relevant, direction, count = IGNORED | STRANDS, {MATE_REVERSE: 1, REVERSE: -1}.get, starts.append
         for read in reads:
             span = direction(read.flag & relevant, 0) * read.template_length

@@ -22,6 +22,7 @@ from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS, UNMAPPE
 from varhound.settings import ScanSettings
 from varhound.tables import LIBRARIES
 
+UNJUMPED_SPAN = 1000  # a mate-pair library also holds ordinary inward pairs, up to about this long
 PROBES = 40
 SAMPLED_READS = 50_000
 FEWEST_PAIRS = 50  # a library with fewer takes the figures of the whole file
@@ -56,6 +57,11 @@ class Libraries:
     def of(self, read: pysam.AlignedSegment) -> int:
         last = len(self.rows) - 1
         return self.by_group.get(_read_group(read), last) if last else 0
+
+    def ordinary_spans(self) -> tuple[int, int]:
+        """The inward spans that are concordant in every library."""
+        low = max(1, *(-row.max_span if row.outward else row.min_span for row in self.rows))
+        return low, min(UNJUMPED_SPAN if row.outward else row.max_span for row in self.rows)
 
     def coverage(self, depth: float) -> float:
         """Physical coverage: how many fragments span a point, at the given depth of bases."""

@@ -14,6 +14,7 @@ FULL, HALF, FAINT = 100, 50, 20
 # An inserted element differs from its consensus, and some reference copy may be closer. These are the
 # shortfalls in score, per base of the query, at which a consensus hit drops to half weight and to none.
 CLOSE, DISTANT = 0.1, 0.6
+CLOSE_BY = 20_000
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def weigh(
 
     query = reference["query"].to_numpy()
     weight = FULL * 0.5 ** ((best[query] - reference.score.to_numpy()) / MISMATCH_COST)
-    weight = np.maximum(np.where(explained[query], weight / 2, weight), FAINT).astype(np.int64)
+    weight = np.maximum(weight, FAINT).astype(np.int64)
     reference = reference.assign(weight=weight, anchor=~explained[query])
 
     query = elements["query"].to_numpy()
@@ -51,6 +52,15 @@ def weigh(
     second_family = elements.score.to_numpy() < on_chrn[query] - settings.score_margin
     weight = np.where((shortfall <= CLOSE) & ~second_family, FULL, HALF)
     return Weighed(reference, elements.assign(weight=weight)[shortfall <= DISTANT], best, on_chrn)
+
+
+def discounted(junctions: pd.DataFrame) -> pd.DataFrame:
+    """An end that chrN explains fits many copies, so its placement on one counts half, unless that is close by."""
+    close = (junctions.contig == junctions.other_contig) & (
+        (junctions.position - junctions.other_position).abs() <= CLOSE_BY
+    )
+    firm = close | (junctions.anchor & junctions.other_anchor)
+    return junctions.assign(weight=np.where(firm, junctions.weight, (junctions.weight + 1) // 2))
 
 
 def joint(first: "pd.Series[int]", second: "pd.Series[int]") -> "pd.Series[int]":
