@@ -5,7 +5,9 @@ suits short reads; mappy also finds gapped and partial hits. A clip always goes 
 may belong elsewhere.
 """
 
+import logging
 import tempfile
+import time
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +30,7 @@ from varhound.scan.record import gap_edits
 from varhound.settings import MappingSettings
 from varhound.tables import HITS
 
+log = logging.getLogger(__name__)
 BATCH = 2000
 ELEMENT_HITS = 1  # secondary hits asked of chrN: a read hits every subfamily, and only the family matters here
 
@@ -55,7 +58,10 @@ class Mapper:
 
     @cached_property
     def aligner(self) -> Any:
-        return mappy.Aligner(str(mappy_index(self.fasta)), preset="sr", best_n=self.most, min_cnt=1, min_chain_score=19)
+        index, started = mappy_index(self.fasta), time.process_time()
+        aligner = mappy.Aligner(str(index), preset="sr", best_n=self.most, min_cnt=1, min_chain_score=19)
+        log.info("loaded the index in %.1f CPU s", time.process_time() - started)
+        return aligner
 
     def of_reads(self, sequences: Sequence[str], read_lengths: np.ndarray) -> pd.DataFrame:
         mapper = self.settings.mapper

@@ -1,0 +1,157 @@
+"""Print varhound's accuracy with default settings, beside Delly's and dysgu's.
+
+    python benchmarks/accuracy.py FOLDER [--only small tumour ...] [--seed 2]
+
+Sets that FOLDER lacks are built there first, which takes hours for `chr20`.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import peers
+import pysam
+from harness import REAL, SHARED, config_of, dataset, score, table, timed, varhound, write_config
+
+from varhound.dna import fragment_id
+
+SHOWN = """MEI.recall MEI.precision MEI.f1 ALU.recall L1.recall SVA.recall MEI.nested.recall MEI.segdup.recall
+MEI.genotype MEI.exact MEI.family MEI.strand MEI.tsd MEI.subfamily MEI.length DEL.recall DEL.f1 DEL.genotype
+INV.recall INV.f1 INV.genotype DUP.recall DUP.f1 DUP.genotype INS.recall INS.precision COPY.recall
+NATURAL_DEL.recall NATURAL_INS.recall denovo.recall denovo.false genotyped""".split()  # noqa: SIM905
+CHILD_SHARE = 0.4
+Sets = Callable[[str], Path]
+
+
+def called(name: str, sets: Sets, out: Path) -> Path:
+    varhound(config_of(sets(name)), out / name)
+    return out / name / "calls.vcf.gz"
+
+
+def plain(name: str, sets: Sets, out: Path) -> None:
+    data, vcf = sets(name), called(name, sets, out)
+    columns = {"all samples": score(data, vcf)}
+    if name == "uneven":
+        columns["parents"] = score(data, vcf, "--samples", "father", "mother")
+    if name in ("small", "chr20"):
+        columns["child"] = score(data, vcf, "--samples", "child")
+    table(name, ["Figure", *columns], ([key, *(own.get(key) for own in columns.values())] for key in SHOWN))
+
+
+def beside_peers(name: str, sets: Sets, out: Path) -> None:
+    data = sets(name)
+    columns = {"varhound": score(data, called(name, sets, out), "--samples", "child")}
+    for peer in (peers.delly, peers.dysgu):
+        columns[peer.__name__] = score(data, peer(data, out / f"{name}-peers")[0], "--samples", "child", "--lenient")
+    table(f"{name}, child", ["Figure", *columns], ([key, *(own.get(key) for own in columns.values())] for key in SHOWN))
+
+
+def tumour(sets: Sets, out: Path) -> None:
+    """40% of the child's reads and 60% of the father's; his other 40% are the normal."""
+    data, folder = sets("small"), out / "tumour-input"
+    rows = [("tumour", "child.bam", "normal"), ("tumour", "father.bam", "normal"), ("normal", "normal.bam", "")]
+    config = write_config(folder, data, "sample alignments normal", rows)
+    for name, source, low in (("child", "child", True), ("father", "father", False), ("normal", "father", True)):
+        with (
+            pysam.AlignmentFile(str(data / f"{source}.bam")) as reads,
+            pysam.AlignmentFile(str(folder / f"{name}.bam"), "wb0", template=reads) as part,
+        ):
+            for read in reads:
+                if (fragment_id(read.query_name or "") % 100 < 100 * CHILD_SHARE) == low:
+                    part.write(read)
+    varhound(config, out / "tumour")
+    with pysam.VariantFile(str(out / "tumour/calls.vcf.gz")) as vcf:
+        somatic = [(r.contig, r.pos) for r in vcf if "SOMATIC" in r.info and "PASS" in r.filter and "MEINFO" in r.info]
+    truth = pd.read_csv(data / "truth.tsv", sep="\t").query("`class` in ['ALU', 'L1', 'SVA']")
+    truth["flagged"] = [
+        any(contig == own and abs(position - start) <= 50 for contig, position in somatic)
+        for own, start in zip(truth.contig, truth.start, strict=True)
+    ]
+    groups = {"the child's own": truth.query("child > 0 and father == 0"), "the father's": truth.query("father > 0")}
+    table("tumour", ["Elements", "Count", "SOMATIC"], ([k, len(v), v.flagged.mean()] for k, v in groups.items()))
+
+
+def sites(sets: Sets, out: Path) -> None:
+    """The child at the parents' sites, against its genotypes in the trio's run."""
+    data = sets("small")
+    for name, samples in (("parents", peers.TRIO[1:]), ("sites", ["child"])):
+        keys = {"sites": out / "parents/calls.vcf.gz"} if name == "sites" else {}
+        rows = [(sample, data / f"{sample}.bam") for sample in samples]
+        varhound(write_config(out / f"{name}-input", data, "sample alignments", rows, **keys), out / name)
+    alone, trio = (_child_genotypes(path) for path in (out / "sites/calls.vcf.gz", called("small", sets, out)))
+    agree = [
+        any(abs(position - other) <= 50 and (kind, copies) == rest for (own, other), rest in trio if own == contig)
+        for (contig, position), (kind, copies) in alone
+    ]
+    table("sites", ["Sites", "Same genotype as in the trio"], [[len(agree), sum(agree) / len(agree)]])
+
+
+def _child_genotypes(path: Path) -> list[tuple[tuple[str, int], tuple[str, tuple[int | None, ...]]]]:
+    with pysam.VariantFile(str(path)) as vcf:
+        return [((r.contig, r.pos), (r.info["SVTYPE"], r.samples["child"]["GT"])) for r in vcf]
+
+
+def other_inputs(sets: Sets, out: Path) -> None:
+    """The child of `small` with a whole Dfam library, and from other aligners."""
+    data, folder = sets("small"), out / "realigned"
+    reference, reads = data / "reference.fa", [data / f"child_R{mate}.fastq.gz" for mate in (1, 2)]
+    index, log = folder / "index", folder / "align.log"
+    timed("bowtie2-build", "--threads", 2, reference, index, log=log)
+    timed(
+        "bowtie2",
+        "-p",
+        2,
+        "-X",
+        1000,
+        "-x",
+        index,
+        "-1",
+        reads[0],
+        "-2",
+        reads[1],
+        "-S",
+        folder / "bowtie2.sam",
+        log=log,
+    )
+    timed("minimap2", "-ax", "sr", "-o", folder / "minimap2.sam", reference, *reads, log=log)
+    inputs: dict[str, tuple[Path, dict[str, Path]]] = {
+        "bwa": (data / "child.bam", {}),
+        "dfam": (data / "child.bam", {"elements": SHARED / "data/formats/dfam_human.fa.gz"}),
+    }
+    for aligner in ("bowtie2", "minimap2"):
+        timed("samtools", "sort", "-o", folder / f"{aligner}.bam", folder / f"{aligner}.sam", log=log)
+        inputs[aligner] = (folder / f"{aligner}.bam", {})
+    rows, shown = [], ["MEI.f1", "MEI.family", "DEL.f1"]
+    for name, (bam, keys) in inputs.items():
+        varhound(
+            write_config(folder / f"{name}-input", data, "sample alignments", [("child", bam)], **keys), folder / name
+        )
+        figures = score(data, folder / name / "calls.vcf.gz", "--samples", "child")
+        rows.append([name, *map(figures.get, shown)])
+    table("other inputs", ["Input", *shown], rows)
+
+
+PARTS: dict[str, Callable[[Sets, Path], None]] = {
+    **{name: partial(plain, name) for name in ("tiny", "small", "chr20", "uneven", "yeast", *REAL)},
+    **{f"{name}-peers": partial(beside_peers, name) for name in ("small", "chr20")},
+    "tumour": tumour,
+    "sites": sites,
+    "inputs": other_inputs,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--seed", type=int, default=1, help="for the sets that are built")
+    arguments = parser.parse_args()
+    folder = arguments.folder.resolve()
+    for part in arguments.only:
+        PARTS[part](partial(dataset, folder, seed=arguments.seed), folder / "runs")
+
+
+if __name__ == "__main__":
+    main()

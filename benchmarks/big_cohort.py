@@ -1,0 +1,87 @@
+"""Run the cohort's steps on generated signatures, most of them stray.
+
+    python benchmarks/big_cohort.py FOLDER generate|call SAMPLES PLACEMENTS_PER_SAMPLE
+
+Variants are deletions and Alu insertions on a 3 Gb genome, with a neutral spectrum of frequencies.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound import store
+from varhound.clustering.candidates import cluster
+from varhound.clustering.choice import choose
+from varhound.clustering.loci import nominate
+from varhound.cohort import Cohort, Sample, Unit
+from varhound.inputs.config import settings
+from varhound.inputs.ploidy import Ploidy
+from varhound.reference.chrn import ChrN, build_chrn
+from varhound.settings import ClusterSettings, SelectionSettings
+from varhound.signatures import ELEMENT, JUNCTION
+from varhound.tables import ASSIGNED, SIGNATURES
+
+CONTIGS, LENGTH = 24, 125_000_000
+VARIANTS, FRAGMENTS, GAP = 3000, 20, 550
+
+
+def signatures(sample: int, placements: int) -> pd.DataFrame:
+    shared, own = np.random.default_rng(0), np.random.default_rng(sample + 1)
+    contig, position = shared.integers(CONTIGS, size=VARIANTS), shared.integers(10**4, LENGTH - 10**5, size=VARIANTS)
+    length, frequency = shared.integers(1000, 20_000, size=VARIANTS), 1000 ** -shared.random(VARIANTS)
+    site = np.repeat(np.flatnonzero(own.random(VARIANTS) < frequency), FRAGMENTS)
+    element, (near, far) = site % 2 == 0, own.integers(GAP // 2, size=(2, len(site)))
+    side = np.where(element, own.choice([-1, 1], len(site)), 1)
+    real = {
+        "kind": np.where(element, ELEMENT, JUNCTION),
+        "contig": contig[site],
+        "position": position[site] - side * near,
+        "side": side,
+        "other_contig": np.where(element, 0, contig[site]),
+        "other_position": np.where(element, far, position[site] + length[site] + far),
+        "other_side": -side,
+    }
+    strays = placements - len(site)
+    (first, second), sides = np.sort(own.integers(CONTIGS, size=(2, strays)), axis=0), own.choice([-1, 1], (2, strays))
+    into_alu, places = own.random(strays) < 0.15, own.integers(LENGTH, size=(2, strays))
+    stray = {
+        "kind": np.where(into_alu, ELEMENT, JUNCTION),
+        "contig": first,
+        "position": places[0],
+        "side": sides[0],
+        "other_contig": np.where(into_alu, 0, second),
+        "other_position": np.where(into_alu, 100, places[1]),
+        "other_side": sides[1],
+    }
+    rows = pd.concat([pd.DataFrame(real), pd.DataFrame(stray)])
+    common = {"min_gap": -GAP // 2, "max_gap": GAP, "piece": -1, "weight": 100, "edits": 0, "split": False}
+    return rows.assign(fragment=np.arange(placements), **common)
+
+
+def main(folder: Path, step: str, samples: int, placements: int) -> None:
+    names = [f"s{number}" for number in range(samples)]
+    tables, loci = ([folder / f"{name}.{kind}.npz" for name in names] for kind in ("signatures", "loci"))
+    chrn = folder / "chrN.fa", folder / "chrN.npz"
+    if step == "generate":
+        for number, (path, nominated) in enumerate(zip(tables, loci, strict=True)):
+            store.write(SIGNATURES, signatures(number, placements), path, coverage=45)
+            nominate([path], nominated, settings(ClusterSettings))
+        (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
+        build_chrn(folder / "elements.fa", *chrn, {})
+        return
+    cohort = Cohort(tuple(Sample(name, name) for name in names), tuple(Unit(name, name) for name in names))
+    evidence, candidates, members, assigned = (
+        folder / f"{n}.npz" for n in ("evidence", "candidates", "members", "assigned")
+    )
+    cluster(cohort, loci, tables, chrn[0], ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
+    ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
+    choose(
+        cohort, evidence, candidates, members, [None] * samples, chrn[0], ploidy, assigned, settings(SelectionSettings)
+    )
+    print(store.read(ASSIGNED, assigned).candidate.nunique(), "variants selected")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2], *map(int, sys.argv[3:5]))
