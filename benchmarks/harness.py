@@ -76,7 +76,7 @@ def score(data: Path, vcf: Path, *options: str) -> Figures:
 def job_usage(outdir: Path, rule: str) -> list[tuple[float, float]]:
     """CPU seconds and peak megabytes of each job of a rule, from the last line of its log."""
     last_lines = (path.read_text().splitlines()[-1] for path in sorted((outdir / "logs" / rule).glob("*.log")))
-    found = (re.search(r"([\d.]+) CPU s.*?(\d+) MB", line) for line in last_lines)
+    found = (re.search(r"([\d.]+) CPU seconds, (\d+) MB", line) for line in last_lines)
     return [(float(match[1]), float(match[2])) for match in found if match]
 
 

@@ -69,11 +69,11 @@ def _meet(first: End, second: End, slack: int) -> bool:
 
 
 def _note_transduction(site: Site, edge: Edge) -> None:
-    """Mates beyond an element's tail that lie in unique sequence far away show what it carried along, and from where."""
-    far = edge.far
-    if site.type == "MEI" and site.poly_a and far and edge.near.side == -site.strand and site.source_contig < 0:
-        if far.contig != site.contig or abs(far.position - site.start) > LOCAL:
-            site.source_contig, site.source_start, site.source_end = far.contig, far.low, max(far.high, far.low + 1)
+    """Mates beyond an element's tail that agree on a far place show what it carried along, and from where."""
+    beyond_tail = site.type == "MEI" and site.poly_a and edge.near.side == -site.strand
+    far = edge.far if beyond_tail and site.source_contig < 0 else None
+    if far and (far.contig != site.contig or abs(far.position - site.start) > LOCAL):
+        site.source_contig, site.source_start, site.source_end = far.contig, far.low, max(far.high, far.low + 1)
 
 
 def _group(site: Site) -> str:

@@ -16,7 +16,8 @@ SNAP = 100  # an annotated segment's ends may be this far from a copy's
 def deletion(rows: Rows, candidate: Site, context: Context) -> Site:
     junction = locate(rows, context.genome, context.settings.slack)
     site = _segment("DEL", junction.first, junction.other, junction, context)
-    return replace(site, **_removed_element(site, context))
+    _annotate_removed_element(site, context)
+    return site
 
 
 def duplication(rows: Rows, candidate: Site, context: Context) -> Site:
@@ -26,10 +27,7 @@ def duplication(rows: Rows, candidate: Site, context: Context) -> Site:
 
 def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
     """The junction with split reads gives the ends. The other may differ from it, which widens their ranges."""
-    sides = [rows[rows.side == side] for side in (1, -1) if (rows.side == side).any()]
-    best, *rest = sorted(
-        (locate(own, context.genome, context.settings.slack) for own in sides), key=lambda j: not j.precise
-    )
+    best, *rest = sorted(_junctions(rows, context), key=lambda junction: not junction.precise)
     start, end = best.first, best.other
     for other in rest:
         start, end = (
@@ -43,59 +41,58 @@ def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
 def breakend(rows: Rows, candidate: Site, context: Context) -> Site:
     junction = locate(rows, context.genome, context.settings.slack)
     first, mate = junction.first, junction.other
-    site = Site(
-        "BND", first.contig, first.position, first.position, precise=junction.precise, left_sequence=junction.inserted
-    )
-    site = replace(site, side=first.side, mate_side=mate.side, start_low=first.low, start_high=first.high)
-    ranges = {
-        "end_low": first.position + mate.low - mate.position,
-        "end_high": first.position + mate.high - mate.position,
-    }
-    return replace(site, source_contig=mate.contig, source_start=mate.position, source_end=mate.position, **ranges)
-
-
-def copy(rows: Rows, candidate: Site, context: Context) -> Site:
-    """`candidate` says which end of each junction is the landing site."""
-    genome, landing = context.genome, (candidate.start_low + candidate.start_high) // 2
-    away = [
-        np.abs(position - landing) + (contig != candidate.contig) * 2**40
-        for contig, position in ((rows.contig, rows.position), (rows.other_contig, rows.other_position))
-    ]
-    turned, rows = away[1] < away[0], rows.copy()
-    for name in ("contig", "position", "side"):
-        rows[name][turned], rows[f"other_{name}"][turned] = rows[f"other_{name}"][turned], rows[name][turned]
-    rows.sequence[turned] = [reverse_complement(bases) for bases in rows.sequence[turned]]
-    junctions = [
-        locate(_one_way(rows[rows.side == side]), genome, context.settings.slack)
-        for side in (1, -1)
-        if (rows.side == side).any()
-    ]
-    left, right = junctions[0], junctions[-1]
-    start, end = sorted((left.other, right.other), key=lambda far: far.position)
-    precise = [junction.first for junction in junctions if junction.precise]
-    low, high = sorted((max(left.first.low, right.first.low), min(left.first.high, right.first.high)))
-    position = min(near.position for near in precise) if precise else (left.first.position + right.first.position) // 2
-    site = Site("COPY", candidate.contig, position, position, precise=bool(precise), two_sided=len(junctions) == 2)
-    site.start_low, site.start_high = (position, position) if precise else (min(low, position), max(high, position))
-    site.source_contig, site.source_start, site.source_end = start.contig, start.position, end.position
-    site.strand = -left.first.side * left.other.side
-    if len(precise) == 2:
-        site.tsd = genome.fetch(site.contig, position, left.first.position)
-        site.lost = right.first.position - position
-        site.left_sequence, site.right_sequence = _inside(left, context), reverse_complement(_inside(right, context))
-    _annotate_source(site, context)
-    site.length = site.length_low = site.length_high = site.source_end - site.source_start + len(site.tsd)
-    if len(precise) < 2:
-        site.length_low, site.length_high = (
-            max(0, min(site.length, end.low - start.high)),
-            max(site.length, end.high - start.low),
-        )
+    site = Site("BND", first.contig, first.position, first.position, precise=junction.precise)
+    site.side, site.mate_side, site.left_sequence = first.side, mate.side, junction.inserted
+    site.source_contig, site.source_start, site.source_end = mate.contig, mate.position, mate.position
+    site.start_low, site.start_high = first.low, first.high
+    site.end_low, site.end_high = (site.end + bound - mate.position for bound in (mate.low, mate.high))
     return site
 
 
-def _one_way(rows: Rows) -> Rows:
-    """The rows that lead where the first one does."""
-    return rows[(rows.other_side == rows.other_side[0]) & (rows.other_contig == rows.other_contig[0])]
+def copy(rows: Rows, candidate: Site, context: Context) -> Site:
+    junctions = _junctions(_from_landing(rows, candidate), context)
+    left, right = junctions[0], junctions[-1]
+    site = _landing(left, right)
+    start, end = sorted((left.other, right.other), key=lambda far: far.position)
+    site.source_contig, site.source_start, site.source_end = start.contig, start.position, end.position
+    site.strand, site.two_sided = -left.first.side * left.other.side, len(junctions) == 2
+    if exact := site.two_sided and left.precise and right.precise:
+        site.tsd = context.genome.fetch(site.contig, site.start, left.first.position)
+        site.lost = right.first.position - site.start
+        site.left_sequence, site.right_sequence = _inside(left, context), reverse_complement(_inside(right, context))
+    _annotate_source(site, context)
+    site.length = site.length_low = site.length_high = site.source_end - site.source_start + len(site.tsd)
+    if not exact:
+        site.length_low = max(0, min(site.length, end.low - start.high))
+        site.length_high = max(site.length, end.high - start.low)
+    return site
+
+
+def _junctions(rows: Rows, context: Context) -> list[Junction]:
+    """The junction of side +1, then that of side -1, as far as there are rows for them."""
+    sides = (rows[rows.side == side] for side in (1, -1) if (rows.side == side).any())
+    alike = (own[(own.other_side == own.other_side[0]) & (own.other_contig == own.other_contig[0])] for own in sides)
+    return [locate(own, context.genome, context.settings.slack) for own in alike]
+
+
+def _from_landing(rows: Rows, candidate: Site) -> Rows:
+    """The rows with the breakend at the copy's landing site first."""
+    landing = (candidate.start_low + candidate.start_high) // 2
+    first, other = (
+        np.where(contig == candidate.contig, np.abs(position - landing), np.inf)
+        for contig, position in ((rows.contig, rows.position), (rows.other_contig, rows.other_position))
+    )
+    return rows.turned(other < first)
+
+
+def _landing(left: Junction, right: Junction) -> Site:
+    if exact := [junction.first.position for junction in (left, right) if junction.precise]:
+        position = low = high = min(exact)
+    else:
+        position = (left.first.position + right.first.position) // 2
+        low, high = max(left.first.low, right.first.low), min(left.first.high, right.first.high)
+    low, _, high = sorted((low, position, high))
+    return Site("COPY", left.first.contig, position, position, start_low=low, start_high=high, precise=bool(exact))
 
 
 def _inside(junction: Junction, context: Context) -> str:
@@ -107,10 +104,10 @@ def _annotate_source(site: Site, context: Context) -> None:
     """Name the annotated segment that a copy's source is, and take its ends where no read gave them."""
     if (repeats := context.repeats) is None:
         return
-    off = np.maximum((repeats.start - site.source_start).abs(), (repeats.end - site.source_end).abs())
-    near = off[(repeats.contig == site.source_contig) & (off <= SNAP)]
-    if len(near):
-        segment = repeats.loc[near.idxmin()].to_dict()
+    off = np.maximum(np.abs(repeats.start - site.source_start), np.abs(repeats.end - site.source_end))
+    off = np.where(repeats.contig == site.source_contig, off, np.inf)
+    if off.min(initial=np.inf) <= SNAP:
+        segment = repeats.iloc[int(off.argmin())]
         site.source_name = segment["name"]
         if not site.left_sequence:
             site.source_start, site.source_end = int(segment["start"]), int(segment["end"])
@@ -135,17 +132,17 @@ def _segment(kind: str, start: End, end: End, junction: Junction, context: Conte
     return site
 
 
-def _removed_element(site: Site, context: Context) -> dict[str, object]:
+def _annotate_removed_element(site: Site, context: Context) -> None:
     chrn = context.elements.chrn
-    if not chrn.names or not 0 < site.length <= max(map(len, chrn.sequences)) / WHOLE_ELEMENT:
-        return {}
+    if (
+        len(site.homology) >= site.length
+        or not 0 < site.length <= max(map(len, chrn.sequences), default=0) / WHOLE_ELEMENT
+    ):
+        return
     bases = context.genome.fetch(site.contig, site.start, site.end)
-    hits = [
-        hit for hit in context.elements.of_one(bases) if hit.query_end - hit.query_start >= WHOLE_ELEMENT * site.length
-    ]
-    if not hits or (site.tandem and len(site.homology) >= site.length):
-        return {}
-    hit, family = hits[0], chrn.families[hits[0].contig]
-    subfamily = chrn.names[context.subfamilies.best(family, [bases])]
-    place = {"element_start": hit.start, "element_end": hit.end, "strand": -1 if hit.reverse else 1}
-    return {"family": family, "subfamily": subfamily, **place}
+    for hit in context.elements.of_one(bases):
+        if hit.query_end - hit.query_start >= WHOLE_ELEMENT * site.length:
+            site.family, site.strand = chrn.families[hit.contig], -1 if hit.reverse else 1
+            site.subfamily = chrn.names[context.subfamilies.best(site.family, [bases])]
+            site.element_start, site.element_end = hit.start, hit.end
+            return

@@ -83,8 +83,7 @@ def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
     candidate = np.full(len(rows), -1, np.int32)
     candidate[chosen.serial] = chosen.candidate
     given = rows.iloc[edges.evidence[candidate[rows.serial.to_numpy()[edges.evidence]] == edges.candidate]]
-    given = given.merge(chosen, on="serial")
-    return given.sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
+    return pd.merge(given, chosen, on="serial").sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
 
 
 def _with_sequences(given: pd.DataFrame, pieces: list[Path]) -> Rows:
@@ -92,8 +91,8 @@ def _with_sequences(given: pd.DataFrame, pieces: list[Path]) -> Rows:
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
         sequences[own] = np.append(store.read(PIECES, pieces[unit]).sequence.to_numpy(), "")[piece[own]]
-    wide = given.astype({name: np.int64 for name in given if given[name].dtype != bool})
-    return wide.assign(sequence=pd.Series(sequences, given.index, object)).to_records(index=False)
+    columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in given.items()}
+    return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
 
 
 def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int) -> list[Site]:
@@ -102,10 +101,11 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
     )
 
     def read(start: int, stop: int) -> Site:
-        n = int(rows.candidate[start])
+        own = rows[start:stop]
+        n = int(own.candidate[0])
         outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
-        site = READERS[kind[n]](rows[start:stop], outline, context)
-        site.candidate, site.conflict, site.ambiguous = n, bool(rows.conflict[start]), bool(rows.ambiguous[start])
+        site = READERS[kind[n]](own, outline, context)
+        site.candidate, site.conflict, site.ambiguous = n, bool(own.conflict[0]), bool(own.ambiguous[0])
         if site.type in INSERTIONS:
             site.end_low, site.end_high = site.start_low, site.start_high
         return site

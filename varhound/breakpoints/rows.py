@@ -8,14 +8,43 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from varhound.arrays import Bools, Ints
 from varhound.breakpoints.subfamily import Subfamilies
+from varhound.dna import reverse_complement
 from varhound.mapping.mappers import ElementMapper
 from varhound.reference.genome import Genome
 from varhound.settings import SiteSettings
+from varhound.signatures.breakends import BREAKEND, OTHER
 
-# Rows of EVIDENCE as a record array, with the text of each one's piece as `sequence`.
-Rows = np.recarray[Any, Any]
 Value = TypeVar("Value", bound=Hashable)
+
+
+class Rows:
+    """Some rows of EVIDENCE, with the text of each one's piece as `sequence`. A column is cut out when first used.
+
+    A call has few rows and is asked many small questions, for which a DataFrame would be far too slow.
+    """
+
+    def __init__(self, columns: dict[str, np.ndarray], index: Ints) -> None:
+        self._columns, self._index = columns, index
+
+    def __getattr__(self, name: str) -> Any:
+        self.__dict__[name] = self._columns[name][self._index]
+        return self.__dict__[name]
+
+    def __getitem__(self, chosen: Any) -> "Rows":
+        return Rows(self._columns, self._index[chosen])
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def turned(self, chosen: Bools) -> "Rows":
+        """With the two breakends of the chosen rows exchanged."""
+        columns = {name: getattr(self, name) for name in self._columns}
+        for name, other in zip(BREAKEND + OTHER, OTHER + BREAKEND, strict=True):
+            columns[name] = np.where(chosen, getattr(self, other), getattr(self, name))
+        columns["sequence"] = np.where(chosen, [reverse_complement(bases) for bases in self.sequence], self.sequence)
+        return Rows(columns, np.arange(len(self)))
 
 
 @dataclass(frozen=True)

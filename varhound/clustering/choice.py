@@ -50,7 +50,7 @@ def choose(
         )
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
-    cost = found.type.map({kind.name: kind.cost for kind in TYPES}).to_numpy(float)
+    cost = np.array(found.type.map({kind.name: kind.cost for kind in TYPES}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
     needed = np.array([_min_support(sample, settings) for sample in store.notes(EVIDENCE, evidence)["samples"]])
 

@@ -34,7 +34,7 @@ def maximal_trapezoids(first: Ints, second: Ints, bottom: Ints, top: Ints) -> li
 def _peaks(low: Ints, high: Ints) -> Ints:
     ends = np.sort(np.concatenate([2 * low, 2 * high + 1]))
     closing = (ends & 1).astype(bool)
-    return ends[1:][closing[1:] & ~closing[:-1]] >> 1
+    return np.asarray(ends[1:][closing[1:] & ~closing[:-1]] >> 1)
 
 
 def _covering(low: Ints, high: Ints, points: Ints) -> np.ndarray:

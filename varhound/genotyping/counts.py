@@ -12,6 +12,7 @@ import pandas as pd
 import pysam
 
 from varhound import store
+from varhound.arrays import groups
 from varhound.atomic import atomic
 from varhound.breakpoints.site import Site
 from varhound.dna import fragment_id
@@ -44,12 +45,13 @@ def count_alleles(
     threads: int,
 ) -> None:
     table, reference = store.read(SITES, sites), Genome(genome)
-    listed = [Site(**row) for row in table.to_dict("records")]  # type: ignore[misc]
+    listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
     nearby = signature_votes(listed, store.read(SIGNATURES, signatures), chrn.families, settings)
     source = Alignments.load(alignments) if alignments else None
     votes = [Votes() for _ in listed]
     if source:
-        fitting = nearby[nearby.fits].groupby("site").fragment.agg(set).to_dict()
+        fits = nearby[nearby.fits]
+        fitting = {site: set(fits.fragment.to_numpy()[rows].tolist()) for site, rows in groups(fits.site.to_numpy())}
         votes = list(_poll(listed, fitting, source, reference, Libraries(libraries), settings, threads))
 
     alt = _one_site_each(nearby[nearby.fits], votes)
@@ -125,7 +127,7 @@ def _write_reads(sites: list[Site], votes: list[Votes], genome: Genome, out: Pat
             lines.append((genome.index[fields[2]], int(fields[3]), "\t".join([*fields, f"VH:Z:{site.id}"])))
     with (
         atomic(out) as scratch,
-        pysam.AlignmentFile(str(scratch), "wb", header=header, format_options=[b"level=1"]) as file,
+        pysam.AlignmentFile(str(scratch), "wb0", header=header) as file,
     ):
         for _, _, line in sorted(lines):
             file.write(pysam.AlignedSegment.fromstring(line, header))

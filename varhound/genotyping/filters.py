@@ -34,7 +34,7 @@ class Filter:
 
 def _depth_disagrees(calls: Calls) -> Bools:
     table, measured = calls.table, np.isfinite(calls.carrier_depth)
-    direction = (table.type == "DUP").to_numpy(int) - (table.type == "DEL").to_numpy(int)
+    direction = np.select([table.type == "DUP", table.type == "DEL"], [1, -1])
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
     collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here

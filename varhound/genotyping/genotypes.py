@@ -144,5 +144,5 @@ def _quality(chance: Floats) -> Floats:
 
 
 def _batch(genotypes: dict[str, np.ndarray], quality: Floats, mosaic: Bools) -> Batch:
-    flags = {"de_novo": (genotypes["dq"] >= 0).any(axis=1), "somatic": (genotypes["sq"] >= 0).any(axis=1)}
+    flags = {flag: genotypes[column].max(axis=1) >= 0 for flag, column in (("de_novo", "dq"), ("somatic", "sq"))}
     return Batch(genotypes, flags | {"quality": quality.round(), "mosaic": mosaic})

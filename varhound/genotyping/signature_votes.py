@@ -58,7 +58,7 @@ def _both_ways(signatures: pd.DataFrame) -> pd.DataFrame:
 
 def _line(contig: "pd.Series[int]", low: "pd.Series[int]", high: "pd.Series[int]") -> Boxes:
     flat = np.zeros(len(contig), np.int64)
-    return Boxes(contig.to_numpy(np.int64), low.to_numpy(np.int64), high.to_numpy(np.int64), flat, flat)
+    return Boxes(np.array(contig, np.int64), np.array(low, np.int64), np.array(high, np.int64), flat, flat)
 
 
 def _distances(
@@ -71,10 +71,10 @@ def _distances(
 
 def _fits_junction(
     rows: pd.DataFrame, edges: pd.DataFrame, least: np.ndarray, most: np.ndarray, slack: int
-) -> "pd.Series[bool]":
+) -> np.ndarray:
     far_least, far_most = _distances(rows.other_side, rows.other_position, edges.far_low, edges.far_high)
     leads = (rows.other_contig == edges.far_contig) & (rows.other_side == edges.far_side) & (far_most >= -slack)
-    return leads & (least + far_least <= rows.max_gap + slack) & (most + far_most >= rows.min_gap - slack)
+    return np.asarray(leads & (least + far_least <= rows.max_gap + slack) & (most + far_most >= rows.min_gap - slack))
 
 
 def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], families: list[str]) -> np.ndarray:
@@ -85,8 +85,9 @@ def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], 
     hit = np.array([*families, ""])[np.where(rows.kind == ELEMENT, rows.other_contig, -1)]
     apart = rows.other_position - rows.position
     sized = (length >= 0.7 * (rows.min_gap - apart)) & (0.7 * length <= rows.max_gap - apart)
-    return np.isin(kind, INSERTIONS) & (
+    fits = (
         ((rows.kind == ELEMENT) & (hit == family))
         | ((rows.kind == OPEN) & ~rows.split)
         | ((rows.kind == SPANNED) & sized & (rows.other_position >= edges.low - NEARBY * rows.split))
     )
+    return np.asarray(np.isin(kind, INSERTIONS) & fits)

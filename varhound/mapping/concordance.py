@@ -64,7 +64,7 @@ def _rescue_mates(
     settled = (mapq >= settings.unique_mapq) & (own >= body_lengths(reads) - settings.score_margin)
     tried = ~settled[mates] & (reads.contig.to_numpy()[anchors] >= 0) & (mapq[anchors] >= mapq[mates])
     best = np.maximum(own, element_scores)
-    columns = {name: reads[name].to_numpy().copy() for name in reads}
+    columns = {name: reads[name].to_numpy().copy() for name in READS.columns}
     moved = np.zeros(len(reads), bool)
     for mate, anchor in zip(mates[tried].tolist(), anchors[tried].tolist(), strict=True):
         if not columns["discordant"][mate]:

@@ -71,7 +71,7 @@ class Mapper:
         found = []
         for chosen, method in ((np.flatnonzero(short), self._by_bowtie), (np.flatnonzero(~short), self.of_pieces)):
             if len(chosen):
-                hits = method([sequences[index] for index in chosen])
+                hits = method([sequences[index] for index in chosen.tolist()])
                 found.append(hits.assign(query=chosen[hits["query"]]))
         return store.concat(HITS, found).sort_values("query", kind="stable", ignore_index=True)
 
@@ -155,7 +155,8 @@ class ElementMapper(Mapper):
 
 def without_reference(element_hits: pd.DataFrame, sequences: Sequence[str]) -> np.ndarray:
     """The score that each sequence gets from a consensus and a poly-A tail alone."""
-    return best_scores(element_hits, len(sequences)) + np.fromiter(map(tail_bases, sequences), np.int64, len(sequences))
+    tails = np.fromiter(map(tail_bases, sequences), np.int64, len(sequences))
+    return np.asarray(best_scores(element_hits, len(sequences)) + tails)
 
 
 def best_scores(hits: pd.DataFrame, queries: int) -> np.ndarray:

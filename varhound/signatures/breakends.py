@@ -19,7 +19,7 @@ def as_other(frame: pd.DataFrame, *shared: str) -> pd.DataFrame:
 
 
 def is_reversed(junctions: pd.DataFrame) -> np.ndarray:
-    """Side +1 comes first on one contig, which puts deletions and duplications on one axis. Else the lower place does."""
+    """The lower place comes first; but along one strand side +1 does, so deletions and duplications share an axis."""
     contig, position, side = (junctions[name].to_numpy() for name in BREAKEND)
     other_contig, other_position, other_side = (junctions[name].to_numpy() for name in OTHER)
     within = np.where(side == other_side, position > other_position, side < 0)

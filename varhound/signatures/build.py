@@ -84,5 +84,8 @@ def from_divet(
 
 def _mates(reads: pd.DataFrame, rows: np.ndarray) -> list[str]:
     """Each of these reads as it lies beyond its anchor; nothing for row -1."""
-    sequences, reverse = reads.sequence.to_numpy(), reads.reverse.to_numpy()
-    return ["" if row < 0 else sequences[row] if reverse[row] else reverse_complement(sequences[row]) for row in rows]
+    sequences, reverse = reads.sequence.tolist(), reads.reverse.tolist()
+    return [
+        "" if row < 0 else sequences[row] if reverse[row] else reverse_complement(sequences[row])
+        for row in rows.tolist()
+    ]

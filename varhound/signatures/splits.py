@@ -34,16 +34,17 @@ def split_signatures(
     anchors = placed[placed.anchor]
 
     junctions = _join(placed, clip_hits.reference)
-    junctions = _on_reference(discounted(junctions[junctions.anchor | junctions.other_anchor]), sequences, settings)
+    junctions = discounted(junctions[junctions.anchor | junctions.other_anchor])
 
     elements = _join(anchors, clip_hits.elements).assign(kind=ELEMENT)
     known = np.maximum(clip_hits.best, clip_hits.best_element)[anchors.pile] > 0
     nowhere = {"other_contig": -1, "other_position": 0, "other_side": 0}
-    unplaced = anchors.assign(
-        kind=OPEN, weight=joint(anchors.weight, pd.Series(np.where(known, HALF, FULL), anchors.index)), **nowhere
-    )
-    one_sided = [(_finish(rows), sequences[rows.pile].tolist()) for rows in (elements, unplaced)]
-    return [junctions, *one_sided, _clips_as_anchors(reads, _bodies(owners, read_hits.elements), clip_hits, sequences)]
+    unplaced = anchors.assign(kind=OPEN, weight=anchors.weight * np.where(known, HALF, FULL) // FULL, **nowhere)
+    return [
+        _on_reference(junctions, sequences, settings),
+        *((_finish(rows), sequences[rows.pile].tolist()) for rows in (elements, unplaced)),
+        _clips_as_anchors(reads, _bodies(owners, read_hits.elements), clip_hits, sequences),
+    ]
 
 
 def _bodies(owners: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
