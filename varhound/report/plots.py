@@ -193,7 +193,7 @@ PLOTS = [
     Plot("Mendelian errors", "One point per child, from the reads alone and without de novo calls. Expect a few "
          "percent at most.", _mendelian_errors),
     Plot("Relatedness", "One point per pair, coloured as the sample sheet says. Parent and child lie at the left near "
-         "0.25, strangers near 0, and duplicates at 0.5.", _relatedness),
+         "0.25, strangers near 0, and duplicates at 0.5. Of many pairs, only the extremes are drawn.", _relatedness),
 ]
 # fmt: on
 
