@@ -38,7 +38,8 @@ def _depth_disagrees(calls: Calls) -> Bools:
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
     collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here
-    return np.asarray((asked & (change < LEAST_DEPTH_CHANGE)) | collapsed)
+    element = (table.family != "") & ~table.tandem  # its depth is that of all its family's copies
+    return np.asarray(((asked & (change < LEAST_DEPTH_CHANGE)) | collapsed) & ~element)
 
 
 def _few_pairs(calls: Calls) -> Bools:
