@@ -75,7 +75,7 @@ def main(folder: Path, step: str, samples: int, placements: int) -> None:
     evidence, candidates, members, assigned = (
         folder / f"{n}.npz" for n in ("evidence", "candidates", "members", "assigned")
     )
-    cluster(cohort, loci, tables, chrn[0], ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
+    cluster(cohort, loci, tables, ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
     choose(
         cohort, evidence, candidates, members, [None] * samples, chrn[0], ploidy, assigned, settings(SelectionSettings)

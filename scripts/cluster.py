@@ -15,7 +15,6 @@ with Job(snakemake) as job:
         job.cohort,
         job.inputs("loci"),
         job.inputs("signatures"),
-        job.input("genome"),
         job.chrn(),
         job.output("evidence"),
         job.output("candidates"),

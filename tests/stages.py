@@ -93,7 +93,7 @@ class Stages:
             units = [unit for unit in cohort.units if unit.sample == sample.name]
             nominate([self.layout.unit(unit.id, "signatures") for unit in units], out, clustering)
         clusters = table("evidence candidates members")
-        cluster(cohort, loci, self.of_units("signatures"), genome, chrn, *clusters, clustering)
+        cluster(cohort, loci, self.of_units("signatures"), chrn, *clusters, clustering)
         selection = settings(SelectionSettings, config)
         choose(cohort, *clusters, self.of_units("depth"), genome, ploidy, *table("assigned"), selection)
         beds = (keys.get(name) for name in ("regions", "exclude", "repeats"))

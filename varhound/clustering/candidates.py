@@ -28,7 +28,6 @@ def cluster(
     cohort: Cohort,
     loci: list[Path],
     signatures: list[Path],
-    genome: Path,
     chrn: ChrN,
     out_evidence: Path,
     out_candidates: Path,

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from varhound.arrays import Bools, Floats, Ints
 
 
@@ -16,7 +19,7 @@ class Problem:
     cost: Floats  # per cluster: the papers' Δ, near 1. Ties go to the lower cluster number
     length: Ints  # per cluster: the variant's length, for the probabilistic method
     conflicts: Ints  # [pairs, 2]: clusters that cannot lie on one haplotype
-    haplotypes: Ints  # [clusters, colours]: 1 allows no conflicting pair, 2 no triangle; 0 is exempt
+    haplotypes: NDArray[np.integer]  # [clusters, colours]: 1 allows no conflicting pair, 2 no triangle; 0 is exempt
     min_support: Ints  # per colour: fragments that a cluster needs from some one colour
 
 

@@ -30,7 +30,6 @@ rule cluster:
         **CHRN,
         loci=[LAYOUT.loci(sample) for sample in SAMPLES],
         signatures=all_tables("signatures"),
-        genome=GENOME,
     output:
         **cohort_tables("evidence", "candidates", "members"),
     log:
