@@ -11,14 +11,12 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    measured = iter(job.inputs("depths"))
-    depths = [None if unit.divet else next(measured) for unit in job.cohort.units]
     choose(
         job.cohort,
         job.input("evidence"),
         job.input("candidates"),
         job.input("members"),
-        depths,
+        job.aligned("depths"),
         job.input("genome"),
         job.ploidy(),
         job.output("assigned"),

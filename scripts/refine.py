@@ -17,6 +17,7 @@ with Job(snakemake) as job:
         job.input("members"),
         job.input("assigned"),
         job.inputs("pieces"),
+        job.aligned("alignments"),
         job.input("genome"),
         job.chrn(),
         job.output("sites"),

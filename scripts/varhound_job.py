@@ -74,6 +74,11 @@ class Job:
         paths = self._snakemake.input.get(name) or []
         return [Path(path).resolve() for path in ([paths] if isinstance(paths, str) else paths)]
 
+    def aligned(self, name: str) -> list[Path | None]:
+        """One input per unit, or None for a DIVET unit, which has no alignments."""
+        paths = iter(self.inputs(name))
+        return [None if unit.divet else next(paths) for unit in self.cohort.units]
+
     def optional(self, name: str) -> Path | None:
         return next(iter(self.inputs(name)), None)
 

@@ -22,7 +22,7 @@ def genotyped(cohort, *reads, kind="MEI", other=0, ploidy=2):
     counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
     counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
     counts["other"][:] = other
-    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False})
+    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "tsd": ""})
     everyone = np.ones(len(reads), bool)
     batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
     return {name: values[0].tolist() for name, values in (batch.genotypes | batch.calls).items()}

@@ -56,7 +56,7 @@ def allows(rows, first_end, second_end):
 
 def largest_candidate(rows):
     evidence = store.build(EVIDENCE, rows.assign(serial=np.arange(len(rows)), unit=0, sample=0))
-    return max(candidates(evidence, np.array([2]), [], SETTINGS), key=lambda candidate: len(candidate.members))
+    return max(candidates(evidence, np.array([2]), [], [], SETTINGS), key=lambda candidate: len(candidate.members))
 
 
 def copy_case(landing, contig, reverse):

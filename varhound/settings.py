@@ -53,6 +53,8 @@ class SelectionSettings(ClusterSettings):
 @dataclass(frozen=True)
 class SiteSettings(MappingSettings):
     types: list[str]
+    evidence: str
+    min_base_quality: int
     slack: int
     max_tsd: int
     merge_distance: int

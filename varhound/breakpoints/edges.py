@@ -7,6 +7,9 @@ from varhound.breakpoints.site import INSERTIONS, SOURCE_BASES, Site
 from varhound.dna import reverse_complement
 
 
+SPANNABLE = 60  # an insertion's junctions that lie further apart than this are two places
+
+
 @dataclass(frozen=True)
 class Edge:
     """Past `near` the donor reads `inserted`, and then goes on from `far` if that is known."""
@@ -20,7 +23,8 @@ class Edge:
 def places(site: Site) -> list[list[Edge]]:
     """The site's edges, grouped by the place on the reference that they break."""
     if site.type in INSERTIONS:
-        return [_insertion(site)]
+        edges = _insertion(site)
+        return [edges] if len(site.tsd) + site.lost <= SPANNABLE else [[edge] for edge in edges]
 
     def start(side: int) -> End:
         return End(site.contig, site.start, side, site.start_low, site.start_high)
@@ -50,7 +54,7 @@ def _insertion(site: Site) -> list[Edge]:
         far, exact = None, bool(inserted)
         if site.type == "COPY":  # its sequence ends with bases of the source, which `far` stands for
             far, inserted = _source_end(site, side), inserted[:-SOURCE_BASES]
-        elif inserted and len(site.tsd) + len(inserted) == site.length:
+        elif inserted and len(site.tsd) + len(inserted) - site.lost == site.length:
             far = End(site.contig, junctions[-side], -side, junctions[-side], junctions[-side])
         edges.append(Edge(near, far, inserted, exact))
     return edges

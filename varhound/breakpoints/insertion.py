@@ -89,7 +89,7 @@ def _measure(site: Site, spanned: Rows, left: Flank, right: Flank, context: Cont
     """Set the length: from junctions that overlap, from reads that cross the insertion, or from short spans."""
     apart = spanned.other_position - spanned.position
     if length := bridged(site.contig, left, right, context):
-        site.length = length + site.lost
+        site.length = length
     elif spanned.split.any() and not (left.sequence and right.sequence):
         site.length = commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split])
     elif len(spanned := spanned[~spanned.split]):
@@ -99,7 +99,7 @@ def _measure(site: Site, spanned: Rows, left: Flank, right: Flank, context: Cont
         site.length_high = max(site.length, int((spanned.max_gap - apart).min()))
         return
     site.length_low = site.length_high = site.length
-    if (inner := site.length - len(site.tsd)) > 0 and site.type == "INS":
+    if (inner := site.length + site.lost - len(site.tsd)) > 0 and site.type == "INS":
         site.left_sequence, site.right_sequence = site.left_sequence[:inner], site.right_sequence[-inner:]
 
 

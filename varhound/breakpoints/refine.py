@@ -10,18 +10,20 @@ import pandas as pd
 
 from varhound import store
 from varhound.arrays import Bools, groups, runs
-from varhound.breakpoints import rearrangements
+from varhound.breakpoints import assembly, rearrangements
 from varhound.breakpoints.element import element_insertion
 from varhound.breakpoints.insertion import novel_insertion
 from varhound.breakpoints.leftovers import absorb
 from varhound.breakpoints.rows import Context, Rows
 from varhound.breakpoints.site import INSERTIONS, Site
 from varhound.breakpoints.subfamily import Subfamilies
+from varhound.inputs.alignments import Alignments
 from varhound.inputs.regions import Regions, read_repeats
 from varhound.mapping.mappers import ElementMapper
 from varhound.parallel import ordered_map
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
+from varhound.scan.windows import read_windows
 from varhound.settings import SiteSettings
 from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
 
@@ -36,6 +38,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
 JUNCTION_HITS = 6  # enough to see both terminal repeats of an LTR element
+MISFIT = 3  # edits in the median fragment, beyond which a junction is not what its reads show
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -46,6 +49,7 @@ def refine(
     members: Path,
     assigned: Path,
     pieces: list[Path],
+    alignments: list[Path | None],
     genome: Path,
     chrn: ChrN,
     out_sites: Path,
@@ -61,6 +65,8 @@ def refine(
     context = Context(reference, ElementMapper(chrn, settings, 1, JUNCTION_HITS), Subfamilies(chrn), segments, settings)
     given = _given(evidence, members, assigned)
     sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
+    if settings.evidence == "all":
+        _assemble(sites, given, alignments, context, threads)
 
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     number = np.searchsorted([site.candidate for site in sites], support.candidate)
@@ -106,6 +112,8 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
         outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
         site = READERS[kind[n]](own, outline, context)
         site.candidate, site.conflict, site.ambiguous = n, bool(own.conflict[0]), bool(own.ambiguous[0])
+        if site.type not in ("MEI", "INS"):
+            site.coherent = bool(np.median(own.edits[own.split] if own.split.any() else own.edits) < MISFIT)
         if site.type in INSERTIONS:
             site.end_low, site.end_high = site.start_low, site.start_high
         return site
@@ -116,6 +124,30 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
     return [
         site for done in ordered_map(lambda batch: [read(*span) for span in batch], batches, threads) for site in done
     ]
+
+
+def _assemble(sites: list[Site], given: pd.DataFrame, alignments: list[Path | None], context: Context, threads: int) -> None:
+    """Replace each doubtful site by what the unit with most evidence for it spells out."""
+    counts = given.groupby(["candidate", "unit"]).size().sort_values(ascending=False, kind="stable").reset_index()
+    richest = counts.drop_duplicates("candidate").sort_values("candidate").unit.to_numpy(np.int64)
+    doubtful = np.flatnonzero([assembly.is_doubtful(site) for site in sites])
+    batches = [
+        (path, doubtful[own[first : first + BATCH]].tolist())
+        for unit, own in groups(richest[doubtful])
+        if (path := alignments[unit])
+        for first in range(0, len(own), BATCH)
+    ]
+
+    def spell(batch: tuple[Path, list[int]]) -> dict[int, Site]:
+        genome, quality = context.genome, context.settings.min_base_quality
+        windows = {n: assembly.window(sites[n], genome) for n in batch[1]}
+        with Alignments.load(batch[0]).reading() as file:
+            reads = read_windows(file, windows.values())
+        return {n: assembly.assembled(sites[n], reads[window], genome, quality) for n, window in windows.items()}
+
+    for spelled in list(ordered_map(spell, batches, threads)):
+        for number, site in spelled.items():
+            sites[number] = site
 
 
 def _wanted(

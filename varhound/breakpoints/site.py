@@ -15,7 +15,7 @@ class Site:
     start: int
     end: int  # equals `start` for insertions and breakends
     id: str = ""
-    length: int = 0  # never negative; 0 where unknown. An insertion's includes its target site duplication
+    length: int = 0  # the bases gained or lost, so an insertion's includes its TSD; 0 where unknown
 
     # Closed ranges of equally good values. Where `precise`, reads cross the breakpoints.
     start_low: int = 0
@@ -54,7 +54,7 @@ class Site:
 
     # What the filters ask about.
     two_sided: bool = True  # every junction of the event was seen
-    coherent: bool = True  # the two junctions fit one inserted element
+    coherent: bool = True  # the reads fit the junctions, and an element's two junctions fit each other
     tandem: bool = False  # in a tandem repeat, where one allele has many spellings
     conflict: bool = False  # lost to stronger calls that leave no haplotype for it
     ambiguous: bool = False  # another copy of the region fits its fragments as well

@@ -21,6 +21,7 @@ from varhound.signatures import ELEMENT
 from varhound.tables import CANDIDATES, EVIDENCE, LOCI, MEMBERS
 
 PAIRED_PER_LOCUS = 2  # a locus's other junction clusters differ from its largest by a few outliers
+ELEMENT_STRETCH = 3  # a copy may be this much longer than its consensus, as an SVA with its tandem repeat is
 log = logging.getLogger(__name__)
 
 
@@ -38,7 +39,7 @@ def cluster(
     evidence = _evidence(cohort, loci, signatures, settings)
     log.info("clustering %d signatures", len(evidence))
     samples = [store.notes(LOCI, path) for path in loci]
-    found = candidates(evidence, np.array([sample["support"] for sample in samples]), chrn.families, settings)
+    found = candidates(evidence, np.array([sample["support"] for sample in samples]), chrn.families, [len(bases) for bases in chrn.sequences], settings)
     serial = evidence.serial.to_numpy()
     rows = [
         (c.type, c.family, *_place(c.first), *_place(c.other), c.first.side, c.other.side, len(set(serial[c.members])))
@@ -53,14 +54,17 @@ def cluster(
     store.write(MEMBERS, pd.DataFrame(members), out_members)
 
 
-def candidates(evidence: pd.DataFrame, needed: Ints, families: list[str], settings: ClusterSettings) -> list[Candidate]:
-    """Every type's candidates, in order of position. `families` is that of each consensus."""
+def candidates(evidence: pd.DataFrame, needed: Ints, families: list[str], lengths: list[int], settings: ClusterSettings) -> list[Candidate]:
+    """Every type's candidates, in order of position. `families` and `lengths` are those of each consensus."""
     names, numbers = np.unique(np.array(families, str), return_inverse=True)
     family = np.append(numbers, -1)[np.where(evidence.kind == ELEMENT, evidence.other_contig, -1)]
     every = list(clusters(evidence, needed, settings))
     sites, junctions = [c for c in every if not c.other], [c for c in every if c.other]
     facing = list(_facing(junctions, evidence, settings))
-    found = Clusters(sites, junctions, facing, family, names.tolist(), evidence.serial.to_numpy(), settings)
+    serial, reach = evidence.serial.to_numpy(), np.full(len(evidence), -1)
+    hit = family >= 0
+    np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
+    found = Clusters(sites, junctions, facing, family, names.tolist(), serial, reach, settings)
     listed = [candidate for kind in TYPES for candidate in kind.candidates(found)]
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
 
@@ -94,7 +98,7 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
         if first.locus != second.locus:
             own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
             balance = min(len(own - others), len(others - own)) / max(len(own), len(others))
-            yield Facing(near, far, other_near, other_far, np.concatenate([first.members, second.members]), balance)
+            yield Facing(near, far, other_near, other_far, (first.members, second.members), balance)
 
 
 def _view_boxes(views: list[tuple[Breakend, Breakend, Cluster]], near_reach: int, far_reach: int) -> Boxes:

@@ -41,8 +41,12 @@ class Facing:
     left_far: Breakend
     right: Breakend
     right_far: Breakend
-    members: Ints
+    junctions: tuple[Ints, Ints]  # the members of each
     balance: float  # the fragments that only the weaker junction has, as a share of the stronger one's
+
+    @property
+    def members(self) -> Ints:
+        return np.concatenate(self.junctions)
 
     @property
     def site(self) -> Breakend:
@@ -65,6 +69,7 @@ class Clusters:
     family: Ints
     family_names: list[str]
     serial: Ints
+    element_reach: Ints  # per fragment: the longest copy of an element that it hits, or -1
     settings: ClusterSettings
 
 
@@ -110,7 +115,7 @@ def copies(found: Clusters) -> Iterator[Candidate]:
         meets = _apart(pair.left, pair.right) <= settings.max_tsd
         sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
         tandem = site.contig == start.contig and start.high - settings.max_tsd <= site.low <= end.low + settings.max_tsd
-        if meets and sized and pair.balance >= LEAST_BALANCE and not tandem and not _is_inversion(pair, settings):
+        if meets and sized and pair.balance >= LEAST_BALANCE and not tandem and not (_is_inversion(pair, settings) or _is_element(pair, found)):
             yield Candidate("COPY", site, site, pair.members)
 
 
@@ -162,6 +167,13 @@ def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
         left.low - right.high <= INVERSION_OVERLAP and right.low - left.high <= gap
         for left, right in ((pair.left, pair.right), (end, start))
     )
+
+
+def _is_element(pair: Facing, found: Clusters) -> bool:
+    """The source is one reference copy of an element, so this is an element insertion that resembles it."""
+    start, end = pair.source
+    reach = (found.element_reach[found.serial[members]] for members in pair.junctions)
+    return all(np.mean(own >= max(end.low - start.high, 0)) >= FAMILY_SHARE for own in reach)
 
 
 def _apart(first: Breakend, second: Breakend) -> int:

@@ -8,7 +8,7 @@ from varhound.breakpoints.edges import places
 from varhound.breakpoints.site import INSERTIONS, Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
-from varhound.genotyping.windows import Window, read_windows
+from varhound.scan.windows import Window, read_windows
 from varhound.reference.genome import Genome
 from varhound.scan.record import quality_mask
 from varhound.scan.statistics import Libraries, Library, inward_span
@@ -78,7 +78,9 @@ class Poll:
             start = read.reference_start
             if start > high:
                 break
-            end = read.reference_end or start
+            end = read.reference_end
+            if end is None:
+                continue
             vote = probe.vote(read, start, end, self.mask) if end >= low else SILENT
             if vote == SILENT and not (start <= low and start + read.template_length >= high):
                 continue
@@ -103,7 +105,7 @@ def _span_vote(site: Site, read: pysam.AlignedSegment, library: Library) -> int:
         return SILENT
     across = start < site.start and start + span > site.end
     if site.type in INSERTIONS:
-        change = (site.length or UNSEEN_LENGTH) - site.lost
+        change = site.length or UNSEEN_LENGTH
     elif site.type == "DUP" and site.length < library.mean:
         return SILENT  # few of a short duplication's own pairs look odd
     elif across and site.type != "BND":

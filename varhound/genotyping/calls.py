@@ -53,7 +53,7 @@ def genotype(
             values[rows] = batch.genotypes[name]
         own = own.assign(**batch.calls)
         depth = np.where((batch.genotypes["copies"] > 0) & germ_line, batch.genotypes["depth_ratio"], np.nan)
-        calls.append(own.assign(filters=failed(Calls(own, seen["alt_pairs"], depth, settings))))
+        calls.append(own.assign(filters=failed(Calls(own, seen["alt"], seen["alt_pairs"], depth, settings))))
     store.write(CALLS, store.concat(CALLS, calls), out_calls, min_genotype_quality=settings.min_genotype_quality)
     store.write(
         GENOTYPES, pd.DataFrame({name: values.ravel() for name, values in genotypes.items()}, copy=False), out_genotypes

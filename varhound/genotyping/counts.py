@@ -59,15 +59,16 @@ def count_alleles(
     complete = bool(source and source.complete)
     counts = pd.DataFrame(
         {
-            "alt_pairs": np.bincount(alt.site[~alt.split], minlength=len(listed)),
+            "alt_pairs": np.bincount(alt.site[alt.pair], minlength=len(listed)),
             "alt_reads": np.bincount(alt.site[alt.split], minlength=len(listed)),
+            "alt": np.bincount(alt.site, minlength=len(listed)),
             "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
             "ref_reads": [round(own.ref_reads) * complete for own in votes],
             "other": piles.groupby("site").max().reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
     counts = counts.assign(
-        ref=counts.ref_pairs + counts.ref_reads, alt=counts.alt_pairs + counts.alt_reads, inside=0, outside=0
+        ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0
     )
     if depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
@@ -107,7 +108,7 @@ def _one_site_each(fitting: pd.DataFrame, votes: list[Votes]) -> pd.DataFrame:
     ]
     columns = ["site", "fragment", "split"]
     alt = pd.concat([fitting[columns], pd.DataFrame(heard, columns=columns).astype(fitting.dtypes[columns])])
-    alt = alt.sort_values(columns).drop_duplicates(["site", "fragment"], keep="last")
+    alt = alt.assign(pair=~alt.split).groupby(["site", "fragment"], as_index=False).any()
     alt["total"] = alt.groupby("site").fragment.transform("size")
     return alt.sort_values(["split", "total", "site"], ascending=[False, False, True]).drop_duplicates("fragment")
 

@@ -11,15 +11,17 @@ from varhound.settings import GenotypeSettings
 
 FEWEST_PAIRS, FEWEST_MATES = 4, 6  # in one sample; unmapped mates are the commoner accident
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
+PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
 MOST_COPIES = 6
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
 
 @dataclass(frozen=True)
 class Calls:
-    """SITES with `quality`. Per sample: supporting pairs, and the depth ratio of germ-line carriers or else NaN."""
+    """SITES with `quality`. Per sample: supporting fragments and pairs, and a germ-line carrier's depth ratio."""
 
     table: pd.DataFrame
+    fragments: Floats
     pairs: Floats
     carrier_depth: Floats
     settings: GenotypeSettings
@@ -51,12 +53,10 @@ def _few_pairs(calls: Calls) -> Bools:
         (np.minimum(left, right) >= 0.8 * settings.min_length) & (np.maximum(left, right) >= 1.2 * settings.min_length)
     )
     asked = ((table.type == "INS") & ~read_out) | ((table.type == "DEL") & ~table.precise & (table.length < STRAY_SPAN))
-    asked |= (table.type == "COPY") & (table.length >= 2 * STRAY_SPAN)
-    return np.asarray(
-        asked
-        & (calls.pairs.max(axis=1) < np.where(table.type == "INS", FEWEST_MATES, FEWEST_PAIRS))
-        & (settings.evidence == "all")
-    )
+    long = table.type.isin(["COPY", "INV", "DEL", "DUP"]) & (table.length >= settings.depth_length)
+    unpaired = long & (calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1))
+    few = asked & (calls.pairs.max(axis=1) < np.where(table.type == "INS", FEWEST_MATES, FEWEST_PAIRS))
+    return np.asarray((few | unpaired) & (settings.evidence == "all"))
 
 
 FILTERS = [
@@ -72,12 +72,12 @@ FILTERS = [
     ),
     Filter(
         "Incoherent",
-        "The two junctions do not fit one inserted element",
+        "The reads have many mismatches at these junctions, or an element's two junctions do not fit each other",
         lambda calls: ~calls.table.coherent,
     ),
     Filter(
         "FewPairs",
-        "Too few pairs for a long copy, or for an insertion or short deletion that no reads spell out",
+        "Too few pairs for a long event, or for an insertion or short deletion that no reads spell out",
         _few_pairs,
     ),
     Filter(

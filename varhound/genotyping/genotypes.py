@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from varhound.arrays import Bools, Floats
+from varhound.breakpoints.edges import SPANNABLE
 from varhound.cohort import Cohort
 from varhound.genotyping.likelihoods import PHRED, Observed, log_likelihoods
 from varhound.genotyping.pedigree import infer
@@ -56,8 +57,8 @@ def from_counts(
     """`complete` says of each sample whether fragments for the reference could be counted."""
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
     ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
-    seen = Observed(
-        sites.type.to_numpy(), sites.length.to_numpy(), ref, alt, counts["inside"], counts["outside"], tumour
+    kinds = np.where(sites.tsd.map(len) > SPANNABLE, "DUP", sites.type)  # both keep the reference's junctions
+    seen = Observed(kinds, sites.length.to_numpy(), ref, alt, counts["inside"], counts["outside"], tumour
     )
     logs = log_likelihoods(seen, settings.read_error)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(

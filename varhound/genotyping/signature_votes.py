@@ -18,7 +18,7 @@ EDGE = ["site", "contig", "side", "low", "high", "far_contig", "far_side", "far_
 def signature_votes(
     sites: list[Site], signatures: pd.DataFrame, families: list[str], settings: CountSettings
 ) -> pd.DataFrame:
-    """One row per site and nearby fragment: whether it `fits`, whether by a `split` read, and at what `position`."""
+    """Per site, a row for each nearby pair and `split` read: whether it `fits`, and at what `position`."""
     edges, rows = _edges(sites), _both_ways(signatures[signatures.weight >= LEAST_WEIGHT])
     reach = np.where(rows.split, 0, rows.max_gap * rows.side.to_numpy(np.int64))
     spans = _line(rows.contig, rows.position + np.minimum(reach, 0), rows.position + np.maximum(reach, 0))
@@ -35,8 +35,8 @@ def signature_votes(
     votes = pd.DataFrame(
         {"site": edges.site, "fragment": rows.fragment, "fits": fits, "split": rows.split, "position": rows.position}
     )
-    votes = votes[votes.fits | votes.split].sort_values(["site", "fragment", "fits", "split"])
-    return votes.drop_duplicates(["site", "fragment"], keep="last")
+    votes = votes[votes.fits | votes.split].sort_values(["site", "fragment", "fits", "position"])
+    return votes.drop_duplicates(["site", "fragment", "split"], keep="last")
 
 
 def _edges(sites: list[Site]) -> pd.DataFrame:

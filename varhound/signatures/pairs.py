@@ -9,7 +9,7 @@ from varhound.scan.reads import MISMATCH_COST, body_lengths, lengths, pairs
 from varhound.settings import MappingSettings
 from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
 from varhound.signatures.breakends import as_other, facing, leaving, ordered
-from varhound.signatures.weights import FULL, Weighed, discounted, joint
+from varhound.signatures.weights import FULL, Weighed, believable, joint
 from varhound.tables import PLACEMENTS, SIGNATURES
 
 PLACED = 0.4  # a mate whose best score is under this share of its length lies nowhere that we know
@@ -25,7 +25,7 @@ def pair_signatures(
     ends = _ends(reads, hits.reference, libraries, partner)
     mates = as_other(ends).assign(query=ends.partner)
     placed = ends[ends["query"] < ends.partner].merge(mates, on="query")
-    placed = discounted(_with_gap(placed[placed.anchor | placed.other_anchor], libraries))
+    placed = _with_gap(believable(placed), libraries)
 
     concordant = _is_concordant(placed)
     good = [

@@ -11,7 +11,7 @@ from varhound.scan.record import SIZE_TOLERANCE
 from varhound.settings import MappingSettings
 from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
 from varhound.signatures.breakends import as_other, facing, is_reversed, leaving, ordered
-from varhound.signatures.weights import FULL, HALF, Weighed, discounted, joint
+from varhound.signatures.weights import FULL, HALF, Weighed, believable, joint
 from varhound.tables import SIGNATURES
 
 WOBBLE = 3  # small indels move a junction's two ends against each other
@@ -34,7 +34,7 @@ def split_signatures(
     anchors = placed[placed.anchor]
 
     junctions = _join(placed, clip_hits.reference)
-    junctions = discounted(junctions[junctions.anchor | junctions.other_anchor])
+    junctions = believable(junctions)
 
     elements = _join(anchors, clip_hits.elements).assign(kind=ELEMENT)
     known = np.maximum(clip_hits.best, clip_hits.best_element)[anchors.pile] > 0

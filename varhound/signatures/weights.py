@@ -54,13 +54,10 @@ def weigh(
     return Weighed(reference, elements.assign(weight=weight)[shortfall <= DISTANT], best, on_chrn)
 
 
-def discounted(junctions: pd.DataFrame) -> pd.DataFrame:
-    """An end that chrN explains fits many copies, so its placement on one counts half, unless that is close by."""
-    close = (junctions.contig == junctions.other_contig) & (
-        (junctions.position - junctions.other_position).abs() <= CLOSE_BY
-    )
-    firm = close | (junctions.anchor & junctions.other_anchor)
-    return junctions.assign(weight=np.where(firm, junctions.weight, (junctions.weight + 1) // 2))
+def believable(junctions: pd.DataFrame) -> pd.DataFrame:
+    """An end that chrN explains fits countless copies, so it joins only one that lies close by its anchor."""
+    close = (junctions.contig == junctions.other_contig) & ((junctions.position - junctions.other_position).abs() <= CLOSE_BY)
+    return junctions[(junctions.anchor & junctions.other_anchor) | (close & (junctions.anchor | junctions.other_anchor))]
 
 
 def joint(first: "pd.Series[int]", second: "pd.Series[int]") -> "pd.Series[int]":

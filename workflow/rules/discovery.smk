@@ -111,6 +111,7 @@ else:
             **CHRN,
             **cohort_tables("evidence", "candidates", "members", "assigned"),
             pieces=all_tables("pieces"),
+            alignments=[LAYOUT.alignments(unit.id) for unit in UNITS.values() if not unit.divet],
             genome=GENOME,
         output:
             **cohort_tables("sites", "support"),
@@ -127,6 +128,7 @@ else:
             mem_mb=grows(4000, reads=2),
             runtime=grows(30, reads=0.03),
         params:
+            cohort=PEOPLE,
             files=stamps("regions", "exclude", "repeats"),
             settings=own(SiteSettings),
             formats=formats(tables.SITES, tables.SUPPORT),

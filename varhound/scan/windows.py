@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pysam
 
-from varhound.scan.flags import IGNORED, UNMAPPED
+from varhound.scan.flags import IGNORED
 
 Window = tuple[str, int, int]
 # A seek starts this far back on average, so reading on is cheaper up to here. CRAM's containers are larger.
@@ -14,7 +14,7 @@ CROWD_BIN, CROWD = 100, 1000  # reads kept per bin of start positions: about 1,5
 
 
 def read_windows(file: pysam.AlignmentFile, windows: Iterable[Window]) -> dict[Window, list[pysam.AlignedSegment]]:
-    """The usable reads that start in each window."""
+    """The usable reads that start in each window, unmapped mates among them."""
     found = {}
     for stretch in _stretches(sorted(set(windows)), CRAM_GAP if file.is_cram else BAM_GAP):
         reads, starts = _read(file, stretch[0][0], stretch[0][1], max(end for _, _, end in stretch))
@@ -38,7 +38,7 @@ def _read(file: pysam.AlignmentFile, contig: str, start: int, end: int) -> tuple
     bin_end = full = 0
     if file.get_tid(contig) >= 0:
         for read in file.fetch(contig, max(0, start - start % CROWD_BIN), max(1, end)):
-            if not read.flag & (IGNORED | UNMAPPED):
+            if not read.flag & IGNORED:
                 position = read.reference_start
                 if position >= bin_end:
                     bin_end, full = position - position % CROWD_BIN + CROWD_BIN, len(reads) + CROWD

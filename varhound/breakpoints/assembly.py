@@ -1,0 +1,120 @@
+"""Spell out a doubtful site by assembling one carrier's reads around it.
+
+A clip that enters a tandem repeat fits many places badly, so its cluster may have the wrong type and length,
+or stand for a small indel. The reads that differ from the reference assemble into the true allele. Where
+both ends of that contig rejoin the reference, their distance tells what was gained or lost.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import pysam
+
+from varhound.breakpoints.overlaps import SHORTEST_OVERLAP, assemble
+from varhound.breakpoints.site import Site
+from varhound.dna import mismatches, reverse_complement
+from varhound.mapping.local import Fit, fits
+from varhound.reference.genome import Genome
+from varhound.scan.windows import Window
+
+REACH = 700  # reads are taken from this far around the site
+WINDOW = 2500  # and the contig's ends are sought this far around
+END = 200  # the part of the contig that places each end
+ANCHOR, ANCHOR_LEAD, LOOSE = 40, 4, 12
+MOST_READS = 400
+SHORT_COPY = 500
+SEEDS = 2
+
+
+def is_doubtful(site: Site) -> bool:
+    if site.type == "MEI":
+        return not site.poly_a and (site.tandem or not site.coherent or not site.two_sided)
+    if site.type == "INS":
+        return site.precise and (not site.length or site.length_low != site.length_high)
+    if site.type == "COPY":
+        return site.length < SHORT_COPY or not site.coherent
+    return site.type in ("DEL", "DUP") and site.length < REACH and not site.coherent
+
+
+def window(site: Site, genome: Genome) -> Window:
+    return genome.names[site.contig], site.start - REACH, site.end + REACH
+
+
+def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min_quality: int) -> Site:
+    """The site as the reads spell it, or unchanged if they do not."""
+    origin = site.start - WINDOW
+    reference = genome.fetch(site.contig, origin, site.end + WINDOW)
+    odd = [read for read in reads if _differs(read, reference, origin)]
+    if len(odd) > MOST_READS:
+        return site
+    sequences = sorted(_good_part(read, min_quality) for read in odd if not read.is_unmapped)
+    for read in sorted((read for read in odd if read.is_unmapped), key=lambda read: read.query_sequence or ""):
+        bases = _good_part(read, min_quality)
+        sequences.append(bases if read.is_reverse != read.mate_is_reverse else reverse_complement(bases))
+    for seed in _seeds(odd, site, min_quality):
+        if found := _read_off(assemble(seed, sequences), reference, origin, site):
+            return found
+    return site
+
+
+def _differs(read: pysam.AlignedSegment, reference: str, origin: int) -> bool:
+    bases, start = read.query_sequence or "", read.reference_start - origin
+    return read.reference_length != len(bases) or mismatches(bases, reference[start : start + len(bases)]) > 1
+
+
+def _good_part(read: pysam.AlignedSegment, min_quality: int) -> str:
+    """The read up to where its quality fails."""
+    bases, qualities = read.query_sequence or "", read.query_qualities
+    if qualities is None or min(qualities, default=0) >= min_quality:
+        return bases
+    balance = worst = cut = 0
+    for count, quality in enumerate(qualities if read.is_reverse else reversed(qualities), 1):
+        balance += 1 if quality >= min_quality else -3
+        if balance < worst:
+            worst, cut = balance, count
+    return bases[cut:] if read.is_reverse else bases[: len(bases) - cut]
+
+
+def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> list[str]:
+    """For the commonest breakends near the site, the read that straddles each most evenly."""
+    clipped = []
+    for read in (read for read in reads if not read.is_unmapped):
+        ends = (read.reference_start, read.query_alignment_start), (read.reference_end or 0, read.query_length - read.query_alignment_end)
+        for position, clip in ends:
+            if clip and min(abs(position - site.start), abs(position - site.end)) <= END:
+                bases = _good_part(read, min_quality)
+                clipped.append((position, min(clip, len(bases) - clip), bases))
+    piles = Counter(sorted(position for position, _, _ in clipped))
+    seeds = (max(own for own in clipped if own[0] == position)[2] for position, _ in piles.most_common(SEEDS))
+    return [seed for seed in seeds if len(seed) > SHORTEST_OVERLAP]
+
+
+def _anchor(end: str, reference: str) -> Fit | None:
+    """Where the start of `end` lies, if one place is clearly best."""
+    found = [fit for fit in fits(end, reference, ANCHOR, WINDOW) if fit.query_start <= LOOSE]
+    clear = found and all(found[0].score - fit.score >= ANCHOR_LEAD for fit in found[1:2])
+    return found[0] if clear and found[0].edits <= 1 + found[0].size // 50 else None
+
+
+def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | None:
+    left = _anchor(contig[:END], reference)
+    right = _anchor(reverse_complement(contig[-END:]), reverse_complement(reference))
+    if not left or not right:
+        return None
+    # Along each end's diagonal, the contig leaves the reference at `x` and rejoins it at `y`.
+    first, x = left.query_end, origin + left.start + left.size
+    last, y = len(contig) - right.query_end, origin + len(reference) - right.start - right.size
+    if first > last:  # both ends claim these bases
+        first, x = last, x - (first - last)
+    inserted, gained = contig[first:last], (last - first) - (y - x)
+    start, end = (min(x, y),) * 2 if gained > 0 and inserted else sorted((x, y))
+    if not site.start - REACH <= start <= site.end + REACH:
+        return None
+    kind = "DEL" if gained <= 0 else "INS" if inserted else "DUP"
+    length = max(abs(gained), 1)
+    found = Site(kind, site.contig, start, end, length=length, length_low=length, length_high=length, precise=True)
+    found.start_low, found.start_high, found.end_low, found.end_high = start, start, end, end
+    found.left_sequence = inserted
+    if kind == "INS":
+        found.tsd, found.lost, found.right_sequence = reference[start - origin : x - origin], y - start, inserted
+    return replace(found, tandem=True, candidate=site.candidate, conflict=site.conflict, ambiguous=site.ambiguous)
