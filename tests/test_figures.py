@@ -1,0 +1,105 @@
+"""The accuracy that default settings must keep, on real reads and on the benchmark's `tiny` trio."""
+
+import subprocess
+from functools import partial
+
+import pytest
+from conftest import run_python
+from stages import Stages
+
+from varhound.inputs.alignments import Alignments
+from varhound.layout import Layout
+from varhound.mapping.short_way import screen_fastq
+from varhound.scan.align import align
+
+
+@pytest.fixture(scope="module")
+def require(shared):
+    """A function that holds the calls in `outdir` to `figures`. A shortfall shows all figures."""
+
+    def score(folder, outdir, figures, *options):
+        scorer = shared / "bench" / "score.py"
+        table = run_python("-B", scorer, folder / "truth.tsv", Layout(outdir).vcf, *options, "--require", *figures)
+        assert table.endswith("all requirements hold\n")
+        print(table)
+
+    return score
+
+
+@pytest.fixture(scope="module")
+def real(shared):
+    return shared / "data" / "real"
+
+
+@pytest.fixture(scope="module")
+def na12878(real, varhound, tmp_path_factory):
+    """The output folder of the whole workflow."""
+    outdir = tmp_path_factory.mktemp("na12878")
+    varhound("run", real / "na12878" / "bam.yaml", "--outdir", outdir, "--cores", 2)
+    return outdir
+
+
+@pytest.fixture(scope="module")
+def tiny(shared, program, tmp_path_factory):
+    for name in ("art_illumina", "bwa", "samblaster", "samtools"):
+        program(name)
+    folder = tmp_path_factory.mktemp("tiny")
+    run_python("-B", shared / "bench" / "make_set.py", "tiny", folder)
+    return folder
+
+
+def perfect(figure, *groups):
+    return [f"{group}.{figure}>=1" for group in groups]
+
+
+def test_the_workflow_finds_all_of_na12878_homozygous(na12878, real, require):
+    groups = ("MEI", "DEL", "INV", "INS")
+    require(real / "na12878", na12878, perfect("recall", *groups) + perfect("genotype", *groups) + ["MEI.family>=1"])
+
+
+def test_bcftools_accepts_the_calls_of_na12878(na12878, real, program, tmp_path):
+    reference = tmp_path / "reference.fa"  # bcftools writes an index beside it
+    reference.symlink_to(real / "na12878" / "reference.fa")
+    bcftools = partial(subprocess.run, capture_output=True, text=True, check=True)
+    viewed = bcftools([program("bcftools"), "view", "-H", Layout(na12878).vcf])
+    assert viewed.stderr == ""
+    normed = bcftools([program("bcftools"), "norm", "-c", "e", "-f", reference, Layout(na12878).vcf])
+    records = [line for line in normed.stdout.splitlines() if not line.startswith("#")]
+    assert len(records) == len(viewed.stdout.splitlines()) >= 8
+
+
+def test_na12878_from_fastq(real, require, tmp_path):
+    Stages(real / "na12878" / "fastq.yaml", tmp_path).call()
+    require(real / "na12878", tmp_path, perfect("recall", "ALU", "DEL", "INV"))
+
+
+def test_twelve_shallow_crams_called_jointly(real, require, tmp_path):
+    Stages(real / "ceu" / "bam.yaml", tmp_path).call()
+    require(real / "ceu", tmp_path, ["MEI.recall>=0.9", "MEI.genotype>=0.9", "DEL.recall>=0.85", "INV.recall>=0.9"])
+
+
+def test_the_donors_own_variants_in_ceph(real, require, tmp_path):
+    Stages(real / "ceph" / "bam.yaml", tmp_path).call()
+    require(real / "ceph", tmp_path, perfect("recall", "DEL", "INV", "DUP"), "--window", 100)
+
+
+@pytest.mark.parametrize("form", ["bam", "fastq"])
+def test_the_tiny_trio(tiny, form, require, tmp_path):
+    Stages(tiny / f"{form}.yaml", tmp_path).call()
+    require(tiny, tmp_path, ["MEI.f1>=0.9", "DEL.f1>=0.85", "denovo.false<=0"])
+
+
+def align_screened(fastq_1, fastq_2, genome, bam, out_json, settings, threads):
+    """`align` as the workflow runs it when only elements are wanted."""
+    *kept, counts = (bam.with_name(name) for name in ("kept_1.fq", "kept_2.fq", "screened.json"))
+    screen_fastq(fastq_1, fastq_2, genome.with_name("chrN.fa"), *kept, counts, settings, threads)
+    align(*kept, genome, bam, out_json, settings, threads, counts)
+
+
+def test_the_short_way_on_the_tiny_child(tiny, require, monkeypatch, tmp_path):
+    monkeypatch.setattr("stages.align", align_screened)
+    (sheet := tiny / "child.tsv").write_text("sample,fastq_1,fastq_2\nchild,child_R1.fastq.gz,child_R2.fastq.gz\n")
+    stages = Stages(tiny / "fastq.yaml", tmp_path, samples=str(sheet), types=["MEI"])
+    assert not Alignments.load(stages.layout.alignments(stages.cohort.units[0].id)).complete
+    stages.call()
+    require(tiny, tmp_path, ["MEI.f1>=0.9"], "--samples", "child")
