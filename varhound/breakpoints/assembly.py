@@ -7,6 +7,7 @@ both ends of that contig rejoin the reference, their distance tells what was gai
 
 from collections import Counter
 from dataclasses import replace
+from itertools import accumulate
 
 import pysam
 
@@ -15,6 +16,7 @@ from varhound.breakpoints.site import Site
 from varhound.dna import mismatches, reverse_complement
 from varhound.mapping.local import Fit, fits
 from varhound.reference.genome import Genome
+from varhound.scan.reads import MISMATCH_COST
 from varhound.scan.windows import Window
 
 REACH = 700  # reads are taken from this far around the site
@@ -79,7 +81,10 @@ def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> l
     """For the commonest breakends near the site, the read that straddles each most evenly."""
     clipped = []
     for read in (read for read in reads if not read.is_unmapped):
-        ends = (read.reference_start, read.query_alignment_start), (read.reference_end or 0, read.query_length - read.query_alignment_end)
+        ends = (
+            (read.reference_start, read.query_alignment_start),
+            (read.reference_end or 0, read.query_length - read.query_alignment_end),
+        )
         for position, clip in ends:
             if clip and min(abs(position - site.start), abs(position - site.end)) <= END:
                 bases = _good_part(read, min_quality)
@@ -89,16 +94,22 @@ def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> l
     return [seed for seed in seeds if len(seed) > SHORTEST_OVERLAP]
 
 
-def _anchor(end: str, reference: str) -> Fit | None:
-    """Where the start of `end` lies, if one place is clearly best."""
-    found = [fit for fit in fits(end, reference, ANCHOR, WINDOW) if fit.query_start <= LOOSE]
-    clear = found and all(found[0].score - fit.score >= ANCHOR_LEAD for fit in found[1:2])
-    return found[0] if clear and found[0].edits <= 1 + found[0].size // 50 else None
+def _anchor(contig: str, reference: str) -> Fit | None:
+    """Where the contig starts, if one place is clearly best, and how far it follows the reference from there."""
+    found = [fit for fit in fits(contig[:END], reference, ANCHOR, WINDOW) if fit.query_start <= LOOSE]
+    if not found or found[0].edits > 1 + found[0].size // 50:
+        return None
+    best, *others = found
+    if others and best.score - others[0].score < ANCHOR_LEAD:
+        return None
+    pairs = zip(contig[best.query_end :], reference[best.start + best.size :], strict=False)
+    scores = list(accumulate((1 if own == other else 1 - MISMATCH_COST for own, other in pairs), initial=0))
+    return best._replace(query_end=best.query_end + scores.index(max(scores)))
 
 
 def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | None:
-    left = _anchor(contig[:END], reference)
-    right = _anchor(reverse_complement(contig[-END:]), reverse_complement(reference))
+    left = _anchor(contig, reference)
+    right = _anchor(reverse_complement(contig), reverse_complement(reference))
     if not left or not right:
         return None
     # Along each end's diagonal, the contig leaves the reference at `x` and rejoins it at `y`.
@@ -112,6 +123,8 @@ def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | No
         return None
     kind = "DEL" if gained <= 0 else "INS" if inserted else "DUP"
     length = max(abs(gained), 1)
+    if kind == site.type == "INS" and site.two_sided and not site.tandem:  # its junctions were right all along
+        return replace(site, length=length, length_low=length, length_high=length)
     found = Site(kind, site.contig, start, end, length=length, length_low=length, length_high=length, precise=True)
     found.start_low, found.start_high, found.end_low, found.end_high = start, start, end, end
     found.left_sequence = inserted

@@ -6,7 +6,6 @@ from varhound.breakpoints.junction import End
 from varhound.breakpoints.site import INSERTIONS, SOURCE_BASES, Site
 from varhound.dna import reverse_complement
 
-
 SPANNABLE = 60  # an insertion's junctions that lie further apart than this are two places
 
 

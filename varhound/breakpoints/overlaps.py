@@ -3,6 +3,7 @@
 Long overlaps carry it through tandem repeats whose units differ a little, where words of a fixed length would loop.
 """
 
+from bisect import insort
 from collections import defaultdict
 
 from varhound.dna import mismatches, reverse_complement, shared_prefix
@@ -28,21 +29,24 @@ def _extend(contig: str, reads: list[str]) -> str:
             starts[read[offset : offset + WORD]].append((number, offset))
     longest, used = max(map(len, reads), default=0), set[int]()
     while len(contig) < LONGEST_CONTIG:
-        found = {}
+        found: list[tuple[int, int, int]] = []
         for at in range(max(0, len(contig) - longest), len(contig) - SHORTEST_OVERLAP + WORD + 1):
+            if len(found) >= VOTERS and -found[VOTERS - 1][0] > len(contig) - at:
+                break  # a later word only gives shorter overlaps, or ones with a mismatch before it
             for number, offset in starts.get(contig[at : at + WORD], ()):
-                overlap = len(contig) - at + offset
-                if number not in used and SHORTEST_OVERLAP <= overlap < len(reads[number]) and at >= offset:
-                    differences = mismatches(contig[at - offset :], reads[number])
-                    if differences <= MOST_MISMATCHES:
-                        found[number, overlap] = overlap - MISMATCH_COST * differences
-        best = sorted(found, key=lambda key: (-found[key], key))[:VOTERS]
-        if not best:
+                overlap, read = len(contig) - at + offset, reads[number]
+                if number in used or not SHORTEST_OVERLAP <= overlap < len(read) or at < offset:
+                    continue
+                if offset and contig.startswith(read[:WORD], at - offset):
+                    continue  # found by its first word
+                if (differences := mismatches(contig[at - offset :], read)) <= MOST_MISMATCHES:
+                    insort(found, (MISMATCH_COST * differences - overlap, number, overlap))
+        if not found:
             break
         # Go as far as the best read has a second to agree with it. A read that is alone may end in an error.
-        first, *others = (reads[number][overlap:] for number, overlap in best)
+        first, *others = (reads[number][overlap:] for _, number, overlap in found[:VOTERS])
         agreed = max((shared_prefix(first, other) for other in others), default=len(first))
         contig += first[:agreed]
         if agreed in (0, len(first)):
-            used.add(best[0][0])
+            used.add(found[0][1])
     return contig

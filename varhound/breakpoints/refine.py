@@ -38,7 +38,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
 JUNCTION_HITS = 6  # enough to see both terminal repeats of an LTR element
-MISFIT = 3  # edits in the median fragment, beyond which a junction is not what its reads show
+MISFIT = 4  # edits in the median fragment, beyond which a junction is not what its reads show
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -126,7 +126,9 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
     ]
 
 
-def _assemble(sites: list[Site], given: pd.DataFrame, alignments: list[Path | None], context: Context, threads: int) -> None:
+def _assemble(
+    sites: list[Site], given: pd.DataFrame, alignments: list[Path | None], context: Context, threads: int
+) -> None:
     """Replace each doubtful site by what the unit with most evidence for it spells out."""
     counts = given.groupby(["candidate", "unit"]).size().sort_values(ascending=False, kind="stable").reset_index()
     richest = counts.drop_duplicates("candidate").sort_values("candidate").unit.to_numpy(np.int64)

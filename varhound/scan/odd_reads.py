@@ -13,11 +13,13 @@ import pandas as pd
 import pysam
 
 from varhound import store
+from varhound.arrays import Ints
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
-from varhound.scan.blocks import Block, blocks, share_out, starting_in
+from varhound.scan.blocks import Block, blocks, share_out
 from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS
 from varhound.scan.record import Recorder, Row
+from varhound.scan.sieve import Sieve
 from varhound.scan.statistics import UNJUMPED_SPAN, Libraries, inward_span
 from varhound.settings import ScanSettings
 from varhound.tables import DEPTH, DEPTH_BIN, READS
@@ -38,17 +40,23 @@ def scan_shard(
 ) -> None:
     reference = Genome(genome)
     own = share_out(blocks(reference.names, reference.lengths), shards)[shard]
-    reads, depths = [], []
-    with Alignments.load(alignments).reading() as file:
-        scanner = Scanner(Recorder(file, reference, settings), Libraries(libraries), settings.max_odd_reads)
+    reads, depths, scanned = [], [], 0
+    source, statistics = Alignments.load(alignments), Libraries(libraries)
+    with source.reading() as file:
+        recorder = Recorder(file, reference, settings)
+        sieve = Sieve(file, source.path, statistics.ordinary_spans(), recorder.min_clip, recorder.min_gap)
+        scanner = Scanner(recorder, statistics, settings.max_odd_reads)
         for number, block in enumerate(own, 1):
-            rows, starts = scanner.scan(starting_in(file, block), block[0])
+            plain: list[Ints] = []
+            rows, others = scanner.scan(sieve.reads(block, plain), block[0])
             if rows:
                 reads.append(store.from_rows(READS, rows))
-            depths.append(_depth(starts, block, scanner.libraries.read_length))
+            starts = np.concatenate([np.array(others, np.int64), *plain])
+            depths.append(_depth(starts, block, statistics.read_length))
+            scanned += len(starts)
             if number % 20 == 0:
                 log.info("scanned %d of %d blocks", number, len(own))
-    store.write(READS, store.concat(READS, reads), out_reads, pileups=scanner.pileups, fragments=scanner.reads // 2)
+    store.write(READS, store.concat(READS, reads), out_reads, pileups=scanner.pileups, fragments=scanned // 2)
     store.write(DEPTH, pd.DataFrame({"depth": np.concatenate([np.zeros(0), *depths])}), out_depth)
 
 
@@ -56,7 +64,6 @@ class Scanner:
     def __init__(self, recorder: Recorder, libraries: Libraries, max_odd_reads: int) -> None:
         self.recorder, self.libraries, self.max_odd_reads = recorder, libraries, max_odd_reads
         self.pileups: list[Block] = []
-        self.reads = 0
 
     def scan(self, reads: Iterator[pysam.AlignedSegment], contig: str) -> tuple[list[Row], list[int]]:
         """The rows of the odd reads, and where every read starts."""
@@ -78,7 +85,6 @@ class Scanner:
                     pile.append(row)
                     if len(pile) > 10 * self.max_odd_reads:
                         pile = self._thin(pile, contig, window)
-        self.reads += len(starts)
         return rows + self._thin(pile, contig, window), starts
 
     def _row(self, read: pysam.AlignedSegment) -> Row | None:
@@ -101,8 +107,8 @@ class Scanner:
         return sorted(pile)[: self.max_odd_reads]
 
 
-def _depth(starts: list[int], block: Block, read_length: float) -> np.ndarray:
+def _depth(starts: Ints, block: Block, read_length: float) -> np.ndarray:
     _, start, end = block
-    middles = np.minimum(np.array(starts, np.int64) + int(read_length / 2), end - 1) - start
+    middles = np.minimum(starts + int(read_length / 2), end - 1) - start
     reads = np.bincount(middles // DEPTH_BIN, minlength=-((start - end) // DEPTH_BIN))
     return np.minimum(np.rint(reads * read_length / DEPTH_BIN), np.iinfo(np.uint16).max).astype(np.uint16)

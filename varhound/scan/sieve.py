@@ -1,0 +1,59 @@
+"""Pass over the plainly ordinary reads of a BAM block in bulk, so that the scan's loop sees only the others."""
+
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+import pysam
+
+from varhound.arrays import Bools, Ints
+from varhound.scan.blocks import Block, starting_in
+from varhound.scan.flags import ALIGNED, DELETED, IGNORED, MATE_REVERSE, REVERSE, STRANDS
+from varhound.scan.raw_bam import Records, decoded, header_of, records_from
+
+BLOCKS_AT_ONCE = 16  # a megabyte, which stays in the processor's cache
+IS_ALIGNED = np.isin(np.arange(16), list(ALIGNED))
+MOST_HELD = 20_000_000  # bytes of odd records
+
+
+class Sieve:
+    """A read is plain if its span is within `spans`, and it has no clip or gap of the shortest telling size."""
+
+    def __init__(self, file: pysam.AlignmentFile, path: Path, spans: tuple[int, int], clip: int, gap: float) -> None:
+        self.file, self.path, self.header = file, path, header_of(file)
+        self.spans, self.clip, self.gap = spans, clip, gap
+
+    def reads(self, block: Block, plain_starts: list[Ints]) -> Iterator[pysam.AlignedSegment]:
+        """The block's reads in order. The starts of those that are left out go to `plain_starts`."""
+        reads = starting_in(self.file, block)
+        if not self.file.is_bam or (first := next(reads, None)) is None:
+            return reads
+        return chain([first], self._after(self.file.tell(), first.reference_id, block[2], plain_starts))
+
+    def _after(self, offset: int, contig: int, end: int, plain_starts: list[Ints]) -> Iterator[pysam.AlignedSegment]:
+        held = bytearray()
+        for records in records_from(self.path, offset, BLOCKS_AT_ONCE):
+            inside = (records.fields["contig"] == contig) & (records.fields["start"] < end)
+            usable = inside & (records.fields["flag"] & IGNORED == 0)
+            plain = self._is_plain(records)
+            plain_starts.append(records.fields["start"][usable & plain])
+            held += records[usable & ~plain].packed()
+            if not inside.all():
+                break
+            if len(held) > MOST_HELD:
+                yield from decoded(self.header, bytes(held))
+                held.clear()
+        yield from decoded(self.header, bytes(held))
+
+    def _is_plain(self, records: Records) -> Bools:
+        strands, span = records.fields["flag"] & STRANDS, records.fields["span"]
+        inward = np.where(strands == MATE_REVERSE, span, np.where(strands == REVERSE, -span, 0))
+        plain: Bools = (self.spans[0] <= inward) & (inward <= self.spans[1])
+        gapped = np.flatnonzero(plain & (records.fields["operations"] > 1))
+        record, code, length = records[gapped].cigars()
+        deleted = code == DELETED
+        unaligned = np.where(deleted | IS_ALIGNED[code], 0, length)
+        plain[gapped] = np.bincount(record, unaligned, len(gapped)) < min(self.clip, self.gap)
+        plain[gapped[record[deleted & (length >= self.gap)]]] = False
+        return plain
