@@ -7,6 +7,7 @@ dependencies:
   - zlib=1.3.2
   - pip=26.2.1
   - pip:
+      - deflate==0.9.0
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - mappy==2.31
