@@ -49,6 +49,7 @@ class Alignments:
 
     def open(self) -> pysam.AlignmentFile:
         """Of a CRAM, fetch only the contigs that the reference has, and the unplaced reads."""
+        _require_whole(self.path)  # htslib reads a CRAM that is cut between containers as if it were whole.
         _stay_offline()
         with _explained(self.path, OSError, ValueError):
             return pysam.AlignmentFile(
