@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.clustering.choice import choose
 from varhound_job import Job
 
+from varhound.clustering.choice import choose
 from varhound.settings import SelectionSettings
 
 if TYPE_CHECKING:

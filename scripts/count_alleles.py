@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.genotyping.counts import count_alleles
 from varhound_job import Job
 
+from varhound.genotyping.counts import count_alleles
 from varhound.settings import CountSettings
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.genotyping.calls import genotype
 from varhound_job import Job
 
+from varhound.genotyping.calls import genotype
 from varhound.settings import GenotypeSettings
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from varhound.breakpoints.refine import refine
 from varhound_job import Job
 
+from varhound.breakpoints.refine import refine
 from varhound.settings import SiteSettings
 
 if TYPE_CHECKING:

@@ -97,7 +97,14 @@ class Stages:
         selection = settings(SelectionSettings, config)
         choose(cohort, *clusters, self.of_units("depth"), genome, ploidy, *table("assigned"), selection)
         beds = (keys.get(name) for name in ("regions", "exclude", "repeats"))
-        given = (*clusters, *table("assigned"), self.of_units("pieces"), [self.layout.alignments(unit.id) for unit in cohort.units], genome, chrn)
+        given = (
+            *clusters,
+            *table("assigned"),
+            self.of_units("pieces"),
+            [self.layout.alignments(unit.id) for unit in cohort.units],
+            genome,
+            chrn,
+        )
         refine(*given, *table("sites support"), settings(SiteSettings, config), *beds, 1)
         for unit in cohort.units:
             signatures, libraries, depth, counts = self.tables(unit, "signatures libraries depth counts")

@@ -45,7 +45,8 @@ def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def write(table: Table, frame: pd.DataFrame, path: Path, **notes: Any) -> None:
     """Store the table's columns of `frame`, with notes that JSON can hold."""
     header = json.dumps({"table": table.name, "version": table.version, "notes": notes})
-    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    packing = zipfile.ZIP_DEFLATED if table.packed else zipfile.ZIP_STORED
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", packing, compresslevel=1) as archive:
         _put(archive, HEADER, _encode([header]))
         for name, kind in table.columns.items():
             _put(archive, name, _encode(frame[name]) if kind == TEXT else frame[name].to_numpy(kind))

@@ -15,6 +15,7 @@ class Table:
     name: str
     version: int
     columns: dict[str, str]
+    packed: bool = True  # compressed, which does not pay for a table that is soon deleted
 
 
 def _of(kind: str, names: str) -> dict[str, str]:
@@ -52,6 +53,7 @@ READS = Table(
     | _of(SHORT, "mapq left_clip right_clip edits")
     | _of(INT, "mate_contig mate_start")
     | _of(TEXT, "sequence"),
+    packed=False,
 )
 
 # Where a query (a read's aligned part, or a clip) fits. On chrN, `contig` is a row of ELEMENTS.

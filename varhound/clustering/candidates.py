@@ -39,7 +39,13 @@ def cluster(
     evidence = _evidence(cohort, loci, signatures, settings)
     log.info("clustering %d signatures", len(evidence))
     samples = [store.notes(LOCI, path) for path in loci]
-    found = candidates(evidence, np.array([sample["support"] for sample in samples]), chrn.families, [len(bases) for bases in chrn.sequences], settings)
+    found = candidates(
+        evidence,
+        np.array([sample["support"] for sample in samples]),
+        chrn.families,
+        [len(bases) for bases in chrn.sequences],
+        settings,
+    )
     serial = evidence.serial.to_numpy()
     rows = [
         (c.type, c.family, *_place(c.first), *_place(c.other), c.first.side, c.other.side, len(set(serial[c.members])))
@@ -54,7 +60,9 @@ def cluster(
     store.write(MEMBERS, pd.DataFrame(members), out_members)
 
 
-def candidates(evidence: pd.DataFrame, needed: Ints, families: list[str], lengths: list[int], settings: ClusterSettings) -> list[Candidate]:
+def candidates(
+    evidence: pd.DataFrame, needed: Ints, families: list[str], lengths: list[int], settings: ClusterSettings
+) -> list[Candidate]:
     """Every type's candidates, in order of position. `families` and `lengths` are those of each consensus."""
     names, numbers = np.unique(np.array(families, str), return_inverse=True)
     family = np.append(numbers, -1)[np.where(evidence.kind == ELEMENT, evidence.other_contig, -1)]

@@ -115,7 +115,13 @@ def copies(found: Clusters) -> Iterator[Candidate]:
         meets = _apart(pair.left, pair.right) <= settings.max_tsd
         sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
         tandem = site.contig == start.contig and start.high - settings.max_tsd <= site.low <= end.low + settings.max_tsd
-        if meets and sized and pair.balance >= LEAST_BALANCE and not tandem and not (_is_inversion(pair, settings) or _is_element(pair, found)):
+        if (
+            meets
+            and sized
+            and pair.balance >= LEAST_BALANCE
+            and not tandem
+            and not (_is_inversion(pair, settings) or _is_element(pair, found))
+        ):
             yield Candidate("COPY", site, site, pair.members)
 
 

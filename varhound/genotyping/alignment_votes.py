@@ -8,10 +8,10 @@ from varhound.breakpoints.edges import places
 from varhound.breakpoints.site import INSERTIONS, Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
-from varhound.scan.windows import Window, read_windows
 from varhound.reference.genome import Genome
 from varhound.scan.record import quality_mask
 from varhound.scan.statistics import Libraries, Library, inward_span
+from varhound.scan.windows import Window, read_windows
 from varhound.settings import CountSettings
 
 CONFIDENT_MAPQ = 10

@@ -67,9 +67,7 @@ def count_alleles(
             "other": piles.groupby("site").max().reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
-    counts = counts.assign(
-        ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0
-    )
+    counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0)
     if depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(depth, reference).within_and_around(*places)

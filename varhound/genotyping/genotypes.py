@@ -58,8 +58,7 @@ def from_counts(
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
     ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
     kinds = np.where(sites.tsd.map(len) > SPANNABLE, "DUP", sites.type)  # both keep the reference's junctions
-    seen = Observed(kinds, sites.length.to_numpy(), ref, alt, counts["inside"], counts["outside"], tumour
-    )
+    seen = Observed(kinds, sites.length.to_numpy(), ref, alt, counts["inside"], counts["outside"], tumour)
     logs = log_likelihoods(seen, settings.read_error)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
         [-2 * FRAGMENT_QUALITY / PHRED, 0, 0]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from varhound import store
 from varhound.dna import reverse_complement
+from varhound.mapping.alternates import onto_primary
 from varhound.mapping.clips import CLEAN, LOOSE_END, pile_clips
 from varhound.mapping.local import Fit, fits
 from varhound.mapping.mappers import best_scores
@@ -22,6 +23,7 @@ from varhound.settings import MappingSettings
 from varhound.tables import CLIPPED, CLIPS, HITS, READS
 
 SHORTEST_BODY = 25
+PARTS = 6
 
 
 def drop_concordant(
@@ -37,13 +39,14 @@ def drop_concordant(
     settings: MappingSettings,
 ) -> None:
     table, hits, reference = store.read(READS, reads), store.read(HITS, element_hits), Genome(genome)
+    table, reshaped = onto_primary(table, reference, settings)
     table, moved = _rescue_mates(table, best_scores(hits, len(table)), Libraries(libraries), reference, settings)
     clips, clipped, local_hits = pile_clips(table, reference, settings)
 
     kept = table.discordant.to_numpy().copy()
     kept[clipped.read] = True
     row = np.cumsum(kept) - 1
-    hits = hits[(kept & ~moved)[hits["query"]]]
+    hits = hits[(kept & ~moved & ~reshaped)[hits["query"]]]
     notes = store.notes(READS, reads)
     notes["stages"]["1: hit chrN"] = store.notes(HITS, element_hits)["fragments"]
     notes["stages"]["2: not concordant"] = table.fragment[kept].nunique()
@@ -77,8 +80,9 @@ def _rescue_mates(
         bases = bases if reverse == columns["reverse"][mate] else reverse_complement(bases)
         library = libraries.rows[columns["library"][anchor]]
         low, high = _neighbourhood(int(columns["start"][anchor]), int(columns["end"][anchor]), reverse, library)
-        found = fits(bases, genome.fetch(contig, low, high), SHORTEST_BODY)
-        if found and _rescues(found[0], len(bases), int(best[mate]), columns["contig"][mate] < 0):
+        window, unmapped = genome.fetch(contig, low, high), columns["contig"][mate] < 0
+        found = fits(bases, window, SHORTEST_BODY) if unmapped or _shares_part(bases.upper(), window) else []
+        if found and _rescues(found[0], len(bases), int(best[mate]), unmapped):
             fit = found[0]
             place = {"contig": contig, "start": low + fit.start, "end": low + fit.start + fit.size, "reverse": reverse}
             shape = {"left_clip": fit.query_start, "right_clip": len(bases) - fit.query_end, "edits": fit.edits}
@@ -95,6 +99,12 @@ def _neighbourhood(start: int, end: int, mate_reverse: bool, library: Library) -
     if mate_reverse != library.outward:
         return start + nearest, start + library.max_span
     return end - library.max_span, end - nearest
+
+
+def _shares_part(bases: str, window: str) -> bool:
+    """True wherever the whole read fits with fewer than PARTS errors. It spares most chimeras the search."""
+    size = max(len(bases) // PARTS, 1)
+    return any(bases[at : at + size] in window for at in range(0, PARTS * size, size))
 
 
 def _rescues(fit: Fit, size: int, best: int, unmapped: bool) -> bool:

@@ -28,7 +28,8 @@ LETTERS = b"ACGTNRYSWKMBDHVX-"
 CLEAN = bytes(code if code in LETTERS else 0 for code in bytes(range(256)).upper())
 PLAIN = bytes(code if code in b"ACGT" else ord("N") for code in bytes(range(256)).upper())
 # Contigs that repeat or stand beside the primary assembly, as UCSC, Ensembl and the analysis sets name them.
-NOT_PRIMARY = re.compile(r"[_.-](alt|fix|decoy|patch|hap)\d*$|^(HLA-|hs37d5|hs38d1|decoy|HSCHR|CHR_H[SG])", re.I)
+ALTERNATE = re.compile(r"[_.-](alt|fix|patch|hap)\d*$|^(HLA-|HSCHR|CHR_H[SG])", re.I)
+DECOY = re.compile(r"[_.-]decoy\d*$|^(hs37d5|hs38d1|decoy)", re.I)
 MAX_HEADER = 1 << 20
 # Checks read a file of this size whole, in a second or two.
 QUICK_BYTES = 64 << 20
@@ -45,8 +46,9 @@ class Genome:
         self.names = list(self._layout)
         self.index = {name: number for number, name in enumerate(self.names)}
         self.lengths: Ints = np.array([row[0] for row in self._rows], np.int64)
-        primary = np.array([not NOT_PRIMARY.search(name) for name in self.names], bool)
-        self.primary: Bools = primary if primary.any() else ~primary
+        alternate, decoy = (np.array([bool(kind.search(name)) for name in self.names]) for kind in (ALTERNATE, DECOY))
+        self.primary: Bools = ~(alternate | decoy) | (alternate | decoy).all()
+        self.alternate: Bools = alternate & ~self.primary
         with path.open("rb") as file:
             self._text = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 

@@ -16,7 +16,7 @@ from varhound import store
 from varhound.arrays import Ints
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
-from varhound.scan.blocks import Block, blocks, share_out
+from varhound.scan.blocks import Block, blocks, share_out, starting_in
 from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS
 from varhound.scan.record import Recorder, Row
 from varhound.scan.sieve import Sieve
@@ -41,14 +41,16 @@ def scan_shard(
     reference = Genome(genome)
     own = share_out(blocks(reference.names, reference.lengths), shards)[shard]
     reads, depths, scanned = [], [], 0
-    source, statistics = Alignments.load(alignments), Libraries(libraries)
-    with source.reading() as file:
+    statistics = Libraries(libraries)
+    with Alignments.load(alignments).reading() as file:
         recorder = Recorder(file, reference, settings)
-        sieve = Sieve(file, source.path, statistics.ordinary_spans(), recorder.min_clip, recorder.min_gap)
+        sieve = Sieve(file, statistics.ordinary_spans(), recorder.min_clip, recorder.min_gap)
         scanner = Scanner(recorder, statistics, settings.max_odd_reads)
         for number, block in enumerate(own, 1):
             plain: list[Ints] = []
-            rows, others = scanner.scan(sieve.reads(block, plain), block[0])
+            every = bool(reference.alternate[reference.index[block[0]]])
+            passing = starting_in(file, block) if every else sieve.reads(block, plain)
+            rows, others = scanner.scan(passing, block[0], every)
             if rows:
                 reads.append(store.from_rows(READS, rows))
             starts = np.concatenate([np.array(others, np.int64), *plain])
@@ -65,12 +67,12 @@ class Scanner:
         self.recorder, self.libraries, self.max_odd_reads = recorder, libraries, max_odd_reads
         self.pileups: list[Block] = []
 
-    def scan(self, reads: Iterator[pysam.AlignedSegment], contig: str) -> tuple[list[Row], list[int]]:
-        """The rows of the odd reads, and where every read starts."""
+    def scan(self, reads: Iterator[pysam.AlignedSegment], contig: str, every: bool) -> tuple[list[Row], list[int]]:
+        """The rows of the odd reads, and where each read starts. On an alternate haplotype, `every` read is odd."""
         rows: list[Row] = []
         pile: list[Row] = []
         starts: list[int] = []
-        (low, high), window = self.libraries.ordinary_spans(), 0
+        (low, high), window = (1, 0) if every else self.libraries.ordinary_spans(), 0
         relevant, direction, count = IGNORED | STRANDS, {MATE_REVERSE: 1, REVERSE: -1}.get, starts.append
         for read in reads:
             span = direction(read.flag & relevant, 0) * read.template_length
@@ -81,13 +83,13 @@ class Scanner:
                 if starts[-1] // PILE_WINDOW != window:
                     rows += self._thin(pile, contig, window)
                     pile, window = [], starts[-1] // PILE_WINDOW
-                if row := self._row(read):
+                if row := self._row(read, every):
                     pile.append(row)
                     if len(pile) > 10 * self.max_odd_reads:
                         pile = self._thin(pile, contig, window)
         return rows + self._thin(pile, contig, window), starts
 
-    def _row(self, read: pysam.AlignedSegment) -> Row | None:
+    def _row(self, read: pysam.AlignedSegment, odd: bool) -> Row | None:
         number = self.libraries.of(read)
         library, span, size = self.libraries.rows[number], inward_span(read), read.query_length
         overlapping = span != 0 and abs(read.reference_start - read.next_reference_start) < size
@@ -95,7 +97,7 @@ class Scanner:
             concordant = library.min_span <= -span <= library.max_span or 0 < span <= UNJUMPED_SPAN
         else:
             concordant = max(1, library.min_span) <= span <= library.max_span
-        discordant = read.is_paired and not (concordant or overlapping)
+        discordant = read.is_paired and (odd or not (concordant or overlapping))
         return self.recorder.row(read, number, discordant, read_through=overlapping and abs(span) < size)
 
     def _thin(self, pile: list[Row], contig: str, window: int) -> list[Row]:

@@ -4,10 +4,12 @@ Most of a pass through pysam goes to zlib and to making an object of each read. 
 fast, and the fixed fields of a record (SAM specification, 4.2) tell nearly every ordinary read from an odd one.
 """
 
+import os
 import struct
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import deflate
@@ -16,6 +18,7 @@ import pysam
 from numpy.lib.stride_tricks import sliding_window_view
 
 from varhound.arrays import Bools, Ints, expand
+from varhound.reference.compression import BGZF_END
 
 FIELDS = np.dtype(
     [
@@ -25,7 +28,9 @@ FIELDS = np.dtype(
     ]
 )
 BGZF_HEADER = 18
-INT = struct.Struct("<i")
+BLOCKS_AT_ONCE = 16  # a megabyte, which stays in the processor's cache
+STRIDE = 16  # records between two looks at a position
+INT, PLACE = struct.Struct("<I"), struct.Struct("<Iii")
 
 
 @dataclass(frozen=True)
@@ -50,29 +55,43 @@ class Records:
         return b"".join([self.data[start:end] for start, end in zip(self.offsets.tolist(), ends.tolist(), strict=True)])
 
 
-def records_from(path: Path, virtual_offset: int, blocks_at_once: int) -> Iterator[Records]:
+def records_from(path: Path, virtual_offset: int) -> Iterator[Records]:
     """The records from an offset of the index to the end of the file. Damage raises OSError, as in pysam."""
-    with path.open("rb") as file:
-        file.seek(virtual_offset >> 16)
-        skipped, rest = virtual_offset & 0xFFFF, b""
-        while True:
-            parts = [rest]
-            while len(parts) <= blocks_at_once and (header := file.read(BGZF_HEADER)):
-                parts.append(_inflated(header + file.read(max(int.from_bytes(header[-2:], "little") - 17, 0))))
-            data = b"".join(parts)
-            offsets, end = _walk(data, skipped)
-            skipped, rest = 0, data[end:]
-            yield Records(data, offsets, _gathered(data, offsets, FIELDS))
-            if len(parts) <= blocks_at_once:
-                if rest:
-                    raise OSError("the last record is cut short")
-                return
+    blocks, skipped, rest = _blocks(path, virtual_offset >> 16), virtual_offset & 0xFFFF, b""
+    while parts := [data for _, data in islice(blocks, BLOCKS_AT_ONCE)]:
+        data = b"".join([rest, *parts])
+        offsets, end = _walk(data, skipped, FIELDS.itemsize)
+        if end > len(data):
+            end = offsets.pop()
+        skipped, rest, starts = 0, data[end:], np.array(offsets, np.int64)
+        yield Records(data, starts, _gathered(data, starts, FIELDS))
+    if rest:
+        raise OSError("the last record is cut short")
+
+
+def offset_before(path: Path, virtual_offset: int, contig: int, start: int) -> int:
+    """The offset of a later record, if there is one, that still lies before `start`."""
+    at = virtual_offset & 0xFFFF
+    for address, data in _blocks(path, virtual_offset >> 16):
+        offsets, end = _walk(data, at, PLACE.size)
+        for own in offsets[::STRIDE]:
+            _, own_contig, own_start = PLACE.unpack_from(data, own)
+            if own_contig != contig or own_start >= start:
+                return virtual_offset
+            virtual_offset = address << 16 | own
+        if (at := end - len(data)) < 0:  # a record's first fields straddle two blocks
+            break
+    return virtual_offset
+
+
+def path_of(file: pysam.AlignmentFile) -> Path:
+    return Path(os.fsdecode(file.filename))
 
 
 def header_of(file: pysam.AlignmentFile) -> bytes:
     """The start of a BAM file with the same contigs, and no text."""
     contigs = zip(map(str.encode, file.references), file.lengths, strict=True)
-    listed = (INT.pack(len(name) + 1) + name + b"\0" + length.to_bytes(4, "little") for name, length in contigs)
+    listed = (INT.pack(len(name) + 1) + name + b"\0" + INT.pack(length) for name, length in contigs)
     return b"BAM\1" + INT.pack(0) + INT.pack(file.nreferences) + b"".join(listed)
 
 
@@ -85,23 +104,28 @@ def decoded(header: bytes, packed: bytes) -> Iterator[pysam.AlignedSegment]:
             yield from file
 
 
-def _inflated(block: bytes) -> bytes:
-    try:
-        return deflate.gzip_decompress(block) if block[-4:] != bytes(4) or len(block) > 40 else b""
-    except (deflate.DeflateError, ValueError) as error:
-        raise OSError(f"a block fails its checksum: {error}") from error
+def _blocks(path: Path, address: int) -> Iterator[tuple[int, bytes]]:
+    """Each BGZF block that holds data, with its address in the file."""
+    with path.open("rb") as file:
+        file.seek(address)
+        while header := file.read(BGZF_HEADER):
+            block = header + file.read(max(int.from_bytes(header[-2:], "little") + 1 - BGZF_HEADER, 0))
+            if block != BGZF_END:
+                try:
+                    yield address, deflate.gzip_decompress(block)
+                except (deflate.DeflateError, ValueError) as error:
+                    raise OSError(f"the block at byte {address} is damaged") from error
+            address += len(block)
 
 
-def _walk(data: bytes, at: int) -> tuple[Ints, int]:
-    """Where each whole record starts, and where the last one ends."""
+def _walk(data: bytes, at: int, least: int) -> tuple[list[int], int]:
+    """Where each record starts that has `least` bytes in `data`, and where the next one does."""
     offsets: list[int] = []
-    add, size_at, last = offsets.append, struct.Struct("<I").unpack_from, len(data) - FIELDS.itemsize
+    add, size_at, last = offsets.append, INT.unpack_from, len(data) - least
     while at <= last:
         add(at)
         at += size_at(data, at)[0] + 4
-    if at > len(data) and offsets:
-        at = offsets.pop()
-    return np.array(offsets, np.int64), at
+    return offsets, at
 
 
 def _gathered(data: bytes, offsets: Ints, kind: np.dtype) -> np.ndarray:

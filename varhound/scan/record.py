@@ -36,7 +36,7 @@ def masked_sequence(read: pysam.AlignedSegment, mask: bytes) -> str:
 
 
 def doubtful(bases: str) -> int:
-    return mismatches(bases, bases.upper()) + bases.count("N")
+    return len(bases.encode().translate(None, b"ACGT"))
 
 
 def is_trusted(clip: str, min_clip: int) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 import pysam
@@ -10,9 +9,8 @@ import pysam
 from varhound.arrays import Bools, Ints
 from varhound.scan.blocks import Block, starting_in
 from varhound.scan.flags import ALIGNED, DELETED, IGNORED, MATE_REVERSE, REVERSE, STRANDS
-from varhound.scan.raw_bam import Records, decoded, header_of, records_from
+from varhound.scan.raw_bam import Records, decoded, header_of, path_of, records_from
 
-BLOCKS_AT_ONCE = 16  # a megabyte, which stays in the processor's cache
 IS_ALIGNED = np.isin(np.arange(16), list(ALIGNED))
 MOST_HELD = 20_000_000  # bytes of odd records
 
@@ -20,8 +18,8 @@ MOST_HELD = 20_000_000  # bytes of odd records
 class Sieve:
     """A read is plain if its span is within `spans`, and it has no clip or gap of the shortest telling size."""
 
-    def __init__(self, file: pysam.AlignmentFile, path: Path, spans: tuple[int, int], clip: int, gap: float) -> None:
-        self.file, self.path, self.header = file, path, header_of(file)
+    def __init__(self, file: pysam.AlignmentFile, spans: tuple[int, int], clip: int, gap: float) -> None:
+        self.file, self.header = file, header_of(file)
         self.spans, self.clip, self.gap = spans, clip, gap
 
     def reads(self, block: Block, plain_starts: list[Ints]) -> Iterator[pysam.AlignedSegment]:
@@ -33,7 +31,7 @@ class Sieve:
 
     def _after(self, offset: int, contig: int, end: int, plain_starts: list[Ints]) -> Iterator[pysam.AlignedSegment]:
         held = bytearray()
-        for records in records_from(self.path, offset, BLOCKS_AT_ONCE):
+        for records in records_from(path_of(self.file), offset):
             inside = (records.fields["contig"] == contig) & (records.fields["start"] < end)
             usable = inside & (records.fields["flag"] & IGNORED == 0)
             plain = self._is_plain(records)

@@ -56,8 +56,12 @@ def weigh(
 
 def believable(junctions: pd.DataFrame) -> pd.DataFrame:
     """An end that chrN explains fits countless copies, so it joins only one that lies close by its anchor."""
-    close = (junctions.contig == junctions.other_contig) & ((junctions.position - junctions.other_position).abs() <= CLOSE_BY)
-    return junctions[(junctions.anchor & junctions.other_anchor) | (close & (junctions.anchor | junctions.other_anchor))]
+    close = (junctions.contig == junctions.other_contig) & (
+        (junctions.position - junctions.other_position).abs() <= CLOSE_BY
+    )
+    return junctions[
+        (junctions.anchor & junctions.other_anchor) | (close & (junctions.anchor | junctions.other_anchor))
+    ]
 
 
 def joint(first: "pd.Series[int]", second: "pd.Series[int]") -> "pd.Series[int]":

@@ -35,6 +35,7 @@ rule drop_concordant:
         element_hits=table("odd_element_hits"),
         libraries=table("libraries"),
         genome=GENOME,
+        indexes=unit_indexes,
     output:
         reads=temp(table("reads")),
         element_hits=temp(table("element_hits")),
@@ -52,7 +53,7 @@ rule drop_concordant:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(1000, reads=250),
+        mem_mb=grows(1000, genome=3500, reads=250),
         runtime=grows(10, reads=4),
     params:
         settings=own(MappingSettings),
