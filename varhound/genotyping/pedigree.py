@@ -1,7 +1,7 @@
 """Genotype probabilities under allele frequency and Mendel's rules.
 
 Founders follow Hardy-Weinberg at a frequency that EM takes from the cohort. Each couple with its children
-is one factor, and messages pass between the factors, which is exact for a pedigree without loops.
+is one factor, and messages pass between the factors, which is exact for a few generations without loops.
 A haploid genotype is state 0 or 2.
 """
 
