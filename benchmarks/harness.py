@@ -38,7 +38,7 @@ def timed(*command: object, log: Path) -> Usage:
 def varhound(config: Path, outdir: Path, cores: int = 2, verb: str = "run", only: str = "", **keys: object) -> Usage:
     """`only` names one output under `outdir` to make."""
     options = ["--config", *(f"{key}={value}" for key, value in keys.items())] if keys else []
-    target = [outdir.resolve() / only] if only else []
+    target = [only] if only else []
     command = [verb, config, *target, "--outdir", outdir, "--cores", cores, *options]
     return timed(sys.executable, "-m", "varhound", *command, log=outdir.with_name(f"{outdir.name}.log"))
 

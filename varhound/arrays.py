@@ -1,6 +1,7 @@
 """Array types, and the operations on ragged and grouped columns that numpy lacks."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ def run_starts(*keys: Ints) -> Ints:
 def runs(*keys: Ints) -> Iterator[tuple[int, int]]:
     """Each run of equal rows in sorted columns, as a half-open range."""
     bounds = [*run_starts(*keys).tolist(), len(keys[0])]
-    return zip(bounds[:-1], bounds[1:], strict=True)
+    return pairwise(bounds)
 
 
 def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:

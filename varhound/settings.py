@@ -12,6 +12,10 @@ class MapperSettings:
     mismatches: int
     short_read: int
 
+    def uses_bowtie(self, read_length: float) -> bool:
+        """For a whole unit, by its median read: a few trimmed reads change nothing."""
+        return self.mapper == "bowtie" or (self.mapper == "auto" and read_length < self.short_read)
+
 
 @dataclass(frozen=True)
 class ScanSettings:
@@ -62,7 +66,6 @@ class SiteSettings(MappingSettings):
 
 @dataclass(frozen=True)
 class CountSettings:
-    evidence: str
     slack: int
     max_tsd: int
     min_base_quality: int

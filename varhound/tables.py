@@ -51,7 +51,7 @@ READS = Table(
     | _of(INT, "contig start end")
     | _of(FLAG, "reverse discordant")
     | _of(SHORT, "mapq left_clip right_clip edits")
-    | _of(INT, "mate_contig mate_start")
+    | _of(INT, "mate_start")
     | _of(TEXT, "sequence"),
     packed=False,
 )
@@ -66,6 +66,8 @@ HITS = Table(
 # The consensus of the clips that leave the reference at one breakend, read away from it; and whose they are.
 CLIPS = Table("clips", 1, _of(INT, "contig position") | _of(TINY, "side") | _of(INT, "reads") | _of(TEXT, "sequence"))
 CLIPPED = Table("clipped", 1, _of(INT, "read clip"))
+
+FULL_WEIGHT = 100  # of a placement that is as good as any of its fragment's
 
 # Every placement of a discordant pair on the reference: what a DIVET file holds. Mate 1 comes first.
 PLACEMENTS = Table(

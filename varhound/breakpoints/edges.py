@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from varhound.breakpoints.junction import End
-from varhound.breakpoints.site import INSERTIONS, SOURCE_BASES, Site
+from varhound.breakpoints.site import SOURCE_BASES, Site
 from varhound.dna import reverse_complement
+from varhound.variants import INSERTIONS, TYPES
 
 SPANNABLE = 60  # an insertion's junctions that lie further apart than this are two places
 
@@ -32,9 +33,7 @@ def places(site: Site) -> list[list[Edge]]:
         contig, position = (site.source_contig, site.source_start) if site.type == "BND" else (site.contig, site.end)
         return End(contig, position, side, position + site.end_low - site.end, position + site.end_high - site.end)
 
-    sides = {"DEL": [(1, -1)], "DUP": [(-1, 1)], "INV": [(1, 1), (-1, -1)], "BND": [(site.side, site.mate_side)]}[
-        site.type
-    ]
+    sides = TYPES[site.type].sides or ((site.side, site.mate_side),)
     forth, back = (site.left_sequence, reverse_complement(site.left_sequence))[:: -1 if site.type == "DUP" else 1]
     return [
         [Edge(start(first), end(second), forth, site.precise) for first, second in sides],

@@ -8,27 +8,34 @@ from collections import defaultdict
 
 from varhound.breakpoints.edges import Edge, places
 from varhound.breakpoints.junction import End
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.site import Site
 from varhound.settings import SiteSettings
+from varhound.variants import INSERTIONS
 
 BIN = 2000
 SIMILAR_LENGTH = 0.7
 LOCAL = 1000
 
 
-def absorb(sites: list[Site], strengths: list[int], settings: SiteSettings) -> list[int]:
-    """For each site, the site that its fragments now support: itself, a stronger one, or -1 for none."""
+def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], settings: SiteSettings) -> list[int]:
+    """For each site, the site that its fragments now support: itself, a stronger one, or -1 for none.
+
+    `samples` gave each site its fragments. A call is no shadow of one that most of its samples lack.
+    """
+    samples, size = [set(own) for own in samples], max(BIN, settings.merge_distance + LOCAL)
     edges = [[edge for place in places(site) for edge in place] for site in sites]
     standing: dict[tuple[int, int], list[int]] = defaultdict(list)
     owners = list(range(len(sites)))
     for weak in sorted(owners, key=lambda n: (sites[n].conflict, -strengths[n], n)):
-        cells = {(edge.near.contig, edge.near.position // BIN) for edge in edges[weak]}
+        cells = {(edge.near.contig, edge.near.position // size) for edge in edges[weak]}
         nearby = {n for contig, cell in cells for step in (-1, 0, 1) for n in standing[contig, cell + step]}
         for strong in sorted(nearby, key=lambda n: (-strengths[n], n)):
             if _repeats(sites[weak], sites[strong], settings):
                 owners[weak] = strong
+                samples[strong] |= samples[weak]
                 break
-            if shadow := _shadow(sites[weak], edges[weak], sites[strong], edges[strong], settings):
+            shared = 2 * len(samples[weak] & samples[strong]) >= len(samples[weak])
+            if shared and (shadow := _shadow(sites[weak], edges[weak], sites[strong], edges[strong], settings)):
                 _note_transduction(sites[strong], shadow)
                 owners[weak] = -1
                 break
@@ -43,8 +50,9 @@ def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
         return False
     apart = max(abs(weak.start - strong.start), abs(weak.end - strong.end))
     if weak.type == "BND":
-        same = (weak.side, weak.mate_side, weak.source_contig) == (strong.side, strong.mate_side, strong.source_contig)
-        apart = max(apart, abs(weak.source_start - strong.source_start)) if same else BIN
+        if (weak.side, weak.mate_side, weak.source_contig) != (strong.side, strong.mate_side, strong.source_contig):
+            return False
+        apart = max(apart, abs(weak.source_start - strong.source_start))
     similar = min(weak.length, strong.length) >= SIMILAR_LENGTH * max(weak.length, strong.length)
     if weak.tandem and strong.tandem and similar:
         return apart <= settings.merge_distance + min(strong.length, LOCAL)

@@ -104,9 +104,11 @@ def _annotate_source(site: Site, context: Context) -> None:
     """Name the annotated segment that a copy's source is, and take its ends where no read gave them."""
     if (repeats := context.repeats) is None:
         return
-    off = np.maximum(np.abs(repeats.start - site.source_start), np.abs(repeats.end - site.source_end))
-    off = np.where(repeats.contig == site.source_contig, off, np.inf)
-    if off.min(initial=np.inf) <= SNAP:
+    first, last = np.searchsorted(repeats.contig.to_numpy(), [site.source_contig, site.source_contig + 1])
+    near = np.searchsorted(repeats.start.to_numpy()[first:last], site.source_start + np.array([-SNAP, SNAP + 1]))
+    repeats = repeats.iloc[first + near[0] : first + near[1]]
+    off = np.maximum(np.abs(repeats.start - site.source_start), np.abs(repeats.end - site.source_end)).to_numpy()
+    if len(off) and off.min() <= SNAP:
         segment = repeats.iloc[int(off.argmin())]
         site.source_name = segment["name"]
         if not site.left_sequence:

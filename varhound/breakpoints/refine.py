@@ -15,7 +15,7 @@ from varhound.breakpoints.element import element_insertion
 from varhound.breakpoints.insertion import novel_insertion
 from varhound.breakpoints.leftovers import absorb
 from varhound.breakpoints.rows import Context, Rows
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.site import Site
 from varhound.breakpoints.subfamily import Subfamilies
 from varhound.inputs.alignments import Alignments
 from varhound.inputs.regions import Regions, read_repeats
@@ -26,6 +26,7 @@ from varhound.reference.genome import Genome
 from varhound.scan.windows import read_windows
 from varhound.settings import SiteSettings
 from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
+from varhound.variants import INSERTIONS
 
 READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
     "MEI": element_insertion,
@@ -70,7 +71,9 @@ def refine(
 
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     number = np.searchsorted([site.candidate for site in sites], support.candidate)
-    owners = np.array(absorb(sites, np.bincount(number, support.weight, len(sites)).tolist(), settings), np.int64)
+    strengths, sample = np.bincount(number, support.weight, len(sites)).tolist(), support["sample"].to_numpy()
+    samples = {site: set(sample[own].tolist()) for site, own in groups(number)}
+    owners = np.array(absorb(sites, strengths, [samples.get(n, set()) for n in range(len(sites))], settings), np.int64)
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
     table = table[(owners == np.arange(len(sites))) & _wanted(table, reference, settings, regions, exclude)]
     table = table.sort_values(["contig", "start", "end", "type", "length", "candidate"])
@@ -161,9 +164,11 @@ def _wanted(
     contig, start, end = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
     wanted = wanted & (start > 0) & (end <= genome.lengths[contig])
 
+    far_contig, far = np.where(sites.type == "BND", [sites.source_contig, sites.source_start], [contig, end])
+
     def touches(bed: Path) -> Bools:
         listed = Regions.read(bed, genome.names)
-        return listed.overlaps(contig, start - 1, start) | listed.overlaps(contig, end - 1, end)
+        return listed.overlaps(contig, start - 1, start) | listed.overlaps(far_contig, far - 1, far)
 
     return wanted & (touches(regions) if regions else True) & (~touches(exclude) if exclude else True)
 

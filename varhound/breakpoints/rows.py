@@ -14,7 +14,7 @@ from varhound.dna import reverse_complement
 from varhound.mapping.mappers import ElementMapper
 from varhound.reference.genome import Genome
 from varhound.settings import SiteSettings
-from varhound.signatures.breakends import BREAKEND, OTHER
+from varhound.signatures.breakends import TURNED
 
 Value = TypeVar("Value", bound=Hashable)
 
@@ -41,7 +41,7 @@ class Rows:
     def turned(self, chosen: Bools) -> "Rows":
         """With the two breakends of the chosen rows exchanged."""
         columns = {name: getattr(self, name) for name in self._columns}
-        for name, other in zip(BREAKEND + OTHER, OTHER + BREAKEND, strict=True):
+        for name, other in TURNED.items():
             columns[name] = np.where(chosen, getattr(self, other), getattr(self, name))
         columns["sequence"] = np.where(chosen, [reverse_complement(bases) for bases in self.sequence], self.sequence)
         return Rows(columns, np.arange(len(self)))

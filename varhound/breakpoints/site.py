@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-INSERTIONS = ("MEI", "INS", "COPY")
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 
 
@@ -10,7 +9,7 @@ SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 class Site:
     """One row of SITES. It replaces contig[start:end], left-aligned, so `start` is also the VCF's POS."""
 
-    type: str  # MEI, DEL, INS, INV, DUP, COPY or BND
+    type: str  # a key of variants.TYPES
     contig: int
     start: int
     end: int  # equals `start` for insertions and breakends

@@ -13,7 +13,7 @@ from varhound.arrays import Ints
 from varhound.clustering.clusters import Breakend, Cluster, clusters
 from varhound.clustering.loci import cohort_loci, meeting, read_signatures
 from varhound.clustering.ranges import CONTIG_BITS, Boxes, boxes
-from varhound.clustering.types import INVERSION_GAP, TYPES, Candidate, Clusters, Facing
+from varhound.clustering.types import INVERSION_GAP, RULES, Candidate, Clusters, Facing
 from varhound.cohort import Cohort
 from varhound.reference.chrn import ChrN
 from varhound.settings import ClusterSettings
@@ -73,7 +73,7 @@ def candidates(
     hit = family >= 0
     np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
     found = Clusters(sites, junctions, facing, family, names.tolist(), serial, reach, settings)
-    listed = [candidate for kind in TYPES for candidate in kind.candidates(found)]
+    listed = [candidate for rule in RULES for candidate in rule(found)]
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
 
 

@@ -9,7 +9,6 @@ from varhound import store
 from varhound.arrays import Bools, Ints, run_starts
 from varhound.clustering.loci import LANE, meeting
 from varhound.clustering.ranges import Boxes
-from varhound.clustering.types import TYPES
 from varhound.cohort import Cohort
 from varhound.inputs.ploidy import Ploidy
 from varhound.reference.genome import Genome
@@ -19,6 +18,7 @@ from varhound.selection.problem import Problem
 from varhound.settings import SelectionSettings
 from varhound.signatures.weights import HALF
 from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+from varhound.variants import TYPES
 
 PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
 DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
@@ -50,7 +50,7 @@ def choose(
         )
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
-    cost = np.array(found.type.map({kind.name: kind.cost for kind in TYPES}), np.float64)
+    cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
     needed = np.array([_min_support(sample, settings) for sample in store.notes(EVIDENCE, evidence)["samples"]])
 
@@ -105,12 +105,14 @@ def _min_support(sample: dict[str, float], settings: SelectionSettings) -> int:
 
 def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
     """A fragment counts once in a cluster, at its best placement there."""
-    code = edges.candidate.to_numpy(np.int64) << 39
-    code |= rows.serial.to_numpy(np.int64)[edges.evidence] << 7
+    serials = len(rows) + 1
+    code = edges.candidate.to_numpy(np.int64) * serials + rows.serial.to_numpy()[edges.evidence]
+    code <<= 7
     code |= 127 - rows.weight.to_numpy()[edges.evidence]
     code.sort()
     code = code[run_starts(code >> 7)]
-    return code >> 7 & 0xFFFFFFFF, code >> 39, 127 - (code & 127)
+    cluster, fragment = np.divmod(code >> 7, serials)
+    return fragment, cluster, 127 - (code & 127)
 
 
 def _depth_confirms(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varhound.arrays import Ints
+from varhound.arrays import Ints, expand, groups
 
 
 def maximal_intervals(low: Ints, high: Ints) -> list[Ints]:
@@ -11,7 +11,9 @@ def maximal_intervals(low: Ints, high: Ints) -> list[Ints]:
     Sweep the ends in order, starts before ends at equal coordinates. The open intervals are a maximal
     set wherever an end directly follows a start.
     """
-    return [np.flatnonzero(row) for row in _covering(low, high, _peaks(low, high))]
+    peaks = _peaks(low, high)
+    interval, peak = expand(np.searchsorted(peaks, low), np.searchsorted(peaks, high, side="right"))
+    return [interval[own] for _, own in groups(peak)]
 
 
 def maximal_trapezoids(first: Ints, second: Ints, bottom: Ints, top: Ints) -> list[Ints]:

@@ -1,4 +1,4 @@
-"""The variant types. Each is a rule that reads one cluster, or two that face each other, as a candidate.
+"""The geometry of the variant types. Each rule reads one cluster, or two that face each other, as a candidate.
 
 Writing (x+, y-) for a junction that joins the sequence left of x to the sequence right of y:
 
@@ -10,7 +10,7 @@ Writing (x+, y-) for a junction that joins the sequence left of x to the sequenc
 The 2010 paper's eight copy cases are the one COPY rule, with the source on either side and either strand.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,22 +125,7 @@ def copies(found: Clusters) -> Iterator[Candidate]:
             yield Candidate("COPY", site, site, pair.members)
 
 
-@dataclass(frozen=True)
-class VariantType:
-    name: str
-    candidates: Callable[[Clusters], Iterator[Candidate]]
-    cost: float  # the papers' Δ: of two readings of the same fragments, the cheaper wins
-
-
-TYPES = (
-    VariantType("MEI", element_insertions, 1.0),
-    VariantType("DEL", deletions, 1.0),
-    VariantType("DUP", duplications, 1.0),
-    VariantType("INV", inversions, 1.0),
-    VariantType("COPY", copies, 1.05),
-    VariantType("INS", novel_insertions, 1.1),
-    VariantType("BND", breakends, 1.2),
-)
+RULES = (element_insertions, deletions, duplications, inversions, copies, novel_insertions, breakends)
 
 
 def _families(cluster: Cluster, found: Clusters) -> list[int]:

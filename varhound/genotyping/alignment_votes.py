@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pysam
 
 from varhound.breakpoints.edges import places
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.site import Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.reference.genome import Genome
@@ -13,6 +13,7 @@ from varhound.scan.record import quality_mask
 from varhound.scan.statistics import Libraries, Library, inward_span
 from varhound.scan.windows import Window, read_windows
 from varhound.settings import CountSettings
+from varhound.variants import INSERTIONS, TYPES
 
 CONFIDENT_MAPQ = 10
 AMBIGUOUS_SHARE = 0.25  # most ambiguous reads for the reference come from other copies of the repeat
@@ -109,7 +110,7 @@ def _span_vote(site: Site, read: pysam.AlignedSegment, library: Library) -> int:
     elif site.type == "DUP" and site.length < library.mean:
         return SILENT  # few of a short duplication's own pairs look odd
     elif across and site.type != "BND":
-        change = {"DEL": -site.length, "DUP": site.length}.get(site.type, 0)
+        change = TYPES[site.type].gain * site.length
     else:
         return REF
     lead = ((span + change - library.mean) ** 2 - (span - library.mean) ** 2) / library.sd**2

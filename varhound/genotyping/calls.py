@@ -34,8 +34,11 @@ def genotype(
     if by_selection:
         np.add.at(totals["alt"], (given.site, given["sample"]), 1)
         totals["alt_pairs"] = totals["alt"]
-    for path, sample in [] if by_selection else zip(counts, cohort.unit_samples, strict=True):
-        complete[sample] |= store.notes(COUNTS, path)["complete"]
+    units = [] if by_selection else list(zip(counts, cohort.unit_samples, strict=True))
+    whole = {path for path, _ in units if store.notes(COUNTS, path)["complete"]}
+    complete[[sample for path, sample in units if path in whole]] = True
+    # A unit that could not count the reference's fragments would tilt the counts of one that could.
+    for path, sample in ((path, sample) for path, sample in units if path in whole or not complete[sample]):
         for name, column in store.read(COUNTS, path).items():
             totals[str(name)][:, sample] = np.minimum(totals[str(name)][:, sample] + column.to_numpy(float), 2**15 - 1)
 

@@ -28,6 +28,7 @@ from varhound.settings import CountSettings
 from varhound.tables import COUNTS, SIGNATURES, SITES
 
 BATCH = 100
+SITE_TAG = "VH"  # names the site that a read supports
 log = logging.getLogger(__name__)
 
 
@@ -123,7 +124,7 @@ def _write_reads(sites: list[Site], votes: list[Votes], genome: Genome, out: Pat
         for fields in (record.split("\t", 11)[:11] for record in own.records):
             if fields[6] != "=" and fields[6] not in genome.index:
                 fields[6:8] = "*", "0"
-            lines.append((genome.index[fields[2]], int(fields[3]), "\t".join([*fields, f"VH:Z:{site.id}"])))
+            lines.append((genome.index[fields[2]], int(fields[3]), "\t".join([*fields, f"{SITE_TAG}:Z:{site.id}"])))
     with (
         atomic(out) as scratch,
         pysam.AlignmentFile(str(scratch), "wb0", header=header) as file,

@@ -8,10 +8,12 @@ import pandas as pd
 
 from varhound.arrays import Bools, Floats
 from varhound.settings import GenotypeSettings
+from varhound.variants import TYPES
 
 FEWEST_PAIRS, FEWEST_MATES = 4, 6  # in one sample; unmapped mates are the commoner accident
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
+READ_OUT = (0.8, 1.2)  # junction sequences this long, in `min_length`, are no small indel with a noisy end
 MOST_COPIES = 6
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
@@ -36,7 +38,7 @@ class Filter:
 
 def _depth_disagrees(calls: Calls) -> Bools:
     table, measured = calls.table, np.isfinite(calls.carrier_depth)
-    direction = np.select([table.type == "DUP", table.type == "DEL"], [1, -1])
+    direction = np.array([TYPES[kind].gain for kind in table.type])
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
     collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here
@@ -50,7 +52,8 @@ def _few_pairs(calls: Calls) -> Bools:
     left, right = (table[name].map(len) for name in ("left_sequence", "right_sequence"))
     measured = table.precise & (table.length > 0) & (table.length_low == table.length_high)
     read_out = measured | (
-        (np.minimum(left, right) >= 0.8 * settings.min_length) & (np.maximum(left, right) >= 1.2 * settings.min_length)
+        (np.minimum(left, right) >= READ_OUT[0] * settings.min_length)
+        & (np.maximum(left, right) >= READ_OUT[1] * settings.min_length)
     )
     asked = ((table.type == "INS") & ~read_out) | ((table.type == "DEL") & ~table.precise & (table.length < STRAY_SPAN))
     long = table.type.isin(["COPY", "INV", "DEL", "DUP"]) & (table.length >= settings.depth_length)

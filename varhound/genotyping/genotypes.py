@@ -107,6 +107,7 @@ def _mark_de_novo(
     that the call does not explain, the less certain parent's genotype is unknown rather than 0/0.
     """
     copies, mosaic = genotypes["copies"], np.zeros(len(chance), bool)
+    unknown, vouched = np.zeros((2, *copies.shape), bool)
     genotypes["dq"] = np.full(copies.shape, -1)
     for child, sample in enumerate(cohort.samples):
         if sample.father and sample.mother and sample.normal is None:
@@ -119,7 +120,9 @@ def _mark_de_novo(
             mosaic |= sure & (genotypes["alt"][:, parents] >= MOSAIC_FRAGMENTS).any(axis=1)
             weak = np.flatnonzero(new & ~sure)
             parent = np.array(parents)[(absent[:, parents] - doubtful[:, parents] + lacking)[weak].argmin(axis=1)]
-            copies[weak, parent] = genotypes["gq"][weak, parent] = -1
+            unknown[weak, parent] = True
+            vouched[:, parents] |= sure[:, None]
+    copies[unknown & ~vouched] = genotypes["gq"][unknown & ~vouched] = -1
     return mosaic
 
 

@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from varhound.arrays import Bools, Floats
+from varhound.variants import TYPES
 
 PHRED = 10 / np.log(10)
-# The share of fragments that show the variant, with one copy and with two. An insertion has two junctions
-# against the reference's one; a duplication keeps the reference's junctions beside its own.
-ALT_SHARE = {"MEI": (0.6, 0.96), "INS": (0.6, 0.96), "COPY": (0.6, 0.96), "INV": (0.62, 0.96), "DUP": (0.3, 0.47)}
-ONE_JUNCTION = (0.47, 0.96)
-DEPTH_CHANGE = {"DEL": -0.5, "DUP": 0.5}  # per copy, as a share of normal depth
 SITE_PRIOR_FRAGMENTS = 30  # the weight of a type's usual share against that seen in a site's own carriers
+SHARE_RISE = 0.05  # a site's own share may fall freely, but a high one would turn homozygotes into heterozygotes
 CELL_FRACTIONS = np.array([0.1, 0.2, 0.35, 0.6, 1.0])
 BASES_PER_FRAGMENT, DEPTH_NOISE = 250, 0.07
 DEPTH_SAY = 25 / PHRED  # depth has other causes, so it may shift a genotype only this far
@@ -34,12 +31,12 @@ def log_likelihoods(seen: Observed, error: float) -> Floats:
 
     In a repeat few reads reveal a variant, and their absence from a parent must count for as little.
     """
-    shares = np.array([ALT_SHARE.get(kind, ONE_JUNCTION) for kind in seen.types]).reshape(-1, 2)
+    shares = np.array([TYPES[kind].alt_share for kind in seen.types]).reshape(-1, 2)
     first = _of_fragments(seen, shares[:, :1], shares[:, 1:], error)
     carriers = (first.argmax(axis=2) == 1) & ~seen.tumour & (seen.types != "DUP")[:, None]
     alt, total = ((count * carriers).sum(axis=1, keepdims=True) for count in (seen.alt, seen.alt + seen.ref))
     one = np.minimum(
-        (alt + SITE_PRIOR_FRAGMENTS * shares[:, :1]) / (total + SITE_PRIOR_FRAGMENTS), shares[:, :1] + 0.05
+        (alt + SITE_PRIOR_FRAGMENTS * shares[:, :1]) / (total + SITE_PRIOR_FRAGMENTS), shares[:, :1] + SHARE_RISE
     )
     both = _of_fragments(seen, one, shares[:, 1:], error) + _of_depth(seen)
     return np.asarray(both - both.max(axis=2, keepdims=True))
@@ -57,7 +54,7 @@ def _of_fragments(seen: Observed, one: Floats, two: Floats, error: float) -> Flo
 
 
 def _of_depth(seen: Observed) -> Floats:
-    change = np.array([DEPTH_CHANGE.get(kind, 0) for kind in seen.types])
+    change = np.array([TYPES[kind].gain / 2 for kind in seen.types])
     expected = (1 + change[:, None] * np.arange(3))[:, None, :]
     fragments = np.maximum(seen.outside * seen.lengths[:, None] / BASES_PER_FRAGMENT, 1e-9)[..., None]
     variance = (expected + 0.2) / fragments + DEPTH_NOISE**2 * (expected + 0.5)

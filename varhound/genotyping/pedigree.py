@@ -14,6 +14,7 @@ from varhound.arrays import Floats
 from varhound.cohort import Cohort
 
 EM_ROUNDS = 8
+TUMOUR_FREQUENCY = 1 / 6  # a tumour's own variants owe nothing to the cohort's frequencies
 TINY = 1e-30  # no likelihood is smaller, so that products stay finite
 
 
@@ -32,13 +33,16 @@ def infer(likelihoods: Floats, ploidy: np.ndarray, cohort: Cohort, de_novo_prior
     founder[[child for children in couples.values() for child in children]] = False
     counted = founder[:samples] & np.array([sample.normal is None for sample in cohort.samples])
     frequency = _frequency(evidence[:, :samples][:, counted], ploidy[:, :samples][:, counted])
+    tumours = [number for number, sample in enumerate(cohort.samples) if sample.normal is not None]
+    founder[tumours] = False
     evidence[:, founder] *= _hardy_weinberg(frequency, ploidy[:, founder])
+    evidence[:, tumours] *= _hardy_weinberg(np.full(len(frequency), TUMOUR_FREQUENCY), ploidy[:, tumours])
 
     messages: dict[int, dict[tuple[int, int], Floats]] = defaultdict(dict)
 
     def belief(person: int, without: tuple[int, int] | None = None) -> Floats:
         heard = [message for couple, message in messages[person].items() if couple != without]
-        return _normalised(np.prod([evidence[:, person], *heard], axis=0))
+        return _normalised(_product([evidence[:, person], *heard]))
 
     de_novo = np.zeros(likelihoods.shape[:2])
     for _ in range(_rounds(couples)):
@@ -47,7 +51,7 @@ def infer(likelihoods: Floats, ploidy: np.ndarray, cohort: Cohort, de_novo_prior
             tables = [_inheritance(ploidy[:, child], ploidy[:, couple[1]], de_novo_prior) for child in children]
             own = [belief(child, couple) for child in children]
             fits = [np.einsum("sfmc,sc->sfm", table, child) for table, child in zip(tables, own, strict=True)]
-            together = np.prod(fits, axis=0)
+            together = _product(fits)
             messages[couple[0]][couple] = _normalised(np.einsum("sfm,sm->sf", together, mother))
             messages[couple[1]][couple] = _normalised(np.einsum("sfm,sf->sm", together, father))
             for child, table, seen, fit in zip(children, tables, own, fits, strict=True):
@@ -86,7 +90,7 @@ def _frequency(likelihoods: Floats, ploidy: np.ndarray) -> Floats:
 def _hardy_weinberg(frequency: Floats, ploidy: np.ndarray) -> Floats:
     alt, ref = frequency[:, None], 1 - frequency[:, None]
     diploid, haploid = np.stack([ref**2, 2 * ref * alt, alt**2], axis=2), np.stack([ref, 0 * ref, alt], axis=2)
-    return np.where((ploidy == 2)[..., None], diploid, haploid)
+    return np.select([(ploidy == 2)[..., None], (ploidy == 1)[..., None]], [diploid, haploid], np.array([1, 0, 0]))
 
 
 def _inheritance(ploidy: np.ndarray, mother_ploidy: np.ndarray, de_novo_prior: float) -> Floats:
@@ -98,6 +102,15 @@ def _inheritance(ploidy: np.ndarray, mother_ploidy: np.ndarray, de_novo_prior: f
     tables = [np.stack([1 - alt, 0 * alt, alt], axis=2) for alt in (father, (father + mother) / 2, mother)]
     tables.append(np.stack([neither, 1 - neither - both, both], axis=2))
     return np.array(tables)[np.where(ploidy == 2, 3, mother_ploidy)]
+
+
+def _product(factors: list[Floats]) -> Floats:
+    """Rescaled per site at each step, since hundreds of siblings would take it below the smallest number."""
+    product = np.ones_like(factors[0])
+    for factor in factors:
+        product = product * factor
+        product /= product.max(axis=tuple(range(1, product.ndim)), keepdims=True)
+    return product
 
 
 def _normalised(weights: Floats) -> Floats:

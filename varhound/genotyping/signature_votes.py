@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 
 from varhound.breakpoints.edges import places
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.leftovers import SIMILAR_LENGTH
+from varhound.breakpoints.site import Site
 from varhound.clustering.loci import meeting
 from varhound.clustering.ranges import Boxes
 from varhound.settings import CountSettings
 from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
+from varhound.signatures.breakends import TURNED
+from varhound.variants import INSERTIONS
 
 NEARBY = 250  # split reads this near a site, that do not fit it, make its absence less certain
 LEAST_WEIGHT = 25
@@ -51,9 +54,7 @@ def _edges(sites: list[Site]) -> pd.DataFrame:
 
 
 def _both_ways(signatures: pd.DataFrame) -> pd.DataFrame:
-    names = ("contig", "position", "side")
-    turned = {name: f"other_{name}" for name in names} | {f"other_{name}": name for name in names}
-    return pd.concat([signatures, signatures[signatures.kind == JUNCTION].rename(columns=turned)], ignore_index=True)
+    return pd.concat([signatures, signatures[signatures.kind == JUNCTION].rename(columns=TURNED)], ignore_index=True)
 
 
 def _line(contig: "pd.Series[int]", low: "pd.Series[int]", high: "pd.Series[int]") -> Boxes:
@@ -84,7 +85,7 @@ def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], 
     )
     hit = np.array([*families, ""])[np.where(rows.kind == ELEMENT, rows.other_contig, -1)]
     apart = rows.other_position - rows.position
-    sized = (length >= 0.7 * (rows.min_gap - apart)) & (0.7 * length <= rows.max_gap - apart)
+    sized = (length >= SIMILAR_LENGTH * (rows.min_gap - apart)) & (SIMILAR_LENGTH * length <= rows.max_gap - apart)
     fits = (
         ((rows.kind == ELEMENT) & (hit == family))
         | ((rows.kind == OPEN) & ~rows.split)

@@ -88,7 +88,7 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
         with found.noting():
             rule(config)
     raise_all(found.problems)
-    return _merged(found.warnings) + _bowtie_warnings(config, cohort)
+    return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort)
 
 
 def _check_cohort(config: Config, found: Findings) -> Cohort:
@@ -167,6 +167,13 @@ def _check_elements(config: Config) -> None:
 def _check_sites(config: Config) -> None:
     if config["sites"] and not next(text.lines(Path(config["sites"])), "").startswith("##fileformat=VCF"):
         raise refuse(config["sites"], "is not a VCF", "Give the calls.vcf.gz of an earlier run.")
+
+
+def _sites_warnings(config: Config) -> list[str]:
+    idle = [f"`{key}`" for key in ("regions", "exclude", "repeats") if config[key]]
+    idle += ["`evidence: pairs`"] * (config["evidence"] == "pairs")
+    remark = "is genotyped at all its PASS calls, from all evidence. Only discovery uses"
+    return [f"{config['sites']}: {remark} {', '.join(idle)}."] if config["sites"] and idle else []
 
 
 def _check_folders(config: Config) -> None:

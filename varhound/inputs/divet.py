@@ -25,12 +25,11 @@ from varhound.inputs.contig_names import unknown_contigs
 from varhound.inputs.regions import span
 from varhound.inputs.spelling import quoted
 from varhound.reference.genome import Genome
-from varhound.tables import LIBRARIES, PLACEMENTS
+from varhound.tables import FULL_WEIGHT, LIBRARIES, PLACEMENTS
 
 REMEDY = "Give the 13 columns of DIVET: name contig start end F|R = start end F|R type edits quality probability."
 NUMBERS = ["contig", "other_contig", "start", "end", "other_start", "other_end", "reverse", "other_reverse", "edits"]
 REVERSE = {"F": False, "+": False, "R": True, "-": True}
-BEST = 100
 MOST_EDITS = int(np.iinfo(PLACEMENTS.columns["edits"]).max)
 QUALITY = 30  # the mean base quality that is written, since placements do not keep theirs
 
@@ -64,7 +63,7 @@ def read_placements(path: Path, contig_names: Sequence[str], head: int | None = 
     frame["fragment"] = np.fromiter(map(fragment_id, names), np.int64, len(names))
     chance = pd.Series(np.array(probabilities))
     share = (chance / chance.groupby(frame["fragment"]).transform("max")).fillna(1)
-    weight = (BEST * share).round().clip(1, BEST)
+    weight = (FULL_WEIGHT * share).round().clip(1, FULL_WEIGHT)
     return store.build(PLACEMENTS, frame.assign(name=pd.Series(names, dtype=object), library=0, weight=weight)), unknown
 
 
@@ -84,7 +83,7 @@ def write_divet(placements: Path, libraries: Path, genome: Path, out: Path) -> N
         _types(frame, store.read(LIBRARIES, libraries)["min_span"].to_numpy()[frame["library"]]),
         frame["edits"],
         np.full(len(frame), QUALITY),
-        frame["weight"] / BEST,
+        frame["weight"] / FULL_WEIGHT,
     ]
     with atomic(out) as scratch, (gzip.open if out.suffix == ".gz" else open)(scratch, "wt", encoding="utf-8") as file:
         file.writelines("\t".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
@@ -101,7 +100,9 @@ def _line(line: str) -> Line | None:
         raise ValueError(f"the strands {quoted(strand)} and {quoted(other_strand)} are not each F or R")
     places = *span(start, end, 1), *span(other_start, other_end, 1)
     numbers = *places, REVERSE[strand], REVERSE[other_strand], round(_measure(edits, MOST_EDITS, "number of edits"))
-    return Line(name, contig, contig if other == "=" else other, numbers, _measure(probability, BEST, "probability"))
+    return Line(
+        name, contig, contig if other == "=" else other, numbers, _measure(probability, FULL_WEIGHT, "probability")
+    )
 
 
 def _measure(word: str, most: int, what: str) -> float:

@@ -64,16 +64,9 @@ class Mapper:
         return aligner
 
     def of_reads(self, sequences: Sequence[str], read_lengths: np.ndarray) -> pd.DataFrame:
-        mapper = self.settings.mapper
-        short = (
-            read_lengths < self.settings.short_read if mapper == "auto" else np.full(len(sequences), mapper == "bowtie")
-        )
-        found = []
-        for chosen, method in ((np.flatnonzero(short), self._by_bowtie), (np.flatnonzero(~short), self.of_pieces)):
-            if len(chosen):
-                hits = method([sequences[index] for index in chosen.tolist()])
-                found.append(hits.assign(query=chosen[hits["query"]]))
-        return store.concat(HITS, found).sort_values("query", kind="stable", ignore_index=True)
+        if len(sequences) and self.settings.uses_bowtie(float(np.median(read_lengths))):
+            return store.build(HITS, self._by_bowtie(sequences))
+        return self.of_pieces(sequences)
 
     def of_pieces(self, sequences: Sequence[str]) -> pd.DataFrame:
         if not sequences:

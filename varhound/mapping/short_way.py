@@ -53,7 +53,7 @@ def screen_fastq(
 
 def _screen(chrn: Path, settings: MapperSettings, read_length: int) -> tuple[Screen, int]:
     """The test of a batch, and the size of a batch."""
-    if align.uses_bowtie(settings, read_length):
+    if settings.uses_bowtie(read_length):
         bowtie_program()
         return partial(_bowtie_hits, bowtie_index(chrn), settings.mismatches), short_reads.BATCH
     return partial(_mappy_hits, mappy.Aligner(str(chrn), preset="sr", **SENSITIVE)), align.BATCH

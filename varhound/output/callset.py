@@ -15,12 +15,13 @@ from numpy.typing import NDArray
 
 from varhound import store
 from varhound.arrays import Bools, Floats, Ints
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.site import Site
 from varhound.cohort import Cohort
 from varhound.inputs.genes import Genes
 from varhound.reference.genome import Genome
 from varhound.run import Run
 from varhound.tables import CALLS, GENOTYPES
+from varhound.variants import INSERTIONS
 
 Genotypes = dict[str, NDArray[Any]]
 

@@ -10,8 +10,6 @@ import pysam
 from varhound.cohort import Cohort
 from varhound.output.indexed import indexed
 
-SITE_TAG = "VH"
-
 
 def merge_evidence(cohort: Cohort, bams: list[Path], out_bam: Path) -> None:
     """Write `out_bam` and `out_bam`.bai. A read group's ID is the sample's id, and its SM the sample's name."""

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from varhound.arrays import Bools, Ints
 from varhound.output.callset import CallSet, Genotypes
+from varhound.variants import CHANGE_DEPTH
 
 Text = NDArray[np.uint8]
 LOW_GQ = "LowGQ"
 GT_SPELLINGS = (".", "./.", "0", "1", "0/0", "0/1", "1/1", "./1")
-CHANGE_DEPTH = ("DEL", "DUP")
 LARGEST_RATIO = 999
 
 

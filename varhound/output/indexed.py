@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from varhound.atomic import atomic
-
-LONGEST_PLAIN = 2**29
+from varhound.inputs.alignments import BAI_REACH
 
 
 @contextmanager
@@ -19,7 +18,7 @@ def indexed(
 ) -> Iterator[Path]:
     """Yield a scratch path. Once it is written, `build(scratch, index, csi)` indexes it."""
     index, link = path.with_name(path.name + suffix), path.with_name(path.name + ".csi")
-    csi = max(lengths, default=0) >= LONGEST_PLAIN
+    csi = max(lengths, default=0) >= BAI_REACH
     with atomic(path) as scratch, atomic(index) as scratch_index:
         yield scratch
         build(scratch, scratch_index, csi)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from varhound.output.callset import AlleleCounts, CallSet
-from varhound.output.records import SPELLINGS, STRANDS, Record, escape
+from varhound.output.records import STRANDS, Record, escape
+from varhound.variants import TYPES
 
 Value = str | int | bool | None
 
@@ -79,7 +80,7 @@ def _names(names: tuple[str, ...]) -> Value:
 
 # fmt: off
 INFO = [
-    Info("SVTYPE", 1, "String", lambda r: SPELLINGS[r.call.type][0],
+    Info("SVTYPE", 1, "String", lambda r: TYPES[r.call.type].svtype,
          "Type of structural variant"),
     Info("END", 1, "Integer", _end,
          "Last base of the variant; POS for insertions"),

@@ -6,17 +6,8 @@ from urllib.parse import quote
 
 from varhound.output.callset import Call
 from varhound.reference.genome import Genome
+from varhound.variants import TYPES
 
-# varhound's type to SVTYPE and symbolic allele. A call with a family adds `:ME:family` to its SVTYPE instead.
-SPELLINGS = {
-    "MEI": ("INS", "INS:ME"),
-    "INS": ("INS", "INS"),
-    "COPY": ("INS", "INS"),
-    "DEL": ("DEL", "DEL"),
-    "INV": ("INV", "INV"),
-    "DUP": ("DUP", "DUP:TANDEM"),
-    "BND": ("BND", ""),
-}
 MATE_SUFFIXES = ("_1", "_2")
 STRANDS = {1: "+", -1: "-", 0: "."}
 RESERVED = re.compile(r'[\s%;=,<>"\\]')
@@ -29,8 +20,7 @@ def escape(text: str) -> str:
 
 def symbol(kind: str, family: str) -> str:
     """The symbolic allele, without its angle brackets."""
-    svtype, plain = SPELLINGS[kind]
-    return f"{svtype}:ME:{escape(family)}" if family and kind in ("MEI", "DEL") else plain
+    return f"{TYPES[kind].svtype}:ME:{escape(family)}" if family and kind in ("MEI", "DEL") else TYPES[kind].symbol
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,14 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from varhound import store
-from varhound.breakpoints.site import INSERTIONS, Site
+from varhound.breakpoints.site import Site
 from varhound.errors import refuse
 from varhound.output.records import MATE_SUFFIXES, STRANDS
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION
 from varhound.reference.compression import blocks
 from varhound.reference.genome import Genome
 from varhound.tables import SITES, SUPPORT
+from varhound.variants import INSERTIONS, TYPES
 
 STRAND_OF = {text: strand for strand, text in STRANDS.items()}
 CONTIG = re.compile(r"##contig=<ID=([^,>]+).*?,length=(\d+)")
@@ -114,7 +115,7 @@ def _site(columns: list[str], genome: Genome) -> Site:
 
 
 def _type(alt: str, info: dict[str, str]) -> str:
-    kind = {name: name for name in ("INS", "DEL", "INV", "DUP", "BND")}[info["SVTYPE"]]
+    kind = TYPES[info["SVTYPE"]].svtype
     if kind == "INS" and alt.startswith("<INS:ME"):
         return "MEI"
     return "COPY" if "SOURCE" in info else kind

@@ -15,11 +15,11 @@ from varhound.atomic import atomic
 from varhound.cohort import Cohort
 from varhound.output.records import escape
 from varhound.reference.genome import Genome
-from varhound.tables import CALLS, SUPPORT
+from varhound.tables import CALLS, FULL_WEIGHT, SUPPORT
+from varhound.variants import TYPES
 
-LETTERS = {"DEL": "D", "INV": "V", "INS": "I", "COPY": "I", "MEI": "I"}
+LETTERS = {name: kind.letter for name, kind in TYPES.items() if kind.letter}
 ELEMENT_LETTERS = {1: "A", -1: "B"}
-FULL_WEIGHT = 100
 
 
 @dataclass(frozen=True)

@@ -18,15 +18,12 @@ from varhound.output.formats import FORMAT, LOW_GQ, Block, Format, sample_column
 from varhound.output.indexed import indexed
 from varhound.output.info import Info, info_fields
 from varhound.output.records import Record, records_of, symbol
+from varhound.variants import TYPES
 
 FORMAT_KEY, FORMAT_VERSION = "varhoundFormat", 1
 BLOCK_GENOTYPES = 50_000  # spelled at once; small enough to stay in the processor's cache
-ALLELES = {
-    "INS": "Insertion of novel sequence, or of a copy of SOURCE",
-    "DEL": "Deletion",
-    "INV": "Inversion",
-    "DUP:TANDEM": "Tandem duplication",
-}
+ALLELES = {kind.symbol: kind.words.capitalize() for kind in TYPES.values() if kind.shape == "span"}
+ALLELES["INS"] = "Insertion of novel sequence, or of a copy of SOURCE"
 
 
 def write_vcf(cohort: Cohort, calls: Path, genotypes: Path, genome: Path, genes: Path | None, out_vcf: Path) -> None:

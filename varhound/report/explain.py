@@ -9,12 +9,11 @@ import pandas as pd
 from varhound import store
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
-from varhound.output.formats import CHANGE_DEPTH
-from varhound.output.variationhunter import FULL_WEIGHT
 from varhound.report import words
 from varhound.report.rivals import Contest
 from varhound.run import Run
-from varhound.tables import SUPPORT
+from varhound.tables import FULL_WEIGHT, SUPPORT
+from varhound.variants import CHANGE_DEPTH
 
 MOST_LINES = 10
 NO_CLUSTERS = "  None were made: this run genotyped the sites of an earlier one."

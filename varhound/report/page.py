@@ -25,6 +25,7 @@ from varhound.report.plots import plots
 from varhound.report.rendering import render
 from varhound.report.shortlist import Shortlist, shortlists
 from varhound.run import Run
+from varhound.variants import TYPES
 
 NAMED_FAMILIES = 12
 
@@ -72,7 +73,7 @@ def _totals(callset: CallSet) -> dict[str, int | None]:
 
 def _kinds(callset: CallSet) -> Iterator[dict[str, Any]]:
     """A row for each type, with the elements' commonest families beneath."""
-    for kind, name in words.TYPES.items():
+    for kind, name in ((row.name, row.words) for row in TYPES.values()):
         calls = callset.table[callset.table["type"] == kind]
         if len(calls):
             yield {"name": f"{name.capitalize()}s".replace("ys", "ies"), "code": kind} | _counts(calls)

@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from varhound.arrays import Floats
-from varhound.report import kinship, words
+from varhound.report import kinship
 from varhound.report.findings import Facts, outliers
+from varhound.variants import TYPES
 
 COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6b4a2f", "#8b95a1"]
 GREY, INK = COLOURS[-1], "#55606e"
@@ -52,7 +53,7 @@ def _passed(facts: Facts) -> pd.DataFrame:
 
 def _stacked(axes: Axes, values: "pd.Series[Any]", labels: "pd.Series[str]", edges: Floats, xlabel: str) -> None:
     """A histogram with a colour for each label. A type has the same colour in every plot."""
-    commonest = list(words.TYPES) if labels.name == "type" else list(labels.value_counts().index[:NAMED_FAMILIES])
+    commonest = list(TYPES) if labels.name == "type" else list(labels.value_counts().index[:NAMED_FAMILIES])
     labels, below = labels.where(labels.isin(commonest), "other"), np.zeros(len(edges) - 1)
     layers = []
     for label, colour in zip([*commonest, "other"], [*COLOURS[: len(commonest)], GREY], strict=True):

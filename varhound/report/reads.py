@@ -19,11 +19,12 @@ from varhound import store
 from varhound.arrays import Floats
 from varhound.cohort import Unit
 from varhound.errors import UserError
+from varhound.genotyping.counts import SITE_TAG
 from varhound.inputs.alignments import Alignments
-from varhound.output.evidence import SITE_TAG
 from varhound.reference.genome import Genome
 from varhound.report.axis import Window
 from varhound.run import Run
+from varhound.scan.depth import first_bins
 from varhound.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
 
 MOST_READS = 20_000  # per window and file, so that a pile-up costs no more than this
@@ -64,7 +65,7 @@ class ReadSource:
 
     def __init__(self, run: Run, genome: Genome) -> None:
         self.run, self.genome = run, genome
-        self.first_bins = np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
+        self.first_bins = first_bins(genome)
         self.alignments = lru_cache(KEPT_OPEN)(self._alignments)
         self.stored_depth = lru_cache(KEPT_OPEN)(self._stored_depth)
         self.placements = lru_cache(KEPT_OPEN)(self._placements)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from varhound.output.callset import Call, CallSet
 from varhound.output.tsv import source_of
+from varhound.variants import TYPES
 
 WIDE, NARROW = 250, 64
 
@@ -21,7 +22,7 @@ class Part:
 
 
 def structure(call: Call, callset: CallSet) -> list[Part]:
-    return BY_TYPE[call.type](call, source_of(call, callset) or "")
+    return BY_TYPE.get(call.type, _plain)(call, source_of(call, callset) or "")
 
 
 def _size(call: Call) -> str:
@@ -53,6 +54,10 @@ def _copy(call: Call, source: str) -> list[Part]:
 
 def _deletion(call: Call, _: str) -> list[Part]:
     return [Part("gone", f"{call.subfamily or call.family} deleted".strip(), _size(call))]
+
+
+def _plain(call: Call, _: str) -> list[Part]:
+    return [Part("copy", TYPES[call.type].words, _size(call))]
 
 
 BY_TYPE: dict[str, Callable[[Call, str], list[Part]]] = {

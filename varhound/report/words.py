@@ -5,16 +5,8 @@ from collections.abc import Sequence
 
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
+from varhound.variants import TYPES
 
-TYPES = {
-    "MEI": "element insertion",
-    "DEL": "deletion",
-    "INS": "novel insertion",
-    "COPY": "inserted copy",
-    "DUP": "tandem duplication",
-    "INV": "inversion",
-    "BND": "breakend pair",
-}
 ZYGOSITY = {
     ".": "lacks this chromosome",
     "./.": "genotype unknown",
@@ -45,7 +37,7 @@ def kind(call: Call) -> str:
     element = call.subfamily or call.family
     if call.type == "MEI":
         return f"{element} insertion"
-    return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type]
+    return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words
 
 
 def summary(call: Call) -> str:

@@ -49,15 +49,11 @@ def align(
     else:
         inspect_fastq(fastq_1, fastq_2)
         counts = {"bases": 0, "read_length": peek_read_length(fastq_1, fastq_2)}
-    to_sam, size = _mapper(genome, uses_bowtie(settings, counts["read_length"]), settings.mismatches, threads)
+    to_sam, size = _mapper(genome, settings.uses_bowtie(counts["read_length"]), settings.mismatches, threads)
     records = ordered_map(to_sam, read_pairs(fastq_1, fastq_2, size), threads)
     _write_sorted(chain([_header(Genome(genome))], records), out_bam, threads)
     index = write_index(out_bam, out_bam.parent, threads)
     Alignments(out_bam, index, genome, complete=screened is None, bases=counts["bases"]).save(out_json)
-
-
-def uses_bowtie(settings: MapperSettings, read_length: int) -> bool:
-    return settings.mapper == "bowtie" or (settings.mapper == "auto" and read_length < settings.short_read)
 
 
 def _mapper(genome: Path, bowtie: bool, mismatches: int, threads: int) -> tuple[Callable[[Pairs], bytes], int]:

@@ -22,13 +22,18 @@ def typical_depth(bins: np.ndarray) -> float:
     return float(np.median(covered[covered >= min(np.quantile(covered, 0.95) / 10, covered.mean())]))
 
 
+def first_bins(genome: Genome) -> Ints:
+    """The row of DEPTH at which each contig starts, and the number of rows."""
+    return np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
+
+
 class DepthTrack:
     """A unit's depth. It is 0 everywhere if only part of the reads were aligned."""
 
     def __init__(self, path: Path, genome: Genome) -> None:
         bins = store.read(DEPTH, path).depth.to_numpy() * store.notes(DEPTH, path)["complete"]
         self.totals = np.concatenate([[0], np.cumsum(bins, dtype=np.int64)])
-        self.offsets = np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
+        self.offsets = first_bins(genome)
 
     def within_and_around(self, contig: Ints, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """Depth of the bins wholly inside each interval, and of its flanks. Both are 0 where no bin fits."""

@@ -13,7 +13,7 @@ from varhound.settings import ScanSettings
 NEAR_JUNCTION = 20  # the bases of a clip that decide whether it is trusted
 SIZE_TOLERANCE = 0.7  # a gap this near `min_length` may be a reportable variant, aligned imperfectly
 
-Row = tuple[int, str, int, int, int, int, int, bool, bool, int, int, int, int, int, int, str]
+Row = tuple[int, str, int, int, int, int, int, bool, bool, int, int, int, int, int, str]
 
 
 def gap_edits(length: int) -> int:
@@ -69,9 +69,9 @@ class Recorder:
             return None
         name, contig = read.query_name or "", self.contigs[read.reference_id] if cigar else -1
         edits = self._edits(read, cigar, contig, first, last) if cigar else 0
-        mate = (self.contigs[read.next_reference_id], read.next_reference_start)
+        mate = read.next_reference_start
         place = (contig, start, end, read.is_reverse, discordant, read.mapping_quality if cigar else 0)
-        return (fragment_id(name), name, int(read.is_read2), library, *place, first, size - last, edits, *mate, bases)
+        return (fragment_id(name), name, int(read.is_read2), library, *place, first, size - last, edits, mate, bases)
 
     def _body(self, read: pysam.AlignedSegment, cigar: list[tuple[int, int]]) -> tuple[int, int, int, int]:
         """The longest stretch with no long gap, on the reference and on the read."""

@@ -5,6 +5,7 @@ import pandas as pd
 
 BREAKEND = ["contig", "position", "side"]
 OTHER = [f"other_{name}" for name in BREAKEND]
+TURNED = dict(zip(BREAKEND + OTHER, OTHER + BREAKEND, strict=True))  # each column's name at the other breakend
 
 
 def leaving(hits: pd.DataFrame, at_query_end: np.ndarray | bool) -> pd.DataFrame:
@@ -28,8 +29,9 @@ def is_reversed(junctions: pd.DataFrame) -> np.ndarray:
 
 def ordered(junctions: pd.DataFrame) -> pd.DataFrame:
     swap = is_reversed(junctions)
-    names = zip(BREAKEND + OTHER, OTHER + BREAKEND, strict=True)
-    return junctions.assign(**{name: np.where(swap, junctions[other], junctions[name]) for name, other in names})
+    return junctions.assign(
+        **{name: np.where(swap, junctions[other], junctions[name]) for name, other in TURNED.items()}
+    )
 
 
 def facing(junctions: pd.DataFrame) -> "pd.Series[bool]":

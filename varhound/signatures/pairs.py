@@ -1,9 +1,12 @@
 """Signatures of discordant pairs: the evidence of the three papers."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from varhound import store
+from varhound.arrays import groups
 from varhound.mapping.clips import LOOSE_END
 from varhound.scan.reads import MISMATCH_COST, body_lengths, lengths, pairs
 from varhound.settings import MappingSettings
@@ -12,6 +15,7 @@ from varhound.signatures.breakends import as_other, facing, leaving, ordered
 from varhound.signatures.weights import FULL, Weighed, believable, joint
 from varhound.tables import PLACEMENTS, SIGNATURES
 
+PLACEMENTS_AT_ONCE = 1_000_000
 PLACED = 0.4  # a mate whose best score is under this share of its length lies nowhere that we know
 
 
@@ -23,19 +27,12 @@ def pair_signatures(
     partner = np.full(len(reads), -1)
     partner[first], partner[second] = second, first
     ends = _ends(reads, hits.reference, libraries, partner)
-    mates = as_other(ends).assign(query=ends.partner)
-    placed = ends[ends["query"] < ends.partner].merge(mates, on="query")
-    placed = _with_gap(believable(placed), libraries)
-
-    concordant = _is_concordant(placed)
-    good = [
-        (placed[f"{end}whole"]) & (placed[f"{end}score"] >= hits.best_element[placed[f"{end}query"]] - MISMATCH_COST)
-        for end in ("", "other_")
-    ]
-    vetoed = placed.fragment[concordant & good[0] & good[1]]
-    placed = placed[~concordant & ~placed.fragment.isin(vetoed)].sort_values("weight", ascending=False, kind="stable")
-    rank = placed.groupby("fragment").cumcount()
-    placed, capped = placed[rank < settings.max_placements], int((rank == settings.max_placements).sum())
+    parts = [_placed(part, hits, libraries, settings.max_placements) for part in _in_parts(ends)]
+    placed, vetoed = (
+        pd.concat([part[0] for part in parts], ignore_index=True),
+        np.concatenate([part[1] for part in parts]),
+    )
+    capped = sum(part[2] for part in parts)
 
     anchors = ends[ends.anchor & ~ends.fragment.isin(vetoed)]
     inside = _ends(reads, hits.elements, libraries, partner)
@@ -58,6 +55,30 @@ def placement_signatures(placements: pd.DataFrame, libraries: pd.DataFrame) -> p
     second = leaving(second, True).assign(used=second.end - second.start, weight=FULL, edits=0)
     placed = _with_gap(first.join(as_other(second[["position", "side", "used", "weight", "edits"]])), libraries)
     return _on_reference(placed[~placed.fragment.isin(placed.fragment[_is_concordant(placed)])])
+
+
+def _in_parts(ends: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Whole pairs, so many that the products of their two ends' hits fit in memory."""
+    pair = np.minimum(ends["query"], ends.partner).to_numpy()
+    part = (np.cumsum(np.bincount(pair) ** 2) // (4 * PLACEMENTS_AT_ONCE))[pair]
+    return (ends.iloc[rows] for _, rows in groups(part)) if len(ends) else iter([ends])
+
+
+def _placed(
+    ends: pd.DataFrame, hits: Weighed, libraries: pd.DataFrame, most: int
+) -> tuple[pd.DataFrame, np.ndarray, int]:
+    """The discordant placements, the fragments that have a concordant one, and how many had more than `most`."""
+    placed = ends[ends["query"] < ends.partner].merge(as_other(ends).assign(query=ends.partner), on="query")
+    placed = _with_gap(believable(placed), libraries)
+    concordant = _is_concordant(placed)
+    good = [
+        (placed[f"{end}whole"]) & (placed[f"{end}score"] >= hits.best_element[placed[f"{end}query"]] - MISMATCH_COST)
+        for end in ("", "other_")
+    ]
+    vetoed = placed.fragment[concordant & good[0] & good[1]].to_numpy()
+    placed = placed[~concordant & ~placed.fragment.isin(vetoed)].sort_values("weight", ascending=False, kind="stable")
+    rank = placed.groupby("fragment").cumcount()
+    return placed[rank < most], vetoed, int((rank == most).sum())
 
 
 def _ends(reads: pd.DataFrame, hits: pd.DataFrame, libraries: pd.DataFrame, partner: np.ndarray) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from varhound.scan.reads import bodies, body_lengths
 from varhound.scan.record import SIZE_TOLERANCE
 from varhound.settings import MappingSettings
 from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
-from varhound.signatures.breakends import as_other, facing, is_reversed, leaving, ordered
+from varhound.signatures.breakends import TURNED, as_other, facing, is_reversed, leaving, ordered
 from varhound.signatures.weights import FULL, HALF, Weighed, believable, joint
 from varhound.tables import SIGNATURES
 
@@ -92,6 +92,4 @@ def _clips_as_anchors(
             sequences[rows.pile], rows.other_query_start, bodies(reads.iloc[rows["query"]]), rows.at_end, strict=True
         )
     ]
-    names = ("contig", "position", "side")
-    turned = {name: rows[f"other_{name}"] for name in names} | {f"other_{name}": rows[name] for name in names}
-    return _finish(rows.assign(kind=ELEMENT, **turned)), pieces
+    return _finish(rows.rename(columns=TURNED).assign(kind=ELEMENT)), pieces

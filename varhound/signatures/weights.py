@@ -9,8 +9,9 @@ from varhound.arrays import Ints
 from varhound.mapping.mappers import best_scores, without_reference
 from varhound.scan.reads import MISMATCH_COST
 from varhound.settings import MappingSettings
+from varhound.tables import FULL_WEIGHT
 
-FULL, HALF, FAINT = 100, 50, 20
+FULL, HALF, FAINT = FULL_WEIGHT, FULL_WEIGHT // 2, FULL_WEIGHT // 5
 # An inserted element differs from its consensus, and some reference copy may be closer. These are the
 # shortfalls in score, per base of the query, at which a consensus hit drops to half weight and to none.
 CLOSE, DISTANT = 0.1, 0.6

@@ -26,6 +26,9 @@ from varhound.settings import (
 UNITS = {unit.id: unit for unit in COHORT.units}
 SAMPLES = {sample.id: sample for sample in COHORT.samples}
 PEOPLE = asdict(COHORT)
+# Labels that only the results show must not rerun discovery.
+LABELS = dict.fromkeys(["family", "affected", "population"])
+UNLABELLED = PEOPLE | {"samples": [sample | LABELS for sample in PEOPLE["samples"]]}
 CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache)}
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
@@ -136,6 +139,11 @@ def mapper_of(unit):
         return "bowtie" if read_length_of(unit) < CONFIG["short_read"] else "mappy"
     except UserError:
         return "mappy"  # Rule `check` reports it, along with everything else.
+
+
+def mapping_settings(wildcards):
+    """With the mapper that the unit's index and environment were chosen for."""
+    return own(MappingSettings) | {"mapper": mapper_of(UNITS[wildcards.unit])}
 
 
 def indexes(fasta, units):

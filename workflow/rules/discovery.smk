@@ -45,7 +45,7 @@ rule cluster:
         mem_mb=grows(4000, reads=2),
         runtime=grows(30, reads=0.03),
     params:
-        cohort=PEOPLE,
+        cohort=UNLABELLED,
         settings=own(ClusterSettings),
         formats=formats(tables.EVIDENCE, tables.CANDIDATES, tables.MEMBERS),
     script:
@@ -73,7 +73,7 @@ rule choose:
         mem_mb=grows(4000, reads=2),
         runtime=grows(30, reads=0.03),
     params:
-        cohort=PEOPLE,
+        cohort=UNLABELLED,
         ploidy=ploidy(),
         settings=own(SelectionSettings),
         formats=formats(tables.ASSIGNED),
@@ -128,7 +128,7 @@ else:
             mem_mb=grows(4000, reads=2),
             runtime=grows(30, reads=0.03),
         params:
-            cohort=PEOPLE,
+            cohort=UNLABELLED,
             files=stamps("regions", "exclude", "repeats"),
             settings=own(SiteSettings),
             formats=formats(tables.SITES, tables.SUPPORT),

@@ -21,8 +21,8 @@ rule count_alleles:
         ENVIRONMENT
     threads: thread_per(0.5)
     resources:
-        mem_mb=grows(2000, reads=50),
-        runtime=grows(15, reads=2),
+        mem_mb=grows(2000, reads=50, cohort=0.2),
+        runtime=grows(15, reads=2, cohort=0.01),
     params:
         reads=unit_stamps,
         settings=own(CountSettings),

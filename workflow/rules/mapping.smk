@@ -22,7 +22,7 @@ rule screen:
         mem_mb=grows(1000, reads=200),
         runtime=grows(10, reads=2),
     params:
-        settings=own(MappingSettings),
+        settings=mapping_settings,
         formats=formats(tables.HITS),
     script:
         "../../scripts/screen.py"
@@ -88,7 +88,7 @@ rule place:
         mem_mb=grows(1000, genome=3500, reads=100),
         runtime=grows(15, reads=3),
     params:
-        settings=own(MappingSettings),
+        settings=mapping_settings,
         formats=formats(tables.HITS),
     script:
         "../../scripts/place.py"

@@ -45,11 +45,12 @@ def shard_count(wildcards):
     return CONFIG["shards"] or min(max(round(job_gb(wildcards) / SHARD_GB), 1), MAX_SHARDS)
 
 
-def grows(base, genome=0, reads=0):
-    """`base`, plus so much per gigabyte of genome and per gigabyte of reads."""
+def grows(base, genome=0, reads=0, cohort=0):
+    """`base`, plus so much per gigabyte of genome, of the job's reads, and of all reads."""
 
     def amount(wildcards, attempt):
-        return math.ceil(attempt * (base + genome * GENOME_GB + (reads and reads * job_gb(wildcards))))
+        of_reads = (reads and reads * job_gb(wildcards)) + (cohort and cohort * cohort_gb())
+        return math.ceil(attempt * (base + genome * GENOME_GB + of_reads))
 
     return amount
 
