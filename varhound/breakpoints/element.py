@@ -15,6 +15,7 @@ from varhound.signatures import ELEMENT
 
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
+TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
 MOST_READS = 30
 CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
 
@@ -46,6 +47,7 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     site.inverted = bool(five and five.direction < 0 and (tail or three))
     unexplained = any(flank.sequence and not entry for flank, entry in zip((left, right), entries, strict=True))
     site.coherent = _is_coherent(five, three, head, tail) and bool(tail or not (site.tandem or unexplained))
+    site.coherent |= max(len(left.sequence), len(right.sequence)) < TELLING_CLIP
 
     site.element_end = (
         min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole

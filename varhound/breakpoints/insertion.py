@@ -53,7 +53,7 @@ def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context
         site.tsd, site.lost = context.genome.fetch(contig, site.start, left.position), right.position - site.start
     site.left_sequence, site.right_sequence = left.sequence.upper(), reverse_complement(right.sequence).upper()
     weaker, stronger = sorted(len({*flank.rows.serial, *spanned.serial}) for flank in (left, right))
-    site.two_sided = weaker >= WEAKER_SIDE * stronger
+    site.two_sided = weaker >= max(WEAKER_SIDE * stronger, 1 if known else 2)
     site.tandem = any(_repeats_flank(flank, contig, context) for flank in (left, right))
     _measure(site, spanned, left, right, context)
     return site

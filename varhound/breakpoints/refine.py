@@ -14,6 +14,7 @@ from varhound.breakpoints import assembly, rearrangements
 from varhound.breakpoints.element import element_insertion
 from varhound.breakpoints.insertion import novel_insertion
 from varhound.breakpoints.leftovers import absorb
+from varhound.breakpoints.misfit import misfits
 from varhound.breakpoints.rows import Context, Rows
 from varhound.breakpoints.site import Site
 from varhound.breakpoints.subfamily import Subfamilies
@@ -39,7 +40,6 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
 JUNCTION_HITS = 6  # enough to see both terminal repeats of an LTR element
-MISFIT = 4  # edits in the median fragment, beyond which a junction is not what its reads show
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -66,10 +66,12 @@ def refine(
     context = Context(reference, ElementMapper(chrn, settings, 1, JUNCTION_HITS), Subfamilies(chrn), segments, settings)
     given = _given(evidence, members, assigned)
     sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
+    support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
+    for site, misfit in zip(sites, misfits(sites, support).tolist(), strict=True):
+        site.coherent &= not misfit
     if settings.evidence == "all":
         _assemble(sites, given, alignments, context, threads)
 
-    support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     number = np.searchsorted([site.candidate for site in sites], support.candidate)
     strengths, sample = np.bincount(number, support.weight, len(sites)).tolist(), support["sample"].to_numpy()
     samples = {site: set(sample[own].tolist()) for site, own in groups(number)}
@@ -115,8 +117,6 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
         outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
         site = READERS[kind[n]](own, outline, context)
         site.candidate, site.conflict, site.ambiguous = n, bool(own.conflict[0]), bool(own.ambiguous[0])
-        if site.type not in ("MEI", "INS"):
-            site.coherent = bool(np.median(own.edits[own.split] if own.split.any() else own.edits) < MISFIT)
         if site.type in INSERTIONS:
             site.end_low, site.end_high = site.start_low, site.start_high
         return site

@@ -26,9 +26,11 @@ def genotype(
     out_genotypes: Path,
     settings: GenotypeSettings,
 ) -> None:
-    table, given = store.read(SITES, sites), store.read(SUPPORT, support, ["site", "sample"])
+    table, given = store.read(SITES, sites), store.read(SUPPORT, support, ["site", "sample", "split"])
     shape = (len(table), len(cohort.samples))
     totals = {name: np.zeros(shape, kind) for name, kind in COUNTS.columns.items()}
+    discordant = np.zeros(shape, np.int32)
+    np.add.at(discordant, (given.site, given["sample"]), ~given.split)
     complete = np.zeros(shape[1], bool)
     by_selection = settings.evidence == "pairs" and len(given) > 0  # an earlier run's sites had no selection
     if by_selection:
@@ -56,7 +58,9 @@ def genotype(
             values[rows] = batch.genotypes[name]
         own = own.assign(**batch.calls)
         depth = np.where((batch.genotypes["copies"] > 0) & germ_line, batch.genotypes["depth_ratio"], np.nan)
-        calls.append(own.assign(filters=failed(Calls(own, seen["alt"], seen["alt_pairs"], depth, settings))))
+        found_by = discordant[rows].astype(float) if len(given) else seen["alt_pairs"]
+        verdicts = failed(Calls(own, seen["alt"], seen["alt_pairs"], found_by, depth, settings))
+        calls.append(own.assign(filters=verdicts))
     store.write(CALLS, store.concat(CALLS, calls), out_calls, min_genotype_quality=settings.min_genotype_quality)
     store.write(
         GENOTYPES, pd.DataFrame({name: values.ravel() for name, values in genotypes.items()}, copy=False), out_genotypes

@@ -10,7 +10,7 @@ from varhound.arrays import Bools, Floats
 from varhound.settings import GenotypeSettings
 from varhound.variants import TYPES
 
-FEWEST_PAIRS, FEWEST_MATES = 4, 6  # in one sample; unmapped mates are the commoner accident
+FEWEST_PAIRS = (6, 4, 3)  # in one sample: unmapped mates are the commonest accident, and then overlong spans
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
 READ_OUT = (0.8, 1.2)  # junction sequences this long, in `min_length`, are no small indel with a noisy end
@@ -20,11 +20,16 @@ LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
 @dataclass(frozen=True)
 class Calls:
-    """SITES with `quality`. Per sample: supporting fragments and pairs, and a germ-line carrier's depth ratio."""
+    """SITES with `quality`. The rest is per sample.
+
+    `fragments` and `pairs` support the call, and selection gave it the `discordant` ones among those.
+    `carrier_depth` is a germ-line carrier's depth ratio.
+    """
 
     table: pd.DataFrame
     fragments: Floats
     pairs: Floats
+    discordant: Floats
     carrier_depth: Floats
     settings: GenotypeSettings
 
@@ -55,11 +60,13 @@ def _few_pairs(calls: Calls) -> Bools:
         (np.minimum(left, right) >= READ_OUT[0] * settings.min_length)
         & (np.maximum(left, right) >= READ_OUT[1] * settings.min_length)
     )
-    asked = ((table.type == "INS") & ~read_out) | ((table.type == "DEL") & ~table.precise & (table.length < STRAY_SPAN))
-    long = table.type.isin(["COPY", "INV", "DEL", "DUP"]) & (table.length >= settings.depth_length)
-    unpaired = long & (calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1))
-    few = asked & (calls.pairs.max(axis=1) < np.where(table.type == "INS", FEWEST_MATES, FEWEST_PAIRS))
-    return np.asarray((few | unpaired) & (settings.evidence == "all"))
+    imprecise = (table.type != "MEI") & ~table.precise
+    short = (table.type == "DEL") & (table.length < STRAY_SPAN)
+    needed = np.select([(table.type == "INS") & ~read_out, imprecise & short, imprecise], FEWEST_PAIRS)
+    spelled = table.type.isin(["MEI", "INS", "BND"]) | (table.tandem & (table.length < settings.depth_length))
+    unpaired = calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1)
+    unpaired &= ~spelled & (table.length >= 2 * STRAY_SPAN)
+    return np.asarray(((calls.discordant.max(axis=1) < needed) | unpaired) & (settings.evidence == "all"))
 
 
 FILTERS = [

@@ -15,6 +15,7 @@ from varhound.settings import GenotypeSettings
 HIGHEST_QUALITY, HIGHEST_PL = 99, 999
 CARRIER_COST = 10  # phred: what each further carrier must overcome before it adds to QUAL
 FRAGMENT_QUALITY = 12  # phred per fragment, where the reference's fragments were not counted
+PAIR_QUALITY = 6  # phred per pair, by the papers' method: two or three strays often agree
 MOSAIC_FRAGMENTS = 2
 UNEXPLAINED_READS = 3
 
@@ -35,7 +36,7 @@ def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Coh
     genotypes = (
         support | qualities | {"copies": carrier.astype(int), "partial": carrier & (ploidy == 2), "ploidy": ploidy}
     )
-    strength = np.minimum(FRAGMENT_QUALITY * support["alt"], HIGHEST_QUALITY)
+    strength = np.minimum(PAIR_QUALITY * support["alt"], HIGHEST_QUALITY)
     for number, sample in enumerate(cohort.samples):
         for column, others in (("dq", [sample.father, sample.mother]), ("sq", [sample.normal])):
             if all(others):
@@ -43,7 +44,7 @@ def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Coh
                 genotypes[column] = genotypes[column].copy()
                 genotypes[column][own, number] = strength[own, number]
     genotypes["depth_ratio"] = np.full(carrier.shape, np.nan)
-    return _batch(genotypes, FRAGMENT_QUALITY * support["alt"].sum(axis=1), np.zeros(len(carrier), bool))
+    return _batch(genotypes, PAIR_QUALITY * support["alt"].sum(axis=1), np.zeros(len(carrier), bool))
 
 
 def from_counts(

@@ -17,12 +17,12 @@ from varhound.mapping.clips import CLEAN, LOOSE_END, pile_clips
 from varhound.mapping.local import Fit, fits
 from varhound.mapping.mappers import best_scores
 from varhound.reference.genome import Genome
-from varhound.scan.reads import MISMATCH_COST, body_lengths, pairs, scores
+from varhound.scan.reads import MISMATCH_COST, body_lengths, is_unique, pairs, scores
 from varhound.scan.statistics import Libraries, Library
 from varhound.settings import MappingSettings
 from varhound.tables import CLIPPED, CLIPS, HITS, READS
 
-SHORTEST_BODY = 25
+SHORTEST_BODY, LEAST_SHARE = 25, 0.35  # a short read may have an indel in its middle
 PARTS = 6
 
 
@@ -64,7 +64,7 @@ def _rescue_mates(
     first, second = pairs(reads)
     mates, anchors = np.concatenate([first, second]), np.concatenate([second, first])
     mapq, own = reads.mapq.to_numpy(), scores(reads)
-    settled = (mapq >= settings.unique_mapq) & (own >= body_lengths(reads) - settings.score_margin)
+    settled = is_unique(reads, settings) & (own >= body_lengths(reads) - settings.score_margin)
     tried = ~settled[mates] & (reads.contig.to_numpy()[anchors] >= 0) & (mapq[anchors] >= mapq[mates])
     best = np.maximum(own, element_scores)
     columns = {name: reads[name].to_numpy().copy() for name in READS.columns}
@@ -81,7 +81,11 @@ def _rescue_mates(
         library = libraries.rows[columns["library"][anchor]]
         low, high = _neighbourhood(int(columns["start"][anchor]), int(columns["end"][anchor]), reverse, library)
         window, unmapped = genome.fetch(contig, low, high), columns["contig"][mate] < 0
-        found = fits(bases, window, SHORTEST_BODY) if unmapped or _shares_part(bases.upper(), window) else []
+        found = (
+            fits(bases, window, min(SHORTEST_BODY, int(LEAST_SHARE * len(bases))))
+            if unmapped or _shares_part(bases.upper(), window)
+            else []
+        )
         if found and _rescues(found[0], len(bases), int(best[mate]), unmapped):
             fit = found[0]
             place = {"contig": contig, "start": low + fit.start, "end": low + fit.start + fit.size, "reverse": reverse}
@@ -111,4 +115,5 @@ def _rescues(fit: Fit, size: int, best: int, unmapped: bool) -> bool:
     if fit.size >= size - LOOSE_END:
         return fit.score >= best - MISMATCH_COST
     at_an_end = fit.query_start <= LOOSE_END or fit.query_end >= size - LOOSE_END
-    return bool(unmapped and at_an_end and fit.edits <= CLEAN * fit.size)
+    short = LEAST_SHARE * size < SHORTEST_BODY and fit.score >= best - MISMATCH_COST
+    return bool(unmapped and (short or (at_an_end and fit.edits <= CLEAN * fit.size)))

@@ -15,7 +15,7 @@ from varhound.mapping.clips import LOOSE_END
 from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper, without_reference
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
-from varhound.scan.reads import bodies, body_lengths, lengths, scores
+from varhound.scan.reads import bodies, body_lengths, is_unique, lengths, scores
 from varhound.scan.record import SIZE_TOLERANCE
 from varhound.settings import MappingSettings
 from varhound.tables import CLIPS, HITS, READS
@@ -44,7 +44,7 @@ def place(
     sequences = bodies(table)
     on_chrn = without_reference(store.read(HITS, element_hits), sequences)
     explained = (on_chrn >= settings.min_piece) & (on_chrn >= scores(table) - settings.score_margin)
-    ambiguous = (table.mapq < settings.unique_mapq) | ~reference.primary[table.contig]
+    ambiguous = ~is_unique(table, settings) | ~reference.primary[table.contig]
     chosen = np.flatnonzero(ambiguous & ~explained)
     log.info("mapping %d of %d reads", len(chosen), len(table))
     found = mapper.of_reads([sequences[index] for index in chosen], lengths(table)[chosen])

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from varhound.arrays import Ints
+from varhound.arrays import Bools, Ints
 from varhound.dna import reverse_complement
+from varhound.settings import MappingSettings
 
 MISMATCH_COST = 5  # a score is aligned bases less this much per edit
 
@@ -18,6 +19,11 @@ def pairs(reads: pd.DataFrame) -> tuple[Ints, Ints]:
 
 def lengths(reads: pd.DataFrame) -> Ints:
     return np.fromiter(map(len, reads.sequence), np.int64, len(reads))
+
+
+def is_unique(reads: pd.DataFrame, settings: MappingSettings) -> Bools:
+    """The aligner's word is not taken for a short read, since it placed that by its mate."""
+    return (reads.mapq.to_numpy() >= settings.unique_mapq) & (lengths(reads) >= settings.short_read)
 
 
 def body_lengths(reads: pd.DataFrame) -> Ints:

@@ -9,7 +9,7 @@ from varhound import store
 from varhound.dna import reverse_complement
 from varhound.inputs.divet import read_divet
 from varhound.reference.genome import Genome
-from varhound.scan.reads import bodies
+from varhound.scan.reads import bodies, is_unique
 from varhound.scan.statistics import Libraries
 from varhound.settings import MappingSettings
 from varhound.signatures.pairs import pair_signatures, placement_signatures
@@ -35,7 +35,7 @@ def from_reads(
     settings: MappingSettings,
 ) -> None:
     table, piles, statistics = store.read(READS, reads), store.read(CLIPS, clips), Libraries(libraries)
-    unique = table.mapq.to_numpy() >= settings.unique_mapq
+    unique = is_unique(table, settings)
     of_reads = weigh(store.read(HITS, read_hits), store.read(HITS, element_hits), bodies(table), unique, settings)
     on_reference, on_chrn = store.read(HITS, clip_hits), store.read(HITS, clip_element_hits)
     of_clips = weigh(on_reference, on_chrn, piles.sequence.tolist(), np.ones(len(piles), bool), settings)

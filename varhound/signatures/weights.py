@@ -15,6 +15,7 @@ FULL, HALF, FAINT = FULL_WEIGHT, FULL_WEIGHT // 2, FULL_WEIGHT // 5
 # An inserted element differs from its consensus, and some reference copy may be closer. These are the
 # shortfalls in score, per base of the query, at which a consensus hit drops to half weight and to none.
 CLOSE, DISTANT = 0.1, 0.6
+MOST_COPIES = 10  # a query with more hits lies in some repeat, and its true place may not be among them
 CLOSE_BY = 20_000
 
 
@@ -44,6 +45,7 @@ def weigh(
     explained |= (on_chrn > 0) & (flaws > settings.score_margin) & (lead < 2 * flaws)
 
     query = reference["query"].to_numpy()
+    explained |= np.bincount(query, minlength=len(sizes)) > MOST_COPIES
     weight = FULL * 0.5 ** ((best[query] - reference.score.to_numpy()) / MISMATCH_COST)
     weight = np.maximum(weight, FAINT).astype(np.int64)
     reference = reference.assign(weight=weight, anchor=~explained[query])
