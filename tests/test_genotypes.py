@@ -68,6 +68,30 @@ def test_a_haploid_sample_is_never_heterozygous():
     assert genotyped(strains, (6, 30), (30, 2), ploidy=1)["copies"] == [1, 0]
 
 
+def test_de_novo_does_not_depend_on_the_order_of_siblings():
+    family = Cohort((Sample("a", "a", "f", "m"), Sample("b", "b", "f", "m"), *TRIO.samples[1:]), ())
+    clear, faint, parents = (20, 20), (12, 4), [(30, 0), (30, 0)]
+    first, second = genotyped(family, clear, faint, *parents), genotyped(family, faint, clear, *parents)
+    assert first["dq"][0] == second["dq"][1] > 0
+    assert first["copies"][2:] == second["copies"][2:] == [0, 0]
+
+
+def test_a_son_may_have_a_de_novo_variant_on_y():
+    found = genotyped(TRIO, (0, 30), (30, 0), (0, 0), ploidy=[1, 1, 0])
+    assert (found["copies"][:2], found["de_novo"]) == ([1, 0], True)
+
+
+def test_other_patients_do_not_hide_a_somatic_variant():
+    pairs = [(Sample(f"t{n}", f"t{n}", normal=f"n{n}"), Sample(f"n{n}", f"n{n}")) for n in range(250)]
+    cohort = Cohort(tuple(sample for pair in pairs for sample in pair), ())
+    assert genotyped(cohort, (55, 5), *[(45, 0)] * 499)["sq"][0] == genotyped(PAIR, (55, 5), (45, 0))["sq"][0] > 0
+
+
+def test_a_cross_with_hundreds_of_offspring():
+    cross = Cohort((*TRIO.samples[1:], *(Sample(f"k{n}", f"k{n}", "f", "m") for n in range(1200))), ())
+    assert genotyped(cross, (20, 25), (40, 0), *[(20, 25), (40, 0)] * 600)["copies"] == [1, 0] * 601
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_three_generations_equal_direct_enumeration(seed, monkeypatch):
     parents = {"p": ("a", "b"), "k1": ("p", "q"), "k2": ("p", "q")}

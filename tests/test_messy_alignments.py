@@ -138,6 +138,12 @@ def test_overlapping_mates_and_adapter_read_through(tmp_path):
     assert_found(from_pairs(tmp_path, pairs(fragment_mean=240, fragment_sd=50) + through))
 
 
+def test_a_few_trimmed_reads_do_not_need_bowtie(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    trimmed = [(first[:45], second[:55]) for first, second in pairs(5, depth=3)]
+    assert_found(from_pairs(tmp_path, pairs() + trimmed))
+
+
 def test_an_outward_facing_library(tmp_path):
     jumped = [tuple(map(reverse_complement, pair)) for pair in pairs(fragment_mean=1200, fragment_sd=80)]
     assert_found(from_pairs(tmp_path, jumped + pairs(4, depth=3, fragment_mean=300)))

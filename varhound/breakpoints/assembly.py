@@ -11,6 +11,7 @@ from itertools import accumulate
 
 import pysam
 
+from varhound.breakpoints.junction import is_tandem
 from varhound.breakpoints.overlaps import SHORTEST_OVERLAP, assemble
 from varhound.breakpoints.site import Site
 from varhound.dna import mismatches, reverse_complement
@@ -54,7 +55,7 @@ def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min
         bases = _good_part(read, min_quality)
         sequences.append(bases if read.is_reverse != read.mate_is_reverse else reverse_complement(bases))
     for seed in _seeds(odd, site, min_quality):
-        if found := _read_off(assemble(seed, sequences), reference, origin, site):
+        if found := _read_off(assemble(seed, sequences), reference, origin, site, genome):
             return found
     return site
 
@@ -107,7 +108,7 @@ def _anchor(contig: str, reference: str) -> Fit | None:
     return best._replace(query_end=best.query_end + scores.index(max(scores)))
 
 
-def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | None:
+def _read_off(contig: str, reference: str, origin: int, site: Site, genome: Genome) -> Site | None:
     left = _anchor(contig, reference)
     right = _anchor(reverse_complement(contig), reverse_complement(reference))
     if not left or not right:
@@ -115,8 +116,8 @@ def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | No
     # Along each end's diagonal, the contig leaves the reference at `x` and rejoins it at `y`.
     first, x = left.query_end, origin + left.start + left.size
     last, y = len(contig) - right.query_end, origin + len(reference) - right.start - right.size
-    if first > last:  # both ends claim these bases
-        first, x = last, x - (first - last)
+    overlap = max(first - last, 0)  # both ends claim these bases
+    first, x = first - overlap, x - overlap
     inserted, gained = contig[first:last], (last - first) - (y - x)
     start, end = (min(x, y),) * 2 if gained > 0 and inserted else sorted((x, y))
     if not site.start - REACH <= start <= site.end + REACH:
@@ -127,7 +128,10 @@ def _read_off(contig: str, reference: str, origin: int, site: Site) -> Site | No
         return replace(site, length=length, length_low=length, length_high=length)
     found = Site(kind, site.contig, start, end, length=length, length_low=length, length_high=length, precise=True)
     found.start_low, found.start_high, found.end_low, found.end_high = start, start, end, end
-    found.left_sequence = inserted
+    found.left_sequence, found.homology = inserted, reference[start - origin : start - origin + overlap]
     if kind == "INS":
         found.tsd, found.lost, found.right_sequence = reference[start - origin : x - origin], y - start, inserted
-    return replace(found, tandem=True, candidate=site.candidate, conflict=site.conflict, ambiguous=site.ambiguous)
+    around = reference[max(start - origin - END, 0) : end - origin + END]
+    tandem = site.tandem or (bool(fits(inserted, around, ANCHOR - LOOSE)) if kind == "INS" else overlap >= LOOSE)
+    tandem = tandem or (kind != "INS" and is_tandem(genome, site.contig, start, end))
+    return replace(found, tandem=tandem, candidate=site.candidate, conflict=site.conflict, ambiguous=site.ambiguous)

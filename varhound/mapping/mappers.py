@@ -64,6 +64,7 @@ class Mapper:
         return aligner
 
     def of_reads(self, sequences: Sequence[str], read_lengths: np.ndarray) -> pd.DataFrame:
+        """`read_lengths` are those of all the unit's odd reads."""
         if len(sequences) and self.settings.uses_bowtie(float(np.median(read_lengths))):
             return store.build(HITS, self._by_bowtie(sequences))
         return self.of_pieces(sequences)

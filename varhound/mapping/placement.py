@@ -47,7 +47,7 @@ def place(
     ambiguous = ~is_unique(table, settings) | ~reference.primary[table.contig]
     chosen = np.flatnonzero(ambiguous & ~explained)
     log.info("mapping %d of %d reads", len(chosen), len(table))
-    found = mapper.of_reads([sequences[index] for index in chosen], lengths(table)[chosen])
+    found = mapper.of_reads([sequences[index] for index in chosen], lengths(table))
     hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
     store.write(HITS, hits, out_read_hits, capped=capped)
 

@@ -1,0 +1,81 @@
+"""The bulk reader of BAM records gives what pysam gives."""
+
+import gzip
+from random import Random
+
+import pysam
+import pytest
+
+from varhound.reference.compression import BGZF_END
+from varhound.scan.blocks import starting_in
+from varhound.scan.flags import IGNORED
+from varhound.scan.sieve import Sieve
+from varhound.scan.windows import read_windows
+
+LENGTH, SPANS, CLIP, GAP = 60_000, (200, 600), 6, 35
+CIGARS = {"100M": True, "5S95M": True, "50M3I47M": True, "50M34D50M": True, "40=1X59=": True, "10H100M": False}
+CIGARS |= {"6S94M": False, "94M6S": False, "50M35D50M": False, "30M40I30M": False}
+HEADER = pysam.AlignmentHeader.from_dict({"SQ": [{"SN": name, "LN": LENGTH} for name in ("a", "empty", "b")]})
+
+
+def records(random):
+    for contig in "ab":
+        for start in sorted(random.sample([*range(1, 15_000), *range(35_000, LENGTH - 200)], 6000)):
+            flag, span = random.choices([(99, 400), (147, -400), (99, 900), (65, 400), (1123, 400)], [9, 9, 1, 1, 1])[0]
+            cigar = random.choices(list(CIGARS), [30, *[1] * (len(CIGARS) - 1)])[0]
+            bases = "".join(random.choices("ACGT", k=100))
+            fields = [f"r{start}", flag, contig, start, 60, cigar, "=", start, span, bases, "*"]
+            yield pysam.AlignedSegment.fromstring("\t".join(map(str, fields)), HEADER)
+
+
+@pytest.fixture(scope="module", params=[None, 997, 65_000], ids=["whole records", "tiny blocks", "split records"])
+def bam(request, tmp_path_factory):
+    """htslib ends a block with a record. Other writers end it anywhere."""
+    path = tmp_path_factory.mktemp("raw") / "a.bam"
+    with pysam.AlignmentFile(str(path), "wb", header=HEADER) as out:
+        for read in records(Random(1)):
+            out.write(read)
+    if size := request.param:
+        data = gzip.decompress(path.read_bytes())
+        with pysam.BGZFile(str(path), "wb", None) as out:
+            for start in range(0, len(data), size):
+                out.write(data[start : start + size])
+                out.flush()
+        assert path.read_bytes().endswith(BGZF_END)
+    pysam.index(str(path))
+    return path
+
+
+def is_plain(read):
+    return CIGARS[read.cigarstring] and read.flag in (99, 147) and abs(read.template_length) <= SPANS[1]
+
+
+@pytest.mark.parametrize("block", [("a", 0, LENGTH), ("a", 7000, 40_000), ("empty", 0, LENGTH), ("b", 20_000, LENGTH)])
+def test_the_sieve_keeps_every_odd_read_and_counts_the_others(bam, block):
+    with pysam.AlignmentFile(str(bam)) as file:
+        every = list(starting_in(file, block))
+        plain = []
+        kept = [read.to_string() for read in Sieve(file, SPANS, CLIP, GAP).reads(block, plain)]
+    usable = [read for read in every[1:] if not read.flag & IGNORED]
+    assert kept == [read.to_string() for read in every[:1] + [read for read in usable if not is_plain(read)]]
+    assert [start for part in plain for start in part] == [read.reference_start for read in usable if is_plain(read)]
+
+
+def test_windows_hold_the_reads_that_start_in_them(bam):
+    random = Random(2)
+    starts = [-300, 16_384, 34_990, *random.sample(range(LENGTH), 20)]
+    windows = [(contig, start, start + 900) for contig in ("a", "empty", "b", "absent") for start in starts]
+    with pysam.AlignmentFile(str(bam)) as file:
+        every = [read for read in file if not read.flag & IGNORED]
+        for chosen in (windows, *([window] for window in windows[::3])):
+            for (contig, start, end), reads in read_windows(file, chosen).items():
+                assert reads == [r for r in every if start <= r.reference_start < end and r.reference_name == contig]
+
+
+def test_a_damaged_block_is_an_error(bam, tmp_path):
+    data = bytearray(bam.read_bytes())
+    data[len(data) // 3] ^= 0xFF
+    (tmp_path / "a.bam").write_bytes(data)
+    file = pysam.AlignmentFile(str(tmp_path / "a.bam"), index_filename=f"{bam}.bai")
+    with file, pytest.raises(OSError, match="damaged"):
+        list(Sieve(file, SPANS, CLIP, GAP).reads(("a", 0, LENGTH), []))
