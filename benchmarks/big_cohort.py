@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pysam
 
 from varhound import store
 from varhound.clustering.candidates import cluster
@@ -69,6 +70,8 @@ def main(folder: Path, step: str, samples: int, placements: int) -> None:
             store.write(SIGNATURES, signatures(number, placements), path, coverage=45)
             nominate([path], nominated, settings(ClusterSettings))
         (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
+        (folder / "genome.fa").write_text(">c0\nACGT\n")
+        pysam.faidx(str(folder / "genome.fa"))
         build_chrn(folder / "elements.fa", *chrn, {})
         return
     cohort = Cohort(tuple(Sample(name, name) for name in names), tuple(Unit(name, name) for name in names))
@@ -78,7 +81,15 @@ def main(folder: Path, step: str, samples: int, placements: int) -> None:
     cluster(cohort, loci, tables, ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
     choose(
-        cohort, evidence, candidates, members, [None] * samples, chrn[0], ploidy, assigned, settings(SelectionSettings)
+        cohort,
+        evidence,
+        candidates,
+        members,
+        [None] * samples,
+        folder / "genome.fa",
+        ploidy,
+        assigned,
+        settings(SelectionSettings),
     )
     print(store.read(ASSIGNED, assigned).candidate.nunique(), "variants selected")
 

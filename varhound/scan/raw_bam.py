@@ -98,13 +98,13 @@ def header_of(file: pysam.AlignmentFile) -> bytes:
 def decoded(header: bytes, packed: bytes) -> Iterator[pysam.AlignedSegment]:
     """pysam makes reads only from files, so the records pass through a temporary one."""
     with tempfile.NamedTemporaryFile(suffix=".bam") as scratch:
-        with pysam.BGZFile(scratch.name, "wb0", None) as sink:
+        with pysam.BGZFile(scratch.name, "wb0", None) as sink:  # type: ignore[arg-type]
             sink.write(header + packed)
         with pysam.AlignmentFile(scratch.name) as file:
             yield from file
 
 
-def _blocks(path: Path, address: int) -> Iterator[tuple[int, bytes]]:
+def _blocks(path: Path, address: int) -> Iterator[tuple[int, bytearray]]:
     """Each BGZF block that holds data, with its address in the file."""
     with path.open("rb") as file:
         file.seek(address)
@@ -118,7 +118,7 @@ def _blocks(path: Path, address: int) -> Iterator[tuple[int, bytes]]:
             address += len(block)
 
 
-def _walk(data: bytes, at: int, least: int) -> tuple[list[int], int]:
+def _walk(data: bytes | bytearray, at: int, least: int) -> tuple[list[int], int]:
     """Where each record starts that has `least` bytes in `data`, and where the next one does."""
     offsets: list[int] = []
     add, size_at, last = offsets.append, INT.unpack_from, len(data) - least

@@ -59,7 +59,7 @@ def placement_signatures(placements: pd.DataFrame, libraries: pd.DataFrame) -> p
 
 def _in_parts(ends: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Whole pairs, so many that the products of their two ends' hits fit in memory."""
-    pair = np.minimum(ends["query"], ends.partner).to_numpy()
+    pair = np.minimum(ends["query"].to_numpy(), ends.partner.to_numpy())
     part = (np.cumsum(np.bincount(pair) ** 2) // (4 * PLACEMENTS_AT_ONCE))[pair]
     return (ends.iloc[rows] for _, rows in groups(part)) if len(ends) else iter([ends])
 
