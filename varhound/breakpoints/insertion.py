@@ -7,7 +7,7 @@ import numpy as np
 from varhound.breakpoints.junction import beyond
 from varhound.breakpoints.rows import Context, Rows, commonest
 from varhound.breakpoints.site import Site
-from varhound.dna import reverse_complement, tail_bases
+from varhound.dna import reverse_complement, shared_prefix, tail_bases
 from varhound.mapping.consensus import alike, consensus
 from varhound.mapping.local import fits
 from varhound.signatures import ELEMENT, OPEN, SPANNED
@@ -72,7 +72,10 @@ def _flank(side: int, rows: Rows, context: Context) -> Flank:
     sequences = [
         ahead[: max(shift, 0)] + bases[max(-shift, 0) :] for shift, bases in zip(shifts, near.sequence, strict=True)
     ]
-    return Flank(side, rows, position, consensus([sequences[index] for index in alike(sequences)[0]]))
+    sequence = consensus([sequences[index] for index in alike(sequences)[0]])
+    further = beyond(context.genome, int(rows.contig[0]), position, side, context.settings.max_tsd // 2)
+    same = min(shared_prefix(sequence.upper(), further), len(sequence) // 2)  # the clip began short of the junction
+    return Flank(side, rows, position + side * same, sequence[same:])
 
 
 def _range(rows: Rows) -> tuple[int, int]:

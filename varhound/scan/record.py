@@ -8,6 +8,7 @@ import pysam
 from varhound.dna import fragment_id, mismatches
 from varhound.reference.genome import Genome
 from varhound.scan.flags import ALIGNED, GAPS, INSERTED
+from varhound.scan.tails import LOOKBACK, overrun
 from varhound.settings import ScanSettings
 
 NEAR_JUNCTION = 20  # the bases of a clip that decide whether it is trusted
@@ -68,6 +69,8 @@ class Recorder:
         ):
             return None
         name, contig = read.query_name or "", self.contigs[read.reference_id] if cigar else -1
+        if cigar and (first or last < size):
+            start, end, first, last = self._without_tails(bases.upper(), contig, start, end, first, last)
         edits = self._edits(read, cigar, contig, first, last) if cigar else 0
         mate = read.next_reference_start
         place = (contig, start, end, read.is_reverse, discordant, read.mapping_quality if cigar else 0)
@@ -89,6 +92,18 @@ class Recorder:
                     start, first = end, last
         return best
 
+    def _without_tails(
+        self, bases: str, contig: int, start: int, end: int, first: int, last: int
+    ) -> tuple[int, int, int, int]:
+        if bases[last : last + 2] in ("AA", "TT"):
+            own, spanned = overrun(bases[first:last], bases[last:], self.genome.fetch(contig, end - LOOKBACK, end))
+            last, end = last - own, end - spanned
+        if bases[:first][-2:] in ("AA", "TT"):
+            ahead = self.genome.fetch(contig, start, start + LOOKBACK)
+            own, spanned = overrun(bases[first:last][::-1], bases[:first][::-1], ahead[::-1])
+            first, start = first + own, start + spanned
+        return start, end, first, last
+
     def _edits(
         self, read: pysam.AlignedSegment, cigar: list[tuple[int, int]], contig: int, first: int, last: int
     ) -> int:
@@ -98,8 +113,9 @@ class Recorder:
         edits, here, there = 0, read.query_alignment_start, 0
         for operation, length in cigar:
             if operation in ALIGNED:
-                if first <= here < last:
-                    edits += mismatches(bases[here : here + length], reference[there : there + length])
+                low, high = max(first - here, 0), min(last - here, length)
+                if low < high:
+                    edits += mismatches(bases[here + low : here + high], reference[there + low : there + high])
                 here, there = here + length, there + length
             elif operation in GAPS:
                 edits += gap_edits(length) if length < self.min_gap and first < here < last else 0
