@@ -18,6 +18,7 @@ from varhound.cohort import Cohort
 from varhound.reference.chrn import ChrN
 from varhound.settings import ClusterSettings
 from varhound.signatures import ELEMENT
+from varhound.signatures.weights import HALF
 from varhound.tables import CANDIDATES, EVIDENCE, LOCI, MEMBERS
 
 PAIRED_PER_LOCUS = 2  # a locus's other junction clusters differ from its largest by a few outliers
@@ -70,9 +71,10 @@ def candidates(
     sites, junctions = [c for c in every if not c.other], [c for c in every if c.other]
     facing = list(_facing(junctions, evidence, settings))
     serial, reach = evidence.serial.to_numpy(), np.full(len(evidence), -1)
-    hit = family >= 0
+    entries = np.stack([evidence.side, -evidence.other_side, evidence.other_position], axis=1)
+    hit = (family >= 0) & (evidence.weight.to_numpy() > HALF)
     np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
-    found = Clusters(sites, junctions, facing, family, names.tolist(), serial, reach, settings)
+    found = Clusters(sites, junctions, facing, family, names.tolist(), entries, serial, reach, settings)
     listed = [candidate for rule in RULES for candidate in rule(found)]
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
 

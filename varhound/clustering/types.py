@@ -20,6 +20,8 @@ from varhound.clustering.clusters import Breakend, Cluster
 from varhound.settings import ClusterSettings
 
 FAMILY_SHARE = 0.2  # of a site's fragments, so that a stray mate does not make a novel insertion an element
+FEWEST_ENTRIES = 3
+NEXT_TO = 0.01  # of a long source; a copy that lands nearer to it is a duplication
 LEAST_BALANCE = 0.2  # or a deletion and a few strays would make a copy
 INVERSION_OVERLAP, INVERSION_GAP = 150, 1000  # an inversion's ends often gain or lose some bases
 
@@ -68,17 +70,23 @@ class Clusters:
     facing: list[Facing]
     family: Ints
     family_names: list[str]
+    entries: Ints  # per row: its side, and the direction and position at which it enters a consensus
     serial: Ints
     element_reach: Ints  # per fragment: the longest copy of an element that it hits, or -1
     settings: ClusterSettings
 
 
 def element_insertions(found: Clusters) -> Iterator[Candidate]:
+    inverting = np.zeros(len(found.serial), bool)
+    for pair in found.facing:
+        inverting[found.serial[pair.members]] |= _is_inversion(pair, found.settings)
     for cluster in found.sites:
+        rivalled = inverting[found.serial[cluster.members]].mean() >= FAMILY_SHARE
         family = found.family[cluster.members]
         for number in _families(cluster, found):
             members = cluster.members[(family == number) | (family < 0)]
-            yield Candidate("MEI", cluster.first, cluster.first, members, found.family_names[number])
+            if not (rivalled and _is_inside_out(cluster.members[family == number], found)):
+                yield Candidate("MEI", cluster.first, cluster.first, members, found.family_names[number])
 
 
 def novel_insertions(found: Clusters) -> Iterator[Candidate]:
@@ -114,7 +122,8 @@ def copies(found: Clusters) -> Iterator[Candidate]:
         site, (start, end) = pair.site, pair.source
         meets = _apart(pair.left, pair.right) <= settings.max_tsd
         sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
-        tandem = site.contig == start.contig and start.high - settings.max_tsd <= site.low <= end.low + settings.max_tsd
+        margin = max(settings.max_tsd, NEXT_TO * (end.low - start.high))
+        tandem = site.contig == start.contig and start.high - margin <= site.low <= end.low + margin
         if (
             meets
             and sized
@@ -132,6 +141,16 @@ def _families(cluster: Cluster, found: Clusters) -> list[int]:
     family, serial = found.family[cluster.members], found.serial[cluster.members]
     needed = max(2, FAMILY_SHARE * len(np.unique(serial)))
     return [n for n in np.unique(family[family >= 0]).tolist() if len(np.unique(serial[family == n])) >= needed]
+
+
+def _is_inside_out(members: Ints, found: Clusters) -> bool:
+    """The two sides run away from one point of the consensus, as where an inversion breaks a reference copy."""
+    side, along, position = found.entries[members].T
+    left, right = (np.median(along[side == own]) if (side == own).sum() >= FEWEST_ENTRIES else 0 for own in (1, -1))
+    if left * right >= 0:
+        return False
+    forward, backward = (np.median(position[(side == own * left) & (along == own)]) for own in (1, -1))
+    return bool(-found.settings.slack <= forward - backward <= INVERSION_GAP)
 
 
 def _single(name: str, found: Clusters) -> Iterator[Candidate]:

@@ -1,19 +1,26 @@
 """The cohort's calls: every sample's genotype at every site, the qualities, and the filters' verdicts."""
 
+import logging
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from varhound import store
+from varhound.arrays import Ints
 from varhound.cohort import Cohort
 from varhound.genotyping.filters import Calls, failed
-from varhound.genotyping.genotypes import from_counts, from_support
+from varhound.genotyping.genotypes import Batch, from_counts, from_support
 from varhound.inputs.ploidy import Ploidy
 from varhound.settings import GenotypeSettings
 from varhound.tables import CALLS, COUNTS, GENOTYPES, SITES, SUPPORT
 
 BATCH_CELLS = 1_000_000
+# Where new variants are common, as in a mutator line, expectation-maximisation raises the de novo prior to their
+# share of the clean sites. The configured prior weighs as much as this many sites.
+RATE_ROUNDS, PRIOR_TRIALS = 3, 100
+log = logging.getLogger(__name__)
 
 
 def genotype(
@@ -44,20 +51,32 @@ def genotype(
         for name, column in store.read(COUNTS, path).items():
             totals[str(name)][:, sample] = np.minimum(totals[str(name)][:, sample] + column.to_numpy(float), 2**15 - 1)
 
-    calls, genotypes = [], {name: np.zeros(shape, kind) for name, kind in GENOTYPES.columns.items()}
-    germ_line, step = np.array([sample.normal is None for sample in cohort.samples]), BATCH_CELLS // shape[1]
-    for rows in (slice(first, first + step) for first in range(0, len(table), step)):
+    def batch_of(rows: slice | Ints, settings: GenotypeSettings) -> tuple[Batch, dict[str, np.ndarray]]:
         own, seen = table.iloc[rows], {name: values[rows].astype(float) for name, values in totals.items()}
         copies = ploidy.of(own.contig.to_numpy(np.int64), own.start.to_numpy(np.int64), cohort.samples)
-        batch = (
-            from_support(seen, copies, cohort)
-            if by_selection
-            else from_counts(own, seen, complete, copies, cohort, settings)
-        )
+        if by_selection:
+            return from_support(seen, copies, cohort), seen
+        return from_counts(own, seen, complete, copies, cohort, settings), seen
+
+    germ_line, step = np.array([sample.normal is None for sample in cohort.samples]), BATCH_CELLS // shape[1]
+    children = sum(bool(sample.father and sample.mother) for sample in cohort.samples)
+    clean = np.flatnonzero(table.precise & table.two_sided & table.coherent & ~table.tandem & ~table.conflict)
+    clean = clean[:: len(clean) // step + 1]
+    least, trials = settings.de_novo_prior, children * len(clean)
+    for _ in range(RATE_ROUNDS if trials and not by_selection else 0):
+        shown = (batch_of(clean, settings)[0].arisen + PRIOR_TRIALS * least) / (trials + PRIOR_TRIALS)
+        settings = replace(settings, de_novo_prior=max(least, shown))
+    log.info("the de novo prior is %.2g", settings.de_novo_prior)
+
+    calls, genotypes = [], {name: np.zeros(shape, kind) for name, kind in GENOTYPES.columns.items()}
+    for rows in (slice(first, first + step) for first in range(0, len(table), step)):
+        batch, seen = batch_of(rows, settings)
         for name, values in genotypes.items():
             values[rows] = batch.genotypes[name]
-        own = own.assign(**batch.calls)
-        depth = np.where((batch.genotypes["copies"] > 0) & germ_line, batch.genotypes["depth_ratio"], np.nan)
+        own = table.iloc[rows].assign(**batch.calls)
+        depth = np.where(
+            (batch.genotypes["copies"] > 0) & (seen["alt"] > 0) & germ_line, batch.genotypes["depth_ratio"], np.nan
+        )
         found_by = discordant[rows].astype(float) if len(given) else seen["alt_pairs"]
         verdicts = failed(Calls(own, seen["alt"], seen["alt_pairs"], found_by, depth, settings))
         calls.append(own.assign(filters=verdicts))

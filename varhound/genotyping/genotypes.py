@@ -1,6 +1,6 @@
 """The genotypes of a batch of sites. Arrays are [sites, samples]."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ class Batch:
 
     genotypes: dict[str, np.ndarray]
     calls: dict[str, np.ndarray]
+    arisen: float = 0  # the expected number of de novo variants among them
 
 
 def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Cohort) -> Batch:
@@ -91,7 +92,7 @@ def from_counts(
     _mark_somatic(genotypes, present, doubtful, cohort, settings)
     gains = np.where(copies > 0, present, 0)
     quality = np.maximum(gains.max(axis=1), np.maximum(gains - CARRIER_COST, 0).sum(axis=1))
-    return _batch(genotypes, quality, mosaic)
+    return replace(_batch(genotypes, quality, mosaic), arisen=float(beliefs.de_novo.sum()))
 
 
 def _mark_de_novo(

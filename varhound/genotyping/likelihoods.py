@@ -59,5 +59,6 @@ def _of_depth(seen: Observed) -> Floats:
     fragments = np.maximum(seen.outside * seen.lengths[:, None] / BASES_PER_FRAGMENT, 1e-9)[..., None]
     variance = (expected + 0.2) / fragments + DEPTH_NOISE**2 * (expected + 0.5)
     fit = -(((seen.inside / np.maximum(seen.outside, 1e-9))[..., None] - expected) ** 2) / (2 * variance)
-    usable = (seen.outside > 0) & ~seen.tumour & (seen.alt > 0)
+    # With no fragment for the variant, depth can only speak against it.
+    usable = (seen.outside > 0) & ~seen.tumour & ((seen.alt > 0) | (fit.argmax(axis=2) == 0))
     return np.asarray(np.maximum(fit - fit.max(axis=2, keepdims=True), -DEPTH_SAY) * usable[..., None])

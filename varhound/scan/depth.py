@@ -38,7 +38,8 @@ class DepthTrack:
     def within_and_around(self, contig: Ints, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """Depth of the bins wholly inside each interval, and of its flanks. Both are 0 where no bin fits."""
         inside = self._parts(contig, start, end)
-        around = np.hstack([self._parts(contig, start - FLANK, start), self._parts(contig, end, end + FLANK)])
+        flank = np.maximum(FLANK, end - start)
+        around = np.hstack([self._parts(contig, start - flank, start), self._parts(contig, end, end + flank)])
         measured = np.isfinite(inside).any(axis=1) & np.isfinite(around).any(axis=1)
         depths = np.zeros((2, len(contig)))
         depths[:, measured] = [np.nanmedian(parts[measured], axis=1) for parts in (inside, around)]

@@ -228,7 +228,7 @@ properties:
     exclusiveMinimum: 0
     exclusiveMaximum: 0.5
     default: 0.001
-    description: Prior chance that a variant seen in the cohort arose anew in a given child.
+    description: Least prior chance that a variant seen in the cohort arose anew in a given child. A run that shows more raises it.
   depth_length:
     type: integer
     minimum: 100
