@@ -27,6 +27,7 @@ ANCHOR, ANCHOR_LEAD, LOOSE = 40, 4, 12
 MOST_READS = 400
 SHORT_COPY = 500
 SEEDS = 2
+UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
 
 
 def is_doubtful(site: Site) -> bool:
@@ -36,7 +37,11 @@ def is_doubtful(site: Site) -> bool:
         return site.precise and (not site.length or site.length_low != site.length_high)
     if site.type == "COPY":
         return site.length < SHORT_COPY or not site.coherent
-    return site.type in ("DEL", "DUP") and site.length < REACH and not site.coherent
+    return (
+        site.type in ("DEL", "DUP")
+        and site.length < REACH
+        and (not site.coherent or site.tandem or len(site.left_sequence) >= UNTEMPLATED)
+    )
 
 
 def window(site: Site, genome: Genome) -> Window:

@@ -6,7 +6,7 @@ import pandas as pd
 from varhound.arrays import Bools
 from varhound.breakpoints.site import Site
 
-MOST_EDITS = 3  # in the median fragment, at a junction whose two sides are both reference
+MOST_EDITS = 3  # in three quarters of the fragments, at a junction whose two sides are both reference
 USUAL_TIMES, USUAL_PLUS = 2, 0.3  # pairs alone may have this many edits, against the run's usual call
 HEAVIEST = 30  # fragments; a pile-up must not set what is usual
 
@@ -18,8 +18,7 @@ def misfits(sites: list[Site], support: pd.DataFrame) -> Bools:
     """
     names = ["candidate", "type", "family", "precise"]
     table = pd.DataFrame([[getattr(site, name) for name in names] for site in sites], columns=names)
-    split = support[support.split | ~support.groupby("candidate").split.transform("any")]
-    median = table.candidate.map(split.groupby("candidate").edits.median())
+    fewest = table.candidate.map(support.groupby("candidate").edits.quantile(0.25))
     pairs = support[~support.split].groupby("candidate").edits
     table = table.assign(edits=table.candidate.map(pairs.mean()), pairs=table.candidate.map(pairs.size()))
     table["family"] = table.family.where(table.type == "MEI", "")
@@ -27,4 +26,4 @@ def misfits(sites: list[Site], support: pd.DataFrame) -> Bools:
     for _, own in table.dropna().groupby(["type", "family"]):
         usual[own.index] = np.median(np.repeat(own.edits, np.minimum(own.pairs, HEAVIEST).astype(int)))
     by_pairs = ~table.precise.astype(bool) & (table.edits > USUAL_TIMES * usual + USUAL_PLUS)
-    return np.asarray(by_pairs | (~table.type.isin(["MEI", "INS"]) & (median > MOST_EDITS)))
+    return np.asarray(by_pairs | (~table.type.isin(["MEI", "INS"]) & (fewest > MOST_EDITS)))

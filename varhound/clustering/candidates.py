@@ -72,9 +72,10 @@ def candidates(
     facing = list(_facing(junctions, evidence, settings))
     serial, reach = evidence.serial.to_numpy(), np.full(len(evidence), -1)
     entries = np.stack([evidence.side, -evidence.other_side, evidence.other_position], axis=1)
-    hit = (family >= 0) & (evidence.weight.to_numpy() > HALF)
+    hit, young = family >= 0, np.zeros(len(evidence), bool)
+    young[serial[hit & (evidence.weight.to_numpy() > HALF)]] = True
     np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
-    found = Clusters(sites, junctions, facing, family, names.tolist(), entries, serial, reach, settings)
+    found = Clusters(sites, junctions, facing, family, names.tolist(), entries, serial, reach, young, settings)
     listed = [candidate for rule in RULES for candidate in rule(found)]
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
 

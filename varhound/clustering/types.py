@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varhound.arrays import Ints
+from varhound.arrays import Bools, Ints
 from varhound.clustering.clusters import Breakend, Cluster
 from varhound.settings import ClusterSettings
 
@@ -73,6 +73,7 @@ class Clusters:
     entries: Ints  # per row: its side, and the direction and position at which it enters a consensus
     serial: Ints
     element_reach: Ints  # per fragment: the longest copy of an element that it hits, or -1
+    young: Bools  # per fragment: a consensus fits it about as well as the reference does
     settings: ClusterSettings
 
 
@@ -182,8 +183,10 @@ def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
 def _is_element(pair: Facing, found: Clusters) -> bool:
     """The source is one reference copy of an element, so this is an element insertion that resembles it."""
     start, end = pair.source
-    reach = (found.element_reach[found.serial[members]] for members in pair.junctions)
-    return all(np.mean(own >= max(end.low - start.high, 0)) >= FAMILY_SHARE for own in reach)
+    fragments = [found.serial[members] for members in pair.junctions]
+    within = [found.element_reach[own] >= max(end.low - start.high, 0) for own in fragments]
+    young = any(found.young[own].mean() >= FAMILY_SHARE for own in fragments)
+    return young and all(own.mean() >= FAMILY_SHARE for own in within)
 
 
 def _apart(first: Breakend, second: Breakend) -> int:

@@ -13,7 +13,6 @@ from varhound.variants import TYPES
 FEWEST_PAIRS = (6, 4, 3)  # in one sample: unmapped mates are the commonest accident, and then overlong spans
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
-READ_OUT = (0.8, 1.2)  # junction sequences this long, in `min_length`, are no small indel with a noisy end
 MOST_COPIES = 6
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
@@ -54,18 +53,16 @@ def _depth_disagrees(calls: Calls) -> Bools:
 def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
     table, settings = calls.table, calls.settings
-    left, right = (table[name].map(len) for name in ("left_sequence", "right_sequence"))
     measured = table.precise & (table.length > 0) & (table.length_low == table.length_high)
-    read_out = measured | (
-        (np.minimum(left, right) >= READ_OUT[0] * settings.min_length)
-        & (np.maximum(left, right) >= READ_OUT[1] * settings.min_length)
-    )
     imprecise = (table.type != "MEI") & ~table.precise
     short = (table.type == "DEL") & (table.length < STRAY_SPAN)
-    needed = np.select([(table.type == "INS") & ~read_out, imprecise & short, imprecise], FEWEST_PAIRS)
-    spelled = table.type.isin(["MEI", "INS", "BND"]) | (table.tandem & (table.length < settings.depth_length))
+    needed = np.select([(table.type == "INS") & ~measured, imprecise & short, imprecise], FEWEST_PAIRS)
+    spelled = table.type.isin(["MEI", "INS", "BND"]) | (
+        (table.tandem | (table.type == "DUP")) & (table.length < settings.depth_length)
+    )
     unpaired = calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1)
-    unpaired &= ~spelled & (table.length >= 2 * STRAY_SPAN)
+    tailless = (table.type == "MEI") & (table.poly_a == 0) & (table.length >= STRAY_SPAN)
+    unpaired &= tailless | (~spelled & (table.length >= 2 * STRAY_SPAN))
     return np.asarray(((calls.discordant.max(axis=1) < needed) | unpaired) & (settings.evidence == "all"))
 
 
