@@ -171,7 +171,7 @@ properties:
   max_hits:
     type: integer
     minimum: 1
-    default: 30
+    default: 12
     description: Reference hits kept per read. Reads that have more are counted in the report.
   max_placements:
     type: integer
