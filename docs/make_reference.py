@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from varhound import tables
-from varhound.inputs import limits
+from varhound.files import limits
 from varhound.inputs.config import BOUNDS, KINDS
 from varhound.locations import WORKFLOW
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pysam
+from configs import read_config
 
 from varhound.breakpoints.refine import refine
 from varhound.clustering.candidates import cluster
@@ -11,7 +12,7 @@ from varhound.clustering.loci import nominate
 from varhound.genotyping.calls import genotype
 from varhound.genotyping.counts import count_alleles
 from varhound.inputs.alignments import prepare_alignments
-from varhound.inputs.config import read_config, settings
+from varhound.inputs.config import settings
 from varhound.inputs.ploidy import Ploidy
 from varhound.inputs.sheet import read_cohort
 from varhound.layout import Layout

@@ -8,11 +8,11 @@ import re
 from contextlib import suppress
 
 import pytest
+from configs import read_config
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from varhound.errors import UserError
-from varhound.inputs.config import read_config
 from varhound.inputs.divet import read_divet
 from varhound.inputs.genes import Genes
 from varhound.inputs.regions import Regions, read_repeats

@@ -3,10 +3,10 @@ from random import Random
 
 import pysam
 import pytest
+from configs import check_file, read_config
 
 from varhound.errors import UserError
 from varhound.inputs import checks
-from varhound.inputs.config import read_config
 from varhound.reference import genome
 
 BASES = "".join(Random(1).choices("ACGT", k=1000))
@@ -45,7 +45,7 @@ def study(tmp_path, monkeypatch):
 
 
 def check(study, **overrides):
-    return checks.check_file(study / "config.yaml", overrides)
+    return check_file(study / "config.yaml", overrides)
 
 
 def test_a_sound_study_has_nothing_to_say_and_nothing_is_written(study):

@@ -3,10 +3,11 @@ import json
 from pathlib import Path
 
 import pytest
+from configs import load_config, read_config
 
 from varhound import settings as groups
 from varhound.errors import UserError
-from varhound.inputs.config import defaults, load_config, read_config, settings
+from varhound.inputs.config import defaults, settings
 
 BASIC = {"reference": "ref.fa", "samples": "samples.tsv", "elements": "elements.fa"}
 YAML = "reference: ref.fa\nsamples: samples.tsv\nelements: elements.fa\n"

@@ -7,15 +7,15 @@ from random import Random
 
 import pysam
 import pytest
+from configs import check_file
 from stages import Stages, passing
 from test_doors import assert_refused
 
 from varhound.demo.events import deletion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
 from varhound.errors import UserError
-from varhound.inputs import checks
+from varhound.files.compression import COPY_AGAIN
 from varhound.inputs.alignments import Alignments
-from varhound.reference.compression import COPY_AGAIN
 
 SHEETS = {
     "bam": "sample,alignments\na,a.bam\n",
@@ -154,7 +154,7 @@ def test_a_run_stops_at_a_cut_that_lies_beyond_its_checks(study, varhound):
     config = study("gzip")
     path, outdir = config.with_name("a_R2.fastq.gz"), config.with_name("out")
     cut(path, path.stat().st_size - 1000)
-    assert checks.check_file(config) == []
+    assert check_file(config) == []
     terminal = varhound("run", config, "--outdir", outdir, "--cores", 2, status=1)
     assert_refused(terminal, f"Error: {path}, record 7,", "is cut short", COPY_AGAIN)
     assert not [*outdir.glob("calls*"), *outdir.rglob("alignments.*")]

@@ -4,7 +4,7 @@ import pytest
 from varhound import store
 from varhound.dna import fragment_id
 from varhound.errors import UserError
-from varhound.inputs import text
+from varhound.files import text
 from varhound.inputs.divet import read_divet, write_divet
 from varhound.reference.genome import prepare_genome
 from varhound.tables import LIBRARIES, PLACEMENTS

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from random import Random
 
+from configs import read_config
 from conftest import ROOT, run_python
 from test_dfam import server  # noqa: F401
 
@@ -15,7 +16,7 @@ from varhound import __version__
 from varhound.demo import events
 from varhound.demo.compare import passing_calls
 from varhound.demo.simulate import Person, random_bases, write_study
-from varhound.inputs.config import defaults, read_config
+from varhound.inputs.config import defaults
 from varhound.run import Run
 
 ODD_FOLDER = """my 'odd' "{folder}" $HOME <x>"""

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from varhound.dna import reverse_complement
 from varhound.errors import UserError
-from varhound.inputs import limits
+from varhound.files import limits
 from varhound.reference.chrn import SPACER, ChrN, build_chrn, read_elements
 from varhound.reference.consensus import without_tail
 from varhound.reference.genome import Genome

@@ -12,8 +12,9 @@ import pysam
 import pytest
 
 from varhound.errors import UserError
+from varhound.files import compression
 from varhound.parallel import ordered_map
-from varhound.reference import compression, genome, indexes
+from varhound.reference import genome, indexes
 from varhound.reference.genome import Genome, peek_checksums, peek_contigs, prepare_genome
 
 CONTIGS = {"chr1": "ACGTRYNNACGTTGCAK" * 9, "HLA-A*01:01": "GATTACA", "gi|7|x": "T", "chrN": "CCGG" * 30}

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pysam
 import pytest
+from configs import check_file
 from conftest import run_python
 from stages import Stages, passing
 from test_doors import assert_refused
@@ -27,7 +28,6 @@ from varhound.demo.simulate import (
     write_study,
 )
 from varhound.dna import reverse_complement
-from varhound.inputs import checks
 from varhound.output.evidence import merge_evidence
 from varhound.report.page import write_report
 from varhound.run import Run
@@ -87,7 +87,7 @@ def test_a_packed_reference_in_a_read_only_folder_gives_the_same_calls(realign, 
     folder.chmod(0o555)
     before = set(folder.iterdir())  # root may write here all the same
     keys = {"reference": str(folder / "reference.fa.gz"), "samples": str(folder / "samples.tsv")}
-    assert checks.check_file(config, keys) == []
+    assert check_file(config, keys) == []
     assert list(map(str, Stages(config, tmp_path / "out", **keys).call())) == list(map(str, clean.call()))
     assert set(folder.iterdir()) == before
     assert_found(clean)
@@ -122,7 +122,7 @@ def test_contigs_that_only_one_side_has_cost_a_warning_and_no_call(realign, tmp_
     write_fastq(pairs() + list(read_pairs(random, [virus], Sequencing())), *(tmp_path / name for name in FASTQ))
     realign("minimap2")
     write_fasta(GENOME | {"MT": random_bases(random, 3000)}, tmp_path / "reference.fa")
-    extra, missing = checks.check_file(config)
+    extra, missing = check_file(config)
     assert "the reference lacks EBV" in extra
     assert "lacks the reference's MT" in missing
     assert_found(Stages(config, tmp_path / "out"))

@@ -6,7 +6,7 @@ from random import Random
 import pysam
 import pytest
 
-from varhound.reference.compression import BGZF_END
+from varhound.files.compression import BGZF_END
 from varhound.scan.blocks import starting_in
 from varhound.scan.flags import IGNORED
 from varhound.scan.sieve import Sieve

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from varhound.errors import UserError
-from varhound.inputs import limits
+from varhound.files import limits
 from varhound.inputs.identifiers import sample_id
 from varhound.inputs.sheet import examine_sheet, read_cohort
 

@@ -6,7 +6,7 @@ import pysam
 import pytest
 
 from varhound.errors import UserError
-from varhound.inputs import text
+from varhound.files import text
 
 CONTENT = "sample\tZoë\n\nlast\n"
 FORMS = {

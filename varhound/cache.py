@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from varhound.reference.locks import locked
+from varhound.files.locks import locked
 
 
 def stamp(path: Path | str | None) -> dict[str, str | int] | None:

@@ -22,9 +22,9 @@ from pysam.utils import SamtoolsError
 
 from varhound.atomic import atomic
 from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.files.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
 from varhound.inputs.contigs import checksum_problems, contig_problems, contig_warnings
 from varhound.inputs.fastq import LONG_READ
-from varhound.reference.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
 from varhound.reference.genome import Genome, fai, peek_checksums, write_fasta
 
 # The last bytes of the container that closes a CRAM, by major version.

@@ -20,19 +20,19 @@ import pysam
 
 from varhound.cohort import Cohort, Unit
 from varhound.errors import Problem, UserError, raise_all, refuse
-from varhound.inputs import text
+from varhound.files import text
+from varhound.files.compression import blocks, first_bytes
+from varhound.files.paths import file_problems, folder_problems
+from varhound.files.spelling import listing
 from varhound.inputs.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
-from varhound.inputs.config import DFAM_HUMAN, examine_file
+from varhound.inputs.config import DFAM_HUMAN
 from varhound.inputs.divet import read_placements
 from varhound.inputs.fastq import inspect_fastq, peek_read_length
 from varhound.inputs.genes import read_genes
-from varhound.inputs.paths import file_problems, folder_problems
 from varhound.inputs.ploidy import Ploidy
 from varhound.inputs.regions import read_bed, read_segments
 from varhound.inputs.sheet import examine_sheet
-from varhound.inputs.spelling import listing
 from varhound.reference.chrn import read_elements
-from varhound.reference.compression import blocks, first_bytes
 from varhound.reference.genome import peek_contigs
 from varhound.selection import TWO_SAMPLE_METHODS
 
@@ -63,11 +63,6 @@ class Findings:
             yield
         except UserError as error:
             self.problems += error.problems
-
-
-def check_file(config_path: Path, overrides: Mapping[str, Any] | None = None) -> list[str]:
-    """As `check`, with the problems of the config file itself in the same list."""
-    return check(*examine_file(config_path, overrides))
 
 
 def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:

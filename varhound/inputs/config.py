@@ -17,10 +17,10 @@ from typing import Any, TypeVar
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from varhound.errors import Problem, raise_all, refuse
-from varhound.inputs import text
-from varhound.inputs.paths import locate
-from varhound.inputs.spelling import quoted, suggest
+from varhound.errors import Problem, refuse
+from varhound.files import text
+from varhound.files.paths import locate
+from varhound.files.spelling import quoted, suggest
 from varhound.locations import WORKFLOW
 
 Settings = TypeVar("Settings")
@@ -44,23 +44,6 @@ BOUNDS = {
     "minItems": "a list of at least {}",
     "maxItems": "a list of at most {}",
 }
-
-
-def load_config(raw: Mapping[str, Any], base: Base) -> dict[str, Any]:
-    """The validated config, with defaults filled in and paths made absolute.
-
-    `base` is the folder that relative paths start from, or one per key. A key without one starts from here.
-    """
-    config, problems = examine(raw, base, "config")
-    raise_all(problems)
-    return config
-
-
-def read_config(path: Path, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """The config in a file. Paths in `overrides`, and the default `outdir`, are relative to the current folder."""
-    config, problems = examine_file(path, overrides)
-    raise_all(problems)
-    return config
 
 
 def defaults() -> dict[str, Any]:

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from varhound.errors import refuse
-from varhound.inputs.spelling import listing
+from varhound.files.spelling import listing
 
 REMEDY = "Use a file made for this reference, or rename its contigs."
 

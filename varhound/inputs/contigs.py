@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from varhound.errors import Problem
-from varhound.inputs.spelling import listing
+from varhound.files.spelling import listing
 
 SAME_REFERENCE = "Set `reference` to the FASTA that the reads were aligned to."
 SHOWN = 3

@@ -20,10 +20,10 @@ from numpy.typing import NDArray
 from varhound import store
 from varhound.atomic import atomic
 from varhound.dna import fragment_id
-from varhound.inputs import text
+from varhound.files import text
+from varhound.files.spelling import quoted
 from varhound.inputs.contig_names import unknown_contigs
 from varhound.inputs.regions import span
-from varhound.inputs.spelling import quoted
 from varhound.reference.genome import Genome
 from varhound.tables import FULL_WEIGHT, LIBRARIES, PLACEMENTS
 

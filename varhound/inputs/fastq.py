@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import median_low
 
 from varhound.errors import UserError, refuse
-from varhound.reference.compression import BGZF_END, COPY_AGAIN, blocks, cut_short, ends_with, first_bytes, is_bgzf
+from varhound.files.compression import BGZF_END, COPY_AGAIN, blocks, cut_short, ends_with, first_bytes, is_bgzf
 
 PEEKED = 5000
 LONG_READ = 1000

@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 
 from varhound.errors import refuse
-from varhound.inputs import text
+from varhound.files import text
+from varhound.files.spelling import quoted
 from varhound.inputs.regions import Interval, keyed, span, tabulate
-from varhound.inputs.spelling import quoted
 
 REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons among the features."
 EXONS = {"exon", "cds", "noncoding_exon", "five_prime_utr", "three_prime_utr", "utr", "5utr", "3utr"}

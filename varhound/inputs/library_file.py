@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from varhound.errors import Problem
-from varhound.inputs.spelling import quoted
+from varhound.files.spelling import quoted
+from varhound.files.text import place
 from varhound.inputs.spreadsheet import Row
-from varhound.inputs.text import place
 
 LIBRARY = re.compile(
     r"\s*\S+\s+(?P<sample>\S+)\s+(?P<divet>\S.*?)\s+(?P<fragment_min>[\d.]+)\s+(?P<fragment_max>[\d.]+)\s+\d+\s*"

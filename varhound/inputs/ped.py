@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from varhound.errors import Problem
-from varhound.inputs import text
+from varhound.files import text
+from varhound.files.spelling import listing, quoted
 from varhound.inputs.pedigree import NOTHING, PARENTS, SEXES, STATES, Person, code, composed, describe
-from varhound.inputs.spelling import listing, quoted
 from varhound.inputs.spreadsheet import DELIMITERS, Columns, Row, find_header, plain, read_rows, split
 
 ORDER = ("family", "sample", "father", "mother", "sex", "affected")

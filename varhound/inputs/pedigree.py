@@ -12,10 +12,10 @@ from typing import Any
 
 from varhound.cohort import Sample
 from varhound.errors import Problem
+from varhound.files.spelling import quoted, suggest
+from varhound.files.text import whole_number
 from varhound.inputs.identifiers import sample_id
-from varhound.inputs.spelling import quoted, suggest
 from varhound.inputs.spreadsheet import Row
-from varhound.inputs.text import whole_number
 
 TRAITS = ("father", "mother", "sex", "family", "affected", "population", "normal")
 PARENTS = {"father": "male", "mother": "female"}

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from varhound.arrays import Bools, Ints
 from varhound.cohort import Sample
 from varhound.errors import Problem, raise_all
+from varhound.files.spelling import quoted, suggest
 from varhound.inputs.regions import Regions
-from varhound.inputs.spelling import quoted, suggest
 
 ABSENT = -2  # equals no contig, nor the -1 of an unmapped read
 

@@ -14,9 +14,9 @@ import pandas as pd
 
 from varhound.arrays import Bools, Ints
 from varhound.errors import Problem, raise_all
-from varhound.inputs import limits, text
+from varhound.files import limits, text
+from varhound.files.spelling import quoted
 from varhound.inputs.contig_names import unknown_contigs
-from varhound.inputs.spelling import quoted
 from varhound.inputs.spreadsheet import split
 
 Interval = tuple[str, int, int, str]  # contig, start, end, name

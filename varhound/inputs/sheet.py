@@ -15,13 +15,13 @@ import yaml
 
 from varhound.cohort import Cohort, Unit
 from varhound.errors import Problem, UserError, raise_all, refuse
-from varhound.inputs import limits, text
+from varhound.files import limits, text
+from varhound.files.paths import file_problems, locate
+from varhound.files.spelling import nearest, quoted
 from varhound.inputs.identifiers import unit_id
 from varhound.inputs.library_file import is_library_file, library_rows
-from varhound.inputs.paths import file_problems, locate
 from varhound.inputs.ped import apply_ped
 from varhound.inputs.pedigree import NOTHING, TRAITS, composed, describe, relate
-from varhound.inputs.spelling import nearest, quoted
 from varhound.inputs.spreadsheet import Columns, Header, Row, find_header, plain, read_rows
 from varhound.locations import WORKFLOW
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.errors import Problem
-from varhound.inputs.spelling import quoted
-from varhound.inputs.text import place
+from varhound.files.spelling import quoted
+from varhound.files.text import place
 
 DELIMITERS = "\t,;| "
 BLANKS = " \t\n\xa0\u200b\u202f\u3000\ufeff"

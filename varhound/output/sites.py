@@ -13,9 +13,9 @@ from urllib.parse import unquote
 from varhound import store
 from varhound.breakpoints.site import Site
 from varhound.errors import refuse
+from varhound.files.compression import blocks
 from varhound.output.records import MATE_SUFFIXES, STRANDS
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION
-from varhound.reference.compression import blocks
 from varhound.reference.genome import Genome
 from varhound.tables import SITES, SUPPORT
 from varhound.variants import INSERTIONS, TYPES

@@ -18,7 +18,7 @@ from urllib.request import Request, urlopen
 
 from varhound.atomic import atomic
 from varhound.errors import UserError, refuse
-from varhound.reference.locks import locked
+from varhound.files.locks import locked
 
 # The three L1 pieces are joined when chrN is built.
 ACTIVE_HUMAN = {

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from varhound.arrays import Ints, run_starts
 from varhound.errors import Problem, raise_all
-from varhound.inputs.spelling import suggest
+from varhound.files.spelling import suggest
 from varhound.reference.consensus import element_stem, join_pieces
 from varhound.reference.library import Entry, clean_name
 

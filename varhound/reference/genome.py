@@ -20,9 +20,9 @@ import numpy as np
 from varhound.arrays import Bools, Ints
 from varhound.atomic import atomic
 from varhound.errors import UserError, raise_all, refuse
-from varhound.inputs import limits
-from varhound.reference.compression import blocks
-from varhound.reference.locks import locked
+from varhound.files import limits
+from varhound.files.compression import blocks
+from varhound.files.locks import locked
 
 LETTERS = b"ACGTNRYSWKMBDHVX-"
 CLEAN = bytes(code if code in LETTERS else 0 for code in bytes(range(256)).upper())

@@ -20,8 +20,8 @@ import mappy
 
 from varhound.atomic import atomic
 from varhound.errors import UserError, refuse
+from varhound.files.locks import locked
 from varhound.reference.genome import Genome, fai, write_fasta
-from varhound.reference.locks import locked
 
 GENOME_K, GENOME_W = 19, 12
 # Four times bowtie's usual table of offsets: a sixth faster on repeats, for 0.75 more bytes per base.

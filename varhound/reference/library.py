@@ -12,7 +12,7 @@ from itertools import chain, dropwhile
 from pathlib import Path
 
 from varhound.errors import raise_all, refuse
-from varhound.inputs import limits, text
+from varhound.files import limits, text
 
 GIVE_LIBRARY = "Give consensus sequences as DNA in FASTA or EMBL format."
 # The longest known elements, the Starships of fungi, reach 700 kb.

@@ -18,7 +18,7 @@ import pysam
 from numpy.lib.stride_tricks import sliding_window_view
 
 from varhound.arrays import Bools, Ints, expand
-from varhound.reference.compression import BGZF_END
+from varhound.files.compression import BGZF_END
 
 FIELDS = np.dtype(
     [

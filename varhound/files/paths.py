@@ -11,7 +11,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from varhound.errors import Problem
-from varhound.inputs.spelling import nearest
+from varhound.files.spelling import nearest
 
 
 def locate(typed: str, base: Path) -> Path:

@@ -19,9 +19,9 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from varhound.errors import Problem, UserError, raise_all, refuse
-from varhound.inputs import limits
-from varhound.inputs.paths import file_problems
-from varhound.inputs.spelling import quoted
+from varhound.files import limits
+from varhound.files.paths import file_problems
+from varhound.files.spelling import quoted
 
 Record = TypeVar("Record")
 

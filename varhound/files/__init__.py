@@ -1,0 +1,1 @@
+"""What every reader and writer of outside files needs, whatever the file holds."""
