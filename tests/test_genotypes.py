@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound.cohort import Cohort, Sample
+from varhound import store
+from varhound.breakpoints.site import Site
+from varhound.cohort import Cohort, Sample, Unit
 from varhound.genotyping import pedigree
+from varhound.genotyping.calls import genotype
 from varhound.genotyping.genotypes import from_counts
 from varhound.inputs.config import settings
+from varhound.inputs.ploidy import Ploidy
 from varhound.settings import GenotypeSettings
-from varhound.tables import COUNTS
+from varhound.tables import CALLS, COUNTS, SITES, SUPPORT
 
 TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
 PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
@@ -74,6 +78,22 @@ def test_de_novo_does_not_depend_on_the_order_of_siblings():
     first, second = genotyped(family, clear, faint, *parents), genotyped(family, faint, clear, *parents)
     assert first["dq"][0] == second["dq"][1] > 0
     assert first["copies"][2:] == second["copies"][2:] == [0, 0]
+
+
+@pytest.mark.parametrize("others", [(20, 25), (40, 0)], ids=["inherited", "new"])
+def test_many_clear_de_novo_variants_raise_the_prior_for_a_doubtful_one(others, tmp_path):
+    reads = np.array([[(20, 25), (6, 0), (6, 0)]] + [[(20, 25), others, (40, 0)]] * 50)
+    sites = [Site("MEI", 0, 1000 * n, 1000 * n, length=300, precise=True) for n in range(1, len(reads) + 1)]
+    paths = {name: tmp_path / name for name in ("sites", "support", "calls", "genotypes", *"cfm")}
+    store.write(SITES, store.build(SITES, pd.DataFrame(sites)), paths["sites"])
+    store.write(SUPPORT, store.from_rows(SUPPORT, []), paths["support"])
+    for number, name in enumerate("cfm"):
+        counts = dict.fromkeys(COUNTS.columns, 0) | {"ref": reads[:, number, 0], "alt": reads[:, number, 1]}
+        store.write(COUNTS, store.build(COUNTS, counts), paths[name], complete=True)
+    cohort = Cohort(TRIO.samples, tuple(Unit(name, name) for name in "cfm"))
+    inputs = paths["sites"], paths["support"], [paths[name] for name in "cfm"], Ploidy(["1"], np.array([10**6]))
+    genotype(cohort, *inputs, paths["calls"], paths["genotypes"], settings(GenotypeSettings))
+    assert store.read(CALLS, paths["calls"]).de_novo[0] == (others[1] == 0)
 
 
 def test_a_son_may_have_a_de_novo_variant_on_y():

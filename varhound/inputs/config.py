@@ -65,7 +65,10 @@ def examine_file(path: Path, overrides: Mapping[str, Any] | None = None) -> tupl
 
 
 def examine(raw: Mapping[str, Any], base: Base, where: str) -> tuple[dict[str, Any], list[Problem]]:
-    """The usable part of a config, and its problems. A path that is wrong or missing is None."""
+    """The usable part of a config, and its problems. A path that is wrong or missing is None.
+
+    `base` is the folder that relative paths start from, or one per key. A key without one starts from here.
+    """
     rules, config = _rules(), dict.fromkeys(_schema()["required"]) | defaults()
     problems, wrong = [], set()
     for key, given in raw.items():
