@@ -19,7 +19,7 @@ from varhound.tables import CALLS, COUNTS, GENOTYPES, SITES, SUPPORT
 BATCH_CELLS = 1_000_000
 # Where new variants are common, as in a mutator line, expectation-maximisation raises the de novo prior to their
 # share of the clean sites. The configured prior weighs as much as this many sites.
-RATE_ROUNDS, PRIOR_TRIALS = 3, 100
+RATE_ROUNDS, PRIOR_TRIALS = 8, 100
 log = logging.getLogger(__name__)
 
 
