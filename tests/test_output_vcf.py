@@ -154,7 +154,7 @@ def test_bytes_depend_on_neither_folder_nor_block_size(run, tmp_path, monkeypatc
 def test_a_long_contig_gets_a_csi_index(tmp_path, monkeypatch, program):
     run = finished_run(tmp_path, EVERY_KIND)
     with monkeypatch.context() as patch:
-        patch.setattr(indexed, "LONGEST_PLAIN", 1000)
+        patch.setattr(indexed, "BAI_REACH", 1000)
         path = write_calls(run).vcf
     assert gzip.decompress((tmp_path / "calls.vcf.gz.csi").read_bytes())[:3] == b"CSI"
     done = subprocess.run([program("bcftools"), "view", "-Hr", "chr1:1000", path], capture_output=True, check=True)

@@ -16,7 +16,7 @@ from varhound.signatures import ELEMENT
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
 TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
-CLIPS_EXPECTED = 10  # fragments
+CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 MOST_READS = 30
 CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
 
@@ -55,7 +55,7 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
         and not (left.sequence and right.sequence)
         and not (five and five.exact and five.position <= CONSENSUS_END)
     ):
-        site.two_sided &= not _expects_clips(rows, context)
+        site.two_sided &= len(set(rows.serial)) * context.split_share < CLIPS_EXPECTED
 
     site.element_end = (
         min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole
@@ -81,12 +81,6 @@ def tail_length(outward: str) -> int:
         elif score < best - 8 or score < 0:
             break
     return length if best >= SHORTEST_TAIL else 0
-
-
-def _expects_clips(rows: Rows, context: Context) -> bool:
-    """With this many fragments of long reads, some read crosses each junction of a true insertion."""
-    long = max(map(len, rows.sequence)) >= context.settings.short_read
-    return context.settings.evidence == "all" and long and len(set(rows.serial)) >= CLIPS_EXPECTED
 
 
 def _entry(flank: Flank, family: str, site: int, context: Context) -> Entry | None:

@@ -63,8 +63,10 @@ def refine(
 ) -> None:
     reference = Genome(genome)
     segments = read_repeats(repeats, reference.names) if repeats else None
-    context = Context(reference, ElementMapper(chrn, settings, 1, JUNCTION_HITS), Subfamilies(chrn), segments, settings)
-    given = _given(evidence, members, assigned)
+    given, elements = _given(evidence, members, assigned), ElementMapper(chrn, settings, 1, JUNCTION_HITS)
+    context = Context(
+        reference, elements, Subfamilies(chrn), segments, settings, given.split.sum() / max(len(given), 1)
+    )
     sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     for site, misfit in zip(sites, misfits(sites, support).tolist(), strict=True):

@@ -54,6 +54,7 @@ class Context:
     subfamilies: Subfamilies
     repeats: pd.DataFrame | None
     settings: SiteSettings
+    split_share: float  # of all selected signatures
 
 
 def commonest(values: Iterable[Value], weights: Iterable[int]) -> Value:
