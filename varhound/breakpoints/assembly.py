@@ -24,7 +24,7 @@ REACH = 700  # reads are taken from this far around the site
 WINDOW = 2500  # and the contig's ends are sought this far around
 END = 200  # the part of the contig that places each end
 ANCHOR, ANCHOR_LEAD, LOOSE = 40, 4, 12
-MOST_READS = 400
+MOST_READS = 300
 SHORT_COPY = 500
 SEEDS = 2
 UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
@@ -34,7 +34,8 @@ def is_doubtful(site: Site) -> bool:
     if site.type == "MEI":
         return not site.poly_a and (site.tandem or not site.coherent or not site.two_sided)
     if site.type == "INS":
-        return site.precise and (not site.length or site.length_low != site.length_high)
+        bridged = site.length_low == site.length_high > 0 and site.left_sequence and site.right_sequence
+        return site.precise and not bridged
     if site.type == "COPY":
         return site.length < SHORT_COPY or not site.coherent
     return (
@@ -49,7 +50,7 @@ def window(site: Site, genome: Genome) -> Window:
 
 
 def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min_quality: int) -> Site:
-    """The site as the reads spell it, or unchanged if they do not."""
+    """The site as the reads spell it, or as it was if they do not."""
     origin = site.start - WINDOW
     reference = genome.fetch(site.contig, origin, site.end + WINDOW)
     odd = [read for read in reads if _differs(read, reference, origin)]
@@ -62,6 +63,8 @@ def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min
     for seed in _seeds(odd, site, min_quality):
         if found := _read_off(assemble(seed, sequences), reference, origin, site, genome):
             return found
+    if site.type in ("DEL", "DUP") and len(site.left_sequence) >= SHORTEST_OVERLAP:  # it rests on one clip's far end
+        return replace(site, coherent=False)
     return site
 
 

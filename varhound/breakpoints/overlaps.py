@@ -13,7 +13,7 @@ SHORTEST_OVERLAP = 40
 MOST_MISMATCHES = 2
 MISMATCH_COST = 30  # bases of overlap: in a repeat, a shorter exact overlap beats a longer one with a mismatch
 VOTERS = 4
-LONGEST_CONTIG = 3000
+LONGEST_SIDE = 900  # bases added to either end of the seed
 
 
 def assemble(seed: str, reads: list[str]) -> str:
@@ -28,7 +28,8 @@ def _extend(contig: str, reads: list[str]) -> str:
         for offset in (0, WORD):
             starts[read[offset : offset + WORD]].append((number, offset))
     longest, used = max(map(len, reads), default=0), set[int]()
-    while len(contig) < LONGEST_CONTIG:
+    limit = len(contig) + LONGEST_SIDE
+    while len(contig) < limit:
         found: list[tuple[int, int, int]] = []
         for at in range(max(0, len(contig) - longest), len(contig) - SHORTEST_OVERLAP + WORD + 1):
             if len(found) >= VOTERS and -found[VOTERS - 1][0] > len(contig) - at:

@@ -20,7 +20,7 @@ from varhound.breakpoints.site import Site
 from varhound.breakpoints.subfamily import Subfamilies
 from varhound.inputs.alignments import Alignments
 from varhound.inputs.regions import Regions, read_repeats
-from varhound.mapping.mappers import ElementMapper
+from varhound.mapping.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.parallel import ordered_map
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
@@ -39,7 +39,6 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
     "BND": rearrangements.breakend,
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
-JUNCTION_HITS = 6  # enough to see both terminal repeats of an LTR element
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -63,7 +62,7 @@ def refine(
 ) -> None:
     reference = Genome(genome)
     segments = read_repeats(repeats, reference.names) if repeats else None
-    given, elements = _given(evidence, members, assigned), ElementMapper(chrn, settings, 1, JUNCTION_HITS)
+    given, elements = _given(evidence, members, assigned), ElementMapper(chrn, settings, 1, FOR_JUNCTIONS)
     context = Context(
         reference, elements, Subfamilies(chrn), segments, settings, given.split.sum() / max(len(given), 1)
     )

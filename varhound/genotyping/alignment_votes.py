@@ -39,6 +39,7 @@ class Poll:
         self.file, self.genome, self.libraries, self.max_tsd = file, genome, libraries, settings.max_tsd
         self.mask = quality_mask(settings.min_base_quality)
         self.reach = max(row.max_span for row in libraries.rows)
+        self.read_length = min(row.read_length for row in libraries.rows) - ANCHOR
         self.shortest, self.longest = libraries.ordinary_spans()
 
     def at(self, sites: list[Site], fitting: list[set[int]]) -> list[Votes]:
@@ -51,7 +52,7 @@ class Poll:
         ]
 
     def _window(self, probe: Probe) -> Window:
-        return self.genome.names[probe.contig], probe.low - self.reach, probe.high + self.reach
+        return self.genome.names[probe.contig], probe.low - self.reach, probe.high + self.reach - self.read_length
 
     def _votes(self, site: Site, probes: list[tuple[Probe, list[pysam.AlignedSegment]]], fitting: set[int]) -> Votes:
         votes = Votes()

@@ -14,6 +14,7 @@ FEWEST_PAIRS = (6, 4, 3)  # in one sample: unmapped mates are the commonest acci
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
 MOST_COPIES = 6
+MOST_FRAGMENTS = 5  # times those of the median call
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 
 
@@ -47,6 +48,8 @@ def _depth_disagrees(calls: Calls) -> Bools:
     asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
     collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here
     element = (table.family != "") & ~table.tandem  # its depth is that of all its family's copies
+    carried = calls.fragments.max(axis=1)
+    collapsed |= table.tandem.to_numpy() & (carried > MOST_FRAGMENTS * np.median(carried))
     return np.asarray(((asked & (change < LEAST_DEPTH_CHANGE)) | collapsed) & ~element)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from varhound.scan.reads import MISMATCH_COST
 
 SEED = 11
+SEEDS = 5  # about so many are spread over a long query
 DIAGONALS_PER_SEED = 40
 
 
@@ -58,7 +59,7 @@ def _diagonals(query: str, window: str, expected: int) -> list[int]:
     """Where the query's seeds occur. In a repeat, the occurrences nearest to `expected` are taken."""
     found = set()
     last = len(query) - SEED
-    for offset in (*range(0, last, SEED), last) if last >= 0 else ():
+    for offset in (*range(0, last, max(SEED, last // SEEDS)), last) if last >= 0 else ():
         seed, middle = query[offset : offset + SEED], max(0, expected + offset)
         after, before = middle - 1, middle
         for _ in range(DIAGONALS_PER_SEED // 2):

@@ -32,7 +32,17 @@ from varhound.tables import HITS
 
 log = logging.getLogger(__name__)
 BATCH = 2000
-ELEMENT_HITS = 1  # secondary hits asked of chrN: a read hits every subfamily, and only the family matters here
+
+
+class Search(NamedTuple):
+    """How hard mappy looks on chrN: one seed per `window` words, and so many `secondary` hits."""
+
+    window: int
+    secondary: int
+
+
+# A read hits every subfamily, and only its family matters. A junction must see both terminal repeats of an LTR element.
+FOR_READS, FOR_CLIPS, FOR_JUNCTIONS = Search(7, 0), Search(4, 1), Search(4, 6)
 
 
 class Hit(NamedTuple):
@@ -104,14 +114,14 @@ def reference_mapper(genome: Genome, settings: MappingSettings, threads: int) ->
 class ElementMapper(Mapper):
     """Hits on chrN, as positions within a consensus: the best one per family."""
 
-    def __init__(self, chrn: ChrN, settings: MappingSettings, threads: int, most: int = ELEMENT_HITS) -> None:
+    def __init__(self, chrn: ChrN, settings: MappingSettings, threads: int, search: Search = FOR_CLIPS) -> None:
         super().__init__(chrn.path, None, settings, threads)
-        self.chrn, self.most = chrn, most
+        self.chrn, self.search, self.most = chrn, search, max(search.secondary, 1)
 
     @cached_property
     def aligner(self) -> Any:
-        options = {"k": 13, "w": 4, "min_cnt": 1, "min_chain_score": 16, "min_dp_score": 30, "best_n": self.most}
-        return mappy.Aligner(str(self.fasta), preset="sr", **options)
+        options = {"k": 13, "w": self.search.window, "min_cnt": 1, "min_chain_score": 16, "min_dp_score": 30}
+        return mappy.Aligner(str(self.fasta), preset="sr", best_n=self.search.secondary, **options)
 
     def best(self, sequences: Sequence[str], read_lengths: np.ndarray | None = None) -> pd.DataFrame:
         """Give `read_lengths` for reads, and none for clips."""

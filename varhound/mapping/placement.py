@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from varhound import store
+from varhound.arrays import Bools
 from varhound.mapping.clips import LOOSE_END
 from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper, without_reference
 from varhound.reference.chrn import ChrN
@@ -21,6 +22,7 @@ from varhound.settings import MappingSettings
 from varhound.tables import CLIPS, HITS, READS
 
 SAME_PLACE = 20
+OLD = 0.35  # of a read's length, as its score on chrN
 YOUNG = 0.75  # a clip that scores this share of its length on chrN would have countless hits on the reference
 log = logging.getLogger(__name__)
 
@@ -38,14 +40,14 @@ def place(
     settings: MappingSettings,
     threads: int,
 ) -> None:
-    table, reference = store.read(READS, reads), Genome(genome)
+    table, element_table, reference = store.read(READS, reads), store.read(HITS, element_hits), Genome(genome)
     mapper = reference_mapper(reference, settings, threads)
 
     sequences = bodies(table)
-    on_chrn = without_reference(store.read(HITS, element_hits), sequences)
+    on_chrn = without_reference(element_table, sequences)
     explained = (on_chrn >= settings.min_piece) & (on_chrn >= scores(table) - settings.score_margin)
     ambiguous = ~is_unique(table, settings) | ~reference.primary[table.contig]
-    chosen = np.flatnonzero(ambiguous & ~explained)
+    chosen = np.flatnonzero(ambiguous & ~explained & ~in_old_element(table, element_table, settings))
     log.info("mapping %d of %d reads", len(chosen), len(table))
     found = mapper.of_reads([sequences[index] for index in chosen], lengths(table))
     hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
@@ -62,6 +64,15 @@ def place(
     hits, capped = _near_best([local, found.assign(query=chosen[found["query"]])], reference, settings)
     store.write(HITS, hits, out_clip_hits, capped=capped)
     store.write(HITS, elements, out_clip_element_hits)
+
+
+def in_old_element(reads: pd.DataFrame, element_hits: pd.DataFrame, settings: MappingSettings) -> Bools:
+    """Long reads that lie mostly in an element, and that their aligner could not place at all.
+
+    Listing their hits would be most of this stage's work, and would end in too many to anchor a call.
+    """
+    within = best_scores(element_hits, len(reads)) >= OLD * lengths(reads)
+    return np.asarray(within & (reads.mapq == 0) & (lengths(reads) >= settings.short_read))
 
 
 def _own_hits(reads: pd.DataFrame) -> pd.DataFrame:

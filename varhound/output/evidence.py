@@ -19,7 +19,7 @@ def merge_evidence(cohort: Cohort, bams: list[Path], out_bam: Path) -> None:
         with pysam.AlignmentFile(str(pooled), "wb0", header=header) as out:
             for bam, sample in zip(bams, cohort.unit_samples, strict=True):
                 _copy(bam, cohort.samples[sample].id, out)
-        pysam.sort("--no-PG", "-O", "bam", "-o", str(scratch), str(pooled))
+        pysam.sort("--no-PG", "-O", "bam", "-l", "1", "-o", str(scratch), str(pooled))
 
 
 def _header(cohort: Cohort, bams: list[Path]) -> pysam.AlignmentHeader:

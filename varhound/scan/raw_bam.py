@@ -106,7 +106,7 @@ def decoded(header: bytes, packed: bytes) -> Iterator[pysam.AlignedSegment]:
 
 def _blocks(path: Path, address: int) -> Iterator[tuple[int, bytearray]]:
     """Each BGZF block that holds data, with its address in the file."""
-    with path.open("rb") as file:
+    with path.open("rb", buffering=1 << 17) as file:
         file.seek(address)
         while header := file.read(BGZF_HEADER):
             block = header + file.read(max(int.from_bytes(header[-2:], "little") + 1 - BGZF_HEADER, 0))

@@ -8,6 +8,7 @@ import pandas as pd
 from varhound import store
 from varhound.dna import reverse_complement
 from varhound.inputs.divet import read_divet
+from varhound.mapping.placement import in_old_element
 from varhound.reference.genome import Genome
 from varhound.scan.reads import bodies, is_unique
 from varhound.scan.statistics import Libraries
@@ -36,7 +37,9 @@ def from_reads(
 ) -> None:
     table, piles, statistics = store.read(READS, reads), store.read(CLIPS, clips), Libraries(libraries)
     unique = is_unique(table, settings)
-    of_reads = weigh(store.read(HITS, read_hits), store.read(HITS, element_hits), bodies(table), unique, settings)
+    in_elements = store.read(HITS, element_hits)
+    of_reads = weigh(store.read(HITS, read_hits), in_elements, bodies(table), unique, settings)
+    of_reads.reference["anchor"] &= ~in_old_element(table, in_elements, settings)[of_reads.reference["query"]]
     on_reference, on_chrn = store.read(HITS, clip_hits), store.read(HITS, clip_element_hits)
     of_clips = weigh(on_reference, on_chrn, piles.sequence.tolist(), np.ones(len(piles), bool), settings)
 

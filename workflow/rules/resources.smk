@@ -3,7 +3,7 @@
 # Sizes are those of the user's files, which are known before any job has run.
 
 GB = 1e9
-SHARD_GB = 0.3
+SHARD_GB = 0.5
 MAX_SHARDS = 1000
 MAX_THREADS = 16
 
