@@ -25,6 +25,7 @@ WINDOW = 2500  # and the contig's ends are sought this far around
 END = 200  # the part of the contig that places each end
 ANCHOR, ANCHOR_LEAD, LOOSE = 40, 4, 12
 MOST_READS = 300
+GOOD_RUN = 30  # good bases after which a read's bad end is over
 SHORT_COPY = 500
 SEEDS = 2
 UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
@@ -83,6 +84,8 @@ def _good_part(read: pysam.AlignedSegment, min_quality: int) -> str:
         balance += 1 if quality >= min_quality else -3
         if balance < worst:
             worst, cut = balance, count
+        elif balance - worst > GOOD_RUN:
+            break
     return bases[cut:] if read.is_reverse else bases[: len(bases) - cut]
 
 

@@ -82,7 +82,7 @@ def element_insertions(found: Clusters) -> Iterator[Candidate]:
     for pair in found.facing:
         inverting[found.serial[pair.members]] |= _is_inversion(pair, found.settings)
     for cluster in found.sites:
-        rivalled = inverting[found.serial[cluster.members]].mean() >= FAMILY_SHARE
+        rivalled = np.count_nonzero(inverting[found.serial[cluster.members]]) >= FAMILY_SHARE * len(cluster.members)
         family = found.family[cluster.members]
         for number in _families(cluster, found):
             members = cluster.members[(family == number) | (family < 0)]
@@ -140,8 +140,8 @@ RULES = (element_insertions, deletions, duplications, inversions, copies, novel_
 
 def _families(cluster: Cluster, found: Clusters) -> list[int]:
     family, serial = found.family[cluster.members], found.serial[cluster.members]
-    needed = max(2, FAMILY_SHARE * len(np.unique(serial)))
-    return [n for n in np.unique(family[family >= 0]).tolist() if len(np.unique(serial[family == n])) >= needed]
+    needed = max(2, FAMILY_SHARE * len(set(serial.tolist())))
+    return [n for n in sorted(set(family.tolist()) - {-1}) if len(set(serial[family == n].tolist())) >= needed]
 
 
 def _is_inside_out(members: Ints, found: Clusters) -> bool:

@@ -9,8 +9,9 @@ from varhound.breakpoints.site import Site
 from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.reference.genome import Genome
+from varhound.scan.flags import INWARD, STRANDS
 from varhound.scan.record import quality_mask
-from varhound.scan.statistics import Libraries, Library, inward_span
+from varhound.scan.statistics import Libraries, Library
 from varhound.scan.windows import Window, read_windows
 from varhound.settings import CountSettings
 from varhound.variants import INSERTIONS, TYPES
@@ -59,16 +60,22 @@ class Poll:
         refs = [self._hear(site, probe, reads, votes) for probe, reads in probes]
         supporting = votes.alt_reads | votes.alt_pairs
         if fitting or supporting:
-            reads = [(read.query_name or "", read) for _, own in probes for read in own]
-            supporting |= {name for name, read in reads if self._is_odd(read) and fragment_id(name) in fitting}
-            votes.records = list({read.to_string() for name, read in reads if name in supporting})
+            reads = [read for _, own in probes for read in own]
+            supporting |= {name for name in self._odd_names(reads) - supporting if fragment_id(name) in fitting}
+            votes.records = list({read.to_string() for read in reads if read.query_name in supporting})
         for by_read, by_pair in refs:
             votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
             votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)
         return votes
 
-    def _is_odd(self, read: pysam.AlignedSegment) -> bool:
-        return read.reference_length != read.query_length or not self.shortest <= inward_span(read) <= self.longest
+    def _odd_names(self, reads: list[pysam.AlignedSegment]) -> set[str]:
+        low, high, direction = self.shortest, self.longest, INWARD.get
+        return {
+            read.query_name or ""
+            for read in reads
+            if not low <= direction(read.flag & STRANDS, 0) * read.template_length <= high
+            or read.reference_length != read.query_length
+        }
 
     def _hear(
         self, site: Site, probe: Probe, reads: list[pysam.AlignedSegment], votes: Votes

@@ -64,8 +64,8 @@ def _few_pairs(calls: Calls) -> Bools:
         (table.tandem | (table.type == "DUP")) & (table.length < settings.depth_length)
     )
     unpaired = calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1)
-    tailless = (table.type == "MEI") & (table.poly_a == 0) & (table.length >= STRAY_SPAN)
-    unpaired &= tailless | (~spelled & (table.length >= 2 * STRAY_SPAN))
+    holds_mates = table.type.isin(["MEI", "COPY"]) & (table.poly_a == 0) & (table.length >= STRAY_SPAN)
+    unpaired &= holds_mates | (~spelled & (table.length >= 2 * STRAY_SPAN))
     return np.asarray(((calls.discordant.max(axis=1) < needed) | unpaired) & (settings.evidence == "all"))
 
 

@@ -17,7 +17,7 @@ from varhound.arrays import Ints
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
-from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS
+from varhound.scan.flags import IGNORED, INWARD, STRANDS
 from varhound.scan.record import Recorder, Row
 from varhound.scan.sieve import Sieve
 from varhound.scan.statistics import UNJUMPED_SPAN, Libraries, inward_span
@@ -73,7 +73,7 @@ class Scanner:
         pile: list[Row] = []
         starts: list[int] = []
         (low, high), window = (1, 0) if every else self.libraries.ordinary_spans(), 0
-        relevant, direction, count = IGNORED | STRANDS, {MATE_REVERSE: 1, REVERSE: -1}.get, starts.append
+        relevant, direction, count = IGNORED | STRANDS, INWARD.get, starts.append
         for read in reads:
             span = direction(read.flag & relevant, 0) * read.template_length
             if low <= span <= high and read.reference_length == read.query_length:
