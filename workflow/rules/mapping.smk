@@ -85,7 +85,7 @@ rule place:
         unit_environment
     threads: thread_per(4)
     resources:
-        mem_mb=grows(1000, genome=3500, reads=100),
+        mem_mb=grows(1000, genome=3500, reads=220),
         runtime=grows(15, reads=3),
     params:
         settings=mapping_settings,
@@ -121,7 +121,7 @@ rule build_signatures:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(1000, reads=250),
+        mem_mb=grows(1000, reads=300),
         runtime=grows(10, reads=1),
     params:
         settings=own(MappingSettings),

@@ -160,7 +160,7 @@ rule gather:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(1000, reads=250),
+        mem_mb=grows(1000, reads=300),
         runtime=grows(10, reads=0.5),
     params:
         formats=formats(tables.READS, tables.DEPTH),

@@ -41,7 +41,7 @@ rule build_index:
         lambda wildcards: environment_for([wildcards.mapper])
     threads: min(math.ceil(GENOME_GB * 2), 8)
     resources:
-        mem_mb=grows(1000, genome=5000),
+        mem_mb=grows(1000, genome=5500),
         runtime=grows(10, genome=60),
     script:
         "../../scripts/build_index.py"
