@@ -1,6 +1,7 @@
 """The cohort's calls: every sample's genotype at every site, the qualities, and the filters' verdicts."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,13 +60,8 @@ def genotype(
         return from_counts(own, seen, complete, copies, cohort, settings), seen
 
     germ_line, step = np.array([sample.normal is None for sample in cohort.samples]), BATCH_CELLS // shape[1]
-    children = sum(bool(sample.father and sample.mother) for sample in cohort.samples)
-    clean = np.flatnonzero(table.precise & table.two_sided & table.coherent & ~table.tandem & ~table.conflict)
-    clean = clean[:: len(clean) // step + 1]
-    least, trials = settings.de_novo_prior, children * len(clean)
-    for _ in range(RATE_ROUNDS if trials and not by_selection else 0):
-        shown = (batch_of(clean, settings)[0].arisen + PRIOR_TRIALS * least) / (trials + PRIOR_TRIALS)
-        settings = replace(settings, de_novo_prior=max(least, shown))
+    if not by_selection:
+        settings = _with_learnt_prior(table, cohort, step, lambda rows, own: batch_of(rows, own)[0].arisen, settings)
     log.info("the de novo prior is %.2g", settings.de_novo_prior)
 
     calls, genotypes = [], {name: np.zeros(shape, kind) for name, kind in GENOTYPES.columns.items()}
@@ -84,3 +80,23 @@ def genotype(
     store.write(
         GENOTYPES, pd.DataFrame({name: values.ravel() for name, values in genotypes.items()}, copy=False), out_genotypes
     )
+
+
+def _with_learnt_prior(
+    sites: pd.DataFrame,
+    cohort: Cohort,
+    most: int,
+    arisen: Callable[[Ints, GenotypeSettings], float],
+    settings: GenotypeSettings,
+) -> GenotypeSettings:
+    """`arisen` gives the expected number of de novo variants among some rows, of which it is asked `most`."""
+    children = sum(bool(sample.father and sample.mother) for sample in cohort.samples)
+    clean = np.flatnonzero(sites.precise & sites.two_sided & sites.coherent & ~sites.tandem & ~sites.conflict)
+    clean = clean[:: len(clean) // most + 1]
+    least, trials = settings.de_novo_prior, children * len(clean)
+    for _ in range(RATE_ROUNDS if trials else 0):
+        shown = max(least, (arisen(clean, settings) + PRIOR_TRIALS * least) / (trials + PRIOR_TRIALS))
+        if shown == settings.de_novo_prior:
+            break
+        settings = replace(settings, de_novo_prior=shown)
+    return settings

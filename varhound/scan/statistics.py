@@ -18,7 +18,7 @@ from varhound.errors import refuse
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
-from varhound.scan.flags import IGNORED, MATE_REVERSE, REVERSE, STRANDS, UNMAPPED
+from varhound.scan.flags import IGNORED, INWARD, STRANDS, UNMAPPED
 from varhound.settings import ScanSettings
 from varhound.tables import LIBRARIES
 
@@ -92,10 +92,7 @@ def measure_libraries(alignments: Path, out: Path, settings: ScanSettings) -> No
 
 def inward_span(read: pysam.AlignedSegment) -> int:
     """The outer span of a pair on opposite strands: positive if it faces inward. 0 for any other read."""
-    strands = read.flag & STRANDS
-    if strands == MATE_REVERSE:
-        return read.template_length
-    return -read.template_length if strands == REVERSE else 0
+    return INWARD.get(read.flag & STRANDS, 0) * read.template_length
 
 
 def _read_group(read: pysam.AlignedSegment) -> str:
