@@ -105,7 +105,8 @@ def test_all_problems_come_at_once_with_the_nearest_spelling():
         ({"samples": ["a", "b"]}, "`samples` must be text"),
         ({"reference": "C:\ref.fa"}, "control character"),
         ({"types": []}, "a list of at least 1"),
-        ({"min_length": 600_000}, "is below `min_length`"),
+        ({"min_length": 6000, "max_length": 5000}, "`max_length` (5000) is below `min_length`"),
+        ({"min_length": 6000, "max_inversion": 5000}, "`max_inversion` (5000) is below `min_length`"),
     ],
 )
 def test_a_wrong_value_is_one_plain_problem(changes, words):

@@ -214,5 +214,6 @@ def _joint_faults(config: Mapping[str, Any], wrong: set[str]) -> Iterator[tuple[
         remedy = f"Give a consensus library or `{DFAM_HUMAN}`, or list `types` without MEI."
         yield "`elements` is missing, and MEIs cannot be called without it", remedy
     for key in ("max_length", "max_inversion"):
-        if config[key] < config["min_length"] and key not in wrong:
-            yield f"`{key}` ({config[key]}) is below `min_length` ({config['min_length']})", "Change one of them."
+        limit = config[key]  # None for no limit
+        if limit is not None and limit < config["min_length"] and key not in wrong:
+            yield f"`{key}` ({limit}) is below `min_length` ({config['min_length']})", "Change one of them."
