@@ -24,6 +24,6 @@ def test_an_insertion_longer_than_both_its_clips_gets_its_length(tmp_path):
     genome, events = {"1": random_bases(random, 8000)}, [insertion("1", 4000, random_bases(random, 330))]
     people = [Person("a", (events, events), sequencing=Sequencing(depth=40))]
     (record,) = passing(Stages(write_study(tmp_path, genome, people), tmp_path / "out").call())
-    assert (record.alts[0], record.pos, record.info["SVLEN"]) == ("<INS>", pytest.approx(4000, abs=3), 330)
-    assert "CILEN" not in record.info
+    assert (record.alts[0], record.pos, *record.info["SVLEN"]) == ("<INS>", pytest.approx(4000, abs=3), 330)
+    assert record.info["CILEN"] == (0, 0)
     assert "TANDEMREPEAT" not in record.info

@@ -117,7 +117,7 @@ def test_a_truncated_element(calls):
     assert (int(start), int(end), record.info["TSDLEN"], record.info["POLYA"]) == pytest.approx(
         (2301, 3000, 9, 30), abs=4
     )
-    assert record.info["SVLEN"] == pytest.approx(739, abs=6)
+    assert record.info["SVLEN"][0] == pytest.approx(739, abs=6)
 
 
 def test_flags_of_a_5_prime_inversion_and_of_ncai(calls):
@@ -130,7 +130,7 @@ def test_an_element_without_a_tail(calls):
     record = only(calls, "ltr")
     assert outline(calls, "ltr") == [("<INS:ME:roo>", 3000, [1, 1, 2])]
     assert record.info["MEINFO"][3] == "-"
-    assert (record.info["SVLEN"], record.info["TSDLEN"]) == pytest.approx((1505, 5), abs=4)
+    assert (record.info["SVLEN"][0], record.info["TSDLEN"]) == pytest.approx((1505, 5), abs=4)
 
 
 def test_a_transduction_names_its_source(calls):
@@ -146,7 +146,7 @@ def test_a_deleted_reference_element(calls):
 
 
 def test_variants_near_the_shortest_length(calls):
-    assert [(record.alts[0], record.info["SVLEN"]) for record in passing(calls, "small")] == [
+    assert [(record.alts[0], record.info["SVLEN"][0]) for record in passing(calls, "small")] == [
         ("<DEL>", -55),
         ("<INS>", 60),
         ("<DUP:TANDEM>", 70),

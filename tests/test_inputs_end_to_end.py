@@ -192,8 +192,8 @@ def test_a_balanced_translocation_is_two_pairs_of_breakends(inverted, tmp_path):
     calls = {record.id: record for record in passing(Stages(config, tmp_path / "out").call(types=["BND"]))}
     shapes = []
     for record in calls.values():
-        mate = calls[record.info["MATEID"]]
-        assert (mate.info["MATEID"], record.samples["a"]["GT"]) == (record.id, (0, 1))
+        mate = calls[record.info["MATEID"][0]]
+        assert (mate.info["MATEID"][0], record.samples["a"]["GT"]) == (record.id, (0, 1))
         assert record.ref == {"1": one, "2": two}[record.contig][record.pos - 1]
         assert record.pos == pytest.approx({"1": 3000, "2": 5000}[record.contig], abs=5)
         shapes.append(

@@ -39,7 +39,7 @@ def _length(record: Record) -> Value:
 
 
 def _interval(low: int, high: int, value: int) -> Value:
-    return None if low == high == value else f"{low - value},{high - value}"
+    return f"{low - value},{high - value}"
 
 
 def _around_start(record: Record) -> Value:
@@ -51,13 +51,20 @@ def _around_start(record: Record) -> Value:
 
 
 def _around_end(record: Record) -> Value:
+    """An insertion ends where it starts, and a breakend's other end is its mate."""
     call = record.call
-    return call.has_span and _interval(call.end_low, call.end_high, call.end)
+    if record.is_mate or call.is_insertion:
+        return _interval(call.start_low, call.start_high, call.start)
+    return _interval(call.end_low, call.end_high, call.end)
 
 
 def _around_length(record: Record) -> Value:
     call = record.call
-    return call.type != "BND" and _interval(call.length_low, call.length_high, call.length)
+    is_exact = call.length_low == call.length_high == call.length
+    is_sized_insertion = call.is_insertion and call.length > 0
+    if call.type == "BND" or (is_exact and not is_sized_insertion):
+        return None
+    return _interval(call.length_low, call.length_high, call.length)
 
 
 def _element(record: Record) -> Value:
@@ -84,21 +91,21 @@ INFO = [
          "Type of structural variant"),
     Info("END", 1, "Integer", _end,
          "Last base of the variant; POS for insertions"),
-    Info("SVLEN", 1, "Integer", _length,
+    Info("SVLEN", ".", "Integer", _length,
          "Length: negative for deletions, the span for inversions; absent where unknown"),
     Info("IMPRECISE", 0, "Flag", lambda r: not r.call.precise,
          "No read crosses the breakpoints"),
     Info("CIPOS", 2, "Integer", _around_start,
          "Range of equally good values around POS"),
     Info("CIEND", 2, "Integer", _around_end,
-         "Range of equally good values around END"),
+         "Range of equally good values around END, or around the POS of a mate breakend"),
     Info("CILEN", 2, "Integer", _around_length,
          "Range of lengths around the size of SVLEN, or around 0 where that is absent"),
-    Info("HOMLEN", 1, "Integer", lambda r: len(r.call.homology) or None,
+    Info("HOMLEN", ".", "Integer", lambda r: len(r.call.homology) or None,
          "Length of the microhomology at the breakpoints"),
-    Info("HOMSEQ", 1, "String", lambda r: not r.is_mate and r.call.homology,
+    Info("HOMSEQ", ".", "String", lambda r: not r.is_mate and r.call.homology,
          "Sequence of the microhomology at the breakpoints"),
-    Info("MATEID", 1, "String", lambda r: r.mate_id,
+    Info("MATEID", ".", "String", lambda r: r.mate_id,
          "ID of the mate breakend"),
     Info("MEINFO", 4, "String", _element,
          "Mobile element: subfamily, first and last base of its consensus, polarity"),
