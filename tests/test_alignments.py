@@ -20,13 +20,15 @@ def write_fasta(path, contigs):
     return path
 
 
-def write_reads(path, *, order="coordinate", shuffled=False, flag=1, cigar="50M", lengths=LENGTHS, step=10, extra=None):
+def write_reads(
+    path, *, order="coordinate", shuffled=False, flag=1, cigar="50M", lengths=LENGTHS, step=10, extra=None, tags=""
+):
     """Reads along every contig. A CRAM's reference is gone afterwards, as it is on another machine."""
     path.parent.mkdir(exist_ok=True)
     contigs = [{"SN": name, "LN": length, **(extra or {})} for name, length in lengths.items()]
     header = pysam.AlignmentHeader.from_dict({"HD": {"VN": "1.6", "SO": order}, "SQ": contigs})
     lines = [
-        f"{name}.{at}\t{flag}\t{name}\t{at + 1}\t60\t{cigar}\t=\t1\t0\t{bases[at : at + 50]}\t*"
+        f"{name}.{at}\t{flag}\t{name}\t{at + 1}\t60\t{cigar}\t=\t1\t0\t{bases[at : at + 50]}\t*{tags}"
         for name, bases in CONTIGS.items()
         for at in range(0, 1900, step)
     ]

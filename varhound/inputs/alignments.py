@@ -25,6 +25,7 @@ from varhound.errors import Problem, UserError, raise_all, refuse
 from varhound.files.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
 from varhound.inputs.contigs import checksum_problems, contig_problems, contig_warnings
 from varhound.inputs.fastq import LONG_READ
+from varhound.inputs.headers import LenientFile, allow_latin_1, header_lines, htslib_parses, write_tidy_copy
 from varhound.reference.genome import Genome, fai, peek_checksums, write_fasta
 
 # The last bytes of the container that closes a CRAM, by major version.
@@ -51,10 +52,9 @@ class Alignments:
         """Of a CRAM, fetch only the contigs that the reference has, and the unplaced reads."""
         _require_whole(self.path)  # htslib reads a CRAM that is cut between containers as if it were whole.
         _stay_offline()
+        allow_latin_1()
         with _explained(self.path, OSError, ValueError):
-            return pysam.AlignmentFile(
-                str(self.path), index_filename=str(self.index), reference_filename=str(self.reference)
-            )
+            return LenientFile(str(self.path), index_filename=str(self.index), reference_filename=str(self.reference))
 
     @contextmanager
     def reading(self) -> Iterator[pysam.AlignmentFile]:
@@ -150,12 +150,13 @@ def _unreadable(path: Path, error: Exception) -> UserError:
 def _without_bases(path: Path, index: Path | None = None) -> Iterator[pysam.AlignmentFile]:
     """The open file, for where its reads lie. htslib's remarks are hidden, since our own message follows."""
     _stay_offline()
+    allow_latin_1()
     options: list[Any] = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
     verbosity = pysam.set_verbosity(0)
     try:
         with (
             _explained(path, OSError, ValueError),
-            pysam.AlignmentFile(
+            LenientFile(
                 str(path.absolute()),
                 check_sq=False,
                 index_filename=str(index) if index else None,
@@ -181,9 +182,7 @@ def _require_whole(path: Path) -> None:
 
 
 def _checksums(file: pysam.AlignmentFile) -> dict[str, str]:
-    lines = (line.split("\t") for line in str(file.header).splitlines() if line.startswith("@SQ"))
-    contigs = ({field[:2]: field[3:] for field in fields} for fields in lines)
-    return {contig["SN"]: contig["M5"].lower() for contig in contigs if "M5" in contig}
+    return {contig["SN"]: contig["M5"].lower() for contig in header_lines(file, "@SQ") if "M5" in contig}
 
 
 def _read_problems(path: Path, file: pysam.AlignmentFile) -> list[Problem]:
@@ -247,7 +246,11 @@ def _sort_source(source: Path, genome: Genome, out: Path, threads: int) -> Path:
     with _without_bases(source) as file:
         contigs = zip(file.references, file.lengths, strict=True)
         lacking = {name: length for name, length in contigs if file.is_cram and name not in genome.index}
+        untidy = file.is_bam and not htslib_parses(file)
     with _explained(source, SamtoolsError), atomic(out.absolute()) as scratch:
+        if untidy:
+            with _without_bases(source) as file:
+                source = write_tidy_copy(file, scratch.with_name("tidy.bam"))
         if lacking:
             padded = _padded(genome, lacking, scratch.with_name("padded.fa"))
             options = ["--reference", str(padded), "--input-fmt-option", "ignore_md5=1"]
