@@ -6,11 +6,11 @@ checksums cover them. `Genome.fetch` gives N in their place, which is what a VCF
 
 import filecmp
 import hashlib
+import logging
 import mmap
-import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -23,17 +23,16 @@ from varhound.errors import UserError, raise_all, refuse
 from varhound.files import limits
 from varhound.files.compression import blocks
 from varhound.files.locks import locked
+from varhound.reference.roles import Roles, describe, find_roles
 
 LETTERS = b"ACGTNRYSWKMBDHVX-"
 CLEAN = bytes(code if code in LETTERS else 0 for code in bytes(range(256)).upper())
 PLAIN = bytes(code if code in b"ACGT" else ord("N") for code in bytes(range(256)).upper())
-# Contigs that repeat or stand beside the primary assembly, as UCSC, Ensembl and the analysis sets name them.
-ALTERNATE = re.compile(r"[_.-](alt|fix|patch|hap)\d*$|^(HLA-|HSCHR|CHR_H[SG])", re.I)
-DECOY = re.compile(r"[_.-]decoy\d*$|^(hs37d5|hs38d1|decoy)", re.I)
 MAX_HEADER = 1 << 20
 # Checks read a file of this size whole, in a second or two.
 QUICK_BYTES = 64 << 20
 GIVE_FASTA = "Give the genome as DNA in FASTA format, plain or compressed."
+log = logging.getLogger(__name__)
 
 
 class Genome:
@@ -46,14 +45,28 @@ class Genome:
         self.names = list(self._layout)
         self.index = {name: number for number, name in enumerate(self.names)}
         self.lengths: Ints = np.array([row[0] for row in self._rows], np.int64)
-        alternate, decoy = (np.array([bool(kind.search(name)) for name in self.names]) for kind in (ALTERNATE, DECOY))
-        self.primary: Bools = ~(alternate | decoy) | (alternate | decoy).all()
-        self.alternate: Bools = alternate & ~self.primary
         with path.open("rb") as file:
             self._text = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
     def __reduce__(self) -> tuple[type["Genome"], tuple[Path]]:
         return Genome, (self.path,)
+
+    @cached_property
+    def roles(self) -> Roles:
+        return find_roles(self.path, self.names, self.lengths, self._slice)
+
+    @cached_property
+    def primary(self) -> Bools:
+        """The contigs on which calls are made."""
+        return ~(self.roles.alternate | self.roles.decoy)
+
+    @property
+    def alternate(self) -> Bools:
+        return self.roles.alternate
+
+    def left_out(self) -> list[str]:
+        """Warnings that name the contigs on which no call is made."""
+        return describe(self.roles, self.names, self.lengths)
 
     def fetch(self, contig: int, start: int, end: int) -> str:
         """The bases of [start, end) as A, C, G, T and N. What lies outside the contig is N."""
@@ -85,11 +98,13 @@ def fai(fasta: Path) -> Path:
 
 
 def prepare_genome(source: Path, out: Path) -> None:
-    """Write the clean copy and its .fai. Files that are right already are left as they are."""
+    """Write the clean copy and its .fai, and find its alternates. Files that are right already are left as they are."""
     with locked(out), atomic(out) as fasta, atomic(fai(out)) as index:
         write_fasta(_contigs(source), fasta, index)
         for new, old in ((fasta, out), (index, fai(out))):
             _keep_if_same(new, old)
+    for warning in Genome(out).left_out():
+        log.info(warning)
 
 
 def write_fasta(contigs: Iterator[tuple[str, Iterator[bytes]]], fasta: Path, index: Path) -> None:

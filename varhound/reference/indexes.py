@@ -1,27 +1,25 @@
 """The mappers' indexes of a prepared FASTA, built beside it when first asked for.
 
 An index holds the primary contigs only: an alt contig or a decoy would take reads, and with them calls,
-from the primary assembly. A stamp ties each index to the content of its FASTA, so a new date alone rebuilds
-nothing, and a changed FASTA never meets an old index.
+from the primary assembly. Where those are not the ones that the names suggest, the index's file name has their
+checksum. So releases that choose other contigs can share a cache.
 """
 
-import json
+import hashlib
 import os
 import shutil
 import subprocess
 import tempfile
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import mappy
+import numpy as np
 
-from varhound.atomic import atomic
 from varhound.errors import UserError, refuse
-from varhound.files.locks import locked
+from varhound.reference.derived import derived
 from varhound.reference.genome import Genome, fai, write_fasta
+from varhound.reference.roles import primary_by_name
 
 GENOME_K, GENOME_W = 19, 12
 # Four times bowtie's usual table of offsets: a sixth faster on repeats, for 0.75 more bytes per base.
@@ -52,57 +50,19 @@ def bowtie_failed(name: str, code: int, messages: bytes) -> UserError:
 
 
 def _built(fasta: Path, suffix: str, build: Callable[[Path, Path], None]) -> Path:
-    index = fasta.with_name(fasta.name + suffix)
-    stamp = index.with_name(f"{index.name}.json")
-    if index.exists() and _stamp_fits(stamp, fasta):
-        return index
-    with locked(index):
-        if not (index.exists() and _stamp_fits(stamp, fasta)):
-            stamp.unlink(missing_ok=True)
-            content = _checksum(fasta)
-            with atomic(index) as scratch:
-                build(_primary_contigs(fasta, scratch.parent), scratch)
-                shutil.rmtree(index, ignore_errors=True)
-            _write_stamp(stamp, fasta, content)
-    return index
+    genome = Genome(fasta) if fai(fasta).exists() else None
+    own_choice = genome is not None and not np.array_equal(genome.primary, primary_by_name(genome.names))
+    if genome and own_choice:
+        suffix = f".{hashlib.blake2b(genome.primary.tobytes(), digest_size=8).hexdigest()}{suffix}"
+    return derived(
+        fasta, suffix, lambda out: build(_primary_contigs(fasta, genome, out.parent), out), stand_in=own_choice
+    )
 
 
-def _stamp_fits(stamp: Path, fasta: Path) -> bool:
-    try:
-        recorded: dict[str, Any] = json.loads(stamp.read_text())
-    except (OSError, ValueError):
-        return False
-    if recorded["file"] == _size_and_date(fasta):
-        return True
-    if recorded["file"][0] != fasta.stat().st_size or recorded["crc32"] != _checksum(fasta):
-        return False
-    with suppress(OSError):  # a read-only cache is checked anew each time
-        _write_stamp(stamp, fasta, recorded["crc32"])
-    return True
-
-
-def _write_stamp(stamp: Path, fasta: Path, checksum: int) -> None:
-    with atomic(stamp) as scratch:
-        scratch.write_text(json.dumps({"file": _size_and_date(fasta), "crc32": checksum}))
-
-
-def _size_and_date(path: Path) -> list[int]:
-    status = path.stat()
-    return [status.st_size, status.st_mtime_ns]
-
-
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 22):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
-
-
-def _primary_contigs(fasta: Path, folder: Path) -> Path:
+def _primary_contigs(fasta: Path, genome: Genome | None, folder: Path) -> Path:
     """A FASTA of the primary contigs in `folder`, under a name that no program can misread."""
     source = folder / "source.fa"
-    if not fai(fasta).exists() or (genome := Genome(fasta)).primary.all():
+    if genome is None or genome.primary.all():
         source.symlink_to(fasta.resolve())
     else:
         contigs = ((name, genome.pieces(row)) for row, name in enumerate(genome.names) if genome.primary[row])

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from varhound import store
-from varhound.arrays import Floats, Ints
+from varhound.arrays import Floats, Ints, expand, groups
 from varhound.reference.genome import Genome
+from varhound.reference.homology import Rows, on_host
 from varhound.tables import DEPTH, DEPTH_BIN
 
 FLANK = 5000
@@ -27,11 +28,48 @@ def first_bins(genome: Genome) -> Ints:
     return np.concatenate([[0], np.cumsum(-(-genome.lengths // DEPTH_BIN))])
 
 
+def on_primary(bins: np.ndarray, genome: Genome) -> np.ndarray:
+    """The bins, with each alternate's depth moved to the stretch that it repeats. An aligner splits it between them."""
+    blocks, offsets = genome.roles.blocks, first_bins(genome)
+    if not len(blocks):
+        return bins
+    moved = bins.astype(np.int32)
+    for contig, rows in groups(blocks["contig"]):
+        own = slice(offsets[contig], offsets[contig + 1])
+        if bins[own].any():
+            source, target = _matching_bins(blocks[rows], offsets)
+            np.add.at(moved, target, bins[source])
+            moved[own] = 0
+    return moved
+
+
+def _matching_bins(blocks: Rows, offsets: Ints) -> tuple[Ints, Ints]:
+    """Bins of one alternate, and the host's bin for each: by the nearest block, and among equals the longest."""
+    block, number = expand(
+        (blocks["start"] - blocks["margin"]) // DEPTH_BIN, (blocks["end"] + blocks["margin"]) // DEPTH_BIN
+    )
+    own, middle = blocks[block], number * DEPTH_BIN + DEPTH_BIN // 2
+    source = offsets[own["contig"]] + number
+    target = offsets[own["host"]] + on_host(own, middle) // DEPTH_BIN
+    exists = (number >= 0) & (source < offsets[own["contig"] + 1])
+    exists &= (offsets[own["host"]] <= target) & (target < offsets[own["host"] + 1])
+    distance = np.abs(middle - np.clip(middle, own["start"], own["end"]))
+
+    order = np.lexsort((own["start"] - own["end"], distance))
+    order = order[exists[order]]
+    order = order[np.sort(np.unique(source[order], return_index=True)[1])]
+    # A margin that leads to a bin that is taken has run into an insertion.
+    kept = distance[order] == 0
+    kept[np.unique(target[order], return_index=True)[1]] = True
+    return source[order[kept]], target[order[kept]]
+
+
 class DepthTrack:
     """A unit's depth. It is 0 everywhere if only part of the reads were aligned."""
 
     def __init__(self, path: Path, genome: Genome) -> None:
         bins = store.read(DEPTH, path).depth.to_numpy() * store.notes(DEPTH, path)["complete"]
+        bins = on_primary(bins, genome)
         self.totals = np.concatenate([[0], np.cumsum(bins, dtype=np.int64)])
         self.offsets = first_bins(genome)
 

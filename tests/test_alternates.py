@@ -1,0 +1,79 @@
+"""An alternate contig that the aligner did not know changes no genotype, and no depth."""
+
+import subprocess
+from random import Random
+
+import numpy as np
+import pysam
+import pytest
+from stages import Stages
+
+from varhound.demo.events import deletion, duplication, element, haplotype
+from varhound.demo.simulate import Person, mutated, random_bases, write_fasta, write_study
+from varhound.dna import reverse_complement
+from varhound.reference.genome import Genome
+from varhound.scan.depth import DepthTrack
+from varhound.scan.primary_windows import read_primary_windows
+
+RANDOM = Random(8)
+MAIN, ALU = random_bases(RANDOM, 30_000), random_bases(RANDOM, 280)
+GENOME = {"1": MAIN, "M": random_bases(RANDOM, 1000)}
+HET = [element(GENOME, "1", 6000, ALU), deletion("1", 11_000, 13_000), duplication(GENOME, "1", 22_000, 23_500)]
+HOM = [deletion("1", 17_000, 17_400)]
+CARRIER = Person("a", (HET + HOM, HOM))
+VARIANT = haplotype(GENOME, HET + HOM)["1"]
+ALTERNATES = {
+    "reference": [MAIN[2000:-2000]],
+    "variant": [VARIANT[2000:-2000]],
+    "both, one reversed": [MAIN[9000:-2000], reverse_complement(VARIANT[2000:-2000])],
+}
+
+
+def aligned(folder, reference, bwa):
+    config = write_study(folder, GENOME, [CARRIER], {"AluY": ALU})
+    write_fasta(reference, folder / "reference.fa")
+    for arguments in ("index reference.fa", "mem -o a.sam reference.fa a_R1.fastq.gz a_R2.fastq.gz"):
+        subprocess.run([bwa, *arguments.split()], cwd=folder, capture_output=True, check=True)
+    pysam.sort("-o", str(folder / "a.bam"), str(folder / "a.sam"))
+    pysam.index(str(folder / "a.bam"))
+    (folder / "samples.tsv").write_text("sample,alignments\na,a.bam\n")
+    return Stages(config, folder / "out")
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory, program):
+    return aligned(tmp_path_factory.mktemp("plain"), GENOME, program("bwa"))
+
+
+@pytest.fixture(scope="module", params=ALTERNATES)
+def split(request, tmp_path_factory, program):
+    alts = {f"1_{n}_alt": mutated(Random(n), bases, 0.0005) for n, bases in enumerate(ALTERNATES[request.param])}
+    return aligned(tmp_path_factory.mktemp("split"), GENOME | alts, program("bwa"))
+
+
+def windows_of(stages, windows):
+    with pysam.AlignmentFile(str(stages.genome.parent.parent / "a.bam")) as file:
+        return read_primary_windows(file, Genome(stages.genome), windows)
+
+
+def test_windows_hold_the_same_reads(plain, split):
+    def described(reads):
+        fields = ("query_name", "is_reverse", "reference_start", "template_length", "mate_is_reverse", "query_sequence")
+        return {tuple(getattr(read, name) for name in fields) for read in reads if read.mapping_quality >= 10}
+
+    windows = [("1", 1500, 3000), ("1", 8000, 9500), ("1", 14_000, 16_000), ("1", 26_000, 28_500), ("M", 0, 500)]
+    expected, found = (windows_of(stages, windows) for stages in (plain, split))
+    for window in windows:
+        wanted = described(expected[window])
+        assert len(wanted ^ described(found[window])) <= 0.04 * len(wanted)
+        starts = [read.reference_start for read in found[window]]
+        assert starts == sorted(starts)
+
+
+def test_depth_is_the_same(plain, split):
+    start, end = np.array([[1000, 3500], [5000, 7000], [11_000, 13_000], [22_000, 23_500]]).T
+    expected, found = (
+        DepthTrack(*stages.of_units("depth"), Genome(stages.genome)).within_and_around(0 * start, start, end)
+        for stages in (plain, split)
+    )
+    assert np.array(found) == pytest.approx(np.array(expected), rel=0.15)
