@@ -6,7 +6,7 @@ import pysam
 import pytest
 
 from varhound.errors import UserError
-from varhound.files import text
+from varhound.files import compression, text
 
 CONTENT = "sample\tZoë\n\nlast\n"
 FORMS = {
@@ -20,15 +20,40 @@ FORMS = {
     "no last newline": CONTENT.rstrip().encode(),
     "gzip of utf-16": gzip.compress(CONTENT.encode("utf-16")),
     "gzip in blocks": gzip.compress(CONTENT[:3].encode()) + gzip.compress(CONTENT[3:].encode()),
-    "bzip2": bz2.compress(CONTENT.encode()),
+    "bzip2": bz2.compress(CONTENT.encode(), 5),
     "xz": lzma.compress(CONTENT.encode()),
 }
+PACKED = {f"bzip2 -{level}": bz2.compress(CONTENT.encode(), level) for level in range(1, 10)}
+PACKED |= {"gzip": gzip.compress(CONTENT.encode()), "xz": FORMS["xz"]}
+READERS = [
+    lambda path: "".join(f"{line}\n" for line in text.lines(path)),
+    lambda path: b"".join(compression.blocks(path)).decode(),
+]
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_lines(tmp_path, form):
     (tmp_path / "file").write_bytes(FORMS[form])
     assert text.all_lines(tmp_path / "file") == ["sample\tZoë", "", "last"]
+
+
+@pytest.mark.parametrize("read", READERS, ids=["lines", "blocks"])
+def test_both_readers_know_the_same_compressions(tmp_path, read):
+    for content in PACKED.values():
+        (tmp_path / "file").write_bytes(content)
+        assert read(tmp_path / "file") == CONTENT
+        (tmp_path / "file").write_bytes(content[:-5])
+        with pytest.raises(UserError, match="cut short"):
+            read(tmp_path / "file")
+    (tmp_path / "file").write_bytes(b"\x28\xb5\x2f\xfd\x04\x58")
+    with pytest.raises(UserError, match="Unpack it with `unzstd`"):
+        read(tmp_path / "file")
+
+
+@pytest.mark.parametrize("read", READERS, ids=["lines", "blocks"])
+def test_text_may_start_with_the_letters_of_bzip2(tmp_path, read):
+    (tmp_path / "file").write_text("BZh9 kid 0 0 1 1\n")
+    assert read(tmp_path / "file") == "BZh9 kid 0 0 1 1\n"
 
 
 @pytest.mark.parametrize("read", [text.all_lines, text.check_whole])

@@ -5,33 +5,23 @@ bytes that are not UTF-8 as Windows-1252; and accepts any line ending. A file th
 short raises UserError.
 """
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
-from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.errors import Problem, raise_all, refuse
 from varhound.files import limits
+from varhound.files.compression import COPY_AGAIN, require_bgzf_end, unpacked
 from varhound.files.paths import file_problems
 from varhound.files.spelling import quoted
 
 Record = TypeVar("Record")
 
-DECOMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ\0": lzma.open,
-}
-# Cut between two blocks, a bgzip file is still sound gzip. Only the lack of this last block shows it.
-BGZIP, BGZIP_END = b"\x1f\x8b\x08\x04", bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 BAD_LINES = 10  # after so many, the file is of another kind and more examples would not help
 WHOLE = re.compile(r"\+?(\d+|\d{1,3}(?:[,_' \xa0\u202f]\d{3})+)(?:[.,]00?)?", re.ASCII)
@@ -121,23 +111,14 @@ def whole_number(word: str) -> int:
 
 
 @contextmanager
-def _unpacked(path: Path) -> Iterator[IO[bytes]]:
-    if problems := file_problems(path):
-        raise UserError(*problems)
+def _unpacked(path: Path) -> Iterator[Any]:
+    raise_all(file_problems(path))
+    require_bgzf_end(path)
     try:
-        with path.open("rb") as raw:
-            magic = raw.read(16)
-            if magic.startswith(BGZIP) and magic[12:14] == b"BC":
-                raw.seek(-len(BGZIP_END), io.SEEK_END)
-                if raw.read() != BGZIP_END:
-                    raise EOFError
-        unpack = next((opener for start, opener in DECOMPRESSORS.items() if magic.startswith(start)), None)
-        with unpack(path) if unpack else path.open("rb") as stream:
+        with unpacked(path) as stream:
             yield stream
-    except (EOFError, UnicodeError) as error:
-        raise refuse(path, "is cut short or damaged", "Copy or download it again.") from error
-    except (OSError, zlib.error, lzma.LZMAError) as error:
-        raise refuse(path, f"is damaged or cannot be read ({error})", "Copy or download it again.") from error
+    except UnicodeError as error:
+        raise refuse(path, "is cut short or damaged", COPY_AGAIN) from error
 
 
 def _encoding(head: bytes) -> str:

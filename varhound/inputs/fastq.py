@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import median_low
 
 from varhound.errors import UserError, refuse
-from varhound.files.compression import BGZF_END, COPY_AGAIN, blocks, cut_short, ends_with, first_bytes, is_bgzf
+from varhound.files.compression import COPY_AGAIN, blocks, require_bgzf_end
 
 PEEKED = 5000
 LONG_READ = 1000
@@ -76,8 +76,7 @@ def read_fastq(path: Path, size: int) -> Iterator[Reads]:
 def inspect_fastq(fastq_1: Path, fastq_2: Path) -> None:
     """Refuse what the first records show to be wrong. Faults further on stop the job that meets them."""
     for path in (fastq_1, fastq_2):
-        if is_bgzf(first_bytes(path, 16)) and not ends_with(path, BGZF_END):
-            raise cut_short(path)
+        require_bgzf_end(path)
         if not (length := peek_read_length(path)):
             raise refuse(path, "has no reads", "Check that this is the right file, and is whole.")
         if length > LONG_READ:
