@@ -33,7 +33,8 @@ def columns() -> str:
 
 def sizes() -> str:
     stated = (limit for limit in vars(limits).values() if isinstance(limit, limits.Limit))
-    return _table(("Limit", "Remedy"), ((f"{limit.most:,} {limit.what}", limit.remedy) for limit in stated))
+    rows = ((limit.scope, f"{limit.most:,} {limit.what}", limit.remedy) for limit in stated)
+    return _table(("Input", "Limit", "Remedy"), rows)
 
 
 def formats() -> str:

@@ -1,8 +1,10 @@
 import dataclasses
 import json
+import tracemalloc
 from pathlib import Path
 
 import pytest
+import yaml
 from configs import load_config, read_config
 
 from varhound import settings as groups
@@ -123,6 +125,7 @@ def test_elements_are_needed_only_for_insertions_of_them():
     [
         (YAML + "samples: b.tsv\n", "line 4: .*`samples` is given twice"),
         (YAML + "types: [MEI\n", "is not valid YAML"),
+        (YAML + "types: &a [*a]\n", "is not valid YAML"),
         ("reference=ref.fa\n", "key: value"),
         ("", "`reference` is missing"),
     ],
@@ -130,6 +133,48 @@ def test_elements_are_needed_only_for_insertions_of_them():
 def test_a_file_that_is_no_config_is_refused(tmp_path, content, words):
     with pytest.raises(UserError, match=words):
         read(tmp_path, content)
+
+
+def nested_aliases(levels):
+    """A mapping whose every entry names the one before it nine times."""
+    entries = [f"a{level}: &a{level} [{', '.join([f'*a{level - 1}'] * 9)}]" for level in range(1, levels)]
+    return "{a0: &a0 [DEL], " + ", ".join(entries) + "}"
+
+
+MULTIPLIED = nested_aliases(9)
+LONG_WORD = "{a: &a " + "x" * 10_000 + ", b: [" + "*a, " * 1000 + "]}"
+MERGED = "{a: &a {" + "".join(f"{'k' * 100}{n}: v, " for n in range(250)) + "}, b: [" + "{<<: *a}, " * 250 + "]}"
+
+
+@pytest.mark.parametrize(
+    ("content", "overrides"),
+    [
+        (f"families: {MULTIPLIED}", {}),
+        (f"types: [{MULTIPLIED}]", {}),
+        (f"families: {LONG_WORD}", {}),
+        (f"families: {MERGED}", {}),
+        ("", {"families": MULTIPLIED}),
+        ("", {"types": [yaml.safe_load(MULTIPLIED)]}),
+    ],
+    ids=["mapping", "list", "long word", "merges", "command line", "as Snakemake parses it"],
+)
+def test_aliases_that_multiply_are_refused_in_little_memory(tmp_path, content, overrides):
+    tracemalloc.start()
+    try:
+        with pytest.raises(UserError, match="aliases written out; the limit is 5,000,000"):
+            read(tmp_path, YAML + content, overrides)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 5_000_000
+
+
+def test_modest_aliases_and_merges_work(tmp_path):
+    content = "<<: [{slack: 7, max_tsd: 8}, {slack: 9, min_clip: &n 11}]\nmax_tsd: *n\n"
+    config = read(tmp_path, YAML + content + "families: {<<: {a: &f ALU, b: L1}, b: *f}")
+    assert (config["slack"], config["max_tsd"], config["min_clip"]) == (7, 11, 11)
+    assert config["families"] == {"a": "ALU", "b": "ALU"}
+    assert read(tmp_path, YAML, {"families": "{a: &f ALU, b: *f}"})["families"] == config["families"]
 
 
 def test_every_group_of_settings_has_defaults():

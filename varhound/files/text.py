@@ -46,8 +46,7 @@ def lines(path: Path) -> Iterator[str]:
         encoding = _encoding(head)
         decoded = io.TextIOWrapper(stream, encoding, "varhound-windows" if encoding == "utf-8" else "strict")
         while line := decoded.readline(limits.LINE_LENGTH.most + 1):
-            if len(line) > limits.LINE_LENGTH.most:
-                raise_all(limits.LINE_LENGTH.problems(path, len(line)))
+            limits.LINE_LENGTH.require(path, len(line))
             if "\0" in line:
                 raise refuse(path, "holds binary data, not text", "Check that this is the right file, and is whole.")
             # Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
@@ -57,7 +56,7 @@ def lines(path: Path) -> Iterator[str]:
 def all_lines(path: Path) -> list[str]:
     """The lines of a file that is meant to be small."""
     found = list(islice(lines(path), limits.LINES.most + 1))
-    raise_all(limits.LINES.problems(path, len(found)))
+    limits.LINES.require(path, len(found))
     return found
 
 

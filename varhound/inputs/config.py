@@ -17,8 +17,8 @@ from typing import Any, TypeVar
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from varhound.errors import Problem, refuse
-from varhound.files import text
+from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.files import text, yaml_text
 from varhound.files.paths import locate
 from varhound.files.spelling import quoted, suggest
 from varhound.locations import WORKFLOW
@@ -75,12 +75,13 @@ def examine(raw: Mapping[str, Any], base: Base, where: str) -> tuple[dict[str, A
         if key not in rules:
             remedy = suggest(str(key), rules, f"The keys are listed in {WORKFLOW / 'schemas' / 'config.schema.yaml'}.")
             problems.append(Problem(where, f"{quoted(key)} is not a key", remedy))
-        elif (value := _convert(given, rules[key])) is not None:
-            if faults := [Problem(where, *fault) for fault in _faults(key, value)]:
-                problems += faults
-                wrong.add(key)
-            else:
+            continue
+        try:
+            if (value := _valid(key, given, where)) is not None:
                 config[key] = value
+        except UserError as error:
+            problems += error.problems
+            wrong.add(key)
     problems += [Problem(where, *fault) for fault in _joint_faults(config, wrong)]
     for key, value in config.items():
         if key == "elements" and str(value).casefold() == DFAM_HUMAN:
@@ -94,8 +95,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
     """The keys of a YAML or JSON file, with their values as typed."""
     content = "\n".join(text.all_lines(path))
     try:
-        documents = [document for document in yaml.load_all(_without_tabs(content), _TextLoader) if document]
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        documents = [document for document in yaml_text.load_documents(_without_tabs(content), path) if document]
+    except yaml_text.FAULTS as error:
         mark = getattr(error, "problem_mark", None)
         cause = f"is not valid YAML: {getattr(error, 'problem', None) or str(error).splitlines()[0]}"
         remedy = "Write one `key: value` per line. Put single quotes round a value with `: `, `\\` or a leading symbol."
@@ -103,19 +104,6 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if len(documents) > 1 or not all(isinstance(document, dict) for document in documents):
         raise refuse(path, "is not one mapping of keys to values", "Write one `key: value` per line.")
     return documents[0] if documents else {}
-
-
-class _TextLoader(yaml.BaseLoader):
-    """Leaves every value as text, and refuses a repeated key where YAML would keep the last."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        mapping, seen = super().construct_mapping(node, deep), set()
-        for key, _ in node.value:
-            if key.value in seen:
-                raise yaml.MarkedYAMLError(problem=f"{quoted(key.value)} is given twice", problem_mark=key.start_mark)
-            seen.add(key.value)
-        merged = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
-        return merged | mapping
 
 
 def _without_tabs(content: str) -> str:
@@ -138,6 +126,18 @@ def _kind(rule: Mapping[str, Any]) -> str:
     return str(kind if isinstance(kind, str) else kind[0])
 
 
+def _valid(key: str, given: Any, where: str) -> Any:
+    """One key's value in its own type, or None for nothing. A wrong one raises UserError."""
+    rule = _rules()[key]
+    if _kind(rule) == "object" and isinstance(given, str):
+        given = _pairs(given, f"{where}, `{key}`")
+    yaml_text.require_modest(given, f"{where}, `{key}`")  # Snakemake's own parser may have followed aliases.
+    value = _convert(given, rule)
+    if value is not None:
+        raise_all(Problem(where, *fault) for fault in _faults(key, value))
+    return value
+
+
 def _convert(value: Any, rule: Mapping[str, Any]) -> Any:
     """The value in the type that its rule asks for, None for nothing, or else unchanged."""
     kind = _kind(rule)
@@ -156,14 +156,13 @@ def _convert(value: Any, rule: Mapping[str, Any]) -> Any:
     if kind == "enum":
         spellings = {str(choice).casefold(): choice for choice in rule["enum"]}
         return spellings.get(str(_number(word)).casefold(), word)
-    if kind == "object":
-        return _pairs(word)
-    return word if kind == "string" else _number(word)
+    return word if kind in ("string", "object") else _number(word)
 
 
 def _items(words: str, rule: Mapping[str, Any]) -> list[Any]:
     """The distinct items of a list, however they are separated."""
-    return list(dict.fromkeys(_convert(word, rule) for word in re.findall(r"""[^\s,;\[\]'"]+""", words)))
+    typed = dict.fromkeys(re.findall(r"""[^\s,;\[\]'"]+""", words))
+    return list(dict.fromkeys(_convert(word, rule) for word in typed))
 
 
 def _number(word: str) -> int | float | str:
@@ -176,12 +175,13 @@ def _number(word: str) -> int | float | str:
     return int(number) if number.is_integer() else number
 
 
-def _pairs(word: str) -> Any:
+def _pairs(word: str, where: str) -> Any:
     """A mapping from the command line, where it arrives as JSON or as `{name: value, ...}`."""
     try:
-        return yaml.load(word, _TextLoader)
-    except (yaml.YAMLError, RecursionError, ValueError):
+        (pairs,) = yaml_text.load_documents(word, where)
+    except yaml_text.FAULTS:
         return word
+    return pairs
 
 
 def _faults(key: str, value: Any) -> Iterator[tuple[str, str]]:

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from varhound import store
 from varhound.atomic import atomic
 from varhound.dna import fragment_id
-from varhound.files import text
+from varhound.files import limits, text
 from varhound.files.spelling import quoted
 from varhound.inputs.contig_names import unknown_contigs
 from varhound.inputs.regions import span
@@ -30,7 +30,6 @@ from varhound.tables import FULL_WEIGHT, LIBRARIES, PLACEMENTS
 REMEDY = "Give the 13 columns of DIVET: name contig start end F|R = start end F|R type edits quality probability."
 NUMBERS = ["contig", "other_contig", "start", "end", "other_start", "other_end", "reverse", "other_reverse", "edits"]
 REVERSE = {"F": False, "+": False, "R": True, "-": True}
-MOST_EDITS = int(np.iinfo(PLACEMENTS.columns["edits"]).max)
 QUALITY = 30  # the mean base quality that is written, since placements do not keep theirs
 
 
@@ -99,7 +98,8 @@ def _line(line: str) -> Line | None:
     if strand not in REVERSE or other_strand not in REVERSE:
         raise ValueError(f"the strands {quoted(strand)} and {quoted(other_strand)} are not each F or R")
     places = *span(start, end, 1), *span(other_start, other_end, 1)
-    numbers = *places, REVERSE[strand], REVERSE[other_strand], round(_measure(edits, MOST_EDITS, "number of edits"))
+    edit_count = round(_measure(edits, limits.EDITS.most, "number of edits"))
+    numbers = *places, REVERSE[strand], REVERSE[other_strand], edit_count
     return Line(
         name, contig, contig if other == "=" else other, numbers, _measure(probability, FULL_WEIGHT, "probability")
     )

@@ -13,12 +13,11 @@ from pathlib import Path
 from statistics import median_low
 
 from varhound.errors import UserError, refuse
+from varhound.files import limits
 from varhound.files.compression import COPY_AGAIN, blocks, require_bgzf_end
 
 PEEKED = 5000
-LONG_READ = 1000
-MAX_NAME = 254  # BAM's limit
-MAX_LINE = 1 << 24
+LONG_READ = limits.READ_LENGTH.most
 PRINTABLE = bytes(range(33, 127))
 AMBIGUOUS = b"RYSWKMBDHVX.-"
 TO_BASES = bytes(range(256)).upper().translate(bytes.maketrans(b"U" + AMBIGUOUS, b"T" + b"N" * len(AMBIGUOUS)))
@@ -81,7 +80,7 @@ def inspect_fastq(fastq_1: Path, fastq_2: Path) -> None:
             raise refuse(path, "has no reads", "Check that this is the right file, and is whole.")
         if length > LONG_READ:
             cause = f"holds long reads (median {length:,} bases)"
-            raise refuse(path, cause, "varhound needs paired-end short reads. Use a long-read caller for this file.")
+            raise refuse(path, cause, f"varhound needs paired-end short reads. {limits.READ_LENGTH.remedy}")
     next(read_pairs(fastq_1, fastq_2, PEEKED))
 
 
@@ -112,9 +111,10 @@ class _Batch:
     def names(self) -> list[bytes]:
         words = [line.split(None, 1)[0].lstrip(b"@") for line in self.lines[::4]]
         names = [word[:-2] if word.endswith((b"/1", b"/2")) else word for word in words]
-        if not all(names) or max(map(len, names)) > MAX_NAME:
-            cause = f"has no name, or one of over {MAX_NAME} letters"
-            raise self._blame((not 0 < len(name) <= MAX_NAME for name in names), cause)
+        if not all(names):
+            raise self._blame((not name for name in names), "has no name")
+        longest = max(names, key=len)
+        limits.READ_NAME.require(_record(self.path, self.done + names.index(longest)), len(longest))
         return self._only(names, PRINTABLE, "has a name that is not plain ASCII")
 
     def bases(self) -> list[bytes]:
@@ -147,8 +147,7 @@ def _line_batches(path: Path, size: int) -> Iterator[list[bytes]]:
     try:
         for block in blocks(path):
             lines += (lines.pop() + block).split(b"\n")
-            if len(lines[-1]) > MAX_LINE:
-                raise refuse(path, "has a line with no end", FOUR_LINES)
+            limits.FASTQ_LINE.require(path, len(lines[-1]))
             while len(lines) > 4 * size and any(lines[4 * size - 4 : 4 * size]):
                 yield lines[: 4 * size]
                 del lines[: 4 * size]

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.errors import Problem
+from varhound.files import limits
 from varhound.files.spelling import quoted
 from varhound.files.text import place
 
 DELIMITERS = "\t,;| "
 BLANKS = " \t\n\xa0\u200b\u202f\u3000\ufeff"
-TITLE_LINES = 1000  # how far down the header is sought
 
 Columns = Mapping[str, Sequence[str]]  # each column's name, and its other accepted names
 
@@ -49,7 +49,8 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_header(lines: Sequence[str], columns: Columns, enough: Callable[[Collection[str]], bool]) -> Header | None:
     """The first line whose columns are `enough`. A line that looks like a comment counts only if no other does."""
-    numbered = sorted(enumerate(lines[:TITLE_LINES]), key=lambda item: item[1].lstrip('" ').startswith("#"))
+    top = lines[: limits.TITLE_LINES.most]
+    numbered = sorted(enumerate(top), key=lambda item: item[1].lstrip('" ').startswith("#"))
     for number, line in numbered:
         for delimiter in DELIMITERS:
             titles = split(line.lstrip("# ") if delimiter == " " else line, delimiter)

@@ -11,12 +11,10 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, dropwhile
 from pathlib import Path
 
-from varhound.errors import raise_all, refuse
+from varhound.errors import refuse
 from varhound.files import limits, text
 
 GIVE_LIBRARY = "Give consensus sequences as DNA in FASTA or EMBL format."
-# The longest known elements, the Starships of fungi, reach 700 kb.
-CONSENSUS_LENGTH = limits.Limit(1_000_000, "or more bases in one sequence", limits.ELEMENT_BASES.remedy)
 ACCESSION = re.compile(r"D[FR]\d{7,}(\.\d+)?")
 PREFIXED = re.compile(r"[^:]+:(?![\d,]+-[\d,]+)([^:]+)")  # but not a region, such as chr1:100-400
 NOT_BASES = re.compile(r"[\s\d.*\u200b-]+")  # layout, EMBL's counts, and the gaps of an alignment
@@ -50,8 +48,7 @@ class _Record:
             raise refuse(text.place(path, number), f"{wrong[0]!r} is not a DNA base", GIVE_LIBRARY)
         self.pieces.append(bases.translate(PLAIN))
         self.length += len(bases)
-        if self.length > CONSENSUS_LENGTH.most:
-            raise_all(CONSENSUS_LENGTH.problems(text.place(path, self.line), self.length))
+        limits.CONSENSUS_LENGTH.require(text.place(path, self.line), self.length)
 
 
 def read_library(path: Path) -> list[Entry]:
@@ -63,7 +60,8 @@ def read_library(path: Path) -> list[Entry]:
             raise refuse(text.place(path, record.line), cause, "Remove it, or check that the file is whole.")
         entries.append(Entry(_name(path, record), record.label, record.kind, "".join(record.pieces)))
         bases += record.length
-        raise_all(limits.ELEMENTS.problems(path, len(entries)) + limits.ELEMENT_BASES.problems(path, bases))
+        limits.ELEMENTS.require(path, len(entries))
+        limits.ELEMENT_BASES.require(path, bases)
     return _with_unique_names(entries)
 
 
