@@ -1,6 +1,7 @@
 """calls.vcf.gz as other programs read it, and as `sites` reads it back."""
 
 import gzip
+import re
 import subprocess
 from dataclasses import replace
 
@@ -11,15 +12,18 @@ from finished_run import CONTIGS, TRIO, call, finished_run, genotypes, write_cal
 
 from varhound import store
 from varhound.cohort import Sample
+from varhound.dna import reverse_complement
 from varhound.errors import UserError
 from varhound.genotyping.filters import FILTERS
 from varhound.output import indexed, vcf
 from varhound.output.info import population_keys
 from varhound.output.sites import read_sites
+from varhound.reference.genome import Genome
 from varhound.run import Run
 from varhound.tables import CALLS, SITES, SUPPORT
 
 ALU = {"family": "ALU", "subfamily": "AluYa5", "element_end": 281}
+SIDES = [(1, -1), (1, 1), (-1, 1), (-1, -1)]
 # fmt: off
 EVERY_KIND = [
     call("MEI", 1000, 310, **ALU, strand=1, tsd="AAGT", poly_a=25, left_sequence="GGCC", right_sequence="AAAA",
@@ -32,10 +36,11 @@ EVERY_KIND = [
     call("INV", 12_000, 2000),
     call("INS", 15_000, length_low=200, length_high=900, left_sequence="ACGT"),
     call("COPY", 16_000, 500, source_contig=1, source_start=99, source_end=599, strand=-1, source_name="L1 (old)"),
+    call("INS", 18_000, 600, length_low=350, length_high=5000),
     call("INS", 17_000, filters=";".join(rule.name for rule in FILTERS[:2])),
     *(call("BND", 100 + 100 * number, contig=2, side=side, mate_side=mate_side, source_contig=number % 2,
            source_start=2500 + number, source_end=2500 + number, start_low=90, end_high=700)
-      for number, (side, mate_side) in enumerate([(1, -1), (1, 1), (-1, 1), (-1, -1)])),
+      for number, (side, mate_side) in enumerate(SIDES)),
 ]
 # fmt: on
 ODD_SAMPLES = [
@@ -101,6 +106,66 @@ def test_a_breakend_pair_is_two_sorted_records_that_name_each_other(run):
     for name in spelled:
         assert info(rows[info(rows[name])["MATEID"]])["MATEID"] == name
         assert not {"END", "SVLEN"} & info(rows[name]).keys()
+
+
+def breakend_with_insert(side, mate_side):
+    mate = {"source_contig": 2, "source_start": 700, "source_end": 700, "mate_side": mate_side}
+    return call("BND", 300, side=side, left_sequence="AACG", start_low=298, end_high=305, **mate)
+
+
+def donor_bases(row, genome):
+    """The 10 bases on each side of a breakend, joined as section 5.4 of the specification reads its ALT."""
+    before, bracket, contig, position, after = re.fullmatch(r"(\w*)([][])(.+):(\d+)[][](\w*)", row[4]).groups()
+    here, there = int(row[1]), int(position)
+    start = there - 1 if bracket == "[" else there - 10
+    piece = genome.fetch(genome.index[contig], start, start + 10)
+    if (bracket == "]") == bool(before):
+        piece = reverse_complement(piece)
+    if before:
+        return genome.fetch(genome.index[row[0]], here - 10, here - 1) + before + piece
+    return piece + after + genome.fetch(genome.index[row[0]], here, here + 9)
+
+
+@pytest.mark.parametrize(("side", "mate_side"), SIDES)
+def test_both_breakends_spell_the_donor_with_its_inserted_bases(tmp_path, side, mate_side):
+    run = finished_run(tmp_path, [breakend_with_insert(side, mate_side)])
+    genome = Genome(run.genome)
+    towards = genome.fetch(0, 290, 300) if side > 0 else reverse_complement(genome.fetch(0, 300, 310))
+    onwards = genome.fetch(2, 700, 710) if mate_side < 0 else reverse_complement(genome.fetch(2, 690, 700))
+    donor = towards + "AACG" + onwards
+    first, second = records(write_calls(run).vcf).values()
+    assert donor_bases(first, genome) == (donor if side > 0 else reverse_complement(donor))
+    assert donor_bases(second, genome) == (donor if mate_side < 0 else reverse_complement(donor))
+    assert [(info(row)["CIPOS"], info(row)["CIEND"]) for row in (first, second)] == [("-2,0", "0,5"), ("0,5", "-2,0")]
+
+
+@pytest.mark.parametrize(("side", "mate_side"), SIDES)
+@pytest.mark.parametrize("removed", ["", "BND_0_300_1", "BND_0_300_2"])
+def test_either_record_of_a_breakend_pair_gives_the_whole_site(tmp_path, side, mate_side, removed):
+    run = finished_run(tmp_path, [breakend_with_insert(side, mate_side)])
+    lines = gzip.decompress(write_calls(run).vcf.read_bytes()).decode().splitlines(keepends=True)
+    (tmp_path / "part.vcf").write_text("".join(line for line in lines if f"\t{removed}\t" not in line))
+    expected = store.read(CALLS, run.layout.cohort_table("calls"))[list(SITES.columns)]
+    assert read_back(tmp_path / "part.vcf", run.genome, tmp_path).to_dict("records") == expected.to_dict("records")
+
+
+def test_reserved_fields_are_declared_as_in_the_specification(run):
+    info_numbers = {"SVTYPE": 1, "END": 1, "SVLEN": ".", "IMPRECISE": 0, "CIPOS": 2, "CIEND": 2, "CILEN": 2}
+    info_numbers |= {"HOMLEN": ".", "HOMSEQ": ".", "MATEID": ".", "MEINFO": 4, "METRANS": 4, "SOMATIC": 0}
+    info_numbers |= {"AC": "A", "AF": "A", "AN": 1}
+    format_numbers = {"GT": 1, "GQ": 1, "PL": "G", "DP": 1, "FT": 1, "AD": "R"}
+    with pysam.VariantFile(run.layout.vcf) as file:
+        assert {name: file.header.info[name].number for name in info_numbers} == info_numbers
+        assert {name: file.header.formats[name].number for name in format_numbers} == format_numbers
+
+
+def test_every_record_has_its_intervals(run):
+    fields = {name: info(row) for name, row in records(run.layout.vcf).items()}
+    assert all({"CIPOS", "CIEND"} <= found.keys() for found in fields.values())
+    assert (fields["INV_0_12000"]["CIPOS"], fields["INV_0_12000"]["CIEND"]) == ("0,0", "0,0")
+    assert (fields["MEI_0_1000"]["CIEND"], fields["MEI_0_1000"]["CILEN"]) == ("0,4", "-10,0")
+    assert (fields["COPY_0_16000"]["SVLEN"], fields["COPY_0_16000"]["CILEN"]) == ("500", "0,0")
+    assert (fields["INS_0_18000"]["SVLEN"], fields["INS_0_18000"]["CILEN"]) == ("600", "-250,4400")
 
 
 def test_every_form_of_genotype(tmp_path):
@@ -176,6 +241,20 @@ def test_sites_come_back_whole(run, tmp_path):
     assert read_back(run.layout.vcf, run.genome, tmp_path).to_dict("records") == expected
 
 
+def test_sites_may_lack_the_intervals_that_are_exact_and_give_inserted_bases_in_info_alone(tmp_path):
+    """As the first release writes them."""
+    run = finished_run(tmp_path, [*EVERY_KIND, breakend_with_insert(-1, 1)])
+    text = gzip.decompress(write_calls(run).vcf.read_bytes()).decode()
+    text = re.sub(r"(SVTYPE=(?:BND|INS).*);CIEND=[^;]+", r"\1", text)
+    text = re.sub(r";CI(POS|END|LEN)=0,0", "", text)
+    text, shortened = re.subn(r"(?<=[][])CGTT|CGTT(?=[][])", "", text)
+    (tmp_path / "terse.vcf").write_text(text)
+    assert shortened == 2
+    assert read_back(tmp_path / "terse.vcf", run.genome, tmp_path).equals(
+        read_back(run.layout.vcf, run.genome, tmp_path)
+    )
+
+
 def test_the_demos_sites_come_back_whole(demo, tmp_path):
     run = Run.load(demo)
     calls = store.read(CALLS, run.layout.cohort_table("calls"))
@@ -200,6 +279,10 @@ def test_sites_survive_bcftools(run, tmp_path, program):
         ("\t1000\tMEI_0_1000\t", "\t70000\tMEI_0_1000\t", "another reference: chr1:70000 is"),
         ("END=3300", "END=many", "is not a record of varhound's"),
         ("END=3300", "END=99999999999", "is not a record of varhound's"),
+        ("SVLEN=310", "SVLEN=99999999999", "is not a record of varhound's"),
+        (",100,599,-", ",6000,6500,-", "its source is beyond"),
+        ("\tBND_2_100_1\t", "\trenamed\t", "ends in neither _1 nor _2"),
+        ("\tINV_0_12000\t", "\tDUP_0_10000\t", "another call has the ID DUP_0_10000"),
         ("SVTYPE=DUP", "SVTYPE=CNV", "is not a record of varhound's"),
     ],
 )
@@ -215,6 +298,14 @@ def test_sites_that_are_cut_short_are_refused(run, tmp_path, lost):
     (tmp_path / "cut.vcf.gz").write_bytes(run.layout.vcf.read_bytes()[:-lost])
     with pytest.raises(UserError, match="cut short"):
         read_back(tmp_path / "cut.vcf.gz", run.genome, tmp_path)
+
+
+@pytest.mark.parametrize("end", ["##INFO", "#CHROM", "\tFORMAT", ";CIEND=0,40", "\tGT:"])
+def test_plain_sites_that_are_cut_short_are_refused(run, tmp_path, end):
+    text = gzip.decompress(run.layout.vcf.read_bytes())
+    (tmp_path / "cut.vcf").write_bytes(text[: text.index(end.encode())])
+    with pytest.raises(UserError, match="cut short"):
+        read_back(tmp_path / "cut.vcf", run.genome, tmp_path)
 
 
 def test_a_sample_without_a_population_is_in_none(tmp_path):

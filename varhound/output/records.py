@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from varhound.dna import reverse_complement
 from varhound.output.callset import Call
 from varhound.reference.genome import Genome
 from varhound.variants import TYPES
@@ -71,10 +72,19 @@ class Record:
         return Breakend(call.contig, call.start, call.side if call.type == "BND" else 1)
 
     def _joined(self, ref: str) -> str:
+        """A breakend's ALT. It spells inserted bases on the forward strand of its own contig."""
         there = self._breakend(not self.is_mate)
         bracket = "]" if there.side > 0 else "["
         mate = f"{bracket}{self.genome.names[there.contig]}:{there.base}{bracket}"
-        return ref + mate if self.here.side > 0 else mate + ref
+        outward = self._inserted_outward()
+        if self.here.side > 0:
+            return ref + outward + mate
+        return mate + reverse_complement(outward) + ref
+
+    def _inserted_outward(self) -> str:
+        """The bases between the two breakends, read away from this one."""
+        bases = self.call.left_sequence
+        return reverse_complement(bases) if self.is_mate else bases
 
 
 def records_of(call: Call, genome: Genome) -> list[Record]:
