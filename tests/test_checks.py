@@ -1,13 +1,18 @@
 import gzip
+import os
 from random import Random
 
 import pysam
 import pytest
 from configs import check_file, read_config
 
+from varhound import cache
+from varhound.dna import reverse_complement
 from varhound.errors import UserError
 from varhound.inputs import checks
-from varhound.reference import genome
+from varhound.layout import Layout
+from varhound.output.sites import read_sites
+from varhound.reference.genome import prepare_genome
 
 BASES = "".join(Random(1).choices("ACGT", k=1000))
 
@@ -89,6 +94,9 @@ def test_problems_of_config_sheet_and_files_come_together(study):
         ({"sites": "good.bed"}, "is not a VCF"),
         ({"sex_chromosomes": "X"}, "Did you mean `chrX`?"),
         ({"families": {"AluZ": "ALU"}}, "AluY"),
+        ({"sites": "gone.vcf"}, "gone.vcf: does not exist"),
+        ({"elements": "dfam:human", "families": {"L1HS": "L1", "aluy": "Y", "AluYa": "Y"}}, "has no entry AluYa,"),
+        ({"elements": "dfam:human", "dfam_url": "dfam.example"}, "is not a web address"),
         ({"cache": "good.bed"}, "cannot be a folder"),
     ],
 )
@@ -106,12 +114,124 @@ def test_a_large_annotation_is_known_to_be_cut_short(study, monkeypatch):
         check(study, repeats="cut.gz")
 
 
-def test_annotation_is_compared_with_a_large_reference_that_has_no_index(study, monkeypatch):
-    monkeypatch.setattr(genome, "QUICK_BYTES", 0)
-    monkeypatch.setattr(checks, "blocks", lambda path: genome.blocks(path, 3))
-    assert check(study, regions="good.bed", sex_chromosomes="chrX") == []
-    with pytest.raises(UserError, match="where the reference has chr1"):
-        check(study, regions="bare.bed")
+def refusal(study, **overrides):
+    with pytest.raises(UserError) as caught:
+        check(study, **overrides)
+    return str(caught.value)
+
+
+def prepare(study, cache_folder):
+    """As the first job does."""
+    source = study / "ref.fa"
+    return cache.entry(cache_folder, "genome", cache.stamp(source), lambda to: prepare_genome(source, to / "genome.fa"))
+
+
+@pytest.fixture(params=["new", "prepared"])
+def either_study(request, study):
+    if request.param == "prepared":
+        prepare(study, Layout(study / "results").cache)
+    return study
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (f">chr1\n{BASES}\n>chrX\n{BASES[:-1]}?\n".encode(), "contig chrX holds '?'"),
+        (f">chr1\n{BASES}\n>chrX\n{BASES}\n>chr1\nA\n".encode(), "two contigs named chr1"),
+        (gzip.compress(f">chr1\n{BASES}\n>chrX\n{BASES}\n".encode())[:-4], "cut short"),
+        (f">chr1\n{BASES}\n>chrX\n{BASES[:900]}".encode(), "chrX has 1,000 bases here and 900 in the reference"),
+        (f">1\n{BASES}\n>X\n{BASES}\n".encode(), "but the reference names them 1, X"),
+    ],
+    ids=range(5),
+)
+def test_a_reference_is_read_to_its_end_whatever_its_index_or_an_older_copy_say(either_study, content, words):
+    (either_study / "ref.fa").write_bytes(content)
+    (either_study / "ref.fa.fai").write_text("chr1\t1000\t6\t1000\t1001\nchrX\t1000\t1013\t1000\t1001\n")
+    assert words in refusal(either_study)
+
+
+def test_a_prepared_reference_is_not_read_again(study, monkeypatch):
+    prepare(study, study / "cache")
+    monkeypatch.delattr(checks, "Survey")
+    assert check(study, cache="cache", regions="good.bed") == []
+
+
+def test_a_cram_is_compared_with_every_contig(either_study):
+    for name, last in (("same", BASES), ("masked", "N" * 10 + BASES[10:])):
+        (either_study / f"{name}.fa").write_text(f">chr1\n{BASES}\n>chrX\n{last}\n")
+        pysam.view("-C", "-T", f"{name}.fa", "-o", f"{name}.cram", "a.bam", catch_stdout=False)
+    (either_study / "samples.csv").write_text("sample,cram\na,same.cram\nb,masked.cram\n")
+    message = refusal(either_study)
+    assert "masked.cram: is a CRAM of another reference: chrX has MD5" in message
+    assert "same.cram" not in message
+
+
+def sites_text(ref=BASES[499]):
+    return (
+        "##fileformat=VCFv4.2\n##varhoundFormat=1\n##contig=<ID=chrX,length=1000>\n"
+        "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\n"
+        f"chrX\t500\tone\t{ref}\t<DEL>\t50\tPASS\tSVTYPE=DEL;END=600;SVLEN=-100\tGT\t0/1\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (sites_text().replace("##varhoundFormat=1\n", ""), "is not a VCF of varhound's"),
+        (sites_text().replace("Format=1", "Format=99"), "has format version 99"),
+        (sites_text().replace("length=1000", "length=2000"), "2,000 bases there and 1,000 here"),
+        (sites_text().replace("chrX", "X"), "it has contig X"),
+        (sites_text(reverse_complement(BASES[499])), "is for another reference: chrX:500 is"),
+        (sites_text().replace("END=600", "END=1001"), "line 5: is not a record of varhound's"),
+        (sites_text().replace("\t500\t", "\tPOS\t"), "line 5: is not a record of varhound's"),
+        (sites_text()[:-10], "line 5: is cut short"),
+        (gzip.compress(sites_text().encode())[:-4], "is cut short"),
+    ],
+    ids=range(9),
+)
+def test_sites_are_refused_as_the_run_would_refuse_them(either_study, tmp_path_factory, content, words):
+    path, work = either_study / "sites.vcf", tmp_path_factory.mktemp("work")
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    with pytest.raises(UserError, match=words) as caught:
+        read_sites(path, prepare(either_study, work) / "genome.fa", work / "sites", work / "support")
+    assert refusal(either_study, sites="sites.vcf") == str(caught.value)
+
+
+def test_sound_sites_pass_and_none_are_a_warning(either_study):
+    (either_study / "sites.vcf").write_text(sites_text())
+    assert check(either_study, sites="sites.vcf") == []
+    (either_study / "sites.vcf").write_text(sites_text().replace("PASS", "LowQual"))
+    (warning,) = check(either_study, sites="sites.vcf")
+    assert "has no PASS call" in warning
+
+
+def test_sites_are_checked_also_where_the_reference_is_at_fault(study):
+    message = refusal(study, reference="good.bed", sites="good.bed")
+    assert "is not FASTA" in message
+    assert "is not a VCF" in message
+
+
+@pytest.mark.parametrize("key", ["regions", "exclude", "par"])
+def test_a_large_bed_is_read_to_its_end(study, monkeypatch, key):
+    monkeypatch.setattr(checks, "SMALL", 0)
+    monkeypatch.setattr(checks, "HEAD", 2)
+    (study / "long.bed").write_text("chrX\t1\t5\n" * 3 + "chrX\t9\t5\n")
+    assert "long.bed, line 4: the end, 5, is before the start" in refusal(study, **{key: "long.bed"})
+
+
+def test_a_par_on_no_sex_chromosome_is_a_warning(study):
+    (warning,) = check(study, par="good.bed")
+    assert "has no region on X or Y" in warning
+    assert check(study, par="good.bed", sex_chromosomes="chr1") == []
+
+
+def test_a_read_only_cache_must_hold_the_reference(study, monkeypatch):
+    (study / "cache").mkdir()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda path, mode: not (mode & os.W_OK and path.name == "cache"))
+        assert "cache is read-only" in refusal(study, cache="cache")
+        prepare(study, study / "cache")
+        assert check(study, cache="cache") == []
 
 
 def test_what_holds_for_several_files_is_one_warning(study):

@@ -1,14 +1,13 @@
 """Everything that can be known to be wrong before a job starts, listed at once.
 
-Each check runs whatever the others found, on the part of the input that is sound. To take only seconds, they
-read just the start of a large file; a fault further on stops the job that meets it.
+Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
+library, `sites` and BED files of regions are read whole. Of reads, genes and repeats, which would take minutes, only
+the start of a large file is read; a fault further on stops the job that meets it.
 """
 
-import os
-import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
@@ -21,19 +20,24 @@ import pysam
 from varhound.cohort import Cohort, Unit
 from varhound.errors import Problem, UserError, raise_all, refuse
 from varhound.files import text
-from varhound.files.compression import blocks, first_bytes
+from varhound.files.compression import first_bytes
 from varhound.files.paths import file_problems, folder_problems
 from varhound.files.spelling import listing
 from varhound.inputs.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
 from varhound.inputs.config import DFAM_HUMAN
+from varhound.inputs.contigs import checksum_problems
 from varhound.inputs.divet import read_placements
 from varhound.inputs.fastq import inspect_fastq, peek_read_length
 from varhound.inputs.genes import read_genes
+from varhound.inputs.headers import header_lines
 from varhound.inputs.ploidy import Ploidy
 from varhound.inputs.regions import read_bed, read_segments
 from varhound.inputs.sheet import examine_sheet
+from varhound.layout import Layout
+from varhound.output.sites import parse_sites, site_positions
 from varhound.reference.chrn import read_elements
-from varhound.reference.genome import peek_contigs
+from varhound.reference.dfam import check_request
+from varhound.reference.survey import Reference, Survey, prepared_copy
 from varhound.selection import TWO_SAMPLE_METHODS
 
 Config = Mapping[str, Any]
@@ -69,19 +73,18 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
     """Return the warnings, or raise every problem, after those `known` from `config.examine`."""
     found = Findings(list(known))
     cohort = _check_cohort(config, found)
-    lengths, names = _check_reference(config, cohort, found)
-    for unit in cohort.units:
-        with found.noting():
-            found.warnings += _check_unit(unit, config, lengths, names)
+    reference = _check_reference(config, cohort, found)
+    names = reference.names if reference else []
+    _check_units(cohort.units, reference, found)
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():
             found.warnings += _check_annotation(key, Path(config[key]), names)
-    with found.noting():
-        if names and config["sex_chromosomes"]:
-            Ploidy(names, [0] * len(names), sex_chromosomes=config["sex_chromosomes"])
-    for rule in (_check_elements, _check_sites, _check_folders):
+    for rule in (_check_sex_chromosomes, _check_sites):
         with found.noting():
-            rule(config)
+            found.warnings += rule(config, reference)
+    with found.noting():
+        _check_elements(config)
+    found.problems += _folder_problems(config)
     raise_all(found.problems)
     return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort)
 
@@ -105,35 +108,46 @@ def _method_problems(method: str, samples: int) -> list[Problem]:
     return [Problem("method", cause, "Use `ssc`, `ssc-w` or `ssc-w-cr`, which take any number.")]
 
 
-def _check_reference(config: Config, cohort: Cohort, found: Findings) -> tuple[dict[str, int] | None, list[str]]:
-    """The contigs' lengths where they are quick to learn, and their names where they are quick or needed."""
+def _check_reference(config: Config, cohort: Cohort, found: Findings) -> Reference | None:
+    """None if it is missing or at fault."""
     with found.noting():
         if config["reference"]:
-            raise_all(file_problems(path := Path(config["reference"])))
-            if lengths := peek_contigs(path):
-                return lengths, list(lengths)
-            keys = [*ANNOTATIONS, "sex_chromosomes"]
-            if any(config[key] for key in keys) or any(unit.divet for unit in cohort.units):
-                return None, list(_contig_names(path))
-    return None, []
+            path = Path(config["reference"])
+            raise_all(file_problems(path))
+            has_cram = any(_is_cram(unit) for unit in cohort.units)
+            return prepared_copy(path, _cache(config)) or Survey(path, _wanted_bases(config), has_cram)
+    return None
 
 
-def _contig_names(fasta: Path) -> Iterator[str]:
-    """One pass over a large FASTA with no index. It is worth it: annotation is first used hours into a run."""
-    rest = b""
-    for block in blocks(fasta):
-        if rest or b">" in block:
-            whole, _, last = (rest + block).rpartition(b"\n")
-            yield from (name.decode(errors="replace") for name in re.findall(rb">[ \t]*(\S+).*", whole))
-            rest = last if b">" in last else b""
+def _wanted_bases(config: Config) -> dict[str, set[int]]:
+    """Those of `sites`, up to its first fault, which is left to its own check."""
+    wanted: dict[str, set[int]] = {}
+    if config["sites"] and not file_problems(Path(config["sites"])):
+        with suppress(UserError):
+            for contig, position in site_positions(Path(config["sites"])):
+                wanted.setdefault(contig, set()).add(position)
+    return wanted
 
 
-def _check_unit(unit: Unit, config: Config, lengths: Mapping[str, int] | None, names: Sequence[str]) -> list[str]:
-    if unit.alignments:
-        return inspect_alignments(unit.alignments, lengths, Path(config["reference"]) if lengths else None)
-    if unit.fastq:
-        inspect_fastq(*unit.fastq)
-    return _check_rows("divet", unit.divet, read_placements, names) if unit.divet else []
+def _check_units(units: Iterable[Unit], reference: Reference | None, found: Findings) -> None:
+    names = reference.names if reference else []
+    lengths = dict(zip(names, reference.lengths.tolist(), strict=True)) if reference else None
+    checksums: dict[str, str] = {}
+    for unit in units:
+        with found.noting():
+            if unit.fastq:
+                inspect_fastq(*unit.fastq)
+            if unit.divet:
+                found.warnings += _check_rows("divet", unit.divet, read_placements, names)
+            if unit.alignments:
+                found.warnings += inspect_alignments(unit.alignments, lengths)
+            if unit.alignments and reference and _is_cram(unit):
+                checksums = checksums or {name: reference.checksum(contig) for contig, name in enumerate(names)}
+                found.problems += checksum_problems(unit.alignments, _stated_checksums(unit.alignments), checksums)
+
+
+def _is_cram(unit: Unit) -> bool:
+    return unit.alignments is not None and first_bytes(unit.alignments, 4) == b"CRAM"
 
 
 def _check_annotation(key: str, path: Path, names: Sequence[str]) -> list[str]:
@@ -145,7 +159,7 @@ def _check_annotation(key: str, path: Path, names: Sequence[str]) -> list[str]:
 
 def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> list[str]:
     """Without the reference's `names`, only the file's form is checked."""
-    whole = bool(names) and path.stat().st_size <= SMALL
+    whole = bool(names) and (read is read_bed or path.stat().st_size <= SMALL)
     rows, unknown = read(path, names, None if whole else HEAD)
     if whole and not len(rows):
         if key == "regions":
@@ -154,14 +168,32 @@ def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> lis
     return [f"{path}: lines on {listing(unknown, 3)} are left out, as the reference lacks them."] if unknown else []
 
 
+def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[str]:
+    if not reference:
+        return []
+    ploidy = Ploidy(reference.names, reference.lengths, sex_chromosomes=config["sex_chromosomes"])
+    with suppress(UserError):  # A fault of the file itself is noted with the annotations.
+        regions = read_bed(Path(config["par"]), reference.names)[0] if config["par"] else None
+        if regions is not None and len(regions) and not regions["contig"].isin([ploidy.x, ploidy.y]).any():
+            return [f"{config['par']}: has no region on X or Y, so it has no effect. `sex_chromosomes` names those."]
+    return []
+
+
 def _check_elements(config: Config) -> None:
-    if config["elements"] not in (None, DFAM_HUMAN):
+    if config["elements"] == DFAM_HUMAN:
+        check_request(config["dfam_url"], config["families"])
+    elif config["elements"]:
         read_elements(Path(config["elements"]), config["families"])
 
 
-def _check_sites(config: Config) -> None:
-    if config["sites"] and not next(text.lines(Path(config["sites"])), "").startswith("##fileformat=VCF"):
-        raise refuse(config["sites"], "is not a VCF", "Give the calls.vcf.gz of an earlier run.")
+def _check_sites(config: Config, reference: Reference | None) -> list[str]:
+    """Without a sound reference, only the file's form is checked."""
+    if not config["sites"]:
+        return []
+    path = Path(config["sites"])
+    raise_all(file_problems(path))
+    sites = parse_sites(path, reference) if reference else list(site_positions(path))
+    return [] if sites else [f"{path}: has no PASS call, so nothing is genotyped."]
 
 
 def _sites_warnings(config: Config) -> list[str]:
@@ -171,12 +203,18 @@ def _sites_warnings(config: Config) -> list[str]:
     return [f"{config['sites']}: {remark} {', '.join(idle)}."] if config["sites"] and idle else []
 
 
-def _check_folders(config: Config) -> None:
-    """A cache may be read-only once it is filled."""
+def _cache(config: Config) -> Path:
+    return Path(config["cache"]) if config["cache"] else Layout(Path(config["outdir"])).cache
+
+
+def _folder_problems(config: Config) -> list[Problem]:
+    """A cache may be read-only once it holds the reference."""
     problems = folder_problems(Path(config["outdir"]))
-    if config["cache"] and not os.path.isdir(config["cache"]):  # noqa: PTH112 (Path.is_dir may raise)
-        problems += folder_problems(Path(config["cache"]))
-    raise_all(problems)
+    if config["cache"] and (faults := folder_problems(_cache(config))):
+        has_reference = config["reference"] and not file_problems(Path(config["reference"]))
+        if not (has_reference and prepared_copy(Path(config["reference"]), _cache(config))):
+            problems += faults
+    return problems
 
 
 def _bowtie_warnings(config: Config, cohort: Cohort) -> list[str]:
@@ -197,12 +235,24 @@ def read_length(unit: Unit) -> float:
     if not unit.alignments:
         return inf
     inspect_alignments(unit.alignments, None)
-    options: list[Any] = [NO_BASES.encode()] if first_bytes(unit.alignments, 4) == b"CRAM" else []
+    with _quietly_opened(unit.alignments) as file:
+        reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
+        return median_low([size for read in reads if (size := read.infer_read_length())] or [inf])
+
+
+def _stated_checksums(cram: Path) -> dict[str, str]:
+    with _quietly_opened(cram) as file:
+        return {contig["SN"]: contig["M5"].lower() for contig in header_lines(file, "@SQ") if "M5" in contig}
+
+
+@contextmanager
+def _quietly_opened(path: Path) -> Iterator[pysam.AlignmentFile]:
+    """Alignments that `inspect_alignments` has accepted."""
+    options: list[Any] = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
     verbosity = pysam.set_verbosity(0)  # htslib remarks on a missing index
     try:
-        with pysam.AlignmentFile(str(unit.alignments), format_options=options) as file:
-            reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
-            return median_low([size for read in reads if (size := read.infer_read_length())] or [inf])
+        with pysam.AlignmentFile(str(path), format_options=options) as file:
+            yield file
     finally:
         pysam.set_verbosity(verbosity)
 

@@ -9,6 +9,7 @@ import hashlib
 import json
 import re
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
@@ -17,8 +18,12 @@ from urllib.parse import quote, urlencode
 from urllib.request import Request, urlopen
 
 from varhound.atomic import atomic
-from varhound.errors import UserError, refuse
+from varhound.errors import Problem, UserError, raise_all, refuse
+from varhound.files import limits
 from varhound.files.locks import locked
+from varhound.files.spelling import quoted
+from varhound.reference.consensus import element_stem
+from varhound.reference.families import match_overrides
 
 # The three L1 pieces are joined when chrN is built.
 ACTIVE_HUMAN = {
@@ -33,9 +38,9 @@ ACTIVE_HUMAN = {
     "HERVK": "DF000000188",
     "LTR5_Hs": "DF000000558",
 }
+WEB_SCHEMES = ("http://", "https://")
 TIMEOUT = 30.0
 PAUSES = (1.0, 3.0, 9.0)  # seconds before each retry
-MAX_ANSWER = 1 << 22
 PASSING_FAULTS = (408, 429)  # like 500 and above, these may be gone on the next try
 RECORD = re.compile(rb">(\S+)[ \t]+(\S+)[^\n]*\n([ACGTNRYSWKMBDHVX\s]{100,})", re.I)
 
@@ -58,6 +63,21 @@ def fetch_human(out_fasta: Path, url: str) -> None:
         if not _is_whole(out_fasta, record):
             families = [_family(url.rstrip("/"), name, hint) for name, hint in ACTIVE_HUMAN.items()]
             _write(families, url, out_fasta, record)
+
+
+def check_request(url: str, families: Mapping[str, str]) -> None:
+    """Refuse an address or `families` that would fail, without asking the service."""
+    names = [*ACTIVE_HUMAN, *(element_stem(name) for name in ACTIVE_HUMAN if name.endswith("_3end"))]
+    problems = []
+    try:
+        match_overrides("dfam:human", names, {}, families)
+    except UserError as error:
+        problems += error.problems
+    if not url.startswith(WEB_SCHEMES):
+        problems.append(
+            Problem("dfam_url", f"{quoted(url)} is not a web address", "Start it with https:// or http://.")
+        )
+    raise_all(problems)
 
 
 def _is_whole(fasta: Path, record: Path) -> bool:
@@ -108,7 +128,7 @@ def _look_up(url: str, name: str) -> str:
 
 def _get(address: str) -> bytes:
     """The answer, which is empty if there is no such page."""
-    if not address.startswith(("http://", "https://")):
+    if not address.startswith(WEB_SCHEMES):
         raise _failed(address, "is not a web address; check `dfam_url`")
     for pause in (0.0, *PAUSES):
         time.sleep(pause)
@@ -125,9 +145,10 @@ def _get(address: str) -> bytes:
 
 def _request(address: str) -> bytes:
     with urlopen(Request(address, headers={"User-Agent": "varhound"}), timeout=TIMEOUT) as response:
-        answer: bytes = response.read(MAX_ANSWER)
-        if response.length or len(answer) == MAX_ANSWER:
-            raise HTTPException("the answer is cut short, or far too long")
+        answer: bytes = response.read(limits.DFAM_ANSWER.most + 1)
+        limits.DFAM_ANSWER.require(address, len(answer))
+        if response.length:
+            raise HTTPException("the answer is cut short")
         return answer
 
 

@@ -42,8 +42,14 @@ def resolve_overrides(library: Path, entries: list[Entry], families: Mapping[str
     if not families:
         return {}
     names = [entry.name for entry in entries + join_pieces(entries)]
-    known = {name.casefold(): name for name in names} | {entry.label: entry.name for entry in entries}
-    known |= {name: name for name in names}
+    return match_overrides(library, names, {entry.label: entry.name for entry in entries}, families)
+
+
+def match_overrides(
+    library: Path | str, names: list[str], labels: Mapping[str, str], families: Mapping[str, str]
+) -> dict[str, str]:
+    """An override may give an entry's name in any case, or its label. `labels` leads from those to the names."""
+    known = {name.casefold(): name for name in names} | dict(labels) | {name: name for name in names}
     resolved, problems = {}, []
     for key, family in families.items():
         if not (name := known.get(key) or known.get(clean_name(key).casefold())):
