@@ -10,15 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.arrays import Bools, Ints, expand, groups, run_starts
+from varhound.arrays import Bools, Floats, Ints, expand, groups, run_starts
 
 WORD, FLANK = 24, 10  # the motif has a flank on either side
 MOTIFS = np.frombuffer(b"CATG" + b"AGCT", "<u4")
 SPACING = 128  # bases from one word to the next, on average
 MOST_WORDS = 4_000_000  # of the suspects; beyond that the sample is thinned, to bound memory
 MOST_COPIES = 4  # a word that one contig has more often lies in a repeat, and places nothing
-# Haplotypes share over 3/4 of their words. Chromosomes share under 1/5, even X with Y, or those of an old polyploid.
-REPEATED_SHARE = 1 / 3
 BLOCK_WORDS = 3  # fewer on one diagonal may be two copies of an old element
 MARGIN_WORDS = 10  # a block may go on for so many words that differ, or that a gap put on another diagonal
 PIECE = 1 << 20
@@ -32,8 +30,11 @@ Rows = NDArray[Any]
 Fetch = Callable[[int, int, int], bytes]
 
 
-def find_alternates(fetch: Fetch, lengths: Ints, ranked: Ints, suspect: Bools) -> tuple[Bools, Rows]:
-    """Which suspects repeat a contig that comes before them in `ranked`, and their blocks on the main contigs."""
+def find_alternates(fetch: Fetch, lengths: Ints, ranked: Ints, suspect: Bools, needed: Floats) -> tuple[Bools, Rows]:
+    """Which suspects are alternates, and their blocks on the other contigs.
+
+    An alternate shares the `needed` part of its words with one contig that comes before it in `ranked`.
+    """
     thinning = int(lengths[suspect].sum()) // (SPACING * MOST_WORDS) + 1
     places = _places(fetch, lengths, ranked, suspect, thinning)
     places = places[np.argsort(places["word"], kind="stable")]
@@ -48,7 +49,7 @@ def find_alternates(fetch: Fetch, lengths: Ints, ranked: Ints, suspect: Bools) -
         host = places["contig"][earlier]
         possible = (host != contig) & (2 * lengths[host] >= lengths[contig])
         own, other = rows[owner[possible]], earlier[possible]
-        if _most_shared(own, places["contig"][other]) >= REPEATED_SHARE * len(rows):
+        if _most_shared(own, places["contig"][other]) >= needed[contig] * len(rows):
             alternate[contig] = True
             blocks.append(_blocks(places[own], places[other], MARGIN_WORDS * SPACING * thinning))
     found = np.concatenate(blocks)
@@ -62,7 +63,7 @@ def host_ends(blocks: Rows) -> Ints:
 def on_host(blocks: Rows, positions: Ints) -> Ints:
     """Where a position of each block's alternate lies on its host."""
     offsets = positions - blocks["start"]
-    return np.where(blocks["reverse"], host_ends(blocks) - offsets, blocks["host_start"] + offsets)
+    return np.asarray(np.where(blocks["reverse"], host_ends(blocks) - offsets, blocks["host_start"] + offsets))
 
 
 def swapped(blocks: Rows) -> Rows:
@@ -152,7 +153,7 @@ def _blocks(own: Rows, other: Rows, margin: int) -> Rows:
     diagonal = np.where(reverse, other["middle"] + middle, other["middle"] - middle)
     order = np.lexsort((middle, diagonal, reverse, other["contig"]))
     other, reverse, middle, diagonal = other[order], reverse[order], middle[order], diagonal[order]
-    stretch = np.cumsum(np.diff(middle, prepend=0) > 2 * margin)
+    stretch = np.cumsum(np.diff(middle, prepend=0) > 2 * margin, dtype=np.int64)
     first = run_starts(other["contig"], reverse.astype(np.int64), diagonal, stretch)
     last = np.append(first[1:], len(middle)) - 1
 
@@ -160,4 +161,4 @@ def _blocks(own: Rows, other: Rows, margin: int) -> Rows:
     blocks["contig"], blocks["start"], blocks["end"] = own["contig"][0], middle[first], middle[last]
     blocks["host"], blocks["reverse"], blocks["margin"] = other["contig"][first], reverse[first], margin
     blocks["host_start"] = np.minimum(other["middle"][first], other["middle"][last])
-    return blocks[last - first + 1 >= BLOCK_WORDS]
+    return np.asarray(blocks[last - first + 1 >= BLOCK_WORDS])

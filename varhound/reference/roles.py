@@ -21,6 +21,10 @@ from varhound.reference.homology import BLOCK, Fetch, Rows, find_alternates
 ALTERNATE = re.compile(r"[_.-](alt|fix|patch|hap)\d*$|^(HLA-|HSCHR|CHR_H[SG])", re.I)
 DECOY = re.compile(r"[_.-]decoy\d*$|^(hs37d5|hs38d1|decoy)", re.I)
 FIRST_HAPLOTYPE = re.compile(r"[_.-]hap0*1$", re.I)
+HAPLOTYPE = re.compile(r"[_.-]hap\d*$", re.I)
+# The part of its words that an alternate shares with its host. A contig named as a haplotype may be a chromosome, and
+# X and Y, or those of a polyploid, have much in common. Other names leave less doubt, and an HLA allele differs a lot.
+HAPLOTYPE_SHARE, ALTERNATE_SHARE = 1 / 3, 1 / 10
 SUFFIX = ".alternates1.npz"  # the number rises whenever the rule or the file's form changes
 NAMES_SHOWN = 3
 
@@ -39,7 +43,9 @@ def find_roles(fasta: Path, names: Sequence[str], lengths: Ints, fetch: Fetch) -
         return Roles(suspect, decoy, np.zeros(0, BLOCK))
 
     def build(out: Path) -> None:
-        alternate, blocks = find_alternates(fetch, lengths, _ranked(names, lengths, suspect, decoy), suspect)
+        ranked = _ranked(names, lengths, suspect, decoy)
+        needed = np.where(_named(HAPLOTYPE, names), HAPLOTYPE_SHARE, ALTERNATE_SHARE)
+        alternate, blocks = find_alternates(fetch, lengths, ranked, suspect, needed)
         np.savez(out, alternate=alternate, blocks=blocks)
 
     path = derived(fasta.resolve(), SUFFIX, build, _is_whole, stand_in=True)
