@@ -13,6 +13,7 @@ from varhound.files import limits
 from varhound.reference.chrn import SPACER, ChrN, build_chrn, read_elements
 from varhound.reference.consensus import without_tail
 from varhound.reference.genome import Genome
+from varhound.reference.library import read_library
 
 
 def bases(seed, length=300):
@@ -49,6 +50,15 @@ FORMS = {
     "repeatmasker": fasta({"AluY#SINE/Alu @Primates": ALU, "L1HS#LINE/L1": L1, "SVA_E#Retroposon/SVA": SVA}),
     "prefixed": fasta({"ALU:AluY": ALU, "L1:L1HS": L1, "SVA:SVA_E": SVA}),
     "dfam": fasta({f"DF00000000{n}.4 {name}": sequence for n, (name, sequence) in enumerate(HUMAN.items())}),
+    "famdb": fasta({f"DF00000000{n}.4 name={name}": sequence for n, (name, sequence) in enumerate(HUMAN.items())}),
+    "famdb with classes": fasta(
+        {
+            "DF000000002.4#SINE/Alu name=AluY": ALU,
+            "DF000000225.4#LINE/L1 name=L1HS @Homo [S:45]": L1,
+            "DF000000009.1#Satellite name=plain": bases(4),
+            "DF0001071 @Hominidae name=SVA_E": SVA,
+        }
+    ),
     "embl": embl(HUMAN),
     "gzip": gzip.compress(fasta(HUMAN).encode()),
     "windows": fasta(HUMAN).replace("\n", "\r\n\r\n").encode("utf-16"),
@@ -110,6 +120,41 @@ def test_what_cannot_move_is_dropped_unless_it_is_asked_for(tmp_path):
     entries = {header: bases(seed) for seed, header in enumerate([*junk, "MIR#SINE/tRNA"])} | {"bare": "CAG" * 60}
     assert families(tmp_path, entries) == {"MIR": "MIR"}
     assert families(tmp_path, entries, {"IS1": "IS", "mir": "OLD"}) == {"IS1": "IS", "MIR": "OLD"}
+
+
+def test_a_dfam_family_without_a_name_goes_by_its_accession(tmp_path):
+    entries = {"DR000000001.1 @Aves [S:]": bases(1), "DR000000002.1#LTR @Aves": bases(2), "DR000000003.1": bases(3)}
+    assert list(families(tmp_path, entries)) == ["DR000000001.1", "DR000000002.1", "DR000000003.1"]
+
+
+@pytest.mark.parametrize("key", ["AluY", "DF000000002.4", "DF000000002", "name=AluY", "name_AluY"])
+def test_an_override_may_use_any_word_of_a_famdb_header(tmp_path, key):
+    assert families(tmp_path, {"DF000000002.4 name=AluY": ALU}, {key: "MINE"}) == {"AluY": "MINE"}
+
+
+def test_without_a_class_a_tandem_array_is_told_by_its_sequence(tmp_path):
+    array = "".join(mutated(bases(1, 68), every) for every in (20, 27, 35))
+    assert len({array[at : at + 12] for at in range(len(array))}) > len(array) / 3
+    entries = {"array": array, "unknown#Unknown": array, "classed#DNA/hAT": array, "inside": array + bases(2, 150)}
+    assert list(families(tmp_path, entries)) == ["classed", "inside"]
+
+
+def test_without_a_class_names_tell_satellites_and_rna_genes(tmp_path):
+    immobile = ["HSAT4", "GSATII_", "SATR1v", "fAlbSat2a", "SAT-1_DR", "SUBTEL_sat", "U6", "U4atac", "HY3", "5S"]
+    mobile = ["Satan", "Gypsy-1_Osat-I", "Copia-3_CSat-LTR", "SATURN", "UCON1", "3S18", "U2#LTR", "TAR1", "CER"]
+    mobile += ["IS1", "ISEc8", "Tn5"]
+    entries = {header: bases(seed) for seed, header in enumerate(immobile + mobile)}
+    assert list(families(tmp_path, entries)) == [name.partition("#")[0] for name in mobile]
+    human = {name: bases(seed) for seed, name in enumerate(["TAR1", "CER", "IS1", *(f"AluY{n}" for n in range(10))])}
+    assert set(families(tmp_path, human).values()) == {"ALU"}
+    assert families(tmp_path, human, {"IS1": "IS"})["IS1"] == "IS"
+
+
+@pytest.mark.parametrize("library", ["dfam_human.fa.gz", "dfam.embl.gz", "drosophila.fa.gz"])
+def test_a_published_library_gives_the_same_elements_without_its_classes(shared, tmp_path, library):
+    path = shared / "data" / "formats" / library
+    records = (f">DF{n:09}.1 name={entry.label}\n{entry.sequence}\n" for n, entry in enumerate(read_library(path)))
+    assert elements(tmp_path, "".join(records)) == read_elements(path, {})
 
 
 @pytest.mark.parametrize(("overrides", "message"), [({"AluYa": "X"}, "Did you mean `AluY`"), ({"AluY": "a;b"}, "VCF")])

@@ -1,9 +1,8 @@
 """From a library's entries to the sequences that belong on chrN.
 
-A repeat library serves to mask genomes, so it also holds satellites, simple repeats, RNA genes and cloning
-artefacts. None of them moves, and reads from all of them would look like insertions, so they are dropped.
-Poly-A tails are cut, since a tail says nothing of its element. Dfam keeps each LINE as three overlapping
-pieces; they are joined, so that positions and lengths are those of a whole element.
+What does not move is dropped: see `mobility`. Poly-A tails are cut, since a tail says nothing of its element. Dfam
+keeps each LINE as three overlapping pieces; they are joined, so that positions and lengths are those of a whole
+element.
 """
 
 import re
@@ -14,20 +13,13 @@ from pathlib import Path
 from varhound.dna import mismatches
 from varhound.errors import refuse
 from varhound.reference.library import Entry
+from varhound.reference.mobility import MIN_LENGTH, are_mobile
 
-IMMOBILE_CLASS = re.compile(
-    r"(macro|micro|mini)?satellite|m?sat\b|simple|low.complexity|tandem|art[ei]fact|(t|r|sn|sno|sc|srp)?RNA\b"
-    r"|pseudogene|multicopy.gene|segmental|centromer|telomer",
-    re.I,
-)
-IMMOBILE_NAME = re.compile(r"\([ACGT]+\)n|(AT|GC)_rich|7S[LK](RNA)?$|BC200$|tRNA-|.*rRNA(_|$)|COMP-subunit|ALR[ab]?_?$")
-MIN_LENGTH = 30
 MIN_TAIL = 5
-# A sequence with fewer distinct words than this share of its length is a tandem repeat.
-WORD, MIN_VARIETY = 12, 0.25
 
 PIECE = re.compile(r"(.+)_(5end|orf2|3end)")
 MIN_OVERLAP, MIN_OVERLAP_IDENTITY = 50, 0.92
+WORD = 12  # equal bases that suggest an overlap
 # Dfam's human library has 60 pieces of a kind. The search is quadratic, so beyond this only namesakes join.
 MAX_RIVALS = 300
 
@@ -37,7 +29,8 @@ def mobile_elements(library: Path, entries: list[Entry], wanted: Collection[str]
     names = {entry.name for entry in entries}
     distinct = [entry for entry in entries if entry.name in wanted or not _is_short_twin(entry.name, names)]
     trimmed = [replace(entry, sequence=without_tail(entry.sequence)) for entry in join_pieces(distinct, wanted)]
-    kept = [entry for entry in trimmed if _is_mobile(entry) or (entry.name in wanted and entry.sequence)]
+    verdicts = zip(trimmed, are_mobile(trimmed), strict=True)
+    kept = [entry for entry, is_mobile in verdicts if is_mobile or (entry.name in wanted and entry.sequence)]
     if not kept:
         cause = f"holds no mobile element: only satellites, simple repeats, RNA genes or under {MIN_LENGTH} bases"
         raise refuse(library, cause, "Give consensus sequences of elements, or name an entry under `families`.")
@@ -105,11 +98,3 @@ def _overlap(left: str, right: str) -> tuple[float, int]:
 def _is_short_twin(name: str, names: set[str]) -> bool:
     """RepeatMasker lists some entries again with a shorter tail, as `AluY_short_`."""
     return name.endswith("_short_") and name.removesuffix("_short_") in names
-
-
-def _is_mobile(entry: Entry) -> bool:
-    if IMMOBILE_CLASS.match(entry.kind) or IMMOBILE_NAME.match(entry.label):
-        return False
-    known = entry.sequence.replace("N", "")[:20_000]
-    words = {known[at : at + WORD] for at in range(len(known) - WORD + 1)}
-    return len(known) >= MIN_LENGTH and len(words) >= MIN_VARIETY * len(known)

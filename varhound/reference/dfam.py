@@ -68,7 +68,7 @@ def fetch_human(out_fasta: Path, url: str) -> None:
 def check_request(url: str, families: Mapping[str, str]) -> None:
     """Refuse an address or `families` that would fail, without asking the service."""
     names = [*ACTIVE_HUMAN, *(element_stem(name) for name in ACTIVE_HUMAN if name.endswith("_3end"))]
-    problems = []
+    problems: list[Problem] = []
     try:
         match_overrides("dfam:human", names, {}, families)
     except UserError as error:

@@ -42,13 +42,14 @@ def resolve_overrides(library: Path, entries: list[Entry], families: Mapping[str
     if not families:
         return {}
     names = [entry.name for entry in entries + join_pieces(entries)]
-    return match_overrides(library, names, {entry.label: entry.name for entry in entries}, families)
+    aliases = {clean_name(alias).casefold(): entry.name for entry in entries for alias in entry.aliases}
+    return match_overrides(library, names, aliases | {entry.label: entry.name for entry in entries}, families)
 
 
 def match_overrides(
     library: Path | str, names: list[str], labels: Mapping[str, str], families: Mapping[str, str]
 ) -> dict[str, str]:
-    """An override may give an entry's name in any case, or its label. `labels` leads from those to the names."""
+    """An override may give an entry's name in any case, or a label or alias. `labels` leads from those to the names."""
     known = {name.casefold(): name for name in names} | dict(labels) | {name: name for name in names}
     resolved, problems = {}, []
     for key, family in families.items():

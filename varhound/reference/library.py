@@ -1,7 +1,8 @@
 """Read a library of consensus sequences, as FASTA or EMBL.
 
 FASTA headers may be RepBase's (`name<tab>class<tab>species`), RepeatMasker's (`name#class/family`), Dfam's
-(`accession name`), `FAMILY:name`, or a bare name. The class only tells elements from other repeats.
+(`accession name`), FamDB's (`accession#class/family name=name`, with or without the class), `FAMILY:name`, or a bare
+name. The class only tells elements from other repeats.
 """
 
 import re
@@ -16,6 +17,7 @@ from varhound.files import limits, text
 
 GIVE_LIBRARY = "Give consensus sequences as DNA in FASTA or EMBL format."
 ACCESSION = re.compile(r"D[FR]\d{7,}(\.\d+)?")
+NAME_TAG = "name="
 PREFIXED = re.compile(r"[^:]+:(?![\d,]+-[\d,]+)([^:]+)")  # but not a region, such as chr1:100-400
 NOT_BASES = re.compile(r"[\s\d.*\u200b-]+")  # layout, EMBL's counts, and the gaps of an alignment
 NOT_DNA = re.compile(r"[^ACGTUNRYSWKMBDHVX]")
@@ -26,12 +28,16 @@ Lines = Iterator[tuple[int, str]]
 
 @dataclass(frozen=True)
 class Entry:
-    """`name` is unique and fit for a VCF; `label` is as the file has it; `kind` is the class, if given."""
+    """`name` is unique and fit for a VCF; `label` is as the file has it; `kind` is the class, if given.
+
+    `aliases` are the header's other words for it, such as its accession.
+    """
 
     name: str
     label: str
     kind: str
     sequence: str
+    aliases: tuple[str, ...] = ()
 
 
 @dataclass
@@ -39,6 +45,7 @@ class _Record:
     line: int
     label: str
     kind: str = ""
+    aliases: tuple[str, ...] = ()
     pieces: list[str] = field(default_factory=list)
     length: int = 0
 
@@ -58,7 +65,7 @@ def read_library(path: Path) -> list[Entry]:
         if not record.length:
             cause = f"the entry {record.label[:60]!r} has no sequence"
             raise refuse(text.place(path, record.line), cause, "Remove it, or check that the file is whole.")
-        entries.append(Entry(_name(path, record), record.label, record.kind, "".join(record.pieces)))
+        entries.append(Entry(_name(path, record), record.label, record.kind, "".join(record.pieces), record.aliases))
         bases += record.length
         limits.ELEMENTS.require(path, len(entries))
         limits.ELEMENT_BASES.require(path, bases)
@@ -96,13 +103,24 @@ def _fasta(path: Path, lines: Lines) -> Iterator[_Record]:
 
 def _fasta_header(number: int, line: str) -> _Record:
     header = line.removeprefix(">").strip()
-    words = header.split() or [""]
-    named = ACCESSION.fullmatch(words[0]) and len(words) > 1
-    label, _, kind = words[1 if named else 0].partition("#")
-    if not kind and not named and len(words) > 1:
+    first, *others = header.split() or [""]
+    label, _, kind = first.partition("#")
+    if ACCESSION.fullmatch(label):
+        return _dfam_header(number, label, kind, others)
+    if not kind and others:
         # RepBase's tabs do not survive every editor, but free text must not pass for a class.
-        kind = header.split("\t")[1].strip() if "\t" in header else words[1] * (words[1][0] == "#")
+        kind = header.split("\t")[1].strip() if "\t" in header else others[0] * others[0].startswith("#")
     return _Record(number, label, kind.lstrip("#"))
+
+
+def _dfam_header(number: int, accession: str, kind: str, words: list[str]) -> _Record:
+    """The name follows the accession, bare or as `name=`. A family that has no name goes by its accession."""
+    tagged = [word for word in words if word.startswith(NAME_TAG)]
+    bare = [word for word in words[:1] if not word.startswith(("@", "[", "#"))]  # clades, search stages, class
+    typed, _, own_kind = next(iter(tagged + bare), accession).partition("#")
+    apart = next((word[1:] for word in words if word.startswith("#")), "")
+    aliases = (accession, accession.partition(".")[0], typed)
+    return _Record(number, typed.removeprefix(NAME_TAG) or accession, kind or own_kind or apart, aliases)
 
 
 def _embl(path: Path, lines: Lines) -> Iterator[_Record]:
