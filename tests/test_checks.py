@@ -225,6 +225,14 @@ def test_a_par_on_no_sex_chromosome_is_a_warning(study):
     assert check(study, par="good.bed", sex_chromosomes="chr1") == []
 
 
+def test_contig_names_that_a_vcf_may_not_hold_are_a_warning(study):
+    names = ["chr1", "HLA-A*01:01", "gi|5|x", "chrN", "a,b", "a[1]", "#a"]
+    (study / "ref.fa").write_text("".join(f">{name}\n{BASES}\n" for name in names))
+    (study / "samples.csv").write_text("sample,r1,r2\nb,1.fq,2.fq\n")
+    (warning,) = check(study)
+    assert "has the contigs `a,b`, `a[1]`, `#a`. VCF does not allow" in warning
+
+
 def test_a_read_only_cache_must_hold_the_reference(study, monkeypatch):
     (study / "cache").mkdir()
     with monkeypatch.context() as patch:

@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import random
 from contextlib import suppress
@@ -63,6 +64,7 @@ FORMS = {
     "gzip": gzip.compress(fasta(HUMAN).encode()),
     "windows": fasta(HUMAN).replace("\n", "\r\n\r\n").encode("utf-16"),
     "lower case and tails": fasta({name: sequence.lower() + "a" * 99 for name, sequence in HUMAN.items()}),
+    "bzip2": bz2.compress(fasta(HUMAN).encode(), 5),
     "twice": fasta(HUMAN) * 2,
     "joined without a newline": fasta(HUMAN).replace("\n>", ">"),
 }
@@ -189,7 +191,7 @@ def test_line_pieces_join_where_they_overlap(tmp_path):
         (f">\n{ALU}\n", "no name"),
         (embl(HUMAN)[:-50], "cut short"),
         (">(CA)n\n" + "CA" * 50, "no mobile element"),
-        (">chr1\n" + "ACGT" * 300_000, "not a genome"),
+        (">chr1\n" + "ACGT" * 300_000, "bases in one sequence; the limit is 1,000,000"),
     ],
     ids=range(8),
 )

@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import random
 from contextlib import suppress
 
@@ -31,9 +33,11 @@ def read(folder, first, second, size=3):
 
 FORMS = {
     "slashes": (text("/1"), text("/2")),
+    "an index read between": (text("/1"), text("/3")),
     "casava": (text(" 1:N:0:ACGT"), text(" 2:N:0:ACGT")),
     "sra": (text(".1 length=5"), text(".2 length=5")),
     "gzipped lanes": (gzip.compress(text(names=NAMES[:2])) + gzip.compress(text(names=NAMES[2:])), text()),
+    "bzip2 and xz": (bz2.compress(text(), 5), lzma.compress(text())),
     "phred+64": (text(qualities="hhTB_"), text()),
     "lower case and dots": (text(bases="acgt."), text(bases="ACGUR")),
     "line ends": (text().replace(b"\n", b"\r\n"), text().rstrip()),
@@ -66,6 +70,8 @@ def test_empty_reads_keep_their_pair(tmp_path):
         (text()[:-3], r"b\.fq, record 7: has more or fewer qualities"),
         (text()[:-9], r"b\.fq, record 7: is cut short"),
         (text().replace(b"@r4", b">r4"), r"b\.fq, record 5: is not FASTQ"),
+        (text().replace(b"@r4", b"@"), r"b\.fq, record 5: has no name"),
+        (text().replace(b"@r4", b"@" + b"x" * 255), r"b\.fq, record 5: has too many letters .* the limit is 254"),
         (text(bases="T0123"), r"b\.fq, record 1: holds letters"),
     ],
 )

@@ -262,6 +262,14 @@ def test_the_demos_sites_come_back_whole(demo, tmp_path):
     assert read_back(run.layout.vcf, run.genome, tmp_path).to_dict("records") == expected.to_dict("records")
 
 
+@pytest.mark.parametrize("name", ["a,b", "a>b", "a[1]", "a:1-5", "Zoë"])
+def test_sites_come_back_from_a_contig_of_any_name(tmp_path, name):
+    calls = [breakend_with_insert(1, -1), call("DEL", 100, 100, contig=2)]
+    run = finished_run(tmp_path, calls, contigs={"b": 1000, "a": 500, name: 1000})
+    expected = store.read(CALLS, run.layout.cohort_table("calls"))[list(SITES.columns)]
+    assert read_back(write_calls(run).vcf, run.genome, tmp_path).to_dict("records") == expected.to_dict("records")
+
+
 def test_sites_survive_bcftools(run, tmp_path, program):
     subprocess.run([program("bcftools"), "view", "-G", "-o", tmp_path / "plain.vcf", run.layout.vcf], check=True)
     assert read_back(tmp_path / "plain.vcf", run.genome, tmp_path).equals(

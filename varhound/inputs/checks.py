@@ -25,7 +25,7 @@ from varhound.files.paths import file_problems, folder_problems
 from varhound.files.spelling import listing
 from varhound.inputs.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
 from varhound.inputs.config import DFAM_HUMAN
-from varhound.inputs.contigs import checksum_problems
+from varhound.inputs.contigs import checksum_problems, name_warnings
 from varhound.inputs.divet import read_placements
 from varhound.inputs.fastq import inspect_fastq, peek_read_length
 from varhound.inputs.genes import read_genes
@@ -75,6 +75,7 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
     cohort = _check_cohort(config, found)
     reference = _check_reference(config, cohort, found)
     names = reference.names if reference else []
+    found.warnings += name_warnings(config["reference"], names)
     _check_units(cohort.units, reference, found)
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():

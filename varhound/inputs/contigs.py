@@ -4,14 +4,17 @@ Contigs that only one side has are left out, with a warning. A sign that the rea
 reference is a refusal: other lengths, other checksums, or the same chromosomes under other names.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from varhound.errors import Problem
-from varhound.files.spelling import listing
+from varhound.files.spelling import listing, quoted
 
 SAME_REFERENCE = "Set `reference` to the FASTA that the reads were aligned to."
 SHOWN = 3
+# The names that SAM and VCF allow, but for a leading `#`, which makes a record look like a header.
+PORTABLE_NAME = re.compile(r"(?![*=#])[0-9A-Za-z!#$%&*+./:;=?@^_|~-]+")
 
 
 def contig_problems(path: Path, theirs: Mapping[str, int], ours: Mapping[str, int] | None) -> list[Problem]:
@@ -47,6 +50,13 @@ def contig_warnings(path: Path, theirs: Mapping[str, int], ours: Mapping[str, in
     if missing := [name for name in ours if name not in theirs]:
         warnings.append(f"{path}: lacks the reference's {listing(missing, SHOWN)}. Only the shared contigs are used.")
     return warnings
+
+
+def name_warnings(reference: str, names: Iterable[str]) -> list[str]:
+    """Calls on such contigs are made and written, but other programs stumble over them."""
+    odd = [name for name in names if not PORTABLE_NAME.fullmatch(name)]
+    remark = "VCF does not allow such names, so other programs may misread or skip the calls there"
+    return [f"{reference}: has the contigs {listing(map(quoted, odd), SHOWN)}. {remark}."] if odd else []
 
 
 def _bare(name: str) -> str:

@@ -178,9 +178,12 @@ def _is_phred_64(path: Path) -> bool:
 
 
 def _shared_names(path: Path, other: Path, done: int, names: list[bytes], others: list[bytes]) -> Iterator[bytes]:
-    """Mates may also be told apart by `.1` and `.2`, as the SRA toolkit writes them."""
+    """Mates may also be told apart by `.1` and `.2`, as the SRA toolkit writes them.
+
+    Illumina's older software numbers the second mate `/3` where an index read lies between the two.
+    """
     for number, (name, mate) in enumerate(zip(names, others, strict=False), done):
-        if name == mate:
+        if mate in (name, name + b"/3"):
             yield name
         elif name[:-1] == mate[:-1] and name[:-2] and MATE_SUFFIX.search(name) and MATE_SUFFIX.search(mate):
             yield name[:-2]

@@ -23,7 +23,7 @@ from varhound.reference.genome import Genome
 from varhound.reference.survey import Reference
 from varhound.tables import SITES, SUPPORT
 
-CONTIG = re.compile(r"##contig=<ID=([^,>]+).*?,length=(\d+)")
+CONTIG = re.compile(r"##contig=<ID=(.+?)(?:,\w+=[^,]*)*?,length=(\d+)")
 USE_OURS = "Give `sites` the calls.vcf.gz of a varhound run, whole or filtered with bcftools."
 SAME_REFERENCE = "Use the reference of the run that made this file."
 FIXED_COLUMNS = 8
