@@ -188,3 +188,30 @@ def test_a_cram_asks_no_server_for_its_reference(cram, monkeypatch):
             assert_reads(alignments, ["chr2"])
         server.shutdown()
     assert not asked
+
+
+def test_an_index_that_is_deleted_later_is_made_again_once(source, capsys):
+    pysam.index(str(write_reads(source)))
+    first = prepare(source)
+    first.index.unlink()
+    for _ in range(2):
+        assert_reads(Alignments.load(source.parent.parent / "work" / "unit.json"))
+    assert capsys.readouterr().err.count(f"{first.index}: is gone") == 1
+    assert list(source.parent.iterdir()) == [source]
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_the_work_folder_may_move(source, tmp_path, shuffled):
+    prepare(write_reads(source, shuffled=shuffled))
+    moved = (tmp_path / "work").rename(tmp_path / "moved")
+    alignments = Alignments.load(moved / "unit.json")
+    assert alignments.path == (moved / "unit" / "sorted.bam" if shuffled else source)
+    assert (alignments.index.parent, alignments.reference.parent) == (moved / "unit", moved)
+    assert_reads(alignments)
+
+
+@pytest.mark.parametrize("text", ["", "{}", "[]"])
+def test_a_damaged_record_is_named(tmp_path, text):
+    (tmp_path / "unit.json").write_text(text)
+    with pytest.raises(UserError, match=r"unit\.json.*damaged"):
+        Alignments.load(tmp_path / "unit.json")

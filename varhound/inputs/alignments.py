@@ -23,19 +23,25 @@ from pysam.utils import SamtoolsError
 from varhound.atomic import atomic
 from varhound.errors import Problem, UserError, raise_all, refuse
 from varhound.files.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
+from varhound.files.locks import locked
 from varhound.inputs.contigs import checksum_problems, contig_problems, contig_warnings
 from varhound.inputs.fastq import LONG_READ
 from varhound.inputs.headers import LenientFile, allow_latin_1, header_lines, htslib_parses, write_tidy_copy
+from varhound.inputs.pairing import discordant_share
+from varhound.inputs.saved_paths import from_saved, to_saved
+from varhound.inputs.sorting import sort_arguments
 from varhound.reference.genome import Genome, fai, peek_checksums, write_fasta
+from varhound.terminal import show_warnings
 
 # The last bytes of the container that closes a CRAM, by major version.
 CRAM_END = {2: bytes.fromhex("000606010001000100"), 3: bytes.fromhex("010001000100ee63014b")}
-# Flag, contig, position and CIGAR: a CRAM gives these without its reference.
-NO_BASES = "required_fields=0x2e"
+# Flag, places of both mates, mapping quality and CIGAR: a CRAM gives these without its reference.
+NO_BASES = "required_fields=0xfe"
 SAMPLED_READS = 5000
 MAX_UNPAIRED = 2_000_000
 BAI_REACH = 2**29
-SORT_MEMORY = "512M"
+VERSION = 2  # of the saved JSON
+FILES = ("path", "index", "reference")
 
 
 @dataclass(frozen=True)
@@ -63,17 +69,22 @@ class Alignments:
             yield file
 
     def save(self, path: Path) -> None:
-        fields = {
-            key: str(value.absolute()) if isinstance(value, Path) else value for key, value in asdict(self).items()
-        }
+        files = {key: to_saved(getattr(self, key), path) for key in FILES}
         with atomic(path) as scratch:
-            scratch.write_text(json.dumps(fields, indent=1) + "\n")
+            scratch.write_text(json.dumps(asdict(self) | files | {"version": VERSION}, indent=1) + "\n")
 
     @classmethod
     def load(cls, path: Path) -> "Alignments":
-        saved = json.loads(path.read_text())
-        files = Path(saved["path"]), Path(saved["index"]), Path(saved["reference"])
-        return cls(*files, saved["complete"], saved["bases"])
+        """An index that has been deleted since is made again, beside `path`."""
+        try:
+            saved = json.loads(path.read_text())
+            reads, index, reference = (from_saved(saved[key], path, saved.get("version", 1)) for key in FILES)
+            complete, bases = saved["complete"], saved["bases"]
+        except (ValueError, KeyError, TypeError) as error:
+            raise refuse(path, "is damaged", "Delete its folder, and run the same command again.") from error
+        if reads.exists() and not index.exists():
+            index = _replacement_index(reads, index, path.parent)
+        return cls(reads, index, reference, complete, bases)
 
 
 def inspect_alignments(source: Path, contigs: Mapping[str, int] | None, reference: Path | None = None) -> list[str]:
@@ -105,12 +116,6 @@ def prepare_alignments(source: Path, genome: Path, out_json: Path, folder: Path,
         source = _sort_source(source, reference, folder / "sorted.bam", threads)
         index = write_index(source, folder, threads)
     Alignments(source, index, genome).save(out_json)
-
-
-def sort_arguments(out: Path, threads: int) -> list[str]:
-    """Options of `samtools sort` for a BAM in a scratch folder. Reads at one place keep their order."""
-    resources = ["-@", str(threads - 1), "-m", SORT_MEMORY, "-T", str(out.parent / "part")]
-    return ["--no-PG", "-O", "bam", *resources, "-o", str(out)]
 
 
 def write_index(path: Path, folder: Path, threads: int) -> Path:
@@ -196,6 +201,10 @@ def _read_problems(path: Path, file: pysam.AlignmentFile) -> list[Problem]:
     if not any(read.is_paired for read in chain(first, islice(reads, MAX_UNPAIRED))):
         cause = "has no paired reads" if first else "has no reads"
         return [Problem(path, cause, f"{remedy} Align both mates together.")]
+    if share := discordant_share(chain(first, reads)):
+        cause = f"has mostly discordant pairs ({share:.0%} of those sampled)"
+        remedy = "Align again, with both FASTQ files in the same order and in one command, and keep the ordinary pairs."
+        return [Problem(path, cause, remedy)]
     return []
 
 
@@ -206,10 +215,20 @@ def _starts_in_order(file: pysam.AlignmentFile) -> bool:
     return "\tSO:queryname" not in str(file.header) and all(a <= b or a[0] & b[0] for a, b in pairwise(places))
 
 
-def _own_index(path: Path) -> Path | None:
-    """An index beside the user's file that is no older than it, and fits it."""
+def _replacement_index(path: Path, lost: Path, folder: Path) -> Path:
+    """Of the jobs that miss an index at once, one makes it and the others wait."""
+    with locked(folder / "index"):
+        if index := _own_index(path, folder / path.name):
+            return index
+        show_warnings([f"{lost}: is gone, so {path.name} is indexed again."])
+        with _explained(path, SamtoolsError):
+            return write_index(path, folder, 1)
+
+
+def _own_index(path: Path, *namesakes: Path) -> Path | None:
+    """An index beside the user's file, or beside one of `namesakes`, that is no older than the file and fits it."""
     kinds = [".crai"] if first_bytes(path, 4) == b"CRAM" else [".csi", ".bai"]
-    for file in dict.fromkeys([path, path.resolve()]):
+    for file in dict.fromkeys([path, path.resolve(), *namesakes]):
         for index in (name for kind in kinds for name in (file.with_name(file.name + kind), file.with_suffix(kind))):
             with suppress(OSError, UserError, ValueError, IndexError, EOFError, zlib.error):
                 fits = _crai_fits if index.suffix == ".crai" else _bam_index_fits

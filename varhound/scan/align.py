@@ -20,8 +20,9 @@ import mappy
 
 from varhound.atomic import atomic
 from varhound.errors import refuse
-from varhound.inputs.alignments import Alignments, sort_arguments, write_index
+from varhound.inputs.alignments import Alignments, write_index
 from varhound.inputs.fastq import Pairs, inspect_fastq, peek_read_length, read_pairs
+from varhound.inputs.sorting import sort_arguments
 from varhound.parallel import ordered_map
 from varhound.reference.genome import Genome
 from varhound.reference.indexes import bowtie_index, bowtie_program, mappy_index
