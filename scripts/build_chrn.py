@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.cache import entry, link, stamp
+from varhound.cache import stamp
 from varhound.reference.chrn import build_chrn
 
 if TYPE_CHECKING:
@@ -12,11 +12,10 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     library, families = job.optional("elements") or job.file("elements"), job.params["families"]
-    folder = entry(
-        job.cache,
+    job.cached(
         "chrN",
-        [stamp(library), families, job.params["formats"]],
+        [stamp(library), families, job.params["formats"], job.params["cache"]["code"]],
         lambda folder: build_chrn(library, folder / "chrN.fa", folder / "chrN.npz", families),
+        chrn_fasta="chrN.fa",
+        chrn_table="chrN.npz",
     )
-    link(job.output("chrn_fasta"), folder / "chrN.fa")
-    link(job.output("chrn_table"), folder / "chrN.npz")

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.cache import entry, link
 from varhound.reference.dfam import fetch_human
 
 if TYPE_CHECKING:
@@ -12,5 +11,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     url = job.params["dfam"]["url"]
-    folder = entry(job.cache, "dfam", url, lambda folder: fetch_human(folder / "human.fa", url))
-    link(job.output("elements"), folder / "human.fa")
+    job.cached("dfam", url, lambda folder: fetch_human(folder / "human.fa", url), elements="human.fa")

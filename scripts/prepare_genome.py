@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.cache import entry, link
 from varhound.reference.genome import prepare_genome
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    source = job.params["files"]["reference"]
-    folder = entry(
-        job.cache, "genome", source, lambda folder: prepare_genome(Path(source["path"]), folder / "genome.fa")
+    source, code = job.params["files"]["reference"], job.params["cache"]["code"]
+    job.cached(
+        "genome",
+        [source, code] if code else source,
+        lambda folder: prepare_genome(Path(source["path"]), folder / "genome.fa"),
+        genome="genome.fa",
     )
-    link(job.output("genome"), folder / "genome.fa")

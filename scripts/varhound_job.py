@@ -11,6 +11,7 @@ import os
 import resource
 import sys
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -20,6 +21,7 @@ os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 if (Path(__file__).parent.parent / "varhound").is_dir():  # A checkout runs its own package, not an installed one.
     sys.path.insert(0, str(Path(__file__).parent.parent))
 
+from varhound.cache import entry, link  # noqa: E402
 from varhound.cohort import Cohort  # noqa: E402
 from varhound.errors import UserError, refuse  # noqa: E402
 from varhound.run import cohort_from  # noqa: E402
@@ -101,9 +103,12 @@ class Job:
     def cohort(self) -> Cohort:
         return cohort_from(self.params["cohort"])
 
-    @property
-    def cache(self) -> Path:
-        return Path(self.params["cache"]["folder"]).absolute()
+    def cached(self, kind: str, identity: object, make: Callable[[Path], object], **outputs: str) -> None:
+        """Link each output to the file of this name in a cache entry, which `make` fills if no one has."""
+        shared, own, outdir = (Path(self.params["cache"][key]).absolute() for key in ("folder", "own", "outdir"))
+        folder = entry(shared, kind, identity, make, own)
+        for output, name in outputs.items():
+            link(self.output(output), folder / name, outdir)
 
     def chrn(self) -> "ChrN":
         from varhound.reference.chrn import ChrN

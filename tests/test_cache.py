@@ -33,8 +33,26 @@ def test_a_file_replaced_by_an_older_one_has_another_stamp(tmp_path):
 def test_a_link_survives_a_move_of_the_folder(tmp_path):
     (tmp_path / "a" / "cache").mkdir(parents=True)
     (tmp_path / "a" / "cache" / "x").write_text("here")
-    link(tmp_path / "a" / "x", tmp_path / "a" / "cache" / "x")
+    link(tmp_path / "a" / "x", tmp_path / "a" / "cache" / "x", tmp_path / "a")
     assert ((tmp_path / "a").rename(tmp_path / "b") / "x").read_text() == "here"
+
+
+def test_so_does_one_to_a_shared_cache_that_stays_behind(tmp_path):
+    for folder in ("a", "deeper"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "shared").write_text("here")
+    link(tmp_path / "a" / "x", tmp_path / "shared", tmp_path / "a")
+    assert ((tmp_path / "a").rename(tmp_path / "deeper" / "b") / "x").read_text() == "here"
+
+
+def test_a_read_only_cache_gives_what_it_has_and_the_rest_is_made_elsewhere(tmp_path, monkeypatch):
+    shared, spare, made = tmp_path / "shared", tmp_path / "spare", []
+    old = entry(shared, "kind", "old", made.append, spare)
+    monkeypatch.setattr(os, "access", lambda folder, _: folder != shared)  # root may write anywhere
+    assert entry(shared, "kind", "old", made.append, spare) == old
+    new = entry(shared, "kind", "new", made.append, spare)
+    assert made == [old, new]
+    assert (old.parent, new.parent) == (shared, spare)
 
 
 def test_a_sampled_checksum_sees_both_ends_and_the_size(tmp_path, monkeypatch):

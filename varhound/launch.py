@@ -21,7 +21,7 @@ from varhound.errors import refuse
 from varhound.layout import Layout
 from varhound.locations import WORKFLOW
 
-# Without `code`, since a reinstall changes the scripts' dates. The tables' format versions stand in for it.
+# Without `code`, since a reinstall changes the scripts' dates. varhound.upgrade sees real changes of the code.
 TRIGGERS = ("mtime", "params", "input", "software-env")
 DRY = {"-n", "--dry-run", "--dryrun"}
 ELSEWHERE = {"--profile", "--workflow-profile", "--executor", "-e"}

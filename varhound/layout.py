@@ -61,6 +61,10 @@ class Layout:
     def warnings(self) -> Path:
         return self.work / "warnings.json"
 
+    def code(self, rule: str) -> Path:
+        """The fingerprint of the code that the rule's outputs are to come from: see varhound.upgrade."""
+        return self.work / "code" / rule
+
     def reference(self, name: str) -> Path:
         """This run's link to a file in the cache, or its note that an index is there."""
         return self.work / "reference" / name

@@ -19,6 +19,11 @@ def show_warnings(warnings: list[str], terminal: TextIO | None = None) -> list[s
     return warnings
 
 
+def show_upgrade(outdir: object) -> None:
+    sentence = f"varhound has changed since it wrote {outdir}, so each changed step and all that follow it run again."
+    print(sentence, file=sys.stderr, flush=True)
+
+
 def already_shown(message: str) -> bool:
     """Whether this is Snakemake's account of such a job's exit, which would bury the cause under a stack trace."""
     return f"returned non-zero exit status {SHOWN}." in message and ".snakemake/scripts/" in message

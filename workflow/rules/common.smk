@@ -2,7 +2,10 @@
 #
 # The user's own files reach a rule as stamps in `params`, not as `input`. A stamp changes with the file's size or
 # date, older as well as newer, and Snakemake never looks for wildcards in its path.
+#
+# All `params` are plain JSON values. They are pickled for the job, whose Python may be another version.
 
+import json
 import math
 import shutil
 from dataclasses import asdict
@@ -22,14 +25,15 @@ from varhound.settings import (
     SelectionSettings,
     SiteSettings,
 )
+from varhound.upgrade import cache_code
 
 UNITS = {unit.id: unit for unit in COHORT.units}
 SAMPLES = {sample.id: sample for sample in COHORT.samples}
-PEOPLE = asdict(COHORT)
+PEOPLE = json.loads(json.dumps(asdict(COHORT), default=str))
 # Labels that only the results show must not rerun discovery.
 LABELS = dict.fromkeys(["family", "affected", "population"])
 UNLABELLED = PEOPLE | {"samples": [sample | LABELS for sample in PEOPLE["samples"]]}
-CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache)}
+CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache), "outdir": str(LAYOUT.outdir)}
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
 SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]

@@ -5,6 +5,7 @@ rule nominate:
     """The loci at which enough of one sample's fragments agree."""
     input:
         signatures=sample_signatures,
+        code=CODE["nominate"],
     output:
         loci=LAYOUT.loci("{sample}"),
     log:
@@ -30,6 +31,7 @@ rule cluster:
         **CHRN,
         loci=[LAYOUT.loci(sample) for sample in SAMPLES],
         signatures=all_tables("signatures"),
+        code=CODE["cluster"],
     output:
         **cohort_tables("evidence", "candidates", "members"),
     log:
@@ -58,6 +60,7 @@ rule choose:
         **cohort_tables("evidence", "candidates", "members"),
         depths=all_tables("depth"),
         genome=GENOME,
+        code=CODE["choose"],
     output:
         **cohort_tables("assigned"),
     log:
@@ -87,6 +90,7 @@ if CONFIG["sites"]:
         """The calls of an earlier run, as sites to genotype."""
         input:
             genome=GENOME,
+            code=CODE["read_sites"],
         output:
             **cohort_tables("sites", "support"),
         log:
@@ -113,6 +117,7 @@ else:
             pieces=all_tables("pieces"),
             alignments=[LAYOUT.alignments(unit.id) for unit in UNITS.values() if not unit.divet],
             genome=GENOME,
+            code=CODE["refine"],
         output:
             **cohort_tables("sites", "support"),
         log:

@@ -10,6 +10,7 @@ rule count_alleles:
         signatures=table("signatures"),
         libraries=table("libraries"),
         genome=GENOME,
+        code=CODE["count_alleles"],
     output:
         counts=table("counts"),
         bam=LAYOUT.supporting_reads("{unit}"),
@@ -37,6 +38,7 @@ rule genotype:
         **cohort_tables("sites", "support"),
         counts=all_tables("counts"),
         genome=GENOME,
+        code=CODE["genotype"],
     output:
         **cohort_tables("calls", "genotypes"),
     log:

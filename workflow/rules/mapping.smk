@@ -6,6 +6,7 @@ rule screen:
     input:
         **CHRN,
         reads=table("odd_reads"),
+        code=CODE["screen"],
     output:
         element_hits=temp(table("odd_element_hits")),
     log:
@@ -36,6 +37,7 @@ rule drop_concordant:
         libraries=table("libraries"),
         genome=GENOME,
         indexes=unit_indexes,
+        code=CODE["drop_concordant"],
     output:
         reads=temp(table("reads")),
         element_hits=temp(table("element_hits")),
@@ -72,6 +74,7 @@ rule place:
         local_hits=table("local_hits"),
         genome=GENOME,
         indexes=unit_indexes,
+        code=CODE["place"],
     output:
         read_hits=temp(table("read_hits")),
         clip_hits=temp(table("clip_hits")),
@@ -105,6 +108,7 @@ rule build_signatures:
         clip_hits=table("clip_hits"),
         clip_element_hits=table("clip_element_hits"),
         libraries=table("libraries"),
+        code=CODE["build_signatures"],
     output:
         signatures=table("signatures"),
         pieces=table("pieces"),
@@ -134,6 +138,7 @@ rule import_divet:
     """Signatures from the original program's placements."""
     input:
         genome=GENOME,
+        code=CODE["import_divet"],
     output:
         libraries=table("libraries"),
         signatures=table("signatures"),
@@ -153,7 +158,7 @@ rule import_divet:
         runtime=grows(10, reads=10),
     params:
         reads=unit_stamps,
-        spans=lambda wildcards: (UNITS[wildcards.unit].fragment_min, UNITS[wildcards.unit].fragment_max),
+        spans=lambda wildcards: [UNITS[wildcards.unit].fragment_min, UNITS[wildcards.unit].fragment_max],
         formats=formats(tables.LIBRARIES, tables.SIGNATURES, tables.PIECES, tables.PLACEMENTS),
     script:
         "../../scripts/import_divet.py"
@@ -165,6 +170,7 @@ rule export_divet:
         placements=table("placements"),
         libraries=table("libraries"),
         genome=GENOME,
+        code=CODE["export_divet"],
     output:
         divet=LAYOUT.divet("{unit}"),
     log:

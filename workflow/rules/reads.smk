@@ -8,6 +8,7 @@ rule prepare_alignments:
     """Find a BAM's or CRAM's index. Sort or index a copy only where it is needed."""
     input:
         genome=GENOME,
+        code=CODE["prepare_alignments"],
     output:
         alignments=LAYOUT.alignments("{unit}"),
     log:
@@ -21,7 +22,7 @@ rule prepare_alignments:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(2000),
+        mem_mb=grows(1500, thread=SORT_MB_PER_THREAD),
         runtime=grows(10, reads=4),
     params:
         reads=unit_stamps,
@@ -33,6 +34,7 @@ rule screen_fastq:
     """The short way, for elements alone: keep only the pairs with an end on chrN."""
     input:
         chrn_fasta=CHRN["chrn_fasta"],
+        code=CODE["screen_fastq"],
     output:
         fastq_1=temp(LAYOUT.unit_folder("{unit}") / "screened_1.fastq.gz"),
         fastq_2=temp(LAYOUT.unit_folder("{unit}") / "screened_2.fastq.gz"),
@@ -61,6 +63,7 @@ rule align:
         unpack(screened_reads),
         genome=GENOME,
         indexes=unit_indexes,
+        code=CODE["align"],
     output:
         alignments=LAYOUT.alignments("{unit}"),
         bam=LAYOUT.unit_folder("{unit}") / "aligned.bam",
@@ -75,7 +78,7 @@ rule align:
         unit_environment
     threads: thread_per(0.02)
     resources:
-        mem_mb=grows(2000, genome=4000),
+        mem_mb=grows(2000, genome=4000, thread=SORT_MB_PER_THREAD),
         runtime=grows(30, reads=20),
     params:
         reads=unit_stamps,
@@ -88,6 +91,7 @@ rule measure_libraries:
     """Fragment lengths of each library, before the scan is scattered."""
     input:
         alignments=LAYOUT.alignments("{unit}"),
+        code=CODE["measure_libraries"],
     output:
         libraries=table("libraries"),
     log:
@@ -117,6 +121,7 @@ rule scan:
         alignments=LAYOUT.alignments("{unit}"),
         libraries=table("libraries"),
         genome=GENOME,
+        code=CODE["scan"],
     output:
         reads=temp(LAYOUT.shard("{unit}", "reads", "{shard}", "{shards}")),
         depth=temp(LAYOUT.shard("{unit}", "depth", "{shard}", "{shards}")),
@@ -148,6 +153,7 @@ rule gather:
         genome=GENOME,
         reads=shard_tables("reads"),
         depths=shard_tables("depth"),
+        code=CODE["gather"],
     output:
         reads=temp(table("odd_reads")),
         depth=table("depth"),

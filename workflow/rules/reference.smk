@@ -6,6 +6,8 @@
 
 rule prepare_genome:
     """The reference as plain upper-case FASTA."""
+    input:
+        code=CODE["prepare_genome"],
     output:
         genome=GENOME,
     log:
@@ -21,7 +23,7 @@ rule prepare_genome:
         runtime=grows(10, genome=10),
     params:
         files=stamps("reference"),
-        cache=CACHE,
+        cache=CACHE | {"code": cache_code("prepare_genome")},
     script:
         "../../scripts/prepare_genome.py"
 
@@ -30,6 +32,7 @@ rule build_index:
     """One mapper's index. That of chrN is quick, so outside `prepare` the first job that needs it makes it."""
     input:
         fasta=LAYOUT.reference("{fasta}.fa"),
+        code=CODE["build_index"],
     output:
         touch(LAYOUT.reference("{fasta}.{mapper}.indexed")),
     log:
@@ -49,6 +52,8 @@ rule build_index:
 
 rule fetch_elements:
     """The active human families from Dfam. It runs where Snakemake does, since nodes may have no network."""
+    input:
+        code=CODE["fetch_elements"],
     output:
         elements=LAYOUT.reference("dfam.fa"),
     log:
@@ -72,6 +77,7 @@ rule build_chrn:
     """All consensus sequences as one artificial chromosome, with its position table."""
     input:
         elements=rules.fetch_elements.output if FROM_DFAM else [],
+        code=CODE["build_chrn"],
     output:
         **CHRN,
     log:
@@ -86,7 +92,7 @@ rule build_chrn:
     params:
         files={} if FROM_DFAM else stamps("elements"),
         families=CONFIG["families"],
-        cache=CACHE,
+        cache=CACHE | {"code": cache_code("build_chrn")},
         formats=formats(tables.ELEMENTS),
     script:
         "../../scripts/build_chrn.py"

@@ -2,6 +2,8 @@
 #
 # Sizes are those of the user's files, which are known before any job has run.
 
+from varhound.inputs.sorting import SORT_MB_PER_THREAD
+
 GB = 1e9
 SHARD_GB = 0.5
 MAX_SHARDS = 1000
@@ -45,12 +47,12 @@ def shard_count(wildcards):
     return CONFIG["shards"] or min(max(round(job_gb(wildcards) / SHARD_GB), 1), MAX_SHARDS)
 
 
-def grows(base, genome=0, reads=0, cohort=0):
-    """`base`, plus so much per gigabyte of genome, of the job's reads, and of all reads."""
+def grows(base, genome=0, reads=0, cohort=0, thread=0):
+    """`base`, plus so much per gigabyte of genome, of the job's reads, and of all reads, and per thread."""
 
-    def amount(wildcards, attempt):
+    def amount(wildcards, attempt, threads):
         of_reads = (reads and reads * job_gb(wildcards)) + (cohort and cohort * cohort_gb())
-        return math.ceil(attempt * (base + genome * GENOME_GB + of_reads))
+        return math.ceil(attempt * (base + genome * GENOME_GB + of_reads + thread * threads))
 
     return amount
 

@@ -3,6 +3,8 @@
 
 rule check:
     """The checks, for a Snakemake that has pysam only in its conda environments. It goes first, and alone."""
+    input:
+        code=CODE["check"],
     output:
         warnings=LAYOUT.warnings,
     log:
@@ -28,8 +30,9 @@ rule record_run:
     input:
         **CHRN,
         warnings=LATE_CHECKS,
-        elements=rules.build_chrn.input,
+        elements=rules.fetch_elements.output if FROM_DFAM else [],
         genome=GENOME,
+        code=CODE["record_run"],
     output:
         run=LAYOUT.run,
     log:
@@ -56,6 +59,7 @@ rule write_calls:
     input:
         **cohort_tables("calls", "genotypes", "support"),
         genome=GENOME,
+        code=CODE["write_calls"],
     output:
         vcf=LAYOUT.vcf,
         index=f"{LAYOUT.vcf}.tbi",
@@ -87,6 +91,7 @@ rule merge_evidence:
     """All supporting reads as one small BAM, for a genome browser."""
     input:
         bams=[LAYOUT.supporting_reads(unit) for unit in UNITS],
+        code=CODE["merge_evidence"],
     output:
         bam=LAYOUT.evidence_bam,
         index=f"{LAYOUT.evidence_bam}.bai",
@@ -114,6 +119,7 @@ rule write_report:
         run=LAYOUT.run,
         evidence=rules.merge_evidence.output,
         tables=all_tables("libraries") + all_tables("signatures") + all_tables("depth"),
+        code=CODE["write_report"],
     output:
         html=report(str(LAYOUT.report), caption="../report/report.rst", category="Calls"),
         multiqc=LAYOUT.multiqc,

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import snakemake.jobs
 from snakemake.logging import logger
 from snakemake.settings.types import DeploymentMethod
 
@@ -18,9 +19,10 @@ from varhound.inputs.config import examine, read_yaml
 from varhound.inputs.sheet import read_cohort
 from varhound.layout import Layout
 from varhound.locations import PIPELINE
-from varhound.terminal import already_shown, show_error, show_warnings
+from varhound.terminal import already_shown, show_error, show_upgrade, show_warnings
+from varhound.upgrade import SCRIPTS, code_notes
 
-sys.path.append(str(PIPELINE / "scripts"))
+sys.path.append(str(SCRIPTS))
 logger.addFilter(lambda record: not already_shown(str(record.msg)))
 
 DEMO_CONFIG = PIPELINE / "config" / "config.yaml"
@@ -69,6 +71,28 @@ def layout_of(outdir):
     return Layout(Path())
 
 
+def current_code(layout):
+    """Each rule's note of its code. Only the Snakemake that plans the run looks at them, not those of cluster jobs."""
+    if not workflow.is_main_process:
+        return {script.stem: layout.code(script.stem) for script in SCRIPTS.glob("*.py")}
+    try:
+        notes, upgraded = code_notes(layout, dry=workflow.output_settings.dryrun)
+    except OSError as error:
+        raise refuse(layout.work, f"cannot be written to ({error.strerror})", "Make room, or give another outdir.")
+    if upgraded:
+        show_upgrade(layout.outdir.resolve())
+    return notes
+
+
+def ignore_script_dates():
+    """Snakemake reruns a rule whose script has a newer date, as after any reinstall. Our notes tell real changes.
+
+    Its own switch, --rerun-triggers, would act on the rules of a workflow that imports this one too.
+    """
+    if date_of := getattr(snakemake.jobs, "get_script_mtime", None):
+        snakemake.jobs.get_script_mtime = lambda path: 0 if Path(path).resolve().parent == SCRIPTS else date_of(path)
+
+
 def show_demo_comparison():
     if IS_DEMO and workflow.is_main_process and LAYOUT.vcf.exists():
         print(comparison(LAYOUT.vcf))
@@ -82,8 +106,10 @@ try:
     WARNINGS = checked(CONFIG, PROBLEMS)
     COHORT = read_cohort(Path(CONFIG["samples"]), CONFIG["pedigree"] and Path(CONFIG["pedigree"]))
     LAYOUT = layout_of(Path(CONFIG["outdir"]))
+    CODE = current_code(LAYOUT)
 except UserError as error:
     show_error(error)
     sys.exit(1)
 
 config.update(CONFIG)
+ignore_script_dates()
