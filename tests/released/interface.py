@@ -1,0 +1,117 @@
+"""List all that users can rely on, by kind. A release's lists are kept as interface-VERSION.json:
+
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/released/interface.py OUTDIR
+
+OUTDIR is the output folder in that release's archive: see make_folder.py.
+"""
+
+import gzip
+import inspect
+import io
+import json
+import pkgutil
+import re
+import sys
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+
+import yaml
+
+from varhound import __version__, cli
+from varhound.locations import WORKFLOW
+
+# What the manual names, and the simulator's own example.
+PYTHON = {
+    "atomic": "atomic",
+    "breakpoints.refine": "READERS",
+    "demo.events": "deletion",
+    "demo.simulate": "Person random_bases write_study",
+    "genotyping.filters": "FILTERS Filter",
+    "locations": "WORKFLOW",
+    "selection": "TWO_SAMPLE_METHODS",
+    "selection.methods": "METHODS Method select",
+    "selection.problem": "Problem Selection",
+    "variants": "TYPES VariantType",
+}
+
+
+def interface(outdir):
+    return command_line() | inputs() | rules() | outputs(outdir) | vcf_fields(outdir / "calls.vcf.gz")
+
+
+def usage(*command):
+    with redirect_stdout(io.StringIO()) as text, suppress(SystemExit):
+        cli.main([*command, "--help"])
+    return text.getvalue()
+
+
+def command_line():
+    commands = re.findall(r"(?m)^    (\w+)  ", usage())
+    flags = [
+        " ".join([*command, flag])
+        for command in [[], *([name] for name in commands)]
+        for flag in sorted(set(re.findall(r"(?<= )--?[a-zA-Z][\w-]*", usage(*command).partition("\noptions:")[2])))
+    ]
+    return {"commands": commands, "flags": flags}
+
+
+def schema(name):
+    return yaml.safe_load((WORKFLOW / "schemas" / f"{name}.schema.yaml").read_text(encoding="utf-8"))["properties"]
+
+
+def inputs():
+    columns = schema("samples")
+    aliases = [f"{alias} for {column}" for column, rule in columns.items() for alias in rule.get("aliases", [])]
+    return {"config keys": list(schema("config")), "sheet columns": [*columns, *aliases]}
+
+
+def config_values():
+    """For each key, its default and all its listed choices."""
+    values = {}
+    for key, rule in schema("config").items():
+        choices = [*rule.get("enum", []), *([choice] for choice in rule.get("items", {}).get("enum", []))]
+        values[key] = [value for value in [rule.get("default"), *choices] if value is not None]
+    return values
+
+
+def rules():
+    files = [WORKFLOW / "Snakefile", *sorted(WORKFLOW.rglob("*.smk"))]
+    return {"rules": [name for file in files for name in re.findall(r"(?m)^ *rule (\w+):", file.read_text("utf-8"))]}
+
+
+def outputs(outdir):
+    files = [*outdir.glob("*.*"), *outdir.glob("divet/*")]
+    found = {"files": sorted(str(path.relative_to(outdir)) for path in files if path.is_file())}
+    for name in ("calls.tsv", "de_novo.tsv", "varhound_mqc.tsv"):
+        lines = (outdir / name).read_text(encoding="utf-8").splitlines()
+        found[name] = next(line for line in lines if not line.startswith("#")).split("\t")
+    found["variationhunter.sv"] = sorted(set(re.findall(r"(\w+):", (outdir / "variationhunter.sv").read_text())))
+    found["run.json"] = list(json.loads((outdir / "run.json").read_text()))
+    return found
+
+
+def vcf_fields(vcf):
+    text = gzip.decompress(vcf.read_bytes()).decode()
+    fields = {f"VCF {kind}": re.findall(rf"##{kind}=<ID=([^,]+)", text) for kind in ("ALT", "FILTER")}
+    for kind in ("INFO", "FORMAT"):
+        fields[f"VCF {kind}"] = [" ".join(pair) for pair in re.findall(rf"##{kind}=<ID=([^,]+),.*?Type=(\w+)", text)]
+    return fields
+
+
+def parameters(name):
+    """Those of a function or class, in order, with `=` after each that may be left out. None for other things."""
+    thing = pkgutil.resolve_name(name)
+    if not callable(thing):
+        return None
+    named = [one for one in inspect.signature(thing).parameters.values() if one.kind != one.VAR_KEYWORD]
+    return [one.name + "=" * (one.default is not one.empty) for one in named]
+
+
+if __name__ == "__main__":
+    names = [f"varhound.{module}:{name}" for module, own in PYTHON.items() for name in own.split()]
+    lists = {
+        "names": interface(Path(sys.argv[1])),
+        "config values": config_values(),
+        "python": {name: parameters(name) for name in names},
+    }
+    Path(__file__).with_name(f"interface-{__version__}.json").write_text(json.dumps(lists, indent=1) + "\n")

@@ -1,0 +1,164 @@
+"""What release 0.1.0 offered still works, and what it stored still opens. tests/released/ has its lists and a folder.
+
+Never edit those to make a test pass: additions pass as they are, and anything else breaks a user's work.
+"""
+
+import gzip
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from configs import load_config
+from released import interface
+from released.make_folder import PLACEHOLDER
+from test_workflow import MAPPING, REFERENCE, jobs_in
+
+from varhound import __version__, store, tables
+from varhound.demo.compare import passing_calls
+from varhound.inputs.alignments import Alignments
+from varhound.report.show import show
+from varhound.run import Run
+
+KEPT = Path(interface.__file__).parent
+LISTS = json.loads((KEPT / "interface-0.1.0.json").read_text())
+NOTICE = "varhound has changed since it wrote"
+
+
+def unpack(root):
+    """`input` and `out`, as if the release had run in `root`."""
+    with tarfile.open(KEPT / "folder-0.1.0.tar.xz") as archive:
+        for member in archive:
+            archive.extract(member, root, filter="tar")
+            path = root / member.name
+            if member.isfile() and PLACEHOLDER in (content := path.read_bytes()):
+                path.write_bytes(content.replace(PLACEHOLDER, bytes(root)))
+                archive.utime(member, path)
+    return root / "out"
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def genotypes(vcf):
+    return {(call.type, round(call.position, -2)): call.genotypes for call in passing_calls(vcf)}
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    return unpack(tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture(scope="module")
+def upgraded(tmp_path_factory, varhound):
+    """The released folder after the same command with today's code, which printed terminal.txt."""
+    root = tmp_path_factory.mktemp("upgraded")
+    outdir = unpack(root)
+    terminal = varhound("run", root / "input" / "config.yaml", "all", "divet", "--outdir", outdir, "--cores", 2)
+    (root / "terminal.txt").write_text(terminal)
+    return outdir
+
+
+@pytest.fixture(scope="module")
+def offered(upgraded):
+    return interface.interface(upgraded)
+
+
+@pytest.mark.parametrize("kind", LISTS["names"])
+def test_every_released_name_is_still_there(offered, kind):
+    assert not set(LISTS["names"][kind]) - set(offered[kind])
+
+
+def test_every_released_choice_and_default_is_still_accepted(tmp_path):
+    given = {"reference": "reference.fa", "samples": "samples.tsv", "elements": "elements.fa"}
+    for key, values in LISTS["config values"].items():
+        for value in values:
+            accepted = load_config(given | {key: value}, tmp_path)[key]
+            assert accepted == value or accepted == str(tmp_path / value)
+
+
+@pytest.mark.parametrize(("name", "before"), LISTS["python"].items())
+def test_a_documented_call_from_python_still_fits(name, before):
+    today = interface.parameters(name)
+    if before is None:
+        assert today is None
+        return
+    assert all(new in (old, f"{old}=") for old, new in zip(before, today[: len(before)], strict=True))
+    assert all(added.endswith("=") for added in today[len(before) :])
+
+
+def test_every_stored_table_opens_whole(released):
+    declared = {table.name: table for table in vars(tables).values() if isinstance(table, tables.Table)}
+    paths = sorted(released.rglob("*.npz"))
+    assert len(paths) == 31
+    for path in paths:
+        with np.load(path) as archive:
+            header, stored = json.loads(archive["_header"].tobytes()[:-1]), dict(archive)
+        table = declared[header["table"]]
+        frame = store.read(table, path)
+        assert list(frame) == list(table.columns), path
+        assert header["notes"].items() <= store.notes(table, path).items(), path
+        for column in frame.columns.intersection(list(stored)):
+            values = stored[column]
+            values = values.tobytes().decode().split("\0")[:-1] if table.columns[column] == tables.TEXT else values
+            np.testing.assert_array_equal(frame[column].to_numpy(), values, err_msg=f"{column} of {path}")
+
+
+@pytest.mark.parametrize("target", ["MEI-1-2999-339", "DEL-1-7000-800", "1:6500-8500"])
+def test_show_opens_the_released_folder(released, tmp_path, target):
+    text = show(released, target, tmp_path / "picture.svg")
+    assert "PASS" in text
+    assert "child" in text
+    assert "child" in (tmp_path / "picture.svg").read_text()
+
+
+def test_the_released_folder_finds_its_own_files_after_a_move(tmp_path):
+    before = unpack(tmp_path)
+    show(before, "DEL-1-7000-800", tmp_path / "before.svg")
+    moved = before.rename(tmp_path / "moved")
+    run = Run.load(moved)
+    child, father, mother = (Alignments.load(run.layout.alignments(unit.id)) for unit in run.cohort.units)
+    assert all(path.is_relative_to(moved) for path in (child.path, child.index, mother.index, father.reference))
+    assert father.path.parent == father.index.parent == mother.path.parent == tmp_path / "input"
+    show(moved, "DEL-1-7000-800", tmp_path / "after.svg")
+    assert (tmp_path / "after.svg").read_text() == (tmp_path / "before.svg").read_text()
+
+
+def test_an_upgrade_calls_anew_and_says_so(released, upgraded):
+    terminal = (upgraded.parent / "terminal.txt").read_text()
+    assert terminal.count(NOTICE) == 1
+    assert set(jobs_in(terminal)) >= MAPPING | {"build_chrn", "cluster", "choose", "refine", "genotype"}
+    assert f"##source=varhound {__version__}\n".encode() in gzip.decompress((upgraded / "calls.vcf.gz").read_bytes())
+    assert len(genotypes(released / "calls.vcf.gz")) == 2
+    assert genotypes(upgraded / "calls.vcf.gz") == genotypes(released / "calls.vcf.gz")
+
+
+def test_an_upgrade_builds_its_own_chrn_and_leaves_the_old_entries(released, upgraded):
+    before, after = (contents(outdir / "work" / "cache") for outdir in (released, upgraded))
+    for path, content in before.items():
+        assert path.suffix == ".json" or after[path] == content
+    assert Run.load(upgraded).chrn_fasta.parent.name != Run.load(released).chrn_fasta.parent.name
+
+
+def test_released_calls_serve_as_sites_in_a_moved_folder_with_lost_indexes(released, upgraded, varhound, tmp_path):
+    """The first folder is out of reach meanwhile, as if deleted."""
+    moved = shutil.copytree(upgraded, tmp_path / "deeper" / "moved", symlinks=True)
+    for index in moved.glob("work/units/*/*.bai"):
+        index.unlink()
+    command = ["run", upgraded.parent / "input" / "config.yaml", "write_calls", "--outdir", moved, "--cores", 2]
+    hidden = upgraded.rename(upgraded.with_name("hidden"))
+    try:
+        terminal = varhound(*command, "--config", f"sites={released / 'calls.vcf.gz'}")
+    finally:
+        hidden.rename(upgraded)
+    assert NOTICE not in terminal
+    assert jobs_in(terminal)["read_sites"] == 1
+    assert not set(jobs_in(terminal)) & (MAPPING | REFERENCE)
+    assert genotypes(moved / "calls.vcf.gz") == genotypes(released / "calls.vcf.gz")
+    assert [line.split("\t")[0] for line in (moved / "calls.tsv").read_text().splitlines()[1:]] == [
+        "MEI-1-2999-339",
+        "DEL-1-7000-800",
+    ]
