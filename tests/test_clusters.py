@@ -1,10 +1,13 @@
 """Each clustering against brute force: try every point, and keep the sets that are in no larger one."""
 
-from itertools import product
+import tracemalloc
+from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from varhound.clustering.choice import conflicts
 from varhound.clustering.loci import BoxIndex, components
 from varhound.clustering.ranges import Boxes
 from varhound.clustering.sweep import maximal_intervals, maximal_trapezoids
@@ -70,3 +73,33 @@ def test_no_locus_parts_two_boxes_that_meet():
         labels = components(boxes)
         assert len(set(labels)) > 3
         assert all(labels[i] == labels[j] for i, j in product(range(30), repeat=2) if meet(boxes, i, boxes, j))
+
+
+def deletions(contig, low, width, length):
+    places = {"low": low, "high": low + width, "other_low": low + length, "other_high": low + length + width}
+    return pd.DataFrame({"contig": contig, "other_contig": contig, **places})
+
+
+def test_conflicts_are_exactly_the_candidates_whose_zones_meet():
+    for random in map(np.random.default_rng, range(30)):
+        found = deletions(*(random.integers(0, most, 20) for most in (2, 100, 6, 30)))
+        spans = random.random(20) < 0.3
+        zones = []
+        for row, spanning in zip(found.itertuples(), spans, strict=True):
+            ranges = [(row.low, row.other_high)] if spanning else [(row.low, row.high), (row.other_low, row.other_high)]
+            zones.append({(row.contig, point) for low, high in ranges for point in range(low, high + 1)})
+        assert conflicts(found, spans).tolist() == [
+            [i, j] for i, j in combinations(range(20), 2) if zones[i] & zones[j]
+        ]
+
+
+def test_one_long_zone_does_not_make_conflicts_quadratic():
+    count = 3000
+    lengths = np.append(1000 * count, np.full(count - 1, 100))
+    found = deletions(0, 1000 * np.arange(count), 10, lengths)
+    tracemalloc.start()
+    pairs = conflicts(found, np.ones(count, bool))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(pairs) == count - 1
+    assert peak < 500 * count

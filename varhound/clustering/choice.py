@@ -7,8 +7,8 @@ import pandas as pd
 
 from varhound import store
 from varhound.arrays import Bools, Ints, run_starts
-from varhound.clustering.loci import LANE, meeting
-from varhound.clustering.ranges import Boxes
+from varhound.clustering.loci import LANE
+from varhound.clustering.sweep import overlapping_pairs
 from varhound.cohort import Cohort
 from varhound.inputs.ploidy import Ploidy
 from varhound.reference.genome import Genome
@@ -89,10 +89,12 @@ def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
     )
     second = np.flatnonzero(~spans & ((low != other_low) | (contig != other_contig)))
     owner = np.concatenate([np.arange(len(candidates)), second])
-    ends = (np.append(low, other_low[second]), np.append(np.where(spans, other_high, high), other_high[second]))
-    zones = Boxes(np.append(contig, other_contig[second]), *ends, 0 * owner, 0 * owner)
-    one, other = (owner[index] for index in meeting(zones, zones))
-    codes = np.unique((one * len(candidates) + other)[one < other])
+    lane = np.append(contig, other_contig[second]) * LANE
+    starts = lane + np.append(low, other_low[second])
+    ends = lane + np.append(np.where(spans, other_high, high), other_high[second])
+    one, other = (owner[zone] for zone in overlapping_pairs(starts, ends))
+    codes = np.minimum(one, other) * len(candidates) + np.maximum(one, other)
+    codes = np.unique(codes[one != other])
     return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
 
 

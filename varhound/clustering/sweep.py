@@ -33,6 +33,14 @@ def maximal_trapezoids(first: Ints, second: Ints, bottom: Ints, top: Ints) -> li
     return [np.flatnonzero(row) for row in _without_subsets(np.concatenate(found))]
 
 
+def overlapping_pairs(low: Ints, high: Ints) -> tuple[Ints, Ints]:
+    """Each pair of closed intervals that share a point, once. No other pair is looked at, however long some are."""
+    order = np.argsort(low, kind="stable")
+    following = np.arange(len(low)) + 1
+    earlier, later = expand(following, np.searchsorted(low[order], high[order], side="right"))
+    return order[earlier], order[later]
+
+
 def _peaks(low: Ints, high: Ints) -> Ints:
     ends = np.sort(np.concatenate([2 * low, 2 * high + 1]))
     closing = (ends & 1).astype(bool)
