@@ -7,6 +7,7 @@ import pysam
 import pytest
 
 from varhound.files.compression import BGZF_END
+from varhound.scan import sieve as sieve_module
 from varhound.scan.blocks import starting_in
 from varhound.scan.flags import IGNORED
 from varhound.scan.sieve import Sieve
@@ -14,7 +15,7 @@ from varhound.scan.windows import read_windows
 
 LENGTH, SPANS, CLIP, GAP = 60_000, (200, 600), 6, 35
 CIGARS = {"100M": True, "5S95M": True, "50M3I47M": True, "50M34D50M": True, "40=1X59=": True, "10H100M": False}
-CIGARS |= {"6S94M": False, "94M6S": False, "50M35D50M": False, "30M40I30M": False}
+CIGARS |= {"6S94M": False, "94M6S": False, "50M35D50M": False, "30M40I30M": False, "100S": False, "100I": False}
 HEADER = pysam.AlignmentHeader.from_dict({"SQ": [{"SN": name, "LN": LENGTH} for name in ("a", "empty", "b")]})
 
 
@@ -55,9 +56,11 @@ def test_the_sieve_keeps_every_odd_read_and_counts_the_others(bam, block):
     with pysam.AlignmentFile(str(bam)) as file:
         every = list(starting_in(file, block))
         plain = []
-        kept = [read.to_string() for read in Sieve(file, SPANS, CLIP, GAP).reads(block, plain)]
-    usable = [read for read in every[1:] if not read.flag & IGNORED]
-    assert kept == [read.to_string() for read in every[:1] + [read for read in usable if not is_plain(read)]]
+        sieve = Sieve(file, SPANS, CLIP, GAP)
+        kept = [read.to_string() for read in sieve.reads(block, plain)]
+    first = sieve.unsieved + 1
+    usable = [read for read in every[first:] if not read.flag & IGNORED]
+    assert kept == [read.to_string() for read in every[:first] + [read for read in usable if not is_plain(read)]]
     assert [start for part in plain for start in part] == [read.reference_start for read in usable if is_plain(read)]
 
 
@@ -79,3 +82,17 @@ def test_a_damaged_block_is_an_error(bam, tmp_path):
     file = pysam.AlignmentFile(str(tmp_path / "a.bam"), index_filename=f"{bam}.bai")
     with file, pytest.raises(OSError, match="damaged"):
         list(Sieve(file, SPANS, CLIP, GAP).reads(("a", 0, LENGTH), []))
+
+
+def test_a_small_scaffold_costs_no_copy_of_the_header(tmp_path, monkeypatch):
+    names = [f"scaffold{number}" for number in range(300)]
+    header = pysam.AlignmentHeader.from_dict({"SQ": [{"SN": name, "LN": 500} for name in names]})
+    with pysam.AlignmentFile(str(tmp_path / "a.bam"), "wb", header=header) as out:
+        for name in names:
+            for start in range(1, 11):
+                out.write(pysam.AlignedSegment.fromstring(f"r\t99\t{name}\t{start}\t60\t9S9M\t=\t1\t400\t*\t*", header))
+    pysam.index(str(tmp_path / "a.bam"))
+    monkeypatch.delattr(sieve_module, "decoded")
+    with pysam.AlignmentFile(str(tmp_path / "a.bam")) as file:
+        sieve = Sieve(file, SPANS, CLIP, GAP)
+        assert [len(list(sieve.reads((name, 0, 500), []))) for name in names] == [10] * len(names)

@@ -19,6 +19,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from varhound.arrays import Bools, Ints, expand
 from varhound.files.compression import BGZF_END
+from varhound.scan.flags import ALIGNED
 
 FIELDS = np.dtype(
     [
@@ -27,6 +28,7 @@ FIELDS = np.dtype(
         *[("mate_contig", "<i4"), ("mate_start", "<i4"), ("span", "<i4")],
     ]
 )
+IS_ALIGNED = np.isin(np.arange(16), list(ALIGNED))  # by the code of a CIGAR operation
 BGZF_HEADER = 18
 BLOCKS_AT_ONCE = 16  # a megabyte, which stays in the processor's cache
 STRIDE = 16  # records between two looks at a position
@@ -41,6 +43,13 @@ class Records:
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Records":
         return Records(self.data, self.offsets[rows], self.fields[rows])
+
+    def are_one_match(self) -> Bools:
+        """Whether each record's CIGAR is a single run of aligned bases, as most are."""
+        single: Bools = self.fields["operations"] == 1
+        first = (self.offsets + FIELDS.itemsize + self.fields["name_size"])[single]
+        single[single] = IS_ALIGNED[np.frombuffer(self.data, np.uint8)[first] & 15]
+        return single
 
     def cigars(self) -> tuple[Ints, Ints, Ints]:
         """For every CIGAR operation: its record, its code and its length."""
