@@ -12,8 +12,10 @@ import pandas as pd
 
 from varhound import store
 from varhound.arrays import Bools
+from varhound.dna import tail_bases
 from varhound.mapping.clips import LOOSE_END
 from varhound.mapping.mappers import ElementMapper, best_scores, reference_mapper, without_reference
+from varhound.mapping.short_clips import short_clip_hits
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 from varhound.scan.reads import bodies, body_lengths, is_unique, lengths, scores
@@ -53,7 +55,8 @@ def place(
     hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
     store.write(HITS, hits, out_read_hits, capped=capped)
 
-    sequences = store.read(CLIPS, clips, ["sequence"]).sequence.tolist()
+    piles = store.read(CLIPS, clips)
+    sequences = piles.sequence.tolist()
     sizes = np.fromiter(map(len, sequences), np.int64, len(sequences))
     local, elements = store.read(HITS, local_hits), ElementMapper(chrn, settings, threads).best(sequences)
     settled = best_scores(local, len(sizes)) >= sizes - LOOSE_END
@@ -61,7 +64,9 @@ def place(
     log.info("mapping %d of %d clips", len(chosen), len(sizes))
     found = mapper.of_pieces([sequences[index] for index in chosen])
     found = found[found.query_start < SIZE_TOLERANCE * settings.min_length]
-    hits, capped = _near_best([local, found.assign(query=chosen[found["query"]])], reference, settings)
+    found = found.assign(query=chosen[found["query"]])
+    sources = store.concat(HITS, [local, short_clip_hits(piles, chosen, table, reference), found])
+    hits, capped = _near_best([sources[~_are_only_tails(sources, sequences)]], reference, settings)
     store.write(HITS, hits, out_clip_hits, capped=capped)
     store.write(HITS, elements, out_clip_element_hits)
 
@@ -73,6 +78,15 @@ def in_old_element(reads: pd.DataFrame, element_hits: pd.DataFrame, settings: Ma
     """
     within = best_scores(element_hits, len(reads)) >= OLD * lengths(reads)
     return np.asarray(within & (reads.mapq == 0) & (lengths(reads) >= settings.short_read))
+
+
+def _are_only_tails(hits: pd.DataFrame, clips: list[str]) -> Bools:
+    """Hits of a clip's poly-A alone. That fits any other poly-A, and the rest of the clip belongs elsewhere."""
+    found = []
+    for query, start, end in hits[["query", "query_start", "query_end"]].to_numpy().tolist():
+        partial = end - start < len(clips[query]) - LOOSE_END
+        found.append(partial and end - start - tail_bases(clips[query][start:end]) < LOOSE_END)
+    return np.array(found, bool)
 
 
 def _own_hits(reads: pd.DataFrame) -> pd.DataFrame:
