@@ -4,7 +4,9 @@ Never edit those to make a test pass: additions pass as they are, and anything e
 """
 
 import gzip
+import hashlib
 import json
+import os
 import shutil
 import tarfile
 from pathlib import Path
@@ -16,9 +18,11 @@ from released import interface
 from released.make_folder import PLACEHOLDER
 from test_workflow import MAPPING, REFERENCE, jobs_in
 
-from varhound import __version__, store, tables
+from varhound import __version__, store, tables, upgrade
 from varhound.demo.compare import passing_calls
 from varhound.inputs.alignments import Alignments
+from varhound.reference.genome import prepare_genome
+from varhound.reference.indexes import mappy_index
 from varhound.report.show import show
 from varhound.run import Run
 
@@ -36,7 +40,25 @@ def unpack(root):
             if member.isfile() and PLACEHOLDER in (content := path.read_bytes()):
                 path.write_bytes(content.replace(PLACEHOLDER, bytes(root)))
                 archive.utime(member, path)
+    rename_cache_entries(root / "out")
     return root / "out"
+
+
+def rename_cache_entries(outdir):
+    """The release named an entry after its source's path, which the placeholder has changed."""
+    for record in list(outdir.glob("work/cache/*/source.json")):
+        old = record.parent.name
+        digest = hashlib.blake2b(record.read_bytes().strip(), digest_size=8).hexdigest()
+        new = record.parent.rename(record.parent.with_name(f"{old.partition('-')[0]}-{digest}")).name
+        for path in [*outdir.glob("work/reference/*"), outdir / "run.json", *outdir.glob("work/units/*/*.json")]:
+            before = path.lstat()
+            if path.is_symlink():
+                target = str(path.readlink()).replace(old, new)
+                path.unlink()
+                path.symlink_to(target)
+            else:
+                path.write_text(path.read_text().replace(old, new))
+            os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns), follow_symlinks=False)
 
 
 def contents(folder):
@@ -54,9 +76,10 @@ def released(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def upgraded(tmp_path_factory, varhound):
-    """The released folder after the same command with today's code, which printed terminal.txt."""
+    """The released folder after the same command with today's code, which printed terminal.txt. `before` is a copy."""
     root = tmp_path_factory.mktemp("upgraded")
     outdir = unpack(root)
+    shutil.copytree(outdir, root / "before", symlinks=True)
     terminal = varhound("run", root / "input" / "config.yaml", "all", "divet", "--outdir", outdir, "--cores", 2)
     (root / "terminal.txt").write_text(terminal)
     return outdir
@@ -136,11 +159,23 @@ def test_an_upgrade_calls_anew_and_says_so(released, upgraded):
     assert genotypes(upgraded / "calls.vcf.gz") == genotypes(released / "calls.vcf.gz")
 
 
-def test_an_upgrade_builds_its_own_chrn_and_leaves_the_old_entries(released, upgraded):
-    before, after = (contents(outdir / "work" / "cache") for outdir in (released, upgraded))
-    for path, content in before.items():
-        assert path.suffix == ".json" or after[path] == content
-    assert Run.load(upgraded).chrn_fasta.parent.name != Run.load(released).chrn_fasta.parent.name
+def test_an_upgrade_builds_its_own_chrn_and_leaves_the_old_entries(upgraded):
+    before = upgraded.with_name("before")
+    kept = contents(upgraded / "work" / "cache")
+    for path, content in contents(before / "work" / "cache").items():
+        assert path.suffixes[-2:] == [".mmi", ".json"] or kept[path] == content  # That stamp follows a file's date.
+    assert Run.load(upgraded).chrn_fasta.parent.name != Run.load(before).chrn_fasta.parent.name
+
+
+def test_the_released_genome_and_index_serve_the_code_that_is_known_to_write_the_same(upgraded, tmp_path):
+    old, used = Run.load(upgraded.with_name("before")).genome, Run.load(upgraded).genome
+    is_known = upgrade.cache_code("prepare_genome") is None
+    assert (used.parent.name == old.parent.name) == is_known
+    if is_known:
+        prepare_genome(upgraded.parent / "input" / "reference.fa", tmp_path / "genome.fa")
+        mappy_index(tmp_path / "genome.fa")
+        for name in ("genome.fa", "genome.fa.fai", "genome.fa.mmi"):
+            assert (tmp_path / name).read_bytes() == old.with_name(name).read_bytes()
 
 
 def test_released_calls_serve_as_sites_in_a_moved_folder_with_lost_indexes(released, upgraded, varhound, tmp_path):

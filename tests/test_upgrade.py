@@ -1,6 +1,7 @@
 """What runs again under other code, by every way in; and what each rule declares."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
@@ -13,6 +14,7 @@ from test_workflow import jobs_in
 from varhound import upgrade
 from varhound.fingerprint import Source
 from varhound.inputs.sorting import sort_arguments
+from varhound.layout import Layout
 
 COSTLY = {"prepare_genome", "build_index", "align"}
 MODULE = """
@@ -95,6 +97,26 @@ def test_changed_code_reruns_from_its_step_even_without_snakemakes_records(
     assert not set(jobs_in(terminal)) & (COSTLY | {spared})
     assert terminal.count(NOTICE) == 1
     assert contents(outdir / "work") == before
+
+
+def test_a_note_is_written_only_for_other_code_or_a_link_that_became_a_file(tmp_path):
+    def renewed():
+        for note in tmp_path.glob("work/code/*"):
+            os.utime(note, (1, 1))
+        notes, upgraded = upgrade.code_notes(layout, dry=False)
+        return {rule for rule, note in notes.items() if note.stat().st_mtime > 1}, upgraded
+
+    layout = Layout(tmp_path)
+    assert renewed() == ({script.stem for script in upgrade.SCRIPTS.glob("*.py")}, False)
+    genome = layout.reference("genome.fa")
+    genome.parent.mkdir()
+    genome.symlink_to(__file__)
+    assert renewed() == (set(), False)
+    layout.code("scan").write_text("other")
+    assert renewed() == ({"scan"}, True)
+    genome.unlink()
+    genome.touch()
+    assert renewed() == ({"prepare_genome"}, False)
 
 
 def test_the_costly_steps_follow_their_own_code_and_no_other(install, monkeypatch):

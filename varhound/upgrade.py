@@ -4,6 +4,7 @@ Each rule has, as an input, a note under work/code/ with the fingerprint of its 
 when that changes. It is then newer than the rule's outputs, which Snakemake sees even without its own records.
 """
 
+import os
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -26,7 +27,8 @@ BUILDERS = {
 }
 # Code with this fingerprint is known to read and fill the genome entries of 0.1.0 rightly, and their names hold no
 # fingerprint. Any other code gets entries of its own, so a value that is out of date costs only time.
-SHARES_FIRST_ENTRIES = "unknown"
+SHARES_FIRST_ENTRIES = "21955ad32a9b85f9"
+LINKS = {"prepare_genome": "genome.fa", "build_chrn": "chrN.fa"}
 
 
 def cache_code(rule: str) -> str | None:
@@ -44,13 +46,19 @@ def code_notes(layout: Layout, dry: bool) -> tuple[dict[str, Path], bool]:
     for script in sorted(SCRIPTS.glob("*.py")):
         rule, note = script.stem, layout.code(script.stem)
         text = SOURCE.fingerprint(rule, *BUILDERS.get(rule, ())) + "\n"
-        if not note.exists() or note.read_text(errors="replace") != text:
-            changed = True
+        differs = not note.exists() or note.read_text(errors="replace") != text
+        changed |= differs
+        if differs or _link_became_a_file(layout, rule):
             note = Path(_temporary_folder().name) / rule if dry else note
             with atomic(note) as scratch:
                 scratch.write_text(text)
         notes[rule] = note
-    return notes, changed and layout.reference("genome.fa").is_symlink()
+    return notes, changed and os.path.lexists(layout.reference("genome.fa"))
+
+
+def _link_became_a_file(layout: Layout, rule: str) -> bool:
+    """Some ways of copying a folder follow links. The FASTA then lacks its indexes, and must be linked anew."""
+    return rule in LINKS and (link := layout.reference(LINKS[rule])).exists() and not link.is_symlink()
 
 
 @cache
