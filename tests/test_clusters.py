@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound.clustering.choice import conflicts
+from varhound.clustering.choice import conflicts, taken_on_trust
 from varhound.clustering.loci import BoxIndex, components
 from varhound.clustering.ranges import Boxes
 from varhound.clustering.sweep import maximal_intervals, maximal_trapezoids
@@ -103,3 +103,9 @@ def test_one_long_zone_does_not_make_conflicts_quadratic():
     tracemalloc.stop()
     assert len(pairs) == count - 1
     assert peak < 500 * count
+
+
+@pytest.mark.parametrize(("max_length", "expected"), [(None, [True, False, False]), (10**7, [True, True, False])])
+def test_pairs_alone_let_no_huge_deletion_conflict_with_all_beneath(max_length, expected):
+    found = deletions(0, np.zeros(3, int), 10, np.array([400_000, 5_000_000, 1000])).assign(type=["DEL", "DEL", "DUP"])
+    assert taken_on_trust(found, max_length).tolist() == expected

@@ -23,6 +23,7 @@ from varhound.variants import TYPES
 PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
 DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
 CONFIRMED_LENGTH, CONFIRMED_RATIO = 1000, 0.7
+TRUSTED_LENGTH = 500_000  # a longer deletion that only pairs vouch for is mostly two copies of a repeat
 ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled another way
 
 
@@ -43,11 +44,11 @@ def choose(
     colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
     colour[rows.serial] = rows["sample"]
 
-    spans = (found.type == "DEL").to_numpy()
     if settings.evidence == "all":
-        spans = spans & _depth_confirms(
-            found, edges.candidate.to_numpy(), rows.unit.to_numpy()[edges.evidence], depths, Genome(genome)
-        )
+        units = rows.unit.to_numpy()[edges.evidence]
+        spans = _depth_confirms(found, edges.candidate.to_numpy(), units, depths, Genome(genome))
+    else:
+        spans = taken_on_trust(found, settings.max_length)
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
@@ -115,6 +116,12 @@ def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, In
     code = code[run_starts(code >> 7)]
     cluster, fragment = np.divmod(code >> 7, serials)
     return fragment, cluster, 127 - (code & 127)
+
+
+def taken_on_trust(found: pd.DataFrame, max_length: int | None) -> Bools:
+    """The deletions that may erase calls beneath where depth is not asked. Each conflicts with all that it spans."""
+    short = found.other_low - found.high <= (max_length or TRUSTED_LENGTH)
+    return np.asarray((found.type == "DEL") & short)
 
 
 def _depth_confirms(
