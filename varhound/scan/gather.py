@@ -8,10 +8,10 @@ import pandas as pd
 from varhound import store
 from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
-from varhound.scan.depth import typical_depth
+from varhound.scan.depth import on_primary, typical_depth
 from varhound.scan.reads import pairs
 from varhound.scan.record import doubtful
-from varhound.tables import DEPTH, READS
+from varhound.tables import DEPTH, DEPTH_BIN, READS
 
 GOOD_BASES = 30  # an end is usable with this many, or with two thirds of a shorter read
 CLONE_PREFIX = 16
@@ -22,7 +22,14 @@ def gather(
 ) -> None:
     source = Alignments.load(alignments)
     bins = store.concat(DEPTH, (store.read(DEPTH, path) for path in depths))
-    depth = typical_depth(bins.depth.to_numpy()) if source.complete else source.bases / Genome(genome).lengths.sum()
+    reference = Genome(genome)
+    if source.complete:
+        primary = on_primary(bins.depth.to_numpy(), reference)
+        depth = typical_depth(primary)
+        covered = DEPTH_BIN * float(primary.sum(dtype=np.float64)) / max(depth, 1e-9)
+    else:
+        covered = float(reference.lengths[reference.primary].sum())
+        depth = source.bases / covered
     store.write(DEPTH, bins, out_depth, complete=source.complete)
 
     table = store.concat(READS, (store.read(READS, path) for path in reads))
@@ -31,7 +38,7 @@ def gather(
     shards = [store.notes(READS, path) for path in reads]
     stages = {"scanned": sum(shard["fragments"] for shard in shards), "odd": table.fragment.nunique()}
     pileups = _joined([region for shard in shards for region in shard["pileups"]])
-    store.write(READS, table, out_reads, stages=stages, pileups=pileups, depth=float(depth))
+    store.write(READS, table, out_reads, stages=stages, pileups=pileups, depth=float(depth), covered=covered)
 
 
 def _usable(reads: pd.DataFrame) -> pd.DataFrame:

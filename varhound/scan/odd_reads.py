@@ -25,6 +25,7 @@ from varhound.settings import ScanSettings
 from varhound.tables import DEPTH, DEPTH_BIN, READS
 
 PILE_WINDOW = 1000
+ROWS_PER_FRAME = 10_000  # a frame for each small scaffold would cost more than its reads
 log = logging.getLogger(__name__)
 
 
@@ -41,6 +42,7 @@ def scan_shard(
     reference = Genome(genome)
     own = share_out(blocks(reference.names, reference.lengths), shards)[shard]
     reads, depths, scanned = [], [], 0
+    held: list[Row] = []
     statistics = Libraries(libraries)
     with Alignments.load(alignments).reading() as file:
         recorder = Recorder(file, reference, settings)
@@ -51,8 +53,10 @@ def scan_shard(
             every = bool(reference.alternate[reference.index[block[0]]])
             passing = starting_in(file, block) if every else sieve.reads(block, plain)
             rows, others = scanner.scan(passing, block[0], every)
-            if rows:
-                reads.append(store.from_rows(READS, rows))
+            held += rows
+            if len(held) >= ROWS_PER_FRAME or number == len(own):
+                reads.append(store.from_rows(READS, held))
+                held = []
             starts = np.concatenate([np.array(others, np.int64), *plain])
             depths.append(_depth(starts, block, statistics.read_length))
             scanned += len(starts)
@@ -76,7 +80,7 @@ class Scanner:
         relevant, direction, count = IGNORED | STRANDS, INWARD.get, starts.append
         for read in reads:
             span = direction(read.flag & relevant, 0) * read.template_length
-            if low <= span <= high and read.reference_length == read.query_length:
+            if low <= span <= high and read.reference_length == read.query_length == read.query_alignment_length:
                 count(read.reference_start)
             elif not read.flag & IGNORED:
                 count(read.reference_start)
@@ -98,7 +102,9 @@ class Scanner:
         else:
             concordant = max(1, library.min_span) <= span <= library.max_span
         discordant = read.is_paired and (odd or not (concordant or overlapping))
-        return self.recorder.row(read, number, discordant, read_through=overlapping and abs(span) < size)
+        return self.recorder.row(
+            read, number, discordant, read_through=overlapping and abs(read.template_length) < size
+        )
 
     def _thin(self, pile: list[Row], contig: str, window: int) -> list[Row]:
         if len(pile) <= self.max_odd_reads:

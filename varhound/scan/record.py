@@ -13,6 +13,7 @@ from varhound.settings import ScanSettings
 
 NEAR_JUNCTION = 20  # the bases of a clip that decide whether it is trusted
 SIZE_TOLERANCE = 0.7  # a gap this near `min_length` may be a reportable variant, aligned imperfectly
+UNKNOWN_MAPQ = 255
 
 Row = tuple[int, str, int, int, int, int, int, bool, bool, int, int, int, int, int, str]
 
@@ -20,6 +21,11 @@ Row = tuple[int, str, int, int, int, int, int, bool, bool, int, int, int, int, i
 def gap_edits(length: int) -> int:
     """A gap as a number of mismatches, at about an aligner's usual costs."""
     return 1 + length // 5
+
+
+def mapping_quality(read: pysam.AlignedSegment) -> int:
+    """255 means unknown. Such a read is placed, but not surely, so its other placements are sought."""
+    return 1 if read.mapping_quality == UNKNOWN_MAPQ else read.mapping_quality
 
 
 def quality_mask(min_quality: int) -> bytes:
@@ -58,6 +64,8 @@ class Recorder:
         """The read's row, or None if it is neither discordant nor clipped."""
         size = read.query_length
         cigar = [] if read.is_unmapped else read.cigartuples or []
+        if not any(operation in ALIGNED for operation, _ in cigar):  # all clipped or all inserted, so not placed
+            cigar = []
         start, end, first, last = self._body(read, cigar) if cigar else (0, 0, 0, size)
         if not size or (not discordant and max(first, size - last) < self.min_clip):
             return None
@@ -73,7 +81,7 @@ class Recorder:
             start, end, first, last = self._without_tails(bases.upper(), contig, start, end, first, last)
         edits = self._edits(read, cigar, contig, first, last) if cigar else 0
         mate = read.next_reference_start
-        place = (contig, start, end, read.is_reverse, discordant, read.mapping_quality if cigar else 0)
+        place = (contig, start, end, read.is_reverse, discordant, mapping_quality(read) if cigar else 0)
         return (fragment_id(name), name, int(read.is_read2), library, *place, first, size - last, edits, mate, bases)
 
     def _body(self, read: pysam.AlignedSegment, cigar: list[tuple[int, int]]) -> tuple[int, int, int, int]:

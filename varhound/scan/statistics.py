@@ -1,24 +1,27 @@
-"""Fragment sizes per library, from reads sampled along the genome.
+"""Fragment lengths per library, and the unit's contamination, from reads sampled along the genome.
 
 The proper-pair flag is not trusted: orientation and span come from the coordinates alone. The sample
 ends at a change of position, so the order of reads that start together does not matter.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, astuple, dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pysam
 
 from varhound import store
-from varhound.arrays import Ints
 from varhound.errors import refuse
 from varhound.inputs.alignments import Alignments
+from varhound.inputs.headers import read_groups
 from varhound.reference.genome import Genome
 from varhound.scan.blocks import Block, blocks, share_out, starting_in
+from varhound.scan.contamination import estimate_contamination
 from varhound.scan.flags import IGNORED, INWARD, STRANDS, UNMAPPED
+from varhound.scan.fragment_lengths import FragmentLengths
 from varhound.settings import ScanSettings
 from varhound.tables import LIBRARIES
 
@@ -26,7 +29,7 @@ UNJUMPED_SPAN = 1000  # a mate-pair library also holds ordinary inward pairs, up
 PROBES = 40
 SAMPLED_READS = 50_000
 FEWEST_PAIRS = 50  # a library with fewer takes the figures of the whole file
-OUTLIER = 6  # robust standard deviations
+SHORTEST_CLIP = 18  # a read with fewer bases across a junction is seldom known to be split
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,15 @@ class Libraries:
         self.rows = [Library(*row) for row in self.table.itertuples(index=False)]
         self.by_group = {group: n for n, row in enumerate(self.rows) for group in row.read_groups.split("\t")}
         self.read_length = float((self.table.read_length * self.table.share).sum())
+        self._notes = store.notes(LIBRARIES, path)
+        self.contamination: float = self._notes.get("contamination", 0)
+
+    @cached_property
+    def lengths(self) -> list[FragmentLengths]:
+        """Each library's distribution. Where only its mean and spread are known, a normal one stands in."""
+        if "lengths" in self._notes:
+            return [FragmentLengths(**stored) for stored in self._notes["lengths"]]
+        return [FragmentLengths.normal(row.mean, row.sd, (row.max_span - row.mean) / row.sd) for row in self.rows]
 
     def of(self, read: pysam.AlignedSegment) -> int:
         last = len(self.rows) - 1
@@ -67,42 +79,77 @@ class Libraries:
         """Physical coverage: how many fragments span a point, at the given depth of bases."""
         return depth * sum(row.share * row.mean / (2 * max(row.read_length, 1)) for row in self.rows)
 
+    def unread_share(self) -> float:
+        """The share of the fragments across a junction that show it by their pair alone, with neither read split."""
+        weights = [row.share * row.mean / max(row.read_length, 1) for row in self.rows]
+        shares = [
+            lengths.share_beyond(2 * (row.read_length - SHORTEST_CLIP))
+            for row, lengths in zip(self.rows, self.lengths, strict=True)
+        ]
+        return float(np.average(shares, weights=weights)) if sum(weights) else 0
+
 
 def measure_libraries(alignments: Path, out: Path, settings: ScanSettings) -> None:
     source = Alignments.load(alignments)
-    groups: dict[str, list[str]] = defaultdict(list)
-    sampled: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    genome = Genome(source.reference)
     with source.reading() as file:
-        names = {group["ID"]: group.get("LB") or group["ID"] for group in file.header.to_dict().get("RG", [])}
-        for read in _sample(file, Genome(source.reference)):
-            sampled[names.get(_read_group(read), "")].append((inward_span(read), read.infer_read_length() or 0))
-    for group, name in names.items():
-        groups[name].append(group)
-    everything = np.array([row for rows in sampled.values() for row in rows], np.int64).reshape(-1, 2)
-    if source.complete and not everything[:, 0].any():
+        library_of = read_groups(file)
+        reads = _sample(file, genome)
+        contamination = estimate_contamination(reads, genome) if source.complete else 0
+    sampled = pd.DataFrame(
+        {
+            "library": [library_of.get(_read_group(read), "") for read in reads],
+            "span": np.array([inward_span(read) for read in reads], np.int64),
+            "place": np.array([_pair_place(read) for read in reads], np.int64),
+            "read_length": np.array([read.infer_read_length() or 0 for read in reads], np.int64),
+        }
+    )
+    if source.complete and not sampled.span.any():
         raise refuse(source.path, "has no pairs with both ends aligned", "Give paired-end reads of this reference.")
-    rows = []
-    for name in sorted(sampled, reverse=True) or [""]:
-        own = np.array(sampled[name], np.int64).reshape(-1, 2)
-        basis = own if np.count_nonzero(own[:, 0]) >= FEWEST_PAIRS else everything
-        share = len(own) / len(everything) if len(everything) else 1
-        rows.append(tuple(vars(_describe(name, groups[name], basis, share, settings)).values()))
-    store.write(LIBRARIES, store.from_rows(LIBRARIES, rows), out)
+
+    rows, distributions = [], []
+    for name in sorted(set(sampled.library), reverse=True) or [""]:
+        own = sampled[sampled.library == name]
+        basis = own if np.count_nonzero(own.span) >= 2 * FEWEST_PAIRS else sampled
+        groups = [group for group, library in library_of.items() if library == name]
+        share = len(own) / len(sampled) if len(sampled) else 1
+        library, lengths = _describe(name, groups, basis, share, settings)
+        rows.append(astuple(library))
+        distributions.append(asdict(lengths))
+    store.write(LIBRARIES, store.from_rows(LIBRARIES, rows), out, lengths=distributions, contamination=contamination)
 
 
 def inward_span(read: pysam.AlignedSegment) -> int:
-    """The outer span of a pair on opposite strands: positive if it faces inward. 0 for any other read."""
-    return INWARD.get(read.flag & STRANDS, 0) * read.template_length
+    """The outer span of a pair on opposite strands: positive if it faces inward. 0 for any other read.
+
+    Aligners differ on the TLEN of an outward pair: to bwa and minimap2 it is the inner span. So that one is
+    measured from the two starts, with the mate taken to be as long as the read.
+    """
+    span = INWARD.get(read.flag & STRANDS, 0) * read.template_length
+    if span >= 0:
+        return span
+    return -(abs(read.next_reference_start - read.reference_start) + (read.infer_read_length() or 0))
+
+
+def _pair_place(read: pysam.AlignedSegment) -> int:
+    """Where the read's pair starts, as one number for contig and position."""
+    return read.reference_id << 32 | max(0, min(read.reference_start, read.next_reference_start))
 
 
 def _read_group(read: pysam.AlignedSegment) -> str:
     return str(read.get_tag("RG")) if read.has_tag("RG") else ""
 
 
-def _sample(file: pysam.AlignmentFile, genome: Genome) -> Iterator[pysam.AlignedSegment]:
+def _sample(file: pysam.AlignmentFile, genome: Genome) -> list[pysam.AlignedSegment]:
+    """Where most probes find nothing, as in a panel or a region cut from a genome, the others read further."""
     probes = [probe for probe in share_out(blocks(genome.names, genome.lengths), PROBES) if probe]
-    for probe in probes:
-        yield from _first_reads(file, probe, SAMPLED_READS // len(probes))
+    quota = SAMPLED_READS // len(probes)
+    found = [list(_first_reads(file, probe, quota)) for probe in probes]
+    full = [number for number, reads in enumerate(found) if len(reads) >= quota]
+    if 2 * sum(map(len, found)) < SAMPLED_READS:
+        for number in full:
+            found[number] = list(_first_reads(file, probes[number], SAMPLED_READS // len(full)))
+    return [read for reads in found for read in reads]
 
 
 def _first_reads(file: pysam.AlignmentFile, probe: list[Block], wanted: int) -> Iterator[pysam.AlignedSegment]:
@@ -116,18 +163,13 @@ def _first_reads(file: pysam.AlignmentFile, probe: list[Block], wanted: int) -> 
                 yield read
 
 
-def _describe(name: str, groups: list[str], sampled: Ints, share: float, settings: ScanSettings) -> Library:
-    spans, lengths = sampled.T
-    outward = bool((spans < 0).sum() > (spans > 0).sum())
-    spans = np.sort(-spans[spans < 0] if outward else spans[spans > 0])
-    mean, sd = _robust_moments(spans) if len(spans) else (0.0, 1.0)
-    reach = settings.span_deviations * sd
-    length = round(lengths.mean()) if len(lengths) else 0
-    low, high = max(0, round(mean - reach)), round(mean + reach)
-    return Library(name, "\t".join(groups), len(spans) // 2, length, low, high, mean, sd, share, outward)
-
-
-def _robust_moments(spans: Ints) -> tuple[float, float]:
-    distance = np.abs(spans - np.median(spans))
-    core = spans[distance <= OUTLIER * max(1.4826 * float(np.median(distance)), 1)]
-    return float(core.mean()), max(float(core.std()), 1)
+def _describe(
+    name: str, groups: list[str], sampled: pd.DataFrame, share: float, settings: ScanSettings
+) -> tuple[Library, FragmentLengths]:
+    outward = bool((sampled.span < 0).sum() > (sampled.span > 0).sum())
+    facing = sampled[sampled.span < 0 if outward else sampled.span > 0]
+    pairs = facing.drop_duplicates(["place", "span"]).sort_values(["place", "span"])
+    lengths = FragmentLengths.of(np.abs(pairs.span.to_numpy()), pairs.place.to_numpy(), settings.span_deviations)
+    read_length = round(sampled.read_length.mean()) if len(sampled) else 0
+    spans = (lengths.shortest, lengths.longest, lengths.mean, lengths.sd)
+    return Library(name, "\t".join(groups), len(pairs), read_length, *spans, share, outward), lengths
