@@ -102,7 +102,9 @@ class Stages:
             *clusters,
             *table("assigned"),
             self.of_units("pieces"),
+            self.of_units("signatures"),
             [self.layout.alignments(unit.id) for unit in cohort.units],
+            self.of_units("depth"),
             genome,
             chrn,
         )

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pysam
 import pytest
-from stages import Stages
+from stages import Stages, passing
 
 from varhound.demo.events import deletion, duplication, element, haplotype
 from varhound.demo.simulate import Person, mutated, random_bases, write_fasta, write_study
@@ -77,3 +77,20 @@ def test_depth_is_the_same(plain, split):
         for stages in (plain, split)
     )
     assert np.array(found) == pytest.approx(np.array(expected), rel=0.15)
+
+
+def test_genotypes_and_counts_are_the_same(plain, split):
+    expected, found = (passing(stages.call()) for stages in (plain, split))
+    assert [record.samples["a"]["GT"] for record in expected] == [(0, 1), (0, 1), (1, 1), (0, 1)]
+    for wanted, record in zip(expected, found, strict=True):
+        assert (record.alts, record.pos) == (wanted.alts, pytest.approx(wanted.pos, abs=5))
+        assert record.samples["a"]["GT"] == wanted.samples["a"]["GT"]
+        assert record.samples["a"]["AD"] == pytest.approx(wanted.samples["a"]["AD"], rel=0.15, abs=2)
+
+
+def test_a_phased_assembly_gets_its_calls_on_the_first_haplotype(tmp_path, program):
+    reference = {"1_hap1": MAIN, "1_hap2": mutated(Random(1), MAIN, 0.001), "M": GENOME["M"]}
+    calls = passing(aligned(tmp_path, reference, program("bwa")).call())
+    assert [(record.contig, sum(record.samples["a"]["GT"])) for record in calls] == [
+        ("1_hap1", copies) for copies in (1, 1, 2, 1)
+    ]

@@ -138,7 +138,7 @@ def test_a_transduction_names_its_source(calls):
     assert contig == "source"
     assert int(start) <= 3450
     assert int(end) >= 3000
-    assert not passing(calls, "source")
+    assert [record.info["SVTYPE"] for record in passing(calls, "source")] == ["BND"]  # of the scene `joined`
 
 
 def test_a_deleted_reference_element(calls):
@@ -167,10 +167,10 @@ def test_males_are_haploid_on_x(calls):
     assert [own["GT"] for own in only(calls, "X").samples.values()] == [(0,), (0, 1), (1,)]
 
 
-def test_breakends_come_only_when_asked_for(stages, calls):
-    assert not passing(calls, "joined")
-    ends = [(record.contig, record.pos) for record in passing(stages.call(types=["BND"]))]
+def test_breakends_come_unless_types_lacks_them(stages, calls):
+    ends = [(record.contig, record.pos) for record in passing(calls) if record.info["SVTYPE"] == "BND"]
     assert ends == [("source", pytest.approx(5001, abs=4)), ("joined", pytest.approx(3000, abs=4))]
+    assert not passing(stages.call(types=["MEI", "DEL"]), "joined")
 
 
 def test_regions_and_exclude(stages, tmp_path):

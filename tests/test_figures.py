@@ -3,9 +3,10 @@
 import subprocess
 from functools import partial
 
+import pysam
 import pytest
 from conftest import run_python
-from stages import Stages
+from stages import Stages, passing
 
 from varhound.inputs.alignments import Alignments
 from varhound.layout import Layout
@@ -55,6 +56,7 @@ def perfect(figure, *groups):
 def test_the_workflow_finds_all_of_na12878_homozygous(na12878, real, require):
     groups = ("MEI", "DEL", "INV", "INS")
     require(real / "na12878", na12878, perfect("recall", *groups) + perfect("genotype", *groups) + ["MEI.family>=1"])
+    require(real / "na12878", na12878, perfect("precision", *groups))
 
 
 def test_bcftools_accepts_the_calls_of_na12878(na12878, real, program, tmp_path):
@@ -74,13 +76,32 @@ def test_na12878_from_fastq(real, require, tmp_path):
 
 
 def test_twelve_shallow_crams_called_jointly(real, require, tmp_path):
-    Stages(real / "ceu" / "bam.yaml", tmp_path).call()
+    calls = Stages(real / "ceu" / "bam.yaml", tmp_path).call()
     require(real / "ceu", tmp_path, ["MEI.recall>=0.9", "MEI.genotype>=0.9", "DEL.recall>=0.85", "INV.recall>=0.9"])
+    require(real / "ceu", tmp_path, perfect("precision", "MEI", "DEL", "INV"))
+    assert len(passing(calls)) <= 10  # the nine, and a repeat that is longer in these donors
 
 
 def test_the_donors_own_variants_in_ceph(real, require, tmp_path):
     Stages(real / "ceph" / "bam.yaml", tmp_path).call()
     require(real / "ceph", tmp_path, perfect("recall", "DEL", "INV", "DUP"), "--window", 100)
+    require(real / "ceph", tmp_path, ["DEL.precision>=0.9", "INV.precision>=0.8", "DUP.precision>=1"], "--window", 100)
+
+
+@pytest.mark.parametrize("draw", ["4.4", "3.2"])
+def test_every_event_of_the_deep_reads_at_28_and_14_fold(draw, real, require, tmp_path):
+    deep = real / "deep"
+    (tmp_path / "reference.fa").symlink_to(deep / "reference.fa")
+    options = ["-b", "-T", tmp_path / "reference.fa", "-s", draw, "-o", tmp_path / "drawn.bam", deep / "NA12878.cram"]
+    pysam.view(*map(str, options), catch_stdout=False)
+    (sheet := tmp_path / "samples.tsv").write_text("sample\talignments\nNA12878\tdrawn.bam\n")
+    Stages(deep / "bam.yaml", tmp_path / "out", samples=str(sheet)).call()
+    figures = perfect("recall", "MEI", "DEL", "INV", "INS") + perfect("precision", "MEI", "DEL", "INV")
+    require(deep, tmp_path / "out", [*figures, "INS.precision>=0.94"], "--lenient", "--window", 100)
+
+
+def test_a_collapsed_region_gives_few_calls(real, tmp_path):
+    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 6
 
 
 @pytest.mark.parametrize("form", ["bam", "fastq"])

@@ -21,11 +21,12 @@ TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), 
 PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
 
 
-def genotyped(cohort, *reads, kind="MEI", other=0, ploidy=2):
+def genotyped(cohort, *reads, kind="MEI", ploidy=2, **columns):
     """One site, with (ref, alt) fragments per sample."""
     counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
     counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
-    counts["other"][:] = other
+    for name, values in columns.items():
+        counts[name][:] = values
     sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "tsd": ""})
     everyone = np.ones(len(reads), bool)
     batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
@@ -80,20 +81,47 @@ def test_de_novo_does_not_depend_on_the_order_of_siblings():
     assert first["copies"][2:] == second["copies"][2:] == [0, 0]
 
 
-@pytest.mark.parametrize("others", [(20, 25), (40, 0)], ids=["inherited", "new"])
-def test_many_clear_de_novo_variants_raise_the_prior_for_a_doubtful_one(others, tmp_path):
-    reads = np.array([[(20, 25), (6, 0), (6, 0)]] + [[(20, 25), others, (40, 0)]] * 50)
+def called(folder, cohort, reads, **notes):
+    """CALLS of element sites with (ref, alt) fragments per site and sample."""
+    reads, names = np.array(reads), [sample.name for sample in cohort.samples]
     sites = [Site("MEI", 0, 1000 * n, 1000 * n, length=300, precise=True) for n in range(1, len(reads) + 1)]
-    paths = {name: tmp_path / name for name in ("sites", "support", "calls", "genotypes", *"cfm")}
+    paths = {name: folder / name for name in ("sites", "support", "calls", "genotypes", *names)}
     store.write(SITES, store.build(SITES, pd.DataFrame(sites)), paths["sites"])
     store.write(SUPPORT, store.from_rows(SUPPORT, []), paths["support"])
-    for number, name in enumerate("cfm"):
+    for number, name in enumerate(names):
         counts = dict.fromkeys(COUNTS.columns, 0) | {"ref": reads[:, number, 0], "alt": reads[:, number, 1]}
-        store.write(COUNTS, store.build(COUNTS, counts), paths[name], complete=True)
-    cohort = Cohort(TRIO.samples, tuple(Unit(name, name) for name in "cfm"))
-    inputs = paths["sites"], paths["support"], [paths[name] for name in "cfm"], Ploidy(["1"], np.array([10**6]))
+        figures = {"complete": True, "coverage": 45, "unread": 0.4, "contamination": 0} | notes.get(name, {})
+        store.write(COUNTS, store.build(COUNTS, counts), paths[name], **figures)
+    cohort = Cohort(cohort.samples, tuple(Unit(name, name) for name in names))
+    inputs = paths["sites"], paths["support"], [paths[name] for name in names], Ploidy(["1"], np.array([10**6]))
     genotype(cohort, *inputs, paths["calls"], paths["genotypes"], settings(GenotypeSettings))
-    assert store.read(CALLS, paths["calls"]).de_novo[0] == (others[1] == 0)
+    return store.read(CALLS, paths["calls"])
+
+
+def test_many_clear_de_novo_variants_do_not_vouch_for_a_doubtful_one(tmp_path):
+    calls = called(tmp_path, TRIO, [[(20, 25), (9, 0), (9, 0)]] + [[(20, 25), (40, 0), (40, 0)]] * 50)
+    assert calls.de_novo.tolist() == [False] + [True] * 50
+
+
+@pytest.mark.parametrize(("contamination", "de_novo"), [(0, True), (0.05, False)])
+def test_a_strangers_fragments_make_no_de_novo_call(contamination, de_novo, tmp_path):
+    calls = called(tmp_path, TRIO, [[(28, 9), (40, 0), (40, 0)]], c={"contamination": contamination})
+    assert calls.de_novo[0] == de_novo
+
+
+def test_fragments_that_a_parents_artefacts_explain_mark_no_mosaic():
+    found = genotyped(TRIO, (20, 25), (45, 4), (40, 0), strays=[0, 3, 0])
+    assert (found["de_novo"], found["mosaic"]) == (True, False)
+
+
+def test_a_parent_whose_reads_deny_a_variant_is_not_called_a_carrier():
+    assert genotyped(TRIO, (20, 25), (7, 0), (40, 0))["copies"] == [1, -1, 0]
+
+
+def test_a_short_duplication_has_a_higher_share_than_a_long_one():
+    one = Cohort((Sample("a", "a"),), ())
+    assert genotyped(one, (500, 420), kind="DUP")["copies"] == [2]
+    assert genotyped(one, (500, 420), kind="DUP", exclusive=0.68 * 920)["copies"] == [1]
 
 
 def test_a_son_may_have_a_de_novo_variant_on_y():

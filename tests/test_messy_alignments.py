@@ -11,7 +11,10 @@ from varhound import store
 from varhound.demo.events import deletion, element, haplotype, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, read_pairs, write_fastq, write_study
 from varhound.dna import reverse_complement
-from varhound.tables import LIBRARIES, SIGNATURES
+from varhound.inputs.config import settings
+from varhound.scan.reads import is_unique
+from varhound.settings import MappingSettings
+from varhound.tables import LIBRARIES, READS, SIGNATURES
 
 RANDOM = Random(5)
 GENOME, ALU = {"1": random_bases(RANDOM, 24_000)}, random_bases(RANDOM, 280)
@@ -96,6 +99,13 @@ SAME = {
 def test_the_same_reads_give_identical_calls(form, clean, records, tmp_path):
     assert_found(clean)
     assert everything_but_names(from_records(tmp_path, **SAME[form](records))) == everything_but_names(clean)
+
+
+def test_a_mapping_quality_of_255_is_unknown_and_so_not_trusted(records, tmp_path):
+    stages = from_records(tmp_path, [[*fields[:4], "255", *fields[5:]] for fields in records])
+    reads = store.read(READS, *stages.of_units("reads"))
+    assert not is_unique(reads, settings(MappingSettings)).any()
+    assert_found(stages)
 
 
 def test_hard_clips(records, tmp_path):

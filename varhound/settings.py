@@ -5,6 +5,8 @@ A rule's `params` hold only its own group, so that changing a key reruns only th
 
 from dataclasses import dataclass
 
+LONGEST_COPY = 500_000
+
 
 @dataclass(frozen=True)
 class MapperSettings:
@@ -45,8 +47,13 @@ class ClusterSettings:
     slack: int
     max_tsd: int
     min_length: int
-    max_length: int
-    max_inversion: int
+    max_length: int | None
+    max_inversion: int | None
+
+    @property
+    def longest_copy(self) -> int:
+        """Without a limit, any two stray junctions at one place would be the ends of a copy."""
+        return self.max_length or LONGEST_COPY
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ into the cohort. A breakend is a position between two bases and a side: +1 where
 -1 where they lie to its right. Raising a version makes Snakemake rebuild that table and all that follow.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 TEXT, FLAG, TINY, SHORT, INT, LONG, REAL = "text", "bool", "int8", "int16", "int32", "int64", "float32"
 
@@ -16,6 +16,7 @@ class Table:
     version: int
     columns: dict[str, str]
     packed: bool = True  # compressed, which does not pay for a table that is soon deleted
+    defaults: dict[str, float] = field(default_factory=dict)  # of the columns that version 1 lacks
 
 
 def _of(kind: str, names: str) -> dict[str, str]:
@@ -83,15 +84,17 @@ PLACEMENTS = Table(
 )
 
 # One row per placement of a fragment: see varhound.signatures. `piece` is a row of the unit's PIECES, or -1.
+# `mean_gap` is the gap that a fragment of the library's mean length would leave.
 SIGNATURES = Table(
     "signatures",
-    1,
+    2,
     _of(LONG, "fragment")
     | _of(TINY, "kind")
-    | _of(INT, "contig position other_contig other_position min_gap max_gap piece")
+    | _of(INT, "contig position other_contig other_position min_gap max_gap mean_gap piece")
     | _of(TINY, "side other_side weight")
     | _of(SHORT, "edits")
     | _of(FLAG, "split"),
+    defaults={"mean_gap": 0},
 )
 
 # Sequence that lies beyond a breakend, read away from it: clips, and mates that the reference does not hold.
@@ -101,7 +104,7 @@ PIECES = Table("pieces", 1, _of(TEXT, "sequence"))
 LOCI = Table("loci", 1, _of(LONG, "key low high other_low other_high"))
 
 # All samples' signatures at the loci. `serial` numbers the fragments of the whole cohort.
-EVIDENCE = Table("evidence", 1, SIGNATURES.columns | _of(INT, "serial unit sample"))
+EVIDENCE = Table("evidence", 2, SIGNATURES.columns | _of(INT, "serial unit sample"), defaults=SIGNATURES.defaults)
 
 # Maximal valid clusters. Each breakpoint is a closed range; an insertion's second one equals its first.
 CANDIDATES = Table(
@@ -144,11 +147,14 @@ SUPPORT = Table(
 )
 
 # Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
-# leave the reference together nearby but fit neither; and depth within the site and around it.
+# leave the reference together nearby but fit neither; and depth within the site and around it. `strays` is how many
+# fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
+# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments.
 COUNTS = Table(
     "counts",
-    1,
-    _of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other") | _of(REAL, "inside outside"),
+    2,
+    _of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other") | _of(REAL, "inside outside strays exclusive"),
+    defaults={"strays": 0, "exclusive": 0},
 )
 
 # Per site. `filters` is a semicolon-separated list of failed filters, empty for PASS.

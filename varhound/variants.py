@@ -9,7 +9,9 @@ from typing import Literal
 
 # The share of fragments that show the variant, with one copy and with two. Two junctions stand against the
 # reference's one, or one against one; a duplication keeps the reference's junctions beside its own.
-TWO_JUNCTIONS, ONE_JUNCTION, ADDED_JUNCTION = (0.6, 0.96), (0.47, 0.96), (0.3, 0.47)
+TWO_JUNCTIONS, ONE_JUNCTION, ADDED_JUNCTION = (0.6, 0.96), (0.47, 0.96), (0.33, 0.5)
+LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
+LONG_EVENT = 50_000  # from this length on, a junction that does not make up a whole event is a breakend pair
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from itertools import accumulate
 
 import pysam
 
-from varhound.breakpoints.junction import is_tandem
+from varhound.breakpoints.edges import places
+from varhound.breakpoints.junction import beyond, is_tandem
 from varhound.breakpoints.overlaps import SHORTEST_OVERLAP, assemble
 from varhound.breakpoints.site import Site
 from varhound.dna import mismatches, reverse_complement
@@ -19,6 +20,7 @@ from varhound.mapping.local import Fit, fits
 from varhound.reference.genome import Genome
 from varhound.scan.reads import MISMATCH_COST
 from varhound.scan.windows import Window
+from varhound.settings import SiteSettings
 
 REACH = 700  # reads are taken from this far around the site
 WINDOW = 2500  # and the contig's ends are sought this far around
@@ -50,8 +52,9 @@ def window(site: Site, genome: Genome) -> Window:
     return genome.names[site.contig], site.start - REACH, site.end + REACH
 
 
-def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min_quality: int) -> Site:
+def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, settings: SiteSettings) -> Site:
     """The site as the reads spell it, or as it was if they do not."""
+    min_quality = settings.min_base_quality
     origin = site.start - WINDOW
     reference = genome.fetch(site.contig, origin, site.end + WINDOW)
     odd = [read for read in reads if _differs(read, reference, origin)]
@@ -62,11 +65,27 @@ def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, min
         bases = _good_part(read, min_quality)
         sequences.append(bases if read.is_reverse != read.mate_is_reverse else reverse_complement(bases))
     for seed in _seeds(odd, site, min_quality):
-        if found := _read_off(assemble(seed, sequences), reference, origin, site, genome):
+        contig = assemble(seed, sequences)
+        found = _read_off(contig, reference, origin, site, genome)
+        if found and (found.size >= settings.min_length or _holds_junctions(contig, site, genome)):
             return found
     if site.type in ("DEL", "DUP") and len(site.left_sequence) >= SHORTEST_OVERLAP:  # it rests on one clip's far end
         return replace(site, coherent=False)
     return site
+
+
+def _holds_junctions(contig: str, site: Site, genome: Genome) -> bool:
+    """Whether the contig leaves the reference as the site's own reads do.
+
+    Only then may it show the site to be a small indel. Else it is the other haplotype, or some variant nearby.
+    """
+    for edge in (edge for place in places(site) for edge in place if edge.inserted):
+        near = edge.near
+        before = reverse_complement(beyond(genome, near.contig, near.position, -near.side, ANCHOR // 2))
+        junction = before + edge.inserted[: ANCHOR // 2]
+        if not fits(junction if near.side > 0 else reverse_complement(junction), contig, len(junction) - LOOSE):
+            return False
+    return True
 
 
 def _differs(read: pysam.AlignedSegment, reference: str, origin: int) -> bool:
@@ -131,7 +150,9 @@ def _read_off(contig: str, reference: str, origin: int, site: Site, genome: Geno
     first, x = first - overlap, x - overlap
     inserted, gained = contig[first:last], (last - first) - (y - x)
     start, end = (min(x, y),) * 2 if gained > 0 and inserted else sorted((x, y))
-    if not site.start - REACH <= start <= site.end + REACH:
+    first_base, last_base = origin + left.start, origin + len(reference) - right.start
+    at_the_site = first_base <= site.end_high and site.start_low <= last_base
+    if not at_the_site or not site.start - REACH <= start <= site.end + REACH:
         return None
     kind = "DEL" if gained <= 0 else "INS" if inserted else "DUP"
     length = max(abs(gained), 1)

@@ -52,7 +52,7 @@ def _insertion(site: Site) -> list[Edge]:
         far, exact = None, bool(inserted)
         if site.type == "COPY":  # its sequence ends with bases of the source, which `far` stands for
             far, inserted = _source_end(site, side), inserted[:-SOURCE_BASES]
-        elif inserted and len(site.tsd) + len(inserted) - site.lost == site.length:
+        elif inserted and not site.is_open_ended and len(site.tsd) + len(inserted) - site.lost == site.length:
             far = End(site.contig, junctions[-side], -side, junctions[-side], junctions[-side])
         edges.append(Edge(near, far, inserted, exact))
     return edges

@@ -50,11 +50,11 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     site.coherent = _is_coherent(five, three, head, tail) and bool(tail or not (site.tandem or unexplained))
     site.coherent |= max(len(left.sequence), len(right.sequence)) < TELLING_CLIP
 
-    if (
-        not tail
-        and not (left.sequence and right.sequence)
-        and not (five and five.exact and five.position <= CONSENSUS_END)
-    ):
+    both_read = bool(left.sequence and right.sequence)
+    from_its_start = five and five.exact and five.position <= CONSENSUS_END
+    if both_read and tail and five and five.exact:
+        site.two_sided = True  # a tail that faces the element's junction is no stray, however few reads show it
+    elif not (tail or both_read or from_its_start):
         site.two_sided &= len(set(rows.serial)) * context.split_share < CLIPS_EXPECTED
 
     site.element_end = (
@@ -97,7 +97,7 @@ def _entry(flank: Flank, family: str, site: int, context: Context) -> Entry | No
     if not len(mates):
         return None
     # Mates that lie nearest the junction decide, since those further in may be past an inversion.
-    room = (mates.min_gap + mates.max_gap) / 2 - flank.side * ((flank.position or site) - mates.position)
+    room = mates.mean_gap - flank.side * ((flank.position or site) - mates.position)
     direction = -1 if (mates.other_side / np.maximum(room, 50)).sum() > 0 else 1
     along = -mates.other_side == direction
     reached = direction * mates.other_position[along]

@@ -6,7 +6,7 @@ import numpy as np
 
 from varhound.breakpoints.junction import beyond
 from varhound.breakpoints.rows import Context, Rows, commonest
-from varhound.breakpoints.site import Site
+from varhound.breakpoints.site import OPEN_ENDED, Site
 from varhound.dna import reverse_complement, shared_prefix, tail_bases
 from varhound.mapping.consensus import alike, consensus
 from varhound.mapping.local import fits
@@ -16,6 +16,8 @@ NEAR = 8  # a sequencing error moves a clip by a few bases
 MOST_CLIPS = 40
 WEAKER_SIDE = 0.15  # of the stronger side's fragments; fewer are strays
 SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
+FEWEST_MATES, MATE_SHARE = 6, 0.25  # of an insertion's fragments
+DEEP_MATES = 0.9  # the quantile of the mates' depths in an insertion that stands for its length
 REPEAT_FLANK, REPEAT_SCORE = 200, 30
 
 
@@ -55,7 +57,7 @@ def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context
     weaker, stronger = sorted(len({*flank.rows.serial, *spanned.serial}) for flank in (left, right))
     site.two_sided = weaker >= max(WEAKER_SIDE * stronger, 1 if known else 2)
     site.tandem = any(_repeats_flank(flank, contig, context) for flank in (left, right))
-    _measure(site, spanned, left, right, context)
+    _measure(site, rows, left, right, context)
     return site
 
 
@@ -88,28 +90,59 @@ def _range(rows: Rows) -> tuple[int, int]:
     return int(min(low, high)), int(max(low, high))
 
 
-def _measure(site: Site, spanned: Rows, left: Flank, right: Flank, context: Context) -> None:
-    """Set the length: from junctions that overlap, from reads that cross the insertion, or from short spans."""
-    apart = spanned.other_position - spanned.position
-    if length := bridged(site.contig, left, right, context):
-        site.length = length
-    elif spanned.split.any() and not (left.sequence and right.sequence):
-        site.length = commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split])
-    elif len(spanned := spanned[~spanned.split]):
-        apart = spanned.other_position - spanned.position
-        site.length = int(np.mean((spanned.min_gap + spanned.max_gap) / 2 - apart))
-        site.length_low = min(site.length, int((spanned.min_gap - apart).max()))
-        site.length_high = max(site.length, int((spanned.max_gap - apart).min()))
-        return
-    site.length_low = site.length_high = site.length
-    if (inner := site.length + site.lost - len(site.tsd)) > 0 and site.type == "INS":
+def _measure(site: Site, rows: Rows, left: Flank, right: Flank, context: Context) -> None:
+    """Set the length from what spans the insertion, unless other reads show that it is longer than that."""
+    length, low, high = _spanned_length(rows[rows.kind == SPANNED], left, right, context)
+    shortest = context.settings.min_length
+    if not length or (length < shortest and holds_mates(rows)):
+        length, low = _reached_length(site, left, right)
+        length, low, high = max(length, shortest), low, OPEN_ENDED
+    site.length, site.length_low, site.length_high = length, low, high
+    inner = length + site.lost - len(site.tsd)
+    if low == high and inner > 0 and site.type == "INS":
         site.left_sequence, site.right_sequence = site.left_sequence[:inner], site.right_sequence[-inner:]
 
 
-def bridged(contig: int, left: Flank, right: Flank, context: Context) -> int:
+def holds_mates(rows: Rows) -> bool:
+    """Whether so many whole mates lie in an insertion that it cannot be a small indel."""
+    mates = len(set(rows.serial[~rows.split & np.isin(rows.kind, (ELEMENT, OPEN))]))
+    return mates >= max(FEWEST_MATES, MATE_SHARE * len(set(rows.serial)))
+
+
+def _spanned_length(spanned: Rows, left: Flank, right: Flank, context: Context) -> tuple[int, int, int]:
+    """A length and its range: from junctions that overlap, from reads that cross it, or from short spans. Else 0."""
+    if length := bridged(left, right, context):
+        return length, length, length
+    apart = spanned.other_position - spanned.position
+    if spanned.split.any() and not (left.sequence and right.sequence):
+        length = commonest((spanned.max_gap - apart)[spanned.split].tolist(), spanned.weight[spanned.split])
+        return length, length, length
+    pairs, apart = spanned[~spanned.split], apart[~spanned.split]
+    if not len(pairs):
+        return 0, 0, 0
+    length = int(np.mean(pairs.mean_gap - apart))
+    return length, min(length, int((pairs.min_gap - apart).max())), max(length, int((pairs.max_gap - apart).min()))
+
+
+def _reached_length(site: Site, left: Flank, right: Flank) -> tuple[int, int]:
+    """How far the mates of a usual fragment reach into an insertion, and the least length that its clips allow."""
+    read = len(left.sequence) + len(right.sequence) - SHORTEST_OVERLAP
+    least = max(read, len(left.sequence), len(right.sequence)) + len(site.tsd) - site.lost
+    reached = [least]
+    for flank in (left, right):
+        mates = flank.rows[~flank.rows.split]
+        if len(mates):
+            to_junction = flank.side * (site.start - mates.position)
+            depths = mates.mean_gap - to_junction + np.array([len(bases) for bases in mates.sequence])
+            reached.append(int(np.quantile(depths, DEEP_MATES)))
+    return max(reached), max(least, 0)
+
+
+def bridged(left: Flank, right: Flank, context: Context) -> int:
     """The bases that the donor gains, if its sequence as read from the left overlaps that read from the right."""
     if left.position is None or right.position is None:
         return 0
+    contig = int(left.rows.contig[0])
     forward = context.genome.fetch(contig, left.position - REPEAT_FLANK, left.position) + left.sequence
     backward = reverse_complement(right.sequence) + context.genome.fetch(
         contig, right.position, right.position + REPEAT_FLANK

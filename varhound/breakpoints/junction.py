@@ -55,7 +55,7 @@ def locate(rows: Rows, genome: Genome, slack: int) -> Junction:
     # Each breakend lies at or past its innermost read. The pairs' mean span tells how much room is left to share.
     u, v = int(first.max()), int(second.max())
     top, bottom = int((first + second + rows.max_gap).min()), int((first + second + rows.min_gap).max())
-    total = int(np.clip(np.mean(first + second + (rows.min_gap + rows.max_gap) / 2), min(bottom, top), top))
+    total = int(np.clip(np.mean(first + second + rows.mean_gap), min(bottom, top), top))
     room, share = max(top - u - v, 0), (total - u - v) // 2
     sides = ((contig, side, u), (other_contig, other_side, v))
     ends = (End(c, s * (w + share), s, *sorted((s * (w + min(share, -slack)), s * (w + room)))) for c, s, w in sides)

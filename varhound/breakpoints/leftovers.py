@@ -2,6 +2,8 @@
 
 Selection leaves a variant's outlying fragments behind, and they may form a second call beside it. Methods
 that work on one sample at a time call a shared variant once per sample; merging those is the M of ISV&M.
+A call that reads one of a stronger call's junctions another way goes too, unless its own evidence is strong. Then
+it stays, as a conflict, so that the reader sees both.
 """
 
 from collections import defaultdict
@@ -10,11 +12,13 @@ from varhound.breakpoints.edges import Edge, places
 from varhound.breakpoints.junction import End
 from varhound.breakpoints.site import Site
 from varhound.settings import SiteSettings
+from varhound.tables import FULL_WEIGHT
 from varhound.variants import INSERTIONS
 
 BIN = 2000
 SIMILAR_LENGTH = 0.7
 LOCAL = 1000
+STRONG = 8 * FULL_WEIGHT
 
 
 def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], settings: SiteSettings) -> list[int]:
@@ -36,8 +40,11 @@ def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], set
                 break
             shared = 2 * len(samples[weak] & samples[strong]) >= len(samples[weak])
             if shared and (shadow := _shadow(sites[weak], edges[weak], sites[strong], edges[strong], settings)):
-                _note_transduction(sites[strong], shadow)
-                owners[weak] = -1
+                explained = _note_transduction(sites[strong], shadow)
+                if explained or strengths[weak] < max(STRONG, strengths[strong] / 2):
+                    owners[weak] = -1
+                else:
+                    sites[weak].conflict = True
                 break
         else:
             for cell in cells:
@@ -54,7 +61,7 @@ def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
             return False
         apart = max(apart, abs(weak.source_start - strong.source_start))
     similar = min(weak.length, strong.length) >= SIMILAR_LENGTH * max(weak.length, strong.length)
-    if weak.tandem and strong.tandem and similar:
+    if weak.tandem and strong.tandem and (similar or (weak.is_open_ended and strong.is_open_ended)):
         return apart <= settings.merge_distance + min(strong.length, LOCAL)
     if weak.precise and strong.precise and weak.two_sided:
         return apart <= (settings.max_tsd if weak.type in INSERTIONS else settings.slack)
@@ -64,7 +71,7 @@ def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
 
 def _shadow(weak: Site, own: list[Edge], strong: Site, others: list[Edge], settings: SiteSettings) -> Edge | None:
     """The weak call's edge that is one of the strong call's, read another way."""
-    if not strong.two_sided and weak.two_sided:
+    if (weak.two_sided and not strong.two_sided) or (weak.is_sound and not strong.is_sound):
         return None
     if weak.precise and weak.type in ("DEL", "DUP") and strong.type in ("DEL", "DUP") and weak.length <= 10 * LOCAL:
         return None  # two alleles may share a breakpoint
@@ -76,12 +83,15 @@ def _meet(first: End, second: End, slack: int) -> bool:
     return same and first.low - slack <= second.high and second.low - slack <= first.high
 
 
-def _note_transduction(site: Site, edge: Edge) -> None:
+def _note_transduction(site: Site, edge: Edge) -> bool:
     """Mates beyond an element's tail that agree on a far place show what it carried along, and from where."""
     beyond_tail = site.type == "MEI" and site.poly_a and edge.near.side == -site.strand
-    far = edge.far if beyond_tail and site.source_contig < 0 else None
-    if far and (far.contig != site.contig or abs(far.position - site.start) > LOCAL):
+    far = edge.far
+    if not beyond_tail or not far or (far.contig == site.contig and abs(far.position - site.start) <= LOCAL):
+        return False
+    if site.source_contig < 0:
         site.source_contig, site.source_start, site.source_end = far.contig, far.low, max(far.high, far.low + 1)
+    return True
 
 
 def _group(site: Site) -> str:

@@ -8,6 +8,7 @@ from varhound.breakpoints.junction import End, Junction, beyond, homology, is_ta
 from varhound.breakpoints.rows import Context, Rows
 from varhound.breakpoints.site import SOURCE_BASES, Site
 from varhound.dna import reverse_complement
+from varhound.variants import LONG_EVENT
 
 WHOLE_ELEMENT = 0.8  # of a deleted segment, for the deletion to be that of one element
 SNAP = 100  # an annotated segment's ends may be this far from a copy's
@@ -26,9 +27,16 @@ def duplication(rows: Rows, candidate: Site, context: Context) -> Site:
 
 
 def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
-    """The junction with split reads gives the ends. The other may differ from it, which widens their ranges."""
+    """The junction with split reads gives the ends. The other may differ from it, which widens their ranges.
+
+    A lone junction is a breakend pair if it joins far places, or folds back too tightly to be any inversion's.
+    """
     best, *rest = sorted(_junctions(rows, context), key=lambda junction: not junction.precise)
     start, end = best.first, best.other
+    length = end.position - start.position
+    folds_back = length < context.settings.min_length
+    if not rest and "BND" in context.settings.types and (folds_back or length >= LONG_EVENT):
+        return replace(breakend(rows, candidate, context), two_sided=not folds_back)
     for other in rest:
         start, end = (
             _reconciled(start, other.first, best.precise, other.precise),

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from varhound import store
-from varhound.arrays import Bools, groups, runs
+from varhound.arrays import Bools, Ints, groups, runs
 from varhound.breakpoints import assembly, rearrangements
 from varhound.breakpoints.element import element_insertion
 from varhound.breakpoints.insertion import novel_insertion
 from varhound.breakpoints.leftovers import absorb
+from varhound.breakpoints.long_events import as_breakend, denied_by_depth
 from varhound.breakpoints.misfit import misfits
 from varhound.breakpoints.rows import Context, Rows
 from varhound.breakpoints.site import Site
@@ -24,7 +25,7 @@ from varhound.mapping.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.parallel import ordered_map
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
-from varhound.scan.windows import read_windows
+from varhound.scan.primary_windows import read_primary_windows
 from varhound.settings import SiteSettings
 from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
 from varhound.variants import INSERTIONS
@@ -49,7 +50,9 @@ def refine(
     members: Path,
     assigned: Path,
     pieces: list[Path],
+    signatures: list[Path],
     alignments: list[Path | None],
+    depths: list[Path | None],
     genome: Path,
     chrn: ChrN,
     out_sites: Path,
@@ -70,21 +73,28 @@ def refine(
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     for site, misfit in zip(sites, misfits(sites, support).tolist(), strict=True):
         site.coherent &= not misfit
+    number = np.searchsorted([site.candidate for site in sites], support.candidate)
     if settings.evidence == "all":
         _assemble(sites, given, alignments, context, threads)
+        if "BND" in settings.types:
+            denied = denied_by_depth(sites, support.assign(site=number), depths, signatures, reference)
+            sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
 
-    number = np.searchsorted([site.candidate for site in sites], support.candidate)
     strengths, sample = np.bincount(number, support.weight, len(sites)).tolist(), support["sample"].to_numpy()
     samples = {site: set(sample[own].tolist()) for site, own in groups(number)}
     owners = np.array(absorb(sites, strengths, [samples.get(n, set()) for n in range(len(sites))], settings), np.int64)
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
-    table = table[(owners == np.arange(len(sites))) & _wanted(table, reference, settings, regions, exclude)]
+    reasons = _reasons_to_leave_out(sites, owners, _in_regions(table, reference, regions, exclude), settings)
+    left_out = {reason: table.candidate[reasons == reason].tolist() for reason in sorted(set(reasons) - {""})}
+    table = table[reasons == ""]
     table = table.sort_values(["contig", "start", "end", "type", "length", "candidate"])
 
     row = np.full(len(sites) + 1, -1)
     row[table.index] = np.arange(len(table))
     support = support.assign(site=row[owners[number]])
-    store.write(SITES, table.assign(id=_ids(table, reference)), out_sites)
+    store.write(
+        SITES, table.assign(id=_ids([sites[number] for number in table.index], reference)), out_sites, left_out=left_out
+    )
     store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out_support)
 
 
@@ -145,25 +155,38 @@ def _assemble(
     ]
 
     def spell(batch: tuple[Path, list[int]]) -> dict[int, Site]:
-        genome, quality = context.genome, context.settings.min_base_quality
+        genome, settings = context.genome, context.settings
         windows = {n: assembly.window(sites[n], genome) for n in batch[1]}
         with Alignments.load(batch[0]).reading() as file:
-            reads = read_windows(file, windows.values())
-        return {n: assembly.assembled(sites[n], reads[window], genome, quality) for n, window in windows.items()}
+            reads = read_primary_windows(file, genome, windows.values())
+        return {n: assembly.assembled(sites[n], reads[window], genome, settings) for n, window in windows.items()}
 
     for spelled in list(ordered_map(spell, batches, threads)):
         for number, site in spelled.items():
             sites[number] = site
 
 
-def _wanted(
-    sites: pd.DataFrame, genome: Genome, settings: SiteSettings, regions: Path | None, exclude: Path | None
-) -> Bools:
-    """Sites of the asked types and sizes, with a breakpoint in `regions` and none in `exclude`."""
-    unsized = (sites.length == 0) & sites.type.isin([*INSERTIONS, "BND"])
-    wanted = (sites.type.isin(settings.types) & (unsized | (sites.length >= settings.min_length))).to_numpy()
+def _reasons_to_leave_out(sites: list[Site], owners: Ints, in_regions: Bools, settings: SiteSettings) -> np.ndarray:
+    """For each site, the words in which `show` tells why it is no call. They are empty for a call."""
+    reasons = []
+    for number, site in enumerate(sites):
+        if owners[number] < 0:
+            reasons.append("a stronger call reads its junction another way")
+        elif owners[number] != number:
+            reasons.append("it repeats a stronger call")
+        elif site.type != "BND" and site.size < settings.min_length:
+            reasons.append("its reads spell a change shorter than `min_length`")
+        elif site.type not in settings.types:
+            reasons.append(f"`types` lacks {site.type}")
+        else:
+            reasons.append("" if in_regions[number] else "it lies outside `regions`, in `exclude` or at a contig's end")
+    return np.array(reasons, object)
+
+
+def _in_regions(sites: pd.DataFrame, genome: Genome, regions: Path | None, exclude: Path | None) -> Bools:
+    """Sites within their contig, with a breakpoint in `regions` and none in `exclude`."""
     contig, start, end = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
-    wanted = wanted & (start > 0) & (end <= genome.lengths[contig])
+    wanted = (start > 0) & (end <= genome.lengths[contig])
 
     far_contig, far = np.where(sites.type == "BND", [sites.source_contig, sites.source_start], [contig, end])
 
@@ -174,13 +197,15 @@ def _wanted(
     return wanted & (touches(regions) if regions else True) & (~touches(exclude) if exclude else True)
 
 
-def _ids(sites: pd.DataFrame, genome: Genome) -> list[str]:
-    """Type, place and length, which are the same in every run. A rare second call with all three gets a number."""
+def _ids(sites: list[Site], genome: Genome) -> list[str]:
+    """Type, place and any known length, which are the same in every run. A rare second such call gets a number."""
     seen: Counter[str] = Counter()
     names = []
-    for kind, contig, start, length in zip(sites.type, sites.contig, sites.start, sites.length, strict=True):
-        place = "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in genome.names[contig])
-        name = f"{kind}-{place}-{start}" + (f"-{length}" if length else "")
+    for site in sites:
+        place = "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in genome.names[site.contig])
+        name = f"{site.type}-{place}-{site.start}"
+        if site.length and not site.is_open_ended:
+            name += f"-{site.length}"
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
     return names

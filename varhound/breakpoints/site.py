@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
+OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
 
 
 @dataclass
@@ -14,7 +15,7 @@ class Site:
     start: int
     end: int  # equals `start` for insertions and breakends
     id: str = ""
-    length: int = 0  # the bases gained or lost, so an insertion's includes its TSD; 0 where unknown
+    length: int = 0  # the bases gained or lost, so an insertion's includes its TSD; 0 for a breakend
 
     # Closed ranges of equally good values. Where `precise`, reads cross the breakpoints.
     start_low: int = 0
@@ -59,3 +60,21 @@ class Site:
     ambiguous: bool = False  # another copy of the region fits its fragments as well
 
     candidate: int = -1  # row of CANDIDATES; -1 for a site that came from an earlier run
+
+    @property
+    def is_open_ended(self) -> bool:
+        """An insertion that no read or pair spans. Its length is only how far its reads reach into it."""
+        return self.type == "INS" and (self.length == 0 or self.length_high >= OPEN_ENDED)
+
+    @property
+    def size(self) -> int:
+        """What `min_length` is asked of. Where new bases replace old ones, that is the longer of the two."""
+        replaced = self.precise and not self.tandem and self.length_low == self.length_high
+        if replaced and self.type in ("DEL", "INS"):
+            return max(self.length, self.end - self.start, self.lost)
+        return self.length
+
+    @property
+    def is_sound(self) -> bool:
+        """Nothing about its junctions fails a filter."""
+        return self.two_sided and self.coherent and not (self.conflict or self.ambiguous)

@@ -101,7 +101,7 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
     largest = [c for own in by_locus.values() for c in sorted(own, key=lambda c: -len(c.members))[:PAIRED_PER_LOCUS]]
     views = [view for c in largest if c.other for view in ((c.first, c.other, c), (c.other, c.first, c))]
     left, right = ([view for view in views if view[0].side == side] for side in (1, -1))
-    reach, serial = max(settings.max_length, INVERSION_GAP), evidence.serial.to_numpy()
+    reach, serial = max(settings.longest_copy, INVERSION_GAP), evidence.serial.to_numpy()
     found = meeting(_view_boxes(left, INVERSION_GAP, reach), _view_boxes(right, 0, 0))
     for (near, far, first), (other_near, other_far, second) in (
         (left[i], right[j]) for i, j in zip(*found, strict=True)

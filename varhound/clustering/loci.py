@@ -1,7 +1,8 @@
 """Loci: where enough of one sample's fragments agree.
 
 Stray chimeras outnumber real evidence by far, and a cohort has billions. So each sample nominates its own
-loci, and the cohort's steps load every sample's signatures at those loci only.
+loci, and the cohort's steps load every sample's signatures at those loci only. An artefact that is so common
+that its fragments agree by chance nominates only where there is far more of it than elsewhere.
 """
 
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ from varhound import store
 from varhound.arrays import Bools, Ints, expand, run_starts
 from varhound.clustering.ranges import Boxes, boxes
 from varhound.settings import ClusterSettings
+from varhound.signatures.artefacts import measure_background
 from varhound.tables import LOCI, SIGNATURES
 
 LANE = 1 << 33  # wider than any contig, so that one sorted axis can hold many lanes of coordinates
@@ -23,7 +25,10 @@ DEEP = 35  # from this physical coverage on, two strays agree by chance too ofte
 def nominate(signatures: list[Path], out: Path, settings: ClusterSettings) -> None:
     """Write the loci of one sample, given the signatures of its units."""
     rows = store.concat(SIGNATURES, (read_signatures(path, settings.evidence) for path in signatures))
-    coverage = sum(store.notes(SIGNATURES, path)["coverage"] for path in signatures)
+    notes = [store.notes(SIGNATURES, path) for path in signatures]
+    coverage = sum(unit["coverage"] for unit in notes)
+    background = measure_background(rows, max(unit.get("covered", 0) for unit in notes))
+    rows = rows[~background.is_noise]
     found = boxes(rows, settings.slack, settings.max_tsd)
     labels = components(found)
     support = np.bincount(pd.DataFrame({"label": labels, "fragment": rows.fragment}).drop_duplicates().label)

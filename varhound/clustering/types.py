@@ -12,6 +12,7 @@ The 2010 paper's eight copy cases are the one COPY rule, with the source on eith
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -122,7 +123,7 @@ def copies(found: Clusters) -> Iterator[Candidate]:
     for pair in found.facing:
         site, (start, end) = pair.site, pair.source
         meets = _apart(pair.left, pair.right) <= settings.max_tsd
-        sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.max_length
+        sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.longest_copy
         margin = max(settings.max_tsd, NEXT_TO * (end.low - start.high))
         tandem = site.contig == start.contig and start.high - margin <= site.low <= end.low + margin
         if (
@@ -165,15 +166,15 @@ def _junction_type(first: Breakend, other: Breakend, shift: float, settings: Clu
     if first.contig != other.contig:
         return "BND"
     if first.side == other.side:
-        return "INV" if _apart(first, other) <= settings.max_inversion else "BND"
-    return "BND" if abs(shift) > settings.max_length else "DEL" if shift < 0 else "DUP"
+        return "INV" if _apart(first, other) <= (settings.max_inversion or inf) else "BND"
+    return "BND" if abs(shift) > (settings.max_length or inf) else "DEL" if shift < 0 else "DUP"
 
 
 def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
     start, end = pair.source
     size = _apart(pair.left, pair.left_far)
     gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
-    inverted = pair.left_far.side > 0 and start.contig == pair.left.contig and size <= settings.max_inversion
+    inverted = pair.left_far.side > 0 and start.contig == pair.left.contig and size <= (settings.max_inversion or inf)
     return inverted and all(
         left.low - right.high <= INVERSION_OVERLAP and right.low - left.high <= gap
         for left, right in ((pair.left, pair.right), (end, start))

@@ -10,15 +10,17 @@ from varhound.dna import fragment_id
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.reference.genome import Genome
 from varhound.scan.flags import INWARD, STRANDS
+from varhound.scan.fragment_lengths import FragmentLengths
+from varhound.scan.primary_windows import read_primary_windows
 from varhound.scan.record import quality_mask
-from varhound.scan.statistics import Libraries, Library
-from varhound.scan.windows import Window, read_windows
+from varhound.scan.statistics import Libraries, Library, inward_span
+from varhound.scan.windows import Window
 from varhound.settings import CountSettings
 from varhound.variants import INSERTIONS, TYPES
 
 CONFIDENT_MAPQ = 10
 AMBIGUOUS_SHARE = 0.25  # most ambiguous reads for the reference come from other copies of the repeat
-DECISIVE = 8  # the difference of squared z-scores at which a span favours one allele about 50 to 1
+DECISIVE = 4  # the log ratio at which a span favours one allele about 50 to 1
 UNSEEN_LENGTH = 300  # an insertion whose junctions do not meet is at least about this long
 
 
@@ -41,12 +43,14 @@ class Poll:
         self.mask = quality_mask(settings.min_base_quality)
         self.reach = max(row.max_span for row in libraries.rows)
         self.read_length = min(row.read_length for row in libraries.rows) - ANCHOR
+        # The TLEN of an outward pair may leave out both reads.
+        self.beyond_tlen = 2 * max(row.read_length * row.outward for row in libraries.rows)
         self.shortest, self.longest = libraries.ordinary_spans()
 
     def at(self, sites: list[Site], fitting: list[set[int]]) -> list[Votes]:
         """`fitting` holds, for each site, the fragments whose signatures already fit it."""
         probes = [[Probe(edges, len(s.homology), self.genome, self.max_tsd) for edges in places(s)] for s in sites]
-        reads = read_windows(self.file, (self._window(probe) for own in probes for probe in own))
+        reads = read_primary_windows(self.file, self.genome, (self._window(probe) for own in probes for probe in own))
         return [
             self._votes(site, [(probe, reads[self._window(probe)]) for probe in own], fragments)
             for site, own, fragments in zip(sites, probes, fitting, strict=True)
@@ -91,7 +95,7 @@ class Poll:
             if end is None:
                 continue
             vote = probe.vote(read, start, end, self.mask) if end >= low else SILENT
-            if vote == SILENT and not (start <= low and start + read.template_length >= high):
+            if vote == SILENT and not (start <= low and start + read.template_length + self.beyond_tlen >= high):
                 continue
             name, share = read.query_name or "", 1 if read.mapping_quality >= CONFIDENT_MAPQ else AMBIGUOUS_SHARE
             if vote == REF:
@@ -100,26 +104,48 @@ class Poll:
                 votes.alt_reads.add(name)
             elif vote == NEITHER:
                 spoiled.add(name)
-            elif (allele := _span_vote(site, read, self.libraries.rows[self.libraries.of(read)])) == REF:
+            elif (allele := self._vote_by_span(site, probe, read)) == REF:
                 by_pair[name] = share
             elif allele == ALT and share == 1:
                 votes.alt_pairs.add(name)
         return by_read, {name: share for name, share in by_pair.items() if name not in by_read and name not in spoiled}
 
+    def _vote_by_span(self, site: Site, probe: Probe, read: pysam.AlignedSegment) -> int:
+        library = self.libraries.of(read)
+        return _span_vote(site, probe, read, self.libraries.rows[library], self.libraries.lengths[library])
 
-def _span_vote(site: Site, read: pysam.AlignedSegment, library: Library) -> int:
-    """The vote of a concordant pair that straddles a place, by how likely its span is under either allele."""
-    span, start = read.template_length, read.reference_start
-    if read.is_reverse != library.outward or read.mate_is_reverse == read.is_reverse or span > library.max_span:
+
+def _span_vote(site: Site, probe: Probe, read: pysam.AlignedSegment, library: Library, lengths: FragmentLengths) -> int:
+    """The vote of a pair that straddles a place. It goes to an allele only if that one explains its span."""
+    span = -inward_span(read) if library.outward else inward_span(read)
+    start, end = read.reference_start, read.reference_start + span
+    is_left_read = read.is_reverse == library.outward
+    if not is_left_read or span <= 0 or end < probe.high + ANCHOR:
         return SILENT
-    across = start < site.start and start + span > site.end
+    across = start < site.start and end > site.end
     if site.type in INSERTIONS:
-        change = site.length or UNSEEN_LENGTH
-    elif site.type == "DUP" and site.length < library.mean:
-        return SILENT  # few of a short duplication's own pairs look odd
-    elif across and site.type != "BND":
+        change = max(site.length, UNSEEN_LENGTH) if site.is_open_ended else site.length
+    elif site.type == "DUP" or (across and site.type != "BND"):
         change = TYPES[site.type].gain * site.length
     else:
-        return REF
-    lead = ((span + change - library.mean) ** 2 - (span - library.mean) ** 2) / library.sd**2
+        change = lengths.longest + 1  # the variant's haplotype has no such pair
+    lead = lengths.log_ratio(span, span + change)
     return REF if lead > DECISIVE else ALT if lead < -DECISIVE else SILENT
+
+
+def exclusive_share(length: int, libraries: Libraries) -> float:
+    """Of the votes for the reference at a tandem duplication, the share that its own haplotype cannot give.
+
+    That haplotype keeps both of the reference's junctions. But a fragment that crosses one of them and goes on for
+    `length` bases meets the new junction too, and shows the variant: by a read, or by its span where that tells.
+    """
+    voting = shared = 0.0
+    for library, lengths in zip(libraries.rows, libraries.lengths, strict=True):
+        by_span = lengths.share_told_from(length, DECISIVE)
+        read = min(library.mean, 2 * library.read_length)
+        unread = library.mean - read
+        read_and_shared = min(length + min(length, unread), read)
+        fragments = library.share / max(library.read_length, 1)
+        voting += fragments * (by_span * library.mean + (1 - by_span) * read)
+        shared += fragments * (by_span * min(length, library.mean) + (1 - by_span) * read_and_shared)
+    return 1 - shared / voting if voting else 0

@@ -12,11 +12,11 @@ import pandas as pd
 import pysam
 
 from varhound import store
-from varhound.arrays import groups
+from varhound.arrays import Bools, Floats, groups
 from varhound.atomic import atomic
 from varhound.breakpoints.site import Site
 from varhound.dna import fragment_id
-from varhound.genotyping.alignment_votes import Poll, Votes
+from varhound.genotyping.alignment_votes import Poll, Votes, exclusive_share
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.inputs.alignments import Alignments
 from varhound.parallel import ordered_map
@@ -25,6 +25,7 @@ from varhound.reference.genome import Genome
 from varhound.scan.depth import DepthTrack
 from varhound.scan.statistics import Libraries
 from varhound.settings import CountSettings
+from varhound.signatures.artefacts import measure_background
 from varhound.tables import COUNTS, SIGNATURES, SITES
 
 BATCH = 100
@@ -47,15 +48,18 @@ def count_alleles(
 ) -> None:
     table, reference = store.read(SITES, sites), Genome(genome)
     listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
-    nearby = signature_votes(listed, store.read(SIGNATURES, signatures), chrn.families, settings)
+    statistics, notes = Libraries(libraries), store.notes(SIGNATURES, signatures)
+    evidence = store.read(SIGNATURES, signatures)
+    evidence["by_chance"] = measure_background(evidence, notes.get("covered", 0)).by_chance
+    nearby = signature_votes(listed, evidence, chrn.families, settings)
     source = Alignments.load(alignments) if alignments else None
     votes = [Votes() for _ in listed]
     if source:
         fits = nearby[nearby.fits]
         fitting = {site: set(fits.fragment.to_numpy()[rows].tolist()) for site, rows in groups(fits.site.to_numpy())}
-        votes = list(_poll(listed, fitting, source, reference, Libraries(libraries), settings, threads))
+        votes = list(_poll(listed, fitting, source, reference, statistics, settings, threads))
 
-    alt = _one_site_each(nearby[nearby.fits], votes)
+    alt = _one_site_each(nearby[nearby.fits], votes, table.conflict.to_numpy())
     piles = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti").groupby(["site", "position"]).size()
     complete = bool(source and source.complete)
     counts = pd.DataFrame(
@@ -69,10 +73,14 @@ def count_alleles(
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
     counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0)
+    counts["strays"] = _strays(nearby, len(listed))
+    exclusive = [exclusive_share(site.length, statistics) if site.type == "DUP" else 0 for site in listed]
+    counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
     if depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(depth, reference).within_and_around(*places)
-    store.write(COUNTS, counts, out_counts, complete=complete)
+    figures = {"coverage": notes["coverage"], "unread": statistics.unread_share()}
+    store.write(COUNTS, counts, out_counts, complete=complete, contamination=statistics.contamination, **figures)
     _write_reads(listed, votes, reference, out_bam)
 
 
@@ -97,8 +105,18 @@ def _poll(
         yield from done
 
 
-def _one_site_each(fitting: pd.DataFrame, votes: list[Votes]) -> pd.DataFrame:
-    """A fragment supports one site: one that it crosses, or else the one that has most of this unit's fragments."""
+def _strays(nearby: pd.DataFrame, sites: int) -> Floats:
+    """The pairs that fit each site by chance: at each of its edges, those of the commonest artefact that fits there."""
+    pairs = nearby[nearby.fits & ~nearby.split]
+    at_edges = pairs.groupby(["site", "edge"], as_index=False).by_chance.max()
+    return np.asarray(np.bincount(at_edges.site, at_edges.by_chance, sites), float)
+
+
+def _one_site_each(fitting: pd.DataFrame, votes: list[Votes], lost: Bools) -> pd.DataFrame:
+    """A fragment supports one site: one that it crosses, or else the one that has most of this unit's fragments.
+
+    A site that has `lost` a conflict gets only what no other wants.
+    """
     heard = [
         (site, fragment_id(name), split)
         for site, own in enumerate(votes)
@@ -109,7 +127,9 @@ def _one_site_each(fitting: pd.DataFrame, votes: list[Votes]) -> pd.DataFrame:
     alt = pd.concat([fitting[columns], pd.DataFrame(heard, columns=columns).astype(fitting.dtypes[columns])])
     alt = alt.assign(pair=~alt.split).groupby(["site", "fragment"], as_index=False).any()
     alt["total"] = alt.groupby("site").fragment.transform("size")
-    return alt.sort_values(["split", "total", "site"], ascending=[False, False, True]).drop_duplicates("fragment")
+    alt["lost"] = lost[alt.site]
+    ranked = alt.sort_values(["lost", "split", "total", "site"], ascending=[True, False, False, True])
+    return ranked.drop_duplicates("fragment")
 
 
 def _write_reads(sites: list[Site], votes: list[Votes], genome: Genome, out: Path) -> None:

@@ -8,19 +8,21 @@ import pandas as pd
 
 from varhound.arrays import Bools, Floats
 from varhound.settings import GenotypeSettings
-from varhound.variants import TYPES
+from varhound.variants import LEAST_DEPTH_CHANGE, TYPES
 
-FEWEST_PAIRS = (6, 4, 3)  # in one sample: unmapped mates are the commonest accident, and then overlong spans
+# Pairs in one sample. Unmapped mates are the commonest accident, and then overlong spans.
+PAIRS_OF_UNSIZED_INSERTION, PAIRS_OF_SHORT_DELETION, PAIRS_OF_IMPRECISE = 6, 4, 3
 STRAY_SPAN = 250  # about as far as a library's longest fragments overshoot its limit
 PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
+TRIFLE = 0.25  # of a pair: where so few are due, their absence says nothing
+USUAL_UNREAD = 0.33  # as of 150 bp reads from 400 bp fragments; a library with less between its reads gives fewer pairs
 MOST_COPIES = 6
-MOST_FRAGMENTS = 5  # times those of the median call
-LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
+MOST_COVERAGE = 3  # a homozygote's fragments number about its coverage
 
 
 @dataclass(frozen=True)
 class Calls:
-    """SITES with `quality`. The rest is per sample.
+    """`table` is SITES with `quality`. `coverage` and `unread` are per sample, as in Totals, and the rest per both.
 
     `fragments` and `pairs` support the call, and selection gave it the `discordant` ones among those.
     `carrier_depth` is a germ-line carrier's depth ratio.
@@ -31,7 +33,14 @@ class Calls:
     pairs: Floats
     discordant: Floats
     carrier_depth: Floats
+    coverage: Floats
+    unread: Floats
     settings: GenotypeSettings
+
+    @property
+    def pair_yield(self) -> Floats:
+        """The discordant pairs that a junction gives in each sample, against a usual library."""
+        return np.minimum(self.unread / USUAL_UNREAD, 1)
 
 
 @dataclass(frozen=True)
@@ -45,28 +54,47 @@ def _depth_disagrees(calls: Calls) -> Bools:
     table, measured = calls.table, np.isfinite(calls.carrier_depth)
     direction = np.array([TYPES[kind].gain for kind in table.type])
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
-    asked = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length) & measured.any(axis=1)
-    collapsed = np.where(direction < 0, change < -1, change > MOST_COPIES)  # reads of many copies pile up here
+    long = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length)
+    denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE)
+
+    # Where the reference has one copy of a repeat that the genome has many of, their reads pile up.
+    too_deep = np.where(direction < 0, change < -1, change > MOST_COPIES)
+    too_many = (calls.coverage > 0) & (calls.fragments > MOST_COVERAGE * calls.coverage)
+    collapsed = too_deep | (table.tandem.to_numpy() & too_many.any(axis=1))
+
     element = (table.family != "") & ~table.tandem  # its depth is that of all its family's copies
-    carried = calls.fragments.max(axis=1)
-    collapsed |= table.tandem.to_numpy() & (carried > MOST_FRAGMENTS * np.median(carried))
-    return np.asarray(((asked & (change < LEAST_DEPTH_CHANGE)) | collapsed) & ~element)
+    return np.asarray((denied | collapsed) & ~element)
 
 
 def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
-    table, settings = calls.table, calls.settings
-    measured = table.precise & (table.length > 0) & (table.length_low == table.length_high)
+    return (_too_few_found(calls) | _lacks_expected_pairs(calls)) & (calls.settings.evidence == "all")
+
+
+def _too_few_found(calls: Calls) -> Bools:
+    """A call that no reads spell out rests on its pairs."""
+    table = calls.table
+    sized = table.precise & (table.length > 0) & (table.length_low == table.length_high)
     imprecise = (table.type != "MEI") & ~table.precise
-    short = (table.type == "DEL") & (table.length < STRAY_SPAN)
-    needed = np.select([(table.type == "INS") & ~measured, imprecise & short, imprecise], FEWEST_PAIRS)
-    spelled = table.type.isin(["MEI", "INS", "BND"]) | (
-        (table.tandem | (table.type == "DUP")) & (table.length < settings.depth_length)
+    needed = np.select(
+        [(table.type == "INS") & ~sized, imprecise & (table.type == "DEL") & (table.length < STRAY_SPAN), imprecise],
+        [PAIRS_OF_UNSIZED_INSERTION, PAIRS_OF_SHORT_DELETION, PAIRS_OF_IMPRECISE],
     )
-    unpaired = calls.pairs.sum(axis=1) < PAIRED_SHARE * calls.fragments.sum(axis=1)
+    # Where reads cross both junctions, they stand in for the pairs that short fragments cannot give.
+    both_read = ((table.left_sequence != "") & (table.right_sequence != "")).to_numpy()[:, None]
+    found = np.where(both_read, calls.discordant + (1 - calls.pair_yield) * calls.fragments / 2, calls.discordant)
+    return np.asarray(found.max(axis=1) < needed)
+
+
+def _lacks_expected_pairs(calls: Calls) -> Bools:
+    """A call that is long enough to hold a mate, or to part one from its own, must have its share of pairs."""
+    table = calls.table
+    in_repeat = (table.tandem | (table.type == "DUP")) & (table.length < calls.settings.depth_length)
+    parts_mates = ~table.type.isin(["MEI", "INS"]) & ~in_repeat & (table.length >= 2 * STRAY_SPAN)
     holds_mates = table.type.isin(["MEI", "COPY"]) & (table.poly_a == 0) & (table.length >= STRAY_SPAN)
-    unpaired &= holds_mates | (~spelled & (table.length >= 2 * STRAY_SPAN))
-    return np.asarray(((calls.discordant.max(axis=1) < needed) | unpaired) & (settings.evidence == "all"))
+    expected = PAIRED_SHARE * (calls.fragments * calls.pair_yield).sum(axis=1)
+    too_few = calls.pairs.sum(axis=1) < expected - TRIFLE
+    return np.asarray((parts_mates | holds_mates | (table.type == "BND")) & too_few)
 
 
 FILTERS = [
@@ -77,7 +105,7 @@ FILTERS = [
     ),
     Filter(
         "OneSided",
-        "Only one of the two junctions of an insertion or inversion was seen",
+        "Only one of the two junctions of an insertion or inversion was seen, or a junction folds back on itself",
         lambda calls: ~calls.table.two_sided,
     ),
     Filter(
@@ -102,7 +130,7 @@ FILTERS = [
     ),
     Filter(
         "Conflict",
-        "Stronger calls here leave no haplotype for this one",
+        "Stronger calls here leave no haplotype for this one, or read one of its junctions another way",
         lambda calls: calls.table.conflict,
     ),
 ]

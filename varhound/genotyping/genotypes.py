@@ -1,6 +1,6 @@
 """The genotypes of a batch of sites. Arrays are [sites, samples]."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ CARRIER_COST = 10  # phred: what each further carrier must overcome before it ad
 FRAGMENT_QUALITY = 12  # phred per fragment, where the reference's fragments were not counted
 PAIR_QUALITY = 6  # phred per pair, by the papers' method: two or three strays often agree
 MOSAIC_FRAGMENTS = 2
-UNEXPLAINED_READS = 3
+UNEXPLAINED_READS, TANDEM_READS = 3, 2  # in one pile at a site, that may be the variant read another way
+DENIAL = 20  # phred: reads that speak so clearly against a variant leave a relative's genotype unknown
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,6 @@ class Batch:
 
     genotypes: dict[str, np.ndarray]
     calls: dict[str, np.ndarray]
-    arisen: float = 0  # the expected number of de novo variants among them
 
 
 def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Cohort) -> Batch:
@@ -60,7 +60,17 @@ def from_counts(
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
     ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
     kinds = np.where(sites.tsd.map(len) > SPANNABLE, "DUP", sites.type)  # both keep the reference's junctions
-    seen = Observed(kinds, sites.length.to_numpy(), ref, alt, counts["inside"], counts["outside"], tumour)
+    seen = Observed(
+        kinds,
+        sites.length.to_numpy(),
+        ref,
+        alt,
+        counts["strays"],
+        counts["exclusive"],
+        counts["inside"],
+        counts["outside"],
+        tumour,
+    )
     logs = log_likelihoods(seen, settings.read_error)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
         [-2 * FRAGMENT_QUALITY / PHRED, 0, 0]
@@ -71,8 +81,10 @@ def from_counts(
 
     state = beliefs.genotypes.argmax(axis=2)
     known = np.where(complete, ref + alt > 0, alt >= MOSAIC_FRAGMENTS)
+    present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., 0])
+    known &= ~((state > 0) & (alt == 0) & (present < -DENIAL))  # only the pedigree says so, against the reads
     copies = np.where(known, np.where(complete, np.minimum(state, ploidy), 1), -1)
-    pl = np.where((known & complete)[..., None], np.minimum(-PHRED * logs, HIGHEST_PL).round(), -1)
+    pl = np.where((complete & (ref + alt > 0))[..., None], np.minimum(-PHRED * logs, HIGHEST_PL).round(), -1)
     genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy == 2)}
     genotypes |= {
         "pl0": pl[..., 0],
@@ -84,15 +96,13 @@ def from_counts(
         counts["outside"] > 0, counts["inside"] / np.maximum(counts["outside"], 1e-9), np.nan
     )
 
-    present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., 0])
-    doubtful = (counts["other"] >= np.where(sites.tandem, 2, UNEXPLAINED_READS)[:, None]) | sites.tandem.to_numpy()[
-        :, None
-    ] & (alt > 0)
+    tandem = sites.tandem.to_numpy()[:, None]
+    doubtful = np.where(tandem, (counts["other"] >= TANDEM_READS) | (alt > 0), counts["other"] >= UNEXPLAINED_READS)
     mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., 0], doubtful, cohort, settings)
     _mark_somatic(genotypes, present, doubtful, cohort, settings)
     gains = np.where(copies > 0, present, 0)
     quality = np.maximum(gains.max(axis=1), np.maximum(gains - CARRIER_COST, 0).sum(axis=1))
-    return replace(_batch(genotypes, quality, mosaic), arisen=float(beliefs.de_novo.sum()))
+    return _batch(genotypes, quality, mosaic)
 
 
 def _mark_de_novo(
@@ -119,7 +129,8 @@ def _mark_de_novo(
             quality = _quality(chance[:, child])
             sure = new & (quality >= settings.min_origin_quality) & ~doubtful[:, parents].any(axis=1)
             genotypes["dq"][sure, child] = quality[sure]
-            mosaic |= sure & (genotypes["alt"][:, parents] >= MOSAIC_FRAGMENTS).any(axis=1)
+            beyond_chance = genotypes["alt"][:, parents] - genotypes["strays"][:, parents]
+            mosaic |= sure & (beyond_chance.round() >= MOSAIC_FRAGMENTS).any(axis=1)
             weak = np.flatnonzero(new & ~sure)
             parent = np.array(parents)[(absent[:, parents] - doubtful[:, parents] + lacking)[weak].argmin(axis=1)]
             unknown[weak, parent] = True

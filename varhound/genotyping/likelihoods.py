@@ -10,6 +10,7 @@ from varhound.variants import TYPES
 PHRED = 10 / np.log(10)
 SITE_PRIOR_FRAGMENTS = 30  # the weight of a type's usual share against that seen in a site's own carriers
 SHARE_RISE = 0.05  # a site's own share may fall freely, but a high one would turn homozygotes into heterozygotes
+HIGHEST_SHARE = max(kind.alt_share[1] for kind in TYPES.values())
 CELL_FRACTIONS = np.array([0.1, 0.2, 0.35, 0.6, 1.0])
 BASES_PER_FRAGMENT, DEPTH_NOISE = 250, 0.07
 DEPTH_SAY = 25 / PHRED  # depth has other causes, so it may shift a genotype only this far
@@ -17,34 +18,51 @@ DEPTH_SAY = 25 / PHRED  # depth has other causes, so it may shift a genotype onl
 
 @dataclass(frozen=True)
 class Observed:
+    """The columns of COUNTS, summed over each sample's units."""
+
     types: np.ndarray  # per site
     lengths: np.ndarray  # per site
     ref: Floats
     alt: Floats
+    strays: Floats
+    exclusive: Floats
     inside: Floats
     outside: Floats
     tumour: Bools  # per sample
 
 
-def log_likelihoods(seen: Observed, error: float) -> Floats:
+def log_likelihoods(seen: Observed, read_error: float) -> Floats:
     """Twice: the second time with the share of alt fragments that the site's heterozygotes show.
 
     In a repeat few reads reveal a variant, and their absence from a parent must count for as little.
     """
-    shares = np.array([TYPES[kind].alt_share for kind in seen.types]).reshape(-1, 2)
-    first = _of_fragments(seen, shares[:, :1], shares[:, 1:], error)
+    usual, two = _alt_shares(seen)
+    error = np.minimum(read_error + seen.strays / np.maximum(seen.ref + seen.alt, 1), np.maximum(usual / 2, read_error))
+    first = _of_fragments(seen, error, usual, two)
     carriers = (first.argmax(axis=2) == 1) & ~seen.tumour & (seen.types != "DUP")[:, None]
-    alt, total = ((count * carriers).sum(axis=1, keepdims=True) for count in (seen.alt, seen.alt + seen.ref))
-    one = np.minimum(
-        (alt + SITE_PRIOR_FRAGMENTS * shares[:, :1]) / (total + SITE_PRIOR_FRAGMENTS), shares[:, :1] + SHARE_RISE
-    )
-    both = _of_fragments(seen, one, shares[:, 1:], error) + _of_depth(seen)
+    alt = (seen.alt * carriers).sum(axis=1, keepdims=True)
+    total = ((seen.alt + seen.ref) * carriers).sum(axis=1, keepdims=True)
+    own = (alt + SITE_PRIOR_FRAGMENTS * usual) / (total + SITE_PRIOR_FRAGMENTS)
+    both = _of_fragments(seen, error, np.minimum(own, usual + SHARE_RISE), two) + _of_depth(seen)
     return np.asarray(both - both.max(axis=2, keepdims=True))
 
 
-def _of_fragments(seen: Observed, one: Floats, two: Floats, error: float) -> Floats:
-    def binomial(share: Floats | float) -> Floats:
-        return np.asarray(seen.alt * np.log(share) + seen.ref * np.log1p(-np.asarray(share)))
+def _alt_shares(seen: Observed) -> tuple[Floats, Floats]:
+    """The share of the fragments that show the variant, with one copy and with two.
+
+    A duplication's usual shares are those of a long one, whose haplotype votes for the reference as often as the
+    reference's does. A short one's haplotype does so less.
+    """
+    shares = np.array([TYPES[kind].alt_share for kind in seen.types]).reshape(-1, 2)
+    one, two = shares[:, :1], shares[:, 1:]
+    exclusive = seen.exclusive / np.maximum(seen.ref + seen.alt, 1)
+    ref_with_one, ref_with_two = (1 - one) * (1 - exclusive / 2), (1 - two) * (1 - exclusive)
+    return one / (one + ref_with_one), np.minimum(two / (two + ref_with_two), HIGHEST_SHARE)
+
+
+def _of_fragments(seen: Observed, error: Floats, one: Floats, two: Floats) -> Floats:
+    def binomial(share: Floats) -> Floats:
+        return np.asarray(seen.alt * np.log(share) + seen.ref * np.log1p(-share))
 
     single = binomial(one)
     if seen.tumour.any():  # the variant may be in any fraction of a tumour's cells

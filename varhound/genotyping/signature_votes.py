@@ -1,9 +1,12 @@
 """Find the fragments of one unit whose signatures fit each site, wherever their aligner put them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from varhound.breakpoints.edges import places
+from varhound.breakpoints.edges import Edge, places
+from varhound.breakpoints.junction import End
 from varhound.breakpoints.leftovers import SIMILAR_LENGTH
 from varhound.breakpoints.site import Site
 from varhound.clustering.loci import meeting
@@ -11,18 +14,41 @@ from varhound.clustering.ranges import Boxes
 from varhound.settings import CountSettings
 from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
 from varhound.signatures.breakends import TURNED
-from varhound.variants import INSERTIONS
+from varhound.variants import CHANGE_DEPTH, INSERTIONS
 
-NEARBY = 250  # split reads this near a site, that do not fit it, make its absence less certain
+NEARBY = 250  # split reads this near a site of uncertain place, that do not fit it, make its absence less certain
 LEAST_WEIGHT = 25
-EDGE = ["site", "contig", "side", "low", "high", "far_contig", "far_side", "far_low", "far_high", "exact"]
+
+
+class _Edge(NamedTuple):
+    """An edge of a site, with the ranges of both its breakends. A `far_contig` of -1 is unknown.
+
+    The ends of a junction slide together. So the sum of side times position over both, plus any inserted bases, has
+    its own range, which is much narrower than theirs. It is what fixes the length of a fragment across it.
+    """
+
+    site: int
+    contig: int
+    side: int
+    low: int
+    high: int
+    nearby: int
+    far_contig: int = -1
+    far_side: int = 0
+    far_low: int = 0
+    far_high: int = 0
+    total_low: int = 0
+    total_high: int = 0
 
 
 def signature_votes(
     sites: list[Site], signatures: pd.DataFrame, families: list[str], settings: CountSettings
 ) -> pd.DataFrame:
-    """Per site, a row for each nearby pair and `split` read: whether it `fits`, and at what `position`."""
-    edges, rows = _edges(sites), _both_ways(signatures[signatures.weight >= LEAST_WEIGHT])
+    """Per site, a row for each nearby pair and `split` read: whether it `fits`, and at what `position`.
+
+    `signatures` also has `by_chance`, which the votes take over, along with the `edge` that they are near.
+    """
+    edges, rows = _edges(sites, settings), _both_ways(signatures[signatures.weight >= LEAST_WEIGHT])
     reach = np.where(rows.split, 0, rows.max_gap * rows.side.to_numpy(np.int64))
     spans = _line(rows.contig, rows.position + np.minimum(reach, 0), rows.position + np.maximum(reach, 0))
     edge, row = meeting(_line(edges.contig, edges.low - NEARBY, edges.high + NEARBY), spans)
@@ -32,25 +58,36 @@ def signature_votes(
     faces = (rows.side == edges.side) & (most >= -settings.slack) & (least <= rows.max_gap + settings.slack)
     fits = faces & np.where(
         rows.kind == JUNCTION,
-        _fits_junction(rows, edges, least, most, settings.slack),
+        _fits_junction(rows, edges, settings.slack),
         _fits_insertion(rows, edges, sites, families),
     )
-    votes = pd.DataFrame(
-        {"site": edges.site, "fragment": rows.fragment, "fits": fits, "split": rows.split, "position": rows.position}
-    )
-    votes = votes[votes.fits | votes.split].sort_values(["site", "fragment", "fits", "position"])
+    at_the_site = rows.split & rows.position.between(edges.low - edges.nearby, edges.high + edges.nearby)
+    votes = rows[["fragment", "split", "position", "by_chance"]].assign(site=edges.site, edge=edge, fits=fits)
+    votes = votes[fits | at_the_site].sort_values(["site", "fragment", "fits", "position"])
     return votes.drop_duplicates(["site", "fragment", "split"], keep="last")
 
 
-def _edges(sites: list[Site]) -> pd.DataFrame:
+def _edges(sites: list[Site], settings: CountSettings) -> pd.DataFrame:
     rows = []
     for number, site in enumerate(sites):
         slide = len(site.homology)
+        nearby = settings.max_tsd if site.precise and not site.tandem else NEARBY
         for edge in (edge for place in places(site) for edge in place):
             near, far = edge.near, edge.far
-            beyond = (far.contig, far.side, far.low, far.high + slide) if far else (-1, 0, 0, 0)
-            rows.append((number, near.contig, near.side, near.low, near.high + slide, *beyond, edge.exact))
-    return pd.DataFrame(np.array(rows, np.int64).reshape(-1, len(EDGE)), columns=EDGE)
+            beyond = (far.contig, far.side, far.low, far.high + slide, *_total(site, edge, far)) if far else ()
+            rows.append(_Edge(number, near.contig, near.side, near.low, near.high + slide, nearby, *beyond))
+    return pd.DataFrame(np.array(rows, np.int64).reshape(-1, len(_Edge._fields)), columns=_Edge._fields)
+
+
+def _total(site: Site, edge: Edge, far: End) -> tuple[int, int]:
+    near = edge.near
+    if site.type in CHANGE_DEPTH:
+        total = near.side * near.position + far.side * far.position
+        low, high = total - (site.length_high - site.length), total + (site.length_high - site.length)
+    else:
+        ranges = [sorted((end.side * end.low, end.side * end.high)) for end in (near, far)]
+        low, high = ranges[0][0] + ranges[1][0], ranges[0][1] + ranges[1][1]
+    return low + len(edge.inserted), high + len(edge.inserted)
 
 
 def _both_ways(signatures: pd.DataFrame) -> pd.DataFrame:
@@ -70,12 +107,13 @@ def _distances(
     return ends.min(axis=0), ends.max(axis=0)
 
 
-def _fits_junction(
-    rows: pd.DataFrame, edges: pd.DataFrame, least: np.ndarray, most: np.ndarray, slack: int
-) -> np.ndarray:
-    far_least, far_most = _distances(rows.other_side, rows.other_position, edges.far_low, edges.far_high)
+def _fits_junction(rows: pd.DataFrame, edges: pd.DataFrame, slack: int) -> np.ndarray:
+    """The far read leads to the far breakend, and the variant leaves a gap between the reads that the library has."""
+    _, far_most = _distances(rows.other_side, rows.other_position, edges.far_low, edges.far_high)
     leads = (rows.other_contig == edges.far_contig) & (rows.other_side == edges.far_side) & (far_most >= -slack)
-    return np.asarray(leads & (least + far_least <= rows.max_gap + slack) & (most + far_most >= rows.min_gap - slack))
+    own = rows.side * rows.position.astype(np.int64) + rows.other_side * rows.other_position.astype(np.int64)
+    explained = (edges.total_low - own <= rows.max_gap + slack) & (edges.total_high - own >= rows.min_gap - slack)
+    return np.asarray(leads & explained)
 
 
 def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], families: list[str]) -> np.ndarray:
@@ -86,9 +124,6 @@ def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], 
     hit = np.array([*families, ""])[np.where(rows.kind == ELEMENT, rows.other_contig, -1)]
     apart = rows.other_position - rows.position
     sized = (length >= SIMILAR_LENGTH * (rows.min_gap - apart)) & (SIMILAR_LENGTH * length <= rows.max_gap - apart)
-    fits = (
-        ((rows.kind == ELEMENT) & (hit == family))
-        | ((rows.kind == OPEN) & ~rows.split)
-        | ((rows.kind == SPANNED) & sized & (rows.other_position >= edges.low - NEARBY * rows.split))
-    )
-    return np.asarray(np.isin(kind, INSERTIONS) & fits)
+    holds = (rows.kind == SPANNED) & sized & (rows.other_position >= edges.low - NEARBY * rows.split)
+    enters = ((rows.kind == ELEMENT) & (hit == family)) | ((rows.kind == OPEN) & ~rows.split)
+    return np.asarray(np.isin(kind, INSERTIONS) & (enters | holds))

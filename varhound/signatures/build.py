@@ -13,6 +13,7 @@ from varhound.reference.genome import Genome
 from varhound.scan.reads import bodies, is_unique
 from varhound.scan.statistics import Libraries
 from varhound.settings import MappingSettings
+from varhound.signatures.artefacts import artefact_shares
 from varhound.signatures.pairs import pair_signatures, placement_signatures
 from varhound.signatures.splits import split_signatures
 from varhound.signatures.weights import weigh
@@ -53,6 +54,8 @@ def from_reads(
     notes = store.notes(READS, reads)
     notes["stages"]["3: placed"] = signatures.fragment.nunique()
     notes["coverage"] = statistics.coverage(notes["depth"])
+    notes["artefacts"] = artefact_shares(signatures, notes["covered"], notes["stages"]["scanned"])
+    notes["contamination"] = statistics.contamination
     notes["capped"] = {
         "reads over max_hits": store.notes(HITS, read_hits)["capped"],
         "clips over max_hits": store.notes(HITS, clip_hits)["capped"],

@@ -44,7 +44,7 @@ def pair_signatures(
     unplaced = _with_gap(unplaced, libraries).assign(kind=OPEN, split=False, piece=unplaced.partner)
 
     placements = placed.assign(name=reads["name"].to_numpy()[placed["query"]])
-    signatures = store.concat(SIGNATURES, [_on_reference(placed), elements, unplaced])
+    signatures = store.concat(SIGNATURES, [_on_reference(placed), _as_duplications(placed), elements, unplaced])
     return signatures, store.build(PLACEMENTS, placements.sort_values("fragment", kind="stable")), capped
 
 
@@ -103,6 +103,7 @@ def _with_gap(placed: pd.DataFrame, libraries: pd.DataFrame) -> pd.DataFrame:
     return placed.assign(
         min_gap=libraries.min_span.to_numpy()[placed.library] - used,
         max_gap=(libraries.max_span.to_numpy()[placed.library] - used).clip(lower=0),
+        mean_gap=np.rint(libraries["mean"].to_numpy()[placed.library]) - used,
         weight=joint(placed.weight.astype(np.int64), placed.other_weight),
         edits=placed.edits + placed.other_edits,
     )
@@ -117,7 +118,19 @@ def _is_concordant(placed: pd.DataFrame) -> "pd.Series[bool]":
     return facing(placed) & _apart(placed).between(placed.min_gap, placed.max_gap)
 
 
+def _is_too_short(placed: pd.DataFrame) -> "pd.Series[bool]":
+    return facing(placed) & (_apart(placed) >= 0) & (_apart(placed) < placed.min_gap)
+
+
 def _on_reference(placed: pd.DataFrame) -> pd.DataFrame:
-    too_short = facing(placed) & (_apart(placed) >= 0) & (_apart(placed) < placed.min_gap)
-    kinds = placed.assign(kind=np.where(too_short, SPANNED, JUNCTION), split=False, piece=-1)
+    kinds = placed.assign(kind=np.where(_is_too_short(placed), SPANNED, JUNCTION), split=False, piece=-1)
     return store.build(SIGNATURES, ordered(kinds))
+
+
+def _as_duplications(placed: pd.DataFrame) -> pd.DataFrame:
+    """A pair that is too short may hold the new junction of a tandem duplication, instead of an insertion.
+
+    It stands for both if an insertion of that size would hold whole mates too, which then tell the two apart.
+    """
+    either = _is_too_short(placed) & (placed.min_gap - _apart(placed) > placed.used)
+    return store.build(SIGNATURES, ordered(placed[either].assign(kind=JUNCTION, split=False, piece=-1)))

@@ -115,7 +115,9 @@ else:
             **CHRN,
             **cohort_tables("evidence", "candidates", "members", "assigned"),
             pieces=all_tables("pieces"),
+            signatures=all_tables("signatures"),
             alignments=[LAYOUT.alignments(unit.id) for unit in UNITS.values() if not unit.divet],
+            depths=all_tables("depth"),
             genome=GENOME,
             code=CODE["refine"],
         output:

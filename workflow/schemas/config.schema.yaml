@@ -70,7 +70,7 @@ properties:
     minItems: 1
     items:
       enum: [MEI, DEL, INS, INV, DUP, COPY, BND]
-    default: [MEI, DEL, INS, INV, DUP, COPY]
+    default: [MEI, DEL, INS, INV, DUP, COPY, BND]
     description: The variant types to report.
   method:
     enum: [mpsv, mpsv-weighted, probabilistic, mpsv-cr, ssc, ssc-flow, ssc-f2, ssc-w, ssc-w-cr]
@@ -129,7 +129,7 @@ properties:
     type: number
     exclusiveMinimum: 0
     default: 4
-    description: A pair is concordant within this many standard deviations of its library's mean span.
+    description: A pair is concordant within this many standard deviations of its library's main peak, and at any other span that the library has all along the genome.
   min_base_quality:
     type: integer
     minimum: 0
@@ -144,7 +144,7 @@ properties:
     type: integer
     minimum: 12
     default: 18
-    description: Shortest clip, or consensus of clips, that is mapped.
+    description: Shortest clip, or consensus of clips, that is mapped. One under 30 bp is sure to be found only near its breakend, or near its neighbours' discordant mates.
   max_odd_reads:
     type: integer
     minimum: 10
@@ -201,15 +201,15 @@ properties:
     default: 50
     description: Shortest variant.
   max_length:
-    type: integer
+    type: [integer, "null"]
     minimum: 1000
-    default: 500000
-    description: Longest deletion, duplication or copy. A longer junction is a breakend.
+    default: null
+    description: Longest deletion, duplication or copy. A longer junction is a breakend. By default only copies have a limit, of 500 kb.
   max_inversion:
-    type: integer
+    type: [integer, "null"]
     minimum: 1000
-    default: 10000000
-    description: Longest inversion.
+    default: null
+    description: Longest inversion. A longer junction is a breakend. By default there is no limit.
   merge_distance:
     type: integer
     minimum: 0
@@ -227,8 +227,8 @@ properties:
     type: number
     exclusiveMinimum: 0
     exclusiveMaximum: 0.5
-    default: 0.001
-    description: Least prior chance that a variant seen in the cohort arose anew in a given child. A run that shows more raises it.
+    default: 0.00002
+    description: Prior chance that a variant seen in the cohort arose anew in a given child. The default is about 0.16 among a family's 8,000.
   depth_length:
     type: integer
     minimum: 100

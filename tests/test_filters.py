@@ -1,0 +1,85 @@
+"""Each filter fails the calls that it is there for, and no others."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from varhound.breakpoints.site import OPEN_ENDED, Site
+from varhound.genotyping.filters import FILTERS, Calls, failed
+from varhound.inputs.config import settings
+from varhound.settings import GenotypeSettings
+
+UNSIZED = {"length": 350, "length_high": OPEN_ENDED, "left_sequence": "ACGT", "right_sequence": "TTGA"}
+
+
+def call(kind="DEL", length=2000, quality=300, fragments=20, pairs=12, depth=None, **fields):
+    """One sample's evidence for a sound call, but for what is given."""
+    exact = {"length": length, "length_low": length, "length_high": length, "precise": True}
+    site = Site(kind, 0, 5000, 5000, **exact | fields)
+    depth = {"DEL": 0.5, "DUP": 1.5}.get(kind, np.nan) if depth is None else depth
+    return asdict(site) | {"quality": quality, "fragments": fragments, "pairs": pairs, "depth": depth}
+
+
+def verdicts(*calls, unread=0.4):
+    table = pd.DataFrame(calls)
+    fragments, pairs, depth = (table[[name]].to_numpy(float) for name in ("fragments", "pairs", "depth"))
+    library = np.array([45.0]), np.array([unread])
+    return failed(Calls(table, fragments, pairs, pairs, depth, *library, settings(GenotypeSettings)))
+
+
+FAILING = {
+    "LowQual": [call(quality=19)],
+    "OneSided": [call("INV", two_sided=False)],
+    "Incoherent": [call("MEI", coherent=False)],
+    "FewPairs": [
+        call(pairs=1),
+        call("BND", 0, pairs=1),
+        call("MEI", 900, pairs=1),
+        call("INS", pairs=5, **UNSIZED),
+        call(length=200, precise=False, fragments=3, pairs=3),
+        call("INV", precise=False, fragments=2, pairs=2),
+    ],
+    "Depth": [
+        call(depth=0.95),
+        call("DUP", depth=1.05),
+        call(length=300, depth=2.5),
+        call("DUP", depth=8),
+        call("INS", 80, tandem=True, fragments=200),
+    ],
+    "Ambiguous": [call("MEI", ambiguous=True)],
+    "Conflict": [call(conflict=True)],
+}
+SOUND = [
+    *(call(kind) for kind in ("MEI", "DEL", "DUP", "INV", "COPY", "INS")),
+    call("BND", 0),
+    call("INS", pairs=6, **UNSIZED),
+    call(length=120, pairs=0, depth=1),
+    call("MEI", 300, pairs=0, poly_a=20),
+    call(length=6000, depth=1, family="L1"),
+]
+
+
+def test_every_filter_has_a_call_that_fails_it():
+    assert list(FAILING) == [rule.name for rule in FILTERS]
+
+
+@pytest.mark.parametrize("name", FAILING)
+def test_a_filter_alone_fails_its_calls(name):
+    assert verdicts(*FAILING[name]) == [name] * len(FAILING[name])
+
+
+def test_sound_calls_pass():
+    assert verdicts(*SOUND) == [""] * len(SOUND)
+
+
+def test_a_library_with_nothing_between_its_reads_is_asked_for_no_pairs():
+    unpaired = [call(pairs=0), call("INV", pairs=0), call("BND", 0, pairs=0), call("INS", pairs=0, **UNSIZED)]
+    assert verdicts(*unpaired) == ["FewPairs"] * 4
+    assert verdicts(*unpaired, unread=0) == [""] * 4
+
+
+def test_a_verdict_does_not_depend_on_the_other_calls():
+    element = call("MEI", 300, tandem=True, fragments=70, pairs=40)
+    assert verdicts(element, *[call(quality=0, fragments=3, pairs=3)] * 9)[0] == ""
