@@ -8,6 +8,7 @@ from varhound.output.libraries import write_pileups
 from varhound.output.multiqc import write_multiqc
 from varhound.report.page import write_report
 from varhound.run import Run
+from varhound.terminal import show_warnings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -16,4 +17,5 @@ with Job(snakemake) as job:
     run = Run.load(job.input("run").parent)
     write_multiqc(run, job.output("multiqc"))
     write_pileups(run, job.output("pileups"))
-    write_report(run, job.output("html"))
+    warnings = write_report(run, job.output("html"))
+    show_warnings([warning for warning in warnings if warning not in run.warnings], job.terminal)

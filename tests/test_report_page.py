@@ -18,6 +18,7 @@ from varhound.report.families import families, witnesses
 from varhound.report.findings import Facts, findings
 from varhound.report.kinship import kinship
 from varhound.report.page import write_report
+from varhound.signatures.artefacts import ARTEFACTS, FOLDED
 
 HOSTILE = ["</script><b id=x>$\\frac$", "<img id=x src=x>\"'&amp;", "=1+1 {{7*7}}"]
 
@@ -129,6 +130,24 @@ def genomes():
     haplotypes = generator.random((1500, 7, 2)) < generator.uniform(0.05, 0.6, (1500, 1, 1))
     haplotypes[:, 0] = haplotypes[:, 1:3, 0]
     return haplotypes.sum(axis=2)
+
+
+def test_artefacts_and_contamination_are_warned_of(tmp_path):
+    run = finished_run(tmp_path, [call("INS", 1)])
+    callset, (child, father, mother) = CallSet.of(run), unit_figures(run)
+    folded = {ARTEFACTS[FOLDED]: 0.15}
+    units = [replace(child, artefacts=folded), replace(father, contamination=0.05), mother]
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, families(run.cohort)))
+    contaminated, damaged = findings(facts)
+    assert "DNA is likely in father (5%)" in contaminated
+    assert "fold back onto the other strand in child (15%)" in damaged
+
+
+def test_a_contig_that_is_left_out_is_warned_of(tmp_path):
+    run = finished_run(tmp_path, [call("INS", 1)], contigs={"chr1": 60_000, "chrUn_decoy": 3000})
+    callset, units = CallSet.of(run), unit_figures(run)
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, families(run.cohort)))
+    assert ["chrUn_decoy" in finding for finding in findings(facts)] == [True]
 
 
 SEVEN = [*TRIO, *(Sample(name, name) for name in "abcd")]

@@ -24,6 +24,8 @@ class UnitFigures:
     stages: dict[str, int]
     capped: dict[str, int]
     pileups: list[tuple[str, int, int]]
+    artefacts: dict[str, float]  # the share of the fragments that show each
+    contamination: float
 
 
 def unit_figures(run: Run) -> list[UnitFigures]:
@@ -31,8 +33,9 @@ def unit_figures(run: Run) -> list[UnitFigures]:
     for unit, sample in zip(run.cohort.units, run.cohort.unit_samples, strict=True):
         notes = store.notes(SIGNATURES, run.layout.unit(unit.id, "signatures"))
         libraries = store.read(LIBRARIES, run.layout.unit(unit.id, "libraries"))
-        noted = (notes[key] for key in ("depth", "coverage", "stages", "capped", "pileups"))
-        found.append(UnitFigures(unit, sample, libraries, *noted))
+        noted = {key: notes[key] for key in ("depth", "coverage", "stages", "capped", "pileups")}
+        noted |= {"artefacts": notes.get("artefacts", {}), "contamination": notes.get("contamination", 0)}
+        found.append(UnitFigures(unit, sample, libraries, **noted))
     return found
 
 

@@ -12,7 +12,7 @@ from varhound.output.callset import Call, CallSet
 from varhound.report import words
 from varhound.report.rivals import Contest
 from varhound.run import Run
-from varhound.tables import FULL_WEIGHT, SUPPORT
+from varhound.tables import FULL_WEIGHT, SITES, SUPPORT
 from varhound.variants import CHANGE_DEPTH
 
 MOST_LINES = 10
@@ -27,6 +27,12 @@ class Explainer:
     @cached_property
     def contest(self) -> Contest:
         return Contest.load(self.run.layout)
+
+    @cached_property
+    def left_out(self) -> dict[str, list[int]]:
+        """The selected candidates that became no call, by the reason. Version 0.1 kept no reasons."""
+        sites = self.run.layout.cohort_table("sites")
+        return dict(store.notes(SITES, sites).get("left_out", {})) if sites.exists() else {}
 
     def call(self, call: Call, samples: list[int]) -> Iterator[str]:
         support = self.support[self.support["site"] == call.row]
@@ -100,8 +106,14 @@ class Explainer:
             return "barred by a conflict" if self.contest.kept_from(loser) else "too little support to be selected"
         winner, won = fates.most_common(1)[0]
         if winner == loser:
-            return "selected, then merged into a call or left out by `types`, its length or the regions"
+            return self._why_left_out(loser)
         return f"{won} went to {self._call_of(winner) or self._cluster(winner)}"
+
+    def _why_left_out(self, candidate: int) -> str:
+        for reason, candidates in self.left_out.items():
+            if candidate in candidates:
+                return f"selected, but {reason}"
+        return "selected, then merged into a call or left out by `types`, its length or the regions"
 
     def _distinct(self, ranked: list[int], known: list[int]) -> list[int]:
         """The first clusters that are no mere spelling of a known one or of each other; one more than is printed."""

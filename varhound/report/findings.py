@@ -12,6 +12,7 @@ from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
 from varhound.report import kinship, words
 from varhound.run import Run
+from varhound.signatures.artefacts import ARTEFACTS
 
 OUTLIER_COHORT, OUTLIER_DEVIATIONS, OUTLIER_SHARE = 6, 5, 0.25
 LEAST_CALLS = 20  # fewer give no rate worth a warning
@@ -22,6 +23,8 @@ CLOSE_KIN, DISTANT_KIN = 0.177, 0.088  # KING's lower bounds for the first and s
 IDENTICAL = 0.45  # above what siblings reach by chance over a few calls
 MANY_OPPOSITE = 5
 SURE_KINSHIP = 400  # heterozygotes; with fewer, strangers can look like siblings
+MANY_ARTEFACTS = 0.04  # of the fragments; a sound library has up to about half of this of any one kind
+CONTAMINATED = 0.02
 X_HALVED = 0.75  # between one X and two, in fragments per call against the autosomes
 
 
@@ -118,8 +121,40 @@ def _pileups(facts: Facts) -> Iterator[str]:
         yield f"Reads pile up and were thinned at {places}. Calls there may be missed; pileups.bed lists every region."
 
 
-CHECKS: list[Callable[[Facts], Iterator[str]]] = [_no_calls, _pedigree, _inheritance, _sex, _outliers, _pileups]
+def _artefacts(facts: Facts) -> Iterator[str]:
+    for artefact in ARTEFACTS:
+        shares = [(unit, unit.artefacts.get(artefact, 0)) for unit in facts.units]
+        if who := _with_shares([(unit, share) for unit, share in shares if share >= MANY_ARTEFACTS]):
+            yield f"Many fragments {artefact} in {who}. Variants that look the same need more evidence there."
+
+
+def _contamination(facts: Facts) -> Iterator[str]:
+    germ_line = [unit for unit in facts.units if facts.run.cohort.samples[unit.sample].normal is None]
+    if who := _with_shares([(unit, unit.contamination) for unit in germ_line if unit.contamination >= CONTAMINATED]):
+        yield f"Contamination with somebody else's DNA is likely in {who}. Their genotypes allow for it."
+
+
+def _with_shares(shares: list[tuple[UnitFigures, float]]) -> str:
+    return words.listed([f"{unit.unit.sample} ({share:.0%})" for unit, share in shares])
+
+
+def _left_out(facts: Facts) -> Iterator[str]:
+    yield from facts.callset.genome.left_out()
+
+
+CHECKS: list[Callable[[Facts], Iterator[str]]] = [
+    _no_calls,
+    _left_out,
+    _contamination,
+    _artefacts,
+    _pedigree,
+    _inheritance,
+    _sex,
+    _outliers,
+    _pileups,
+]
 
 
 def findings(facts: Facts) -> list[str]:
+    """What the results show, and then what the checks said before the run."""
     return [*(finding for check in CHECKS for finding in check(facts)), *facts.run.warnings]

@@ -30,11 +30,13 @@ from varhound.variants import TYPES
 NAMED_FAMILIES = 12
 
 
-def write_report(run: Run, out_html: Path) -> None:
+def write_report(run: Run, out_html: Path) -> list[str]:
+    """Write the page, and return its warnings."""
     callset, units = CallSet.of(run), unit_figures(run)
     painter = Painter(run, callset)
     facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
     pictures, table, lists = gallery(callset, painter), call_table(callset), shortlists(callset, painter.families)
+    warnings = findings(facts)
     page = render(
         "report.html",
         version=__version__,
@@ -44,7 +46,7 @@ def write_report(run: Run, out_html: Path) -> None:
         totals=_totals(callset),
         kinds=list(_kinds(callset)),
         filters=_filters(callset),
-        findings=findings(facts),
+        findings=warnings,
         gallery=pictures,
         shortlists=lists,
         table=table | {"pictured": pictures.pictured},
@@ -57,6 +59,7 @@ def write_report(run: Run, out_html: Path) -> None:
     )
     with atomic(out_html) as scratch:
         scratch.write_text(page, encoding="utf-8")
+    return warnings
 
 
 def _totals(callset: CallSet) -> dict[str, int | None]:
