@@ -1,9 +1,12 @@
 import gzip
+import shutil
 import struct
 
 import pysam
 import pytest
+from stages import Stages
 from test_alignments import LENGTHS, assert_reads, prepare, write_reads
+from test_messy_alignments import assert_found, from_pairs, from_records, pairs, records_of
 
 from varhound.inputs.alignments import inspect_alignments
 from varhound.inputs.headers import read_groups
@@ -72,3 +75,14 @@ def test_a_read_group_is_spelt_alike_in_the_header_and_in_reads(tmp_path, encodi
     with prepare(bam).reading() as file:
         assert read_groups(file)[next(file.fetch("chr1")).get_tag("RG")] == "one"
         assert "Zoë" in read_groups(file)
+
+
+def test_all_quirks_at_once_give_the_same_calls(tmp_path):
+    records = [[*fields, "RG:Z:a"] for fields in records_of(from_pairs(tmp_path / "fastq", pairs()))]
+    tidy = from_records(tmp_path / "tidy", records, [{"ID": "a", "LB": "one"}])
+    assert_found(tidy)
+    folder = shutil.copytree(tmp_path / "tidy", tmp_path / "untidy", ignore=shutil.ignore_patterns("out"))
+    odd_lines = b"@HD\tVN:1.0\n@HD\tVN:1.6\t\n@XY\tremark\n@CO\n@CO\tUniversit\xe4t\n"
+    edit_header(folder / "a.bam", b"LB:one", b"remark\tLB:\xe9\t", added=odd_lines)
+    untidy = Stages(folder / "config.yaml", folder / "out")
+    assert list(map(str, untidy.call())) == list(map(str, tidy.call()))
