@@ -15,7 +15,7 @@ import peers
 import pysam
 from harness import REAL, SHARED, config_of, dataset, score, table, timed, varhound, write_config
 
-from varhound.dna import fragment_id
+from varhound.core.dna import fragment_id
 
 SHOWN = """MEI.recall MEI.precision MEI.f1 ALU.recall L1.recall SVA.recall MEI.nested.recall MEI.segdup.recall
 MEI.genotype MEI.exact MEI.family MEI.strand MEI.tsd MEI.subfamily MEI.length DEL.recall DEL.f1 DEL.genotype

@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 import pysam
 
-from varhound import store
-from varhound.clustering.candidates import cluster
-from varhound.clustering.choice import choose
-from varhound.clustering.loci import nominate
-from varhound.cohort import Cohort, Sample, Unit
-from varhound.inputs.config import settings
-from varhound.inputs.ploidy import Ploidy
+from varhound.core import store
+from varhound.core.cohort import Cohort, Sample, Unit
+from varhound.core.settings import ClusterSettings, SelectionSettings
+from varhound.core.tables import ASSIGNED, SIGNATURES
+from varhound.digest.signatures import ELEMENT, JUNCTION
+from varhound.discovery.candidates import cluster
+from varhound.discovery.choice import choose
+from varhound.discovery.loci import nominate
+from varhound.formats.config import settings
+from varhound.formats.ploidy import Ploidy
 from varhound.reference.chrn import ChrN, build_chrn
-from varhound.settings import ClusterSettings, SelectionSettings
-from varhound.signatures import ELEMENT, JUNCTION
-from varhound.tables import ASSIGNED, SIGNATURES
 
 CONTIGS, LENGTH = 24, 125_000_000
 VARIANTS, FRAGMENTS, GAP = 3000, 20, 550

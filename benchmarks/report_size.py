@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from varhound.cohort import Sample
+from varhound.core.cohort import Sample
+from varhound.core.run import Run
 from varhound.output.multiqc import write_multiqc
 from varhound.report.page import write_report
-from varhound.run import Run
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 builder, browser = import_module("finished_run"), import_module("browser")

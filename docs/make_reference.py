@@ -9,10 +9,10 @@ from typing import Any
 
 import yaml
 
-from varhound import tables
-from varhound.files import limits
-from varhound.inputs.config import BOUNDS, KINDS
-from varhound.locations import WORKFLOW
+from varhound.core import tables
+from varhound.core.locations import WORKFLOW
+from varhound.formats import limits
+from varhound.formats.config import BOUNDS, KINDS
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION
 
 PAGE = Path(__file__).with_name("reference.md")

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.scan.align import align
-from varhound.settings import MapperSettings
+from varhound.align.paired import align
+from varhound.core.settings import MapperSettings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.cache import stamp
+from varhound.core.cache import stamp
 from varhound.reference.chrn import build_chrn
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.settings import MappingSettings
-from varhound.signatures.build import from_reads
+from varhound.core.settings import MappingSettings
+from varhound.digest.signatures.build import from_reads
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

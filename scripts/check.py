@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.atomic import atomic
-from varhound.inputs.checks import check
-from varhound.terminal import show_warnings
+from varhound.core.atomic import atomic
+from varhound.core.terminal import show_warnings
+from varhound.formats.checks import check
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.clustering.choice import choose
-from varhound.settings import SelectionSettings
+from varhound.core.settings import SelectionSettings
+from varhound.discovery.choice import choose
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.clustering.candidates import cluster
-from varhound.settings import ClusterSettings
+from varhound.core.settings import ClusterSettings
+from varhound.discovery.candidates import cluster
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.core.settings import CountSettings
 from varhound.genotyping.counts import count_alleles
-from varhound.settings import CountSettings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.mapping.concordance import drop_concordant
-from varhound.settings import MappingSettings
+from varhound.core.settings import MappingSettings
+from varhound.digest.mapping.concordance import drop_concordant
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

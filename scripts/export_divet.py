@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.inputs.divet import write_divet
+from varhound.formats.divet import write_divet
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

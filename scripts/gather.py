@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.scan.gather import gather
+from varhound.digest.scan.gather import gather
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

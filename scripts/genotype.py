@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.core.settings import GenotypeSettings
 from varhound.genotyping.calls import genotype
-from varhound.settings import GenotypeSettings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.signatures.build import from_divet
+from varhound.digest.signatures.build import from_divet
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.scan.statistics import measure_libraries
-from varhound.settings import ScanSettings
+from varhound.core.settings import ScanSettings
+from varhound.digest.scan.statistics import measure_libraries
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.inputs.alignments import prepare_alignments
+from varhound.formats.alignments import prepare_alignments
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

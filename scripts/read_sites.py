@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.output.sites import read_sites
+from varhound.formats.sites import read_sites
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

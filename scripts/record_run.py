@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.layout import Layout
-from varhound.provenance import checksum, tool_versions
-from varhound.run import Run
+from varhound.core.layout import Layout
+from varhound.core.provenance import checksum, tool_versions
+from varhound.core.run import Run
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.breakpoints.refine import refine
-from varhound.settings import SiteSettings
+from varhound.alleles.refine import refine
+from varhound.core.settings import SiteSettings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.scan.odd_reads import scan_shard
-from varhound.settings import ScanSettings
+from varhound.core.settings import ScanSettings
+from varhound.digest.scan.odd_reads import scan_shard
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.mapping.short_way import screen_fastq
-from varhound.settings import MapperSettings
+from varhound.align.short_way import screen_fastq
+from varhound.core.settings import MapperSettings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -21,16 +21,16 @@ os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 if (Path(__file__).parent.parent / "varhound").is_dir():  # A checkout runs its own package, not an installed one.
     sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from varhound.cache import entry, link  # noqa: E402
-from varhound.cohort import Cohort  # noqa: E402
-from varhound.errors import UserError, refuse  # noqa: E402
-from varhound.run import cohort_from  # noqa: E402
-from varhound.terminal import SHOWN, show_error  # noqa: E402
+from varhound.core.cache import entry, link  # noqa: E402
+from varhound.core.cohort import Cohort  # noqa: E402
+from varhound.core.errors import UserError, refuse  # noqa: E402
+from varhound.core.run import cohort_from  # noqa: E402
+from varhound.core.terminal import SHOWN, show_error  # noqa: E402
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import Snakemake
 
-    from varhound.inputs.ploidy import Ploidy
+    from varhound.formats.ploidy import Ploidy
     from varhound.reference.chrn import ChrN
 
 Settings = TypeVar("Settings")
@@ -116,7 +116,7 @@ class Job:
         return ChrN(self.input("chrn_fasta"), self.input("chrn_table"))
 
     def ploidy(self) -> "Ploidy":
-        from varhound.inputs.ploidy import Ploidy
+        from varhound.formats.ploidy import Ploidy
         from varhound.reference.genome import Genome
 
         genome, keys = Genome(self.input("genome")), self.params["ploidy"]

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.core.run import Run
+from varhound.core.terminal import show_warnings
 from varhound.output.libraries import write_pileups
 from varhound.output.multiqc import write_multiqc
 from varhound.report.page import write_report
-from varhound.run import Run
-from varhound.terminal import show_warnings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -1,8 +1,8 @@
 """The steps by which the command line reads and checks a config, each as one call."""
 
-from varhound.errors import raise_all
-from varhound.inputs import checks
-from varhound.inputs.config import examine, examine_file
+from varhound.core.errors import raise_all
+from varhound.formats import checks
+from varhound.formats.config import examine, examine_file
 
 
 def load_config(raw, base):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from varhound.files.locks import locked
+from varhound.core.locks import locked
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound import store
-from varhound.cohort import Cohort, Sample, Unit
-from varhound.inputs.config import defaults
-from varhound.layout import Layout
+from varhound.core import store
+from varhound.core.cohort import Cohort, Sample, Unit
+from varhound.core.layout import Layout
+from varhound.core.run import Run
+from varhound.core.tables import CALLS, GENOTYPES, LIBRARIES, SIGNATURES, SUPPORT
+from varhound.formats.config import defaults
 from varhound.output.callset import Call
 from varhound.output.tsv import write_tables
 from varhound.output.vcf import write_vcf
 from varhound.reference.genome import prepare_genome
-from varhound.run import Run
-from varhound.tables import CALLS, GENOTYPES, LIBRARIES, SIGNATURES, SUPPORT
 
 TRIO = (
     Sample("child", "child", "father", "mother", "male", affected=True),

@@ -5,28 +5,10 @@ from pathlib import Path
 import pysam
 from configs import read_config
 
-from varhound.breakpoints.refine import refine
-from varhound.clustering.candidates import cluster
-from varhound.clustering.choice import choose
-from varhound.clustering.loci import nominate
-from varhound.genotyping.calls import genotype
-from varhound.genotyping.counts import count_alleles
-from varhound.inputs.alignments import prepare_alignments
-from varhound.inputs.config import settings
-from varhound.inputs.ploidy import Ploidy
-from varhound.inputs.sheet import read_cohort
-from varhound.layout import Layout
-from varhound.mapping.concordance import drop_concordant
-from varhound.mapping.placement import place
-from varhound.mapping.screen import screen
-from varhound.output.vcf import write_vcf
-from varhound.reference.chrn import ChrN, build_chrn
-from varhound.reference.genome import Genome, prepare_genome
-from varhound.scan.align import align
-from varhound.scan.gather import gather
-from varhound.scan.odd_reads import scan_shard
-from varhound.scan.statistics import measure_libraries
-from varhound.settings import (
+from varhound.align.paired import align
+from varhound.alleles.refine import refine
+from varhound.core.layout import Layout
+from varhound.core.settings import (
     ClusterSettings,
     CountSettings,
     GenotypeSettings,
@@ -36,7 +18,25 @@ from varhound.settings import (
     SelectionSettings,
     SiteSettings,
 )
-from varhound.signatures.build import from_reads
+from varhound.digest.mapping.concordance import drop_concordant
+from varhound.digest.mapping.placement import place
+from varhound.digest.mapping.screen import screen
+from varhound.digest.scan.gather import gather
+from varhound.digest.scan.odd_reads import scan_shard
+from varhound.digest.scan.statistics import measure_libraries
+from varhound.digest.signatures.build import from_reads
+from varhound.discovery.candidates import cluster
+from varhound.discovery.choice import choose
+from varhound.discovery.loci import nominate
+from varhound.formats.alignments import prepare_alignments
+from varhound.formats.config import settings
+from varhound.formats.ploidy import Ploidy
+from varhound.formats.sheet import read_cohort
+from varhound.genotyping.calls import genotype
+from varhound.genotyping.counts import count_alleles
+from varhound.output.vcf import write_vcf
+from varhound.reference.chrn import ChrN, build_chrn
+from varhound.reference.genome import Genome, prepare_genome
 
 
 class Stages:

@@ -4,15 +4,15 @@ import random
 import pysam
 import pytest
 
-from varhound.dna import reverse_complement
-from varhound.errors import UserError
-from varhound.inputs.alignments import Alignments
-from varhound.inputs.fastq import read_pairs
-from varhound.mapping.short_way import screen_fastq
+from varhound.align.paired import align
+from varhound.align.short_way import screen_fastq
+from varhound.core.dna import reverse_complement
+from varhound.core.errors import UserError
+from varhound.core.settings import MapperSettings
+from varhound.formats.alignments import Alignments
+from varhound.formats.fastq import read_pairs
 from varhound.reference.chrn import build_chrn
 from varhound.reference.genome import prepare_genome
-from varhound.scan.align import align
-from varhound.settings import MapperSettings
 
 RANDOM = random.Random(1)
 FIRST, SECOND, REPEAT, FOREIGN, ELEMENT = ("".join(RANDOM.choices("ACGT", k=k)) for k in (6000, 2000, 500, 500, 500))
@@ -108,8 +108,8 @@ def test_threads_and_batches_change_nothing(folder, length, monkeypatch):
     pairs = {f"r{n}": pair(n % 7 * 50, 400 + n * 90, length) for n in range(30)}
     pairs |= {f"s{n}": (REPEAT[n : n + length], reverse_complement(REPEAT[-length:])) for n in range(30)}
     fastq = write_pairs(folder, pairs)
-    monkeypatch.setattr("varhound.scan.align.BATCH", 13)
-    monkeypatch.setattr("varhound.scan.short_reads.BATCH", 13)
+    monkeypatch.setattr("varhound.align.paired.BATCH", 13)
+    monkeypatch.setattr("varhound.align.short_reads.BATCH", 13)
     one, three = ([read.to_string() for read in aligned(folder, fastq, threads)] for threads in (1, 3))
     assert one == three
     assert {line.split("\t")[4] for line in one if line.startswith("s")} == {"0"}
@@ -120,15 +120,15 @@ def test_threads_and_batches_change_nothing(folder, length, monkeypatch):
 def test_a_late_fault_leaves_no_bam(folder, monkeypatch):
     fastq = write_pairs(folder, {f"r{n}": pair(n, 400, 100) for n in range(30)})
     fastq[1].write_text(fastq[1].read_text().replace("@r25/", "@x/"))
-    monkeypatch.setattr("varhound.scan.align.BATCH", 4)
-    monkeypatch.setattr("varhound.inputs.fastq.PEEKED", 4)
+    monkeypatch.setattr("varhound.align.paired.BATCH", 4)
+    monkeypatch.setattr("varhound.formats.fastq.PEEKED", 4)
     with pytest.raises(UserError, match="record 26"):
         aligned(folder, fastq, 2)
     assert not [*folder.glob("out*"), *folder.glob(".partial*")]
 
 
 def test_a_failed_sort_is_explained(folder, monkeypatch):
-    monkeypatch.setattr("varhound.scan.align.SORT", "raise SystemExit('No space left on device')")
+    monkeypatch.setattr("varhound.align.paired.SORT", "raise SystemExit('No space left on device')")
     with pytest.raises(UserError, match="No space left"):
         aligned(folder, write_pairs(folder, {f"r{n}": pair(n, n + 400, 100) for n in range(1000)}))
     assert not list(folder.glob("out*"))

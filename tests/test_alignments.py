@@ -6,8 +6,8 @@ import threading
 import pysam
 import pytest
 
-from varhound.errors import UserError
-from varhound.inputs.alignments import Alignments, inspect_alignments, prepare_alignments
+from varhound.core.errors import UserError
+from varhound.formats.alignments import Alignments, inspect_alignments, prepare_alignments
 from varhound.reference.genome import prepare_genome
 
 RANDOM = random.Random(1)
@@ -99,12 +99,12 @@ def test_reads_out_of_order_are_sorted_whatever_the_header_says(source, order):
 
 
 def test_disorder_beyond_the_first_reads_is_found(source, monkeypatch):
-    monkeypatch.setattr("varhound.inputs.alignments.SAMPLED_READS", 1)
+    monkeypatch.setattr("varhound.formats.alignments.SAMPLED_READS", 1)
     assert_reads(prepare(write_reads(source, shuffled=True)))
 
 
 def test_a_contig_too_long_for_bai_gets_csi(tmp_path, monkeypatch):
-    monkeypatch.setattr("varhound.inputs.alignments.BAI_REACH", 1000)
+    monkeypatch.setattr("varhound.formats.alignments.BAI_REACH", 1000)
     pysam.index(str(source := write_reads(tmp_path / "input" / "reads.bam")))
     alignments = prepare(source)
     assert alignments.index.suffix == ".csi"

@@ -8,12 +8,12 @@ import pysam
 import pytest
 from stages import Stages, passing
 
+from varhound.core.dna import reverse_complement
 from varhound.demo.events import deletion, duplication, element, haplotype
 from varhound.demo.simulate import Person, mutated, random_bases, write_fasta, write_study
-from varhound.dna import reverse_complement
+from varhound.depth.track import DepthTrack
+from varhound.digest.scan.primary_windows import read_primary_windows
 from varhound.reference.genome import Genome
-from varhound.scan.depth import DepthTrack
-from varhound.scan.primary_windows import read_primary_windows
 
 RANDOM = Random(8)
 MAIN, ALU = random_bases(RANDOM, 30_000), random_bases(RANDOM, 280)

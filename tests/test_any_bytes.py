@@ -12,11 +12,11 @@ from configs import read_config
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from varhound.errors import UserError
-from varhound.inputs.divet import read_divet
-from varhound.inputs.genes import Genes
-from varhound.inputs.regions import Regions, read_repeats
-from varhound.inputs.sheet import read_cohort
+from varhound.core.errors import UserError
+from varhound.formats.divet import read_divet
+from varhound.formats.genes import Genes
+from varhound.formats.regions import Regions, read_repeats
+from varhound.formats.sheet import read_cohort
 
 READERS = {
     "sheet": (

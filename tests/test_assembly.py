@@ -5,7 +5,7 @@ from random import Random
 import pytest
 from stages import Stages, passing
 
-from varhound.breakpoints.overlaps import assemble
+from varhound.alleles.overlaps import assemble
 from varhound.demo.events import insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
 

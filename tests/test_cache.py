@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from varhound import provenance
-from varhound.cache import entry, link, stamp
+from varhound.core import provenance
+from varhound.core.cache import entry, link, stamp
 
 
 def test_an_entry_is_made_once_however_many_ask(tmp_path):

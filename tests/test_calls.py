@@ -5,9 +5,9 @@ from random import Random
 import pytest
 from stages import Stages, passing
 
+from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, copy, deletion, duplication, element, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
-from varhound.dna import reverse_complement
 from varhound.selection.methods import METHODS
 
 RANDOM = Random(11)

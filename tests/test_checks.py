@@ -6,12 +6,12 @@ import pysam
 import pytest
 from configs import check_file, read_config
 
-from varhound import cache
-from varhound.dna import reverse_complement
-from varhound.errors import UserError
-from varhound.inputs import checks
-from varhound.layout import Layout
-from varhound.output.sites import read_sites
+from varhound.core import cache
+from varhound.core.dna import reverse_complement
+from varhound.core.errors import UserError
+from varhound.core.layout import Layout
+from varhound.formats import checks
+from varhound.formats.sites import read_sites
 from varhound.reference.genome import prepare_genome
 
 BASES = "".join(Random(1).choices("ACGT", k=1000))

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound.clustering.choice import conflicts, taken_on_trust
-from varhound.clustering.loci import BoxIndex, components
-from varhound.clustering.ranges import Boxes
-from varhound.clustering.sweep import maximal_intervals, maximal_trapezoids
+from varhound.core.intervals import Boxes, BoxIndex, components
+from varhound.discovery.choice import conflicts, taken_on_trust
+from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
 
 SEEDS = range(150)
 

@@ -7,9 +7,9 @@ import pytest
 import yaml
 from configs import load_config, read_config
 
-from varhound import settings as groups
-from varhound.errors import UserError
-from varhound.inputs.config import defaults, settings
+from varhound.core import settings as groups
+from varhound.core.errors import UserError
+from varhound.formats.config import defaults, settings
 
 BASIC = {"reference": "ref.fa", "samples": "samples.tsv", "elements": "elements.fa"}
 YAML = "reference: ref.fa\nsamples: samples.tsv\nelements: elements.fa\n"

@@ -11,11 +11,11 @@ from configs import check_file
 from stages import Stages, passing
 from test_doors import assert_refused
 
+from varhound.core.errors import UserError
 from varhound.demo.events import deletion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.errors import UserError
-from varhound.files.compression import COPY_AGAIN
-from varhound.inputs.alignments import Alignments
+from varhound.formats.alignments import Alignments
+from varhound.formats.compression import COPY_AGAIN
 
 SHEETS = {
     "bam": "sample,alignments\na,a.bam\n",

@@ -7,13 +7,13 @@ from random import Random
 import pytest
 import yaml
 
+from varhound.core.dna import mismatches, reverse_complement
+from varhound.core.locations import PIPELINE
+from varhound.core.run import Run
 from varhound.demo import events
 from varhound.demo.compare import GENOTYPES, match, passing_calls
 from varhound.demo.simulate import Sequencing, mutated, random_bases, read_pairs
 from varhound.demo.trio import trio, write_trio
-from varhound.dna import mismatches, reverse_complement
-from varhound.locations import PIPELINE
-from varhound.run import Run
 
 GENOME = {"a": "AACCGGTTAC", "b": "GATTACA"}
 

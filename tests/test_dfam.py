@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from varhound.errors import UserError
+from varhound.core.errors import UserError
 from varhound.reference import dfam
 from varhound.reference.chrn import read_elements
 

@@ -1,13 +1,13 @@
 import pandas as pd
 import pytest
 
-from varhound import store
-from varhound.dna import fragment_id
-from varhound.errors import UserError
-from varhound.files import text
-from varhound.inputs.divet import read_divet, write_divet
+from varhound.core import store
+from varhound.core.dna import fragment_id
+from varhound.core.errors import UserError
+from varhound.core.tables import LIBRARIES, PLACEMENTS
+from varhound.formats import text
+from varhound.formats.divet import read_divet, write_divet
 from varhound.reference.genome import prepare_genome
-from varhound.tables import LIBRARIES, PLACEMENTS
 
 CONTIGS = ["chr1", "chr2"]
 DIVET = """\

@@ -13,11 +13,11 @@ from conftest import ROOT, run_python
 from test_dfam import server  # noqa: F401
 
 from varhound import __version__
+from varhound.core.run import Run
 from varhound.demo import events
 from varhound.demo.compare import passing_calls
 from varhound.demo.simulate import Person, random_bases, write_study
-from varhound.inputs.config import defaults
-from varhound.run import Run
+from varhound.formats.config import defaults
 
 ODD_FOLDER = """my 'odd' "{folder}" $HOME <x>"""
 ODD_NAME = "=1+1 <b>{x}</b>;$(touch x)"

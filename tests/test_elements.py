@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from varhound.dna import reverse_complement
-from varhound.errors import UserError
-from varhound.files import limits
+from varhound.core.dna import reverse_complement
+from varhound.core.errors import UserError
+from varhound.formats import limits
 from varhound.reference.chrn import SPACER, ChrN, build_chrn, read_elements
 from varhound.reference.consensus import without_tail
 from varhound.reference.genome import Genome

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from varhound.errors import UserError
-from varhound.inputs.fastq import inspect_fastq, peek_read_length, read_pairs
+from varhound.core.errors import UserError
+from varhound.formats.fastq import inspect_fastq, peek_read_length, read_pairs
 
 NAMES = [f"r{number}" for number in range(7)]
 CLEAN = [(name.encode(), b"ACGTN", b"II5#@") for name in NAMES]

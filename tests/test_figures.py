@@ -8,10 +8,10 @@ import pytest
 from conftest import run_python
 from stages import Stages, passing
 
-from varhound.inputs.alignments import Alignments
-from varhound.layout import Layout
-from varhound.mapping.short_way import screen_fastq
-from varhound.scan.align import align
+from varhound.align.paired import align
+from varhound.align.short_way import screen_fastq
+from varhound.core.layout import Layout
+from varhound.formats.alignments import Alignments
 
 
 @pytest.fixture(scope="module")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound.breakpoints.site import OPEN_ENDED, Site
+from varhound.alleles.site import OPEN_ENDED, Site
+from varhound.core.settings import GenotypeSettings
+from varhound.formats.config import settings
 from varhound.genotyping.filters import FILTERS, Calls, failed
-from varhound.inputs.config import settings
-from varhound.settings import GenotypeSettings
 
 UNSIZED = {"length": 350, "length_high": OPEN_ENDED, "left_sequence": "ACGT", "right_sequence": "TTGA"}
 

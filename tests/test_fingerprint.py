@@ -2,7 +2,7 @@
 
 import pytest
 
-from varhound.fingerprint import Source
+from varhound.core.fingerprint import Source
 
 FILES = {
     "scripts/step.py": "from job import start\nfrom tool import work\nstart()\nwork.run()\n",

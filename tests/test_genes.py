@@ -1,7 +1,7 @@
 import pytest
 
-from varhound.errors import UserError
-from varhound.inputs.genes import Genes
+from varhound.core.errors import UserError
+from varhound.formats.genes import Genes
 
 
 def lines(*rows):

@@ -11,9 +11,9 @@ import mappy
 import pysam
 import pytest
 
-from varhound.errors import UserError
-from varhound.files import compression
-from varhound.parallel import ordered_map
+from varhound.core.errors import UserError
+from varhound.core.parallel import ordered_map
+from varhound.formats import compression
 from varhound.reference import genome, indexes
 from varhound.reference.genome import Genome, peek_checksums, peek_contigs, prepare_genome
 

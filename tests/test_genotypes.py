@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound import store
-from varhound.breakpoints.site import Site
-from varhound.cohort import Cohort, Sample, Unit
+from varhound.alleles.site import Site
+from varhound.core import store
+from varhound.core.cohort import Cohort, Sample, Unit
+from varhound.core.settings import GenotypeSettings
+from varhound.core.tables import CALLS, COUNTS, SITES, SUPPORT
+from varhound.formats.config import settings
+from varhound.formats.ploidy import Ploidy
 from varhound.genotyping import pedigree
 from varhound.genotyping.calls import genotype
 from varhound.genotyping.genotypes import from_counts
-from varhound.inputs.config import settings
-from varhound.inputs.ploidy import Ploidy
-from varhound.settings import GenotypeSettings
-from varhound.tables import CALLS, COUNTS, SITES, SUPPORT
 
 TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
 PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())

@@ -5,17 +5,17 @@ from random import Random
 import numpy as np
 import pytest
 
-from varhound import store
-from varhound.clustering.candidates import candidates
-from varhound.clustering.ranges import boxes, trapezoids
+from varhound.core import store
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import ClusterSettings
+from varhound.core.tables import EVIDENCE, LIBRARIES, PLACEMENTS
 from varhound.demo.events import copy, deletion, duplication, haplotype, insertion, inversion
 from varhound.demo.simulate import random_bases
-from varhound.dna import reverse_complement
-from varhound.inputs.config import settings
-from varhound.settings import ClusterSettings
-from varhound.signatures import JUNCTION, SPANNED
-from varhound.signatures.pairs import placement_signatures
-from varhound.tables import EVIDENCE, LIBRARIES, PLACEMENTS
+from varhound.digest.signatures import JUNCTION, SPANNED
+from varhound.digest.signatures.pairs import placement_signatures
+from varhound.discovery.candidates import candidates
+from varhound.discovery.ranges import boxes, trapezoids
+from varhound.formats.config import settings
 
 READ, SHORTEST, LONGEST = 30, 260, 340
 GENOME = {"a": random_bases(Random(1), 9000), "b": random_bases(Random(2), 4000)}

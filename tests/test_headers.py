@@ -8,8 +8,8 @@ from stages import Stages
 from test_alignments import LENGTHS, assert_reads, prepare, write_reads
 from test_messy_alignments import assert_found, from_pairs, from_records, pairs, records_of
 
-from varhound.inputs.alignments import inspect_alignments
-from varhound.inputs.headers import read_groups
+from varhound.formats.alignments import inspect_alignments
+from varhound.formats.headers import read_groups
 
 # Each is a replacement in the text of a tidy header.
 QUIRKS = {

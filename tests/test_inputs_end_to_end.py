@@ -16,6 +16,8 @@ from test_doors import assert_refused
 from test_messy_alignments import ALU, EVENTS, GENOME, assert_found, pairs
 from test_workflow import forget_child, same_calls
 
+from varhound.core.dna import reverse_complement
+from varhound.core.run import Run
 from varhound.demo.events import Event, deletion, element, haplotype
 from varhound.demo.simulate import (
     Person,
@@ -27,10 +29,8 @@ from varhound.demo.simulate import (
     write_fastq,
     write_study,
 )
-from varhound.dna import reverse_complement
 from varhound.output.evidence import merge_evidence
 from varhound.report.page import write_report
-from varhound.run import Run
 
 CARRIER = Person("a", (EVENTS, []))
 FASTQ = ("a_R1.fastq.gz", "a_R2.fastq.gz")

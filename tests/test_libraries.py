@@ -8,14 +8,14 @@ import pysam
 import pytest
 from stages import Stages, passing
 
-from varhound import store
+from varhound.core import store
+from varhound.core.dna import reverse_complement
+from varhound.core.tables import SIGNATURES
 from varhound.demo.events import deletion, duplication, element, haplotype, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_fastq, write_study
-from varhound.dna import reverse_complement
-from varhound.scan.fragment_lengths import FragmentLengths
-from varhound.scan.statistics import Libraries, inward_span
-from varhound.signatures.artefacts import ARTEFACTS, FOLDED
-from varhound.tables import SIGNATURES
+from varhound.digest.scan.fragment_lengths import FragmentLengths
+from varhound.digest.scan.statistics import Libraries, inward_span
+from varhound.digest.signatures.artefacts import ARTEFACTS, FOLDED
 
 RANDOM = Random(3)
 GENOME, ALU = {"1": random_bases(RANDOM, 60_000)}, random_bases(RANDOM, 280)

@@ -6,18 +6,18 @@ from random import Random
 import pytest
 from stages import Stages, passing
 
-from varhound import store
-from varhound.breakpoints.leftovers import absorb
-from varhound.breakpoints.site import OPEN_ENDED, Site
+from varhound.alleles.leftovers import absorb
+from varhound.alleles.site import OPEN_ENDED, Site
+from varhound.core import store
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import CountSettings, SiteSettings
+from varhound.core.tables import SIGNATURES, SITES
+from varhound.core.variants import TYPES
 from varhound.demo.events import Event, deletion, duplication, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.dna import reverse_complement
+from varhound.digest.signatures import JUNCTION
+from varhound.formats.config import settings
 from varhound.genotyping.signature_votes import signature_votes
-from varhound.inputs.config import settings
-from varhound.settings import CountSettings, SiteSettings
-from varhound.signatures import JUNCTION
-from varhound.tables import SIGNATURES, SITES
-from varhound.variants import TYPES
 
 RANDOM = Random(21)
 SIZES = {"lost": 540_000, "gained": 70_000, "turned": 70_000, "moved": 70_000, "short": 30_000}

@@ -7,14 +7,14 @@ import pysam
 import pytest
 from stages import Stages, passing
 
-from varhound import store
+from varhound.core import store
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import MappingSettings
+from varhound.core.tables import LIBRARIES, READS, SIGNATURES
 from varhound.demo.events import deletion, element, haplotype, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, read_pairs, write_fastq, write_study
-from varhound.dna import reverse_complement
-from varhound.inputs.config import settings
-from varhound.scan.reads import is_unique
-from varhound.settings import MappingSettings
-from varhound.tables import LIBRARIES, READS, SIGNATURES
+from varhound.digest.scan.reads import is_unique
+from varhound.formats.config import settings
 
 RANDOM = Random(5)
 GENOME, ALU = {"1": random_bases(RANDOM, 24_000)}, random_bases(RANDOM, 280)

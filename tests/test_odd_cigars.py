@@ -7,17 +7,17 @@ import pytest
 from configs import read_config
 from pandas.testing import assert_frame_equal
 
-from varhound import store
+from varhound.core import store
+from varhound.core.settings import ScanSettings
+from varhound.core.tables import DEPTH, READS
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.inputs.alignments import Alignments, prepare_alignments
-from varhound.inputs.config import settings
+from varhound.digest.scan import blocks, sieve
+from varhound.digest.scan.odd_reads import scan_shard
+from varhound.digest.scan.statistics import measure_libraries
+from varhound.digest.scan.windows import read_windows
+from varhound.formats.alignments import Alignments, prepare_alignments
+from varhound.formats.config import settings
 from varhound.reference.genome import prepare_genome
-from varhound.scan import blocks, sieve
-from varhound.scan.odd_reads import scan_shard
-from varhound.scan.statistics import measure_libraries
-from varhound.scan.windows import read_windows
-from varhound.settings import ScanSettings
-from varhound.tables import DEPTH, READS
 
 LENGTH, READ, SPAN, BLOCK = 6000, 100, 400, 500
 BASES = random_bases(Random(0), LENGTH)

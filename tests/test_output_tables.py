@@ -10,7 +10,7 @@ import pytest
 import yaml
 from finished_run import TRIO, call, finished_run, genotypes, write_calls
 
-from varhound.cohort import Cohort, Sample, Unit
+from varhound.core.cohort import Cohort, Sample, Unit
 from varhound.genotyping.filters import FILTERS
 from varhound.output.evidence import merge_evidence
 from varhound.output.formats import FORMAT, LOW_GQ

@@ -10,17 +10,17 @@ import pysam
 import pytest
 from finished_run import CONTIGS, TRIO, call, finished_run, genotypes, write_calls
 
-from varhound import store
-from varhound.cohort import Sample
-from varhound.dna import reverse_complement
-from varhound.errors import UserError
+from varhound.core import store
+from varhound.core.cohort import Sample
+from varhound.core.dna import reverse_complement
+from varhound.core.errors import UserError
+from varhound.core.run import Run
+from varhound.core.tables import CALLS, SITES, SUPPORT
+from varhound.formats.sites import read_sites
 from varhound.genotyping.filters import FILTERS
 from varhound.output import indexed, vcf
 from varhound.output.info import population_keys
-from varhound.output.sites import read_sites
 from varhound.reference.genome import Genome
-from varhound.run import Run
-from varhound.tables import CALLS, SITES, SUPPORT
 
 ALU = {"family": "ALU", "subfamily": "AluYa5", "element_end": 281}
 SIDES = [(1, -1), (1, 1), (-1, 1), (-1, -1)]

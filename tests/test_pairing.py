@@ -5,9 +5,9 @@ from random import Random
 import pysam
 import pytest
 
-from varhound.errors import UserError
-from varhound.inputs import pairing
-from varhound.inputs.alignments import inspect_alignments
+from varhound.core.errors import UserError
+from varhound.formats import pairing
+from varhound.formats.alignments import inspect_alignments
 
 LENGTH = 400_000
 HEADER = pysam.AlignmentHeader.from_references(["1", "2"], [LENGTH, LENGTH])

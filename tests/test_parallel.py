@@ -6,8 +6,8 @@ import threading
 
 import pytest
 
-from varhound.errors import UserError, refuse
-from varhound.parallel import READ_AHEAD, ordered_map
+from varhound.core.errors import UserError, refuse
+from varhound.core.parallel import READ_AHEAD, ordered_map
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from varhound.cohort import Sample
-from varhound.errors import UserError
-from varhound.inputs.ploidy import Ploidy
+from varhound.core.cohort import Sample
+from varhound.core.errors import UserError
+from varhound.formats.ploidy import Ploidy
 
 SAMPLES = [Sample("m", "m", sex="male"), Sample("f", "f", sex="female"), Sample("u", "u")]
 

@@ -6,12 +6,12 @@ from random import Random
 import pysam
 import pytest
 
-from varhound.files.compression import BGZF_END
-from varhound.scan import sieve as sieve_module
-from varhound.scan.blocks import starting_in
-from varhound.scan.flags import IGNORED
-from varhound.scan.sieve import Sieve
-from varhound.scan.windows import read_windows
+from varhound.digest.scan import sieve as sieve_module
+from varhound.digest.scan.blocks import starting_in
+from varhound.digest.scan.sieve import Sieve
+from varhound.digest.scan.windows import read_windows
+from varhound.formats.compression import BGZF_END
+from varhound.formats.sam_flags import IGNORED
 
 LENGTH, SPANS, CLIP, GAP = 60_000, (200, 600), 6, 35
 CIGARS = {"100M": True, "5S95M": True, "50M3I47M": True, "50M34D50M": True, "40=1X59=": True, "10H100M": False}

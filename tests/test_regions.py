@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from varhound.errors import UserError
-from varhound.inputs.regions import Regions, read_bed, read_repeats
+from varhound.core.errors import UserError
+from varhound.formats.regions import Regions, read_bed, read_repeats
 
 CONTIGS = ["chr1", "chr2", "HLA-A*01:01"]
 BED = "chr2\t100000\t200000\tAluY\nchr1\t0\t1000\tL1\nHLA-A*01:01\t5\t9\tx\n"

@@ -18,13 +18,14 @@ from released import interface
 from released.make_folder import PLACEHOLDER
 from test_workflow import MAPPING, REFERENCE, jobs_in
 
-from varhound import __version__, store, tables, upgrade
+from varhound import __version__
+from varhound.core import store, tables, upgrade
+from varhound.core.run import Run
 from varhound.demo.compare import passing_calls
-from varhound.inputs.alignments import Alignments
+from varhound.formats.alignments import Alignments
 from varhound.reference.genome import prepare_genome
 from varhound.reference.indexes import mappy_index
 from varhound.report.show import show
-from varhound.run import Run
 
 KEPT = Path(interface.__file__).parent
 LISTS = json.loads((KEPT / "interface-0.1.0.json").read_text())

@@ -8,7 +8,8 @@ import pytest
 from browser import evaluate
 from finished_run import TRIO, call, finished_run, genotypes
 
-from varhound.cohort import Sample
+from varhound.core.cohort import Sample
+from varhound.digest.signatures.artefacts import ARTEFACTS, FOLDED
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
 from varhound.output.libraries import unit_figures
@@ -18,7 +19,6 @@ from varhound.report.families import families, witnesses
 from varhound.report.findings import Facts, findings
 from varhound.report.kinship import kinship
 from varhound.report.page import write_report
-from varhound.signatures.artefacts import ARTEFACTS, FOLDED
 
 HOSTILE = ["</script><b id=x>$\\frac$", "<img id=x src=x>\"'&amp;", "=1+1 {{7*7}}"]
 

@@ -8,14 +8,14 @@ import pysam
 import pytest
 from finished_run import CONTIGS, call, finished_run, genotypes
 
-from varhound import store
-from varhound.errors import UserError
+from varhound.core import store
+from varhound.core.errors import UserError
+from varhound.core.run import Run
+from varhound.core.tables import ASSIGNED, CANDIDATES, DEPTH, DEPTH_BIN, EVIDENCE, MEMBERS, PLACEMENTS
+from varhound.formats.alignments import Alignments
 from varhound.genotyping.filters import FILTERS
-from varhound.inputs.alignments import Alignments
 from varhound.output.evidence import merge_evidence
 from varhound.report.show import show
-from varhound.run import Run
-from varhound.tables import ASSIGNED, CANDIDATES, DEPTH, DEPTH_BIN, EVIDENCE, MEMBERS, PLACEMENTS
 
 # Name, flag, position, CIGAR, mate's contig, mate's position and span.
 ORDINARY = [("plain", 99, 4801, "100M", "=", 5101, 400), ("plain", 147, 5101, "100M", "=", 4801, -400)]

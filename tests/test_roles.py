@@ -6,8 +6,8 @@ from random import Random
 import mappy
 import pytest
 
+from varhound.core.dna import reverse_complement
 from varhound.demo.simulate import mutated, random_bases, write_fasta
-from varhound.dna import reverse_complement
 from varhound.reference import homology, indexes, roles
 from varhound.reference.genome import Genome, prepare_genome
 from varhound.reference.homology import counterparts, swapped

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from varhound.errors import UserError
+from varhound.core.errors import UserError
 from varhound.selection import TWO_SAMPLE_METHODS
 from varhound.selection.affinity import Affinity
 from varhound.selection.methods import METHODS, select

@@ -3,10 +3,10 @@ import shutil
 
 import pytest
 
-from varhound.errors import UserError
-from varhound.files import limits
-from varhound.inputs.identifiers import sample_id
-from varhound.inputs.sheet import examine_sheet, read_cohort
+from varhound.core.errors import UserError
+from varhound.formats import limits
+from varhound.formats.identifiers import sample_id
+from varhound.formats.sheet import examine_sheet, read_cohort
 
 TRIO = "sample,alignments,father,mother,sex\nkid,k.bam,dad,mum,female\ndad,d.bam,,,male\nmum,m.bam,,,female\n"
 BARE = "sample,alignments\nkid,k.bam\ndad,d.bam\nmum,m.bam\n"

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from configs import read_config
 
-from varhound import store
+from varhound.core import store
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import MappingSettings
+from varhound.core.tables import CLIPS, HITS, READS
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.dna import reverse_complement
-from varhound.inputs.config import settings
-from varhound.mapping.clips import pile_clips
-from varhound.mapping.placement import place
+from varhound.digest.mapping.clips import pile_clips
+from varhound.digest.mapping.placement import place
+from varhound.formats.config import settings
 from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome, prepare_genome
-from varhound.settings import MappingSettings
-from varhound.tables import CLIPS, HITS, READS
 
 RANDOM = Random(3)
 TWICE, SIMPLE, POLY_A = random_bases(RANDOM, 18), "CAG" * 6, "A" * 25

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound import store
-from varhound.errors import UserError
-from varhound.tables import INT, LONG, TEXT, Table
+from varhound.core import store
+from varhound.core.errors import UserError
+from varhound.core.tables import INT, LONG, TEXT, Table
 
 OLD = Table("things", 1, {"name": TEXT, "position": INT})
 NEW = Table("things", 2, OLD.columns | {"size": LONG}, defaults={"size": -1})

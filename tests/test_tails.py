@@ -1,4 +1,4 @@
-from varhound.scan.tails import overrun
+from varhound.digest.scan.tails import overrun
 
 FLANK = "GATTACAGGCGTGAGCCACCGCGCCCGGCC"
 

@@ -5,8 +5,8 @@ import lzma
 import pysam
 import pytest
 
-from varhound.errors import UserError
-from varhound.files import compression, text
+from varhound.core.errors import UserError
+from varhound.formats import compression, text
 
 CONTENT = "sample\tZoë\n\nlast\n"
 FORMS = {

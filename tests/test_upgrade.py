@@ -11,14 +11,14 @@ from conftest import ROOT, run_python
 from test_released import NOTICE, contents
 from test_workflow import jobs_in
 
-from varhound import upgrade
-from varhound.fingerprint import Source
-from varhound.inputs.sorting import sort_arguments
-from varhound.layout import Layout
+from varhound.core import upgrade
+from varhound.core.fingerprint import Source
+from varhound.core.layout import Layout
+from varhound.formats.sorting import sort_arguments
 
 COSTLY = {"prepare_genome", "build_index", "align"}
 MODULE = """
-from varhound.locations import WORKFLOW
+from varhound.core.locations import WORKFLOW
 
 module calling:
     snakefile: str(WORKFLOW / "Snakefile")
@@ -84,7 +84,7 @@ def test_a_reinstall_reruns_nothing(demo, outdir, install, door):
 
 @pytest.mark.parametrize(
     ("door", "changed", "first", "spared"),
-    [("varhound", "clustering/choice.py", "choose", "cluster"), ("module", "scan/odd_reads.py", "scan", "align")],
+    [("varhound", "discovery/choice.py", "choose", "cluster"), ("module", "digest/scan/odd_reads.py", "scan", "align")],
 )
 def test_changed_code_reruns_from_its_step_even_without_snakemakes_records(
     demo, outdir, install, door, changed, first, spared
@@ -132,9 +132,11 @@ def test_the_costly_steps_follow_their_own_code_and_no_other(install, monkeypatc
             change(install / "varhound" / name)
         return {name for name, after in fingerprints().items() if after != before[name]}
 
-    assert not changed_by("__init__.py", "errors.py", "scan/odd_reads.py", "inputs/ploidy.py", "output/vcf.py")
-    assert changed_by("reference/library.py", "store.py") == {"entry of build_chrn"}
-    assert changed_by("scan/align.py") == {"align"}
+    assert not changed_by(
+        "__init__.py", "core/errors.py", "digest/scan/odd_reads.py", "formats/ploidy.py", "output/vcf.py"
+    )
+    assert changed_by("reference/library.py", "core/store.py") == {"entry of build_chrn"}
+    assert changed_by("align/paired.py") == {"align"}
     assert changed_by("reference/indexes.py") >= {"build_index", "align", "entry of prepare_genome"}
 
 

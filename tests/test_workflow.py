@@ -10,9 +10,9 @@ from collections import Counter
 
 import pytest
 
+from varhound.core.locations import PIPELINE
+from varhound.core.run import Run
 from varhound.demo.compare import passing_calls
-from varhound.locations import PIPELINE
-from varhound.run import Run
 
 MAPPING = {"align", "measure_libraries", "scan", "gather", "screen", "drop_concordant", "place", "build_signatures"}
 REFERENCE = {"prepare_genome", "build_index", "build_chrn"}

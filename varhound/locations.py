@@ -1,7 +1,5 @@
-"""Where the workflow's own files are: beside the package in a checkout, and inside it in a wheel."""
+"""The import path that release 0.1 documented for varhound.core.locations."""
 
-from pathlib import Path
+from varhound.core.locations import PACKAGE, PIPELINE, WORKFLOW
 
-PACKAGE = Path(__file__).resolve().parent
-PIPELINE = PACKAGE / "_pipeline" if (PACKAGE / "_pipeline").is_dir() else PACKAGE.parent
-WORKFLOW = PIPELINE / "workflow"
+__all__ = ["PACKAGE", "PIPELINE", "WORKFLOW"]

@@ -1,1 +1,1 @@
-"""From a selected cluster to a variant: exact breakpoints, and what was inserted."""
+"""The name that release 0.1 documented for varhound.alleles."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from varhound.dna import reverse_complement
+from varhound.core.dna import reverse_complement
 
 Contigs = Mapping[str, str]
 

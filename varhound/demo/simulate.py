@@ -15,9 +15,9 @@ from random import Random
 
 import yaml
 
-from varhound.atomic import atomic
+from varhound.core.atomic import atomic
+from varhound.core.dna import reverse_complement
 from varhound.demo.events import Contigs, Event, haplotype
-from varhound.dna import reverse_complement
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
-from varhound.atomic import atomic
+from varhound.core.atomic import atomic
 from varhound.demo import events
 from varhound.demo.events import Event
 from varhound.demo.simulate import Person, mutated, random_bases, write_study

@@ -4,19 +4,19 @@ from dataclasses import dataclass, field
 
 import pysam
 
-from varhound.breakpoints.edges import places
-from varhound.breakpoints.site import Site
-from varhound.dna import fragment_id
+from varhound.alleles.edges import places
+from varhound.alleles.site import Site
+from varhound.core.dna import fragment_id
+from varhound.core.settings import CountSettings
+from varhound.core.variants import INSERTIONS, TYPES
+from varhound.digest.scan.fragment_lengths import FragmentLengths
+from varhound.digest.scan.primary_windows import read_primary_windows
+from varhound.digest.scan.record import quality_mask
+from varhound.digest.scan.statistics import Libraries, Library, inward_span
+from varhound.digest.scan.windows import Window
+from varhound.formats.sam_flags import INWARD, STRANDS
 from varhound.genotyping.probes import ALT, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.reference.genome import Genome
-from varhound.scan.flags import INWARD, STRANDS
-from varhound.scan.fragment_lengths import FragmentLengths
-from varhound.scan.primary_windows import read_primary_windows
-from varhound.scan.record import quality_mask
-from varhound.scan.statistics import Libraries, Library, inward_span
-from varhound.scan.windows import Window
-from varhound.settings import CountSettings
-from varhound.variants import INSERTIONS, TYPES
 
 CONFIDENT_MAPQ = 10
 AMBIGUOUS_SHARE = 0.25  # most ambiguous reads for the reference come from other copies of the repeat

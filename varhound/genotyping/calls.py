@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from varhound import store
-from varhound.cohort import Cohort
+from varhound.core import store
+from varhound.core.cohort import Cohort
+from varhound.core.settings import GenotypeSettings
+from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
+from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.filters import Calls, failed
 from varhound.genotyping.genotypes import from_counts, from_support
 from varhound.genotyping.totals import Totals
-from varhound.inputs.ploidy import Ploidy
-from varhound.settings import GenotypeSettings
-from varhound.tables import CALLS, GENOTYPES, SITES, SUPPORT
 
 BATCH_CELLS = 1_000_000
 

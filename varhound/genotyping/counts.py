@@ -11,22 +11,22 @@ import numpy as np
 import pandas as pd
 import pysam
 
-from varhound import store
-from varhound.arrays import Bools, Floats, groups
-from varhound.atomic import atomic
-from varhound.breakpoints.site import Site
-from varhound.dna import fragment_id
+from varhound.alleles.site import Site
+from varhound.core import store
+from varhound.core.arrays import Bools, Floats, groups
+from varhound.core.atomic import atomic
+from varhound.core.dna import fragment_id
+from varhound.core.parallel import ordered_map
+from varhound.core.settings import CountSettings
+from varhound.core.tables import COUNTS, SIGNATURES, SITES
+from varhound.depth.track import DepthTrack
+from varhound.digest.scan.statistics import Libraries
+from varhound.digest.signatures.artefacts import measure_background
+from varhound.formats.alignments import Alignments
 from varhound.genotyping.alignment_votes import Poll, Votes, exclusive_share
 from varhound.genotyping.signature_votes import signature_votes
-from varhound.inputs.alignments import Alignments
-from varhound.parallel import ordered_map
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
-from varhound.scan.depth import DepthTrack
-from varhound.scan.statistics import Libraries
-from varhound.settings import CountSettings
-from varhound.signatures.artefacts import measure_background
-from varhound.tables import COUNTS, SIGNATURES, SITES
 
 BATCH = 100
 SITE_TAG = "VH"  # names the site that a read supports

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varhound.arrays import Bools, Floats
-from varhound.settings import GenotypeSettings
-from varhound.variants import LEAST_DEPTH_CHANGE, TYPES
+from varhound.core.arrays import Bools, Floats
+from varhound.core.settings import GenotypeSettings
+from varhound.core.variants import LEAST_DEPTH_CHANGE, TYPES
 
 # Pairs in one sample. Unmapped mates are the commonest accident, and then overlong spans.
 PAIRS_OF_UNSIZED_INSERTION, PAIRS_OF_SHORT_DELETION, PAIRS_OF_IMPRECISE = 6, 4, 3

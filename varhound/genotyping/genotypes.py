@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varhound.arrays import Bools, Floats
-from varhound.breakpoints.edges import SPANNABLE
-from varhound.cohort import Cohort
+from varhound.alleles.edges import SPANNABLE
+from varhound.core.arrays import Bools, Floats
+from varhound.core.cohort import Cohort
+from varhound.core.settings import GenotypeSettings
 from varhound.genotyping.likelihoods import PHRED, Observed, log_likelihoods
 from varhound.genotyping.pedigree import infer
-from varhound.settings import GenotypeSettings
 
 HIGHEST_QUALITY, HIGHEST_PL = 99, 999
 CARRIER_COST = 10  # phred: what each further carrier must overcome before it adds to QUAL

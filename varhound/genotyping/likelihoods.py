@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varhound.arrays import Bools, Floats
-from varhound.variants import TYPES
+from varhound.core.arrays import Bools, Floats
+from varhound.core.variants import TYPES
 
 PHRED = 10 / np.log(10)
 SITE_PRIOR_FRAGMENTS = 30  # the weight of a type's usual share against that seen in a site's own carriers

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varhound.arrays import Floats
-from varhound.cohort import Cohort
+from varhound.core.arrays import Floats
+from varhound.core.cohort import Cohort
 
 EM_ROUNDS = 8
 TUMOUR_FREQUENCY = 1 / 6  # a tumour's own variants owe nothing to the cohort's frequencies

@@ -10,12 +10,12 @@ from operator import ne
 
 import pysam
 
-from varhound.breakpoints.edges import Edge
-from varhound.breakpoints.junction import beyond
-from varhound.dna import mismatches, reverse_complement, shared_prefix
+from varhound.alleles.edges import Edge
+from varhound.alleles.junction import beyond
+from varhound.core.dna import mismatches, reverse_complement, shared_prefix
+from varhound.digest.scan.record import doubtful, masked_sequence
+from varhound.formats.sam_flags import ALIGNED, DELETED, GAPS, INSERTED
 from varhound.reference.genome import Genome
-from varhound.scan.flags import ALIGNED, DELETED, GAPS, INSERTED
-from varhound.scan.record import doubtful, masked_sequence
 
 REF, ALT, NEITHER, SILENT = range(4)
 REACH = 300

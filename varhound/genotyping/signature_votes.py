@@ -5,16 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from varhound.breakpoints.edges import Edge, places
-from varhound.breakpoints.junction import End
-from varhound.breakpoints.leftovers import SIMILAR_LENGTH
-from varhound.breakpoints.site import Site
-from varhound.clustering.loci import meeting
-from varhound.clustering.ranges import Boxes
-from varhound.settings import CountSettings
-from varhound.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
-from varhound.signatures.breakends import TURNED
-from varhound.variants import CHANGE_DEPTH, INSERTIONS
+from varhound.alleles.edges import Edge, places
+from varhound.alleles.junction import End
+from varhound.alleles.leftovers import SIMILAR_LENGTH
+from varhound.alleles.site import Site
+from varhound.core.intervals import Boxes, meeting
+from varhound.core.settings import CountSettings
+from varhound.core.variants import CHANGE_DEPTH, INSERTIONS
+from varhound.digest.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
+from varhound.digest.signatures.breakends import TURNED
 
 NEARBY = 250  # split reads this near a site of uncertain place, that do not fit it, make its absence less certain
 LEAST_WEIGHT = 25

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from varhound import store
-from varhound.arrays import Bools, Floats
-from varhound.cohort import Cohort
-from varhound.tables import COUNTS
+from varhound.core import store
+from varhound.core.arrays import Bools, Floats
+from varhound.core.cohort import Cohort
+from varhound.core.tables import COUNTS
 
 MOST_FRAGMENTS = np.iinfo(np.int16).max
 

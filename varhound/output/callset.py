@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from varhound import store
-from varhound.arrays import Bools, Floats, Ints
-from varhound.breakpoints.site import Site
-from varhound.cohort import Cohort
-from varhound.inputs.genes import Genes
+from varhound.alleles.site import Site
+from varhound.core import store
+from varhound.core.arrays import Bools, Floats, Ints
+from varhound.core.cohort import Cohort
+from varhound.core.run import Run
+from varhound.core.tables import CALLS, GENOTYPES
+from varhound.core.variants import INSERTIONS
+from varhound.formats.genes import Genes
 from varhound.reference.genome import Genome
-from varhound.run import Run
-from varhound.tables import CALLS, GENOTYPES
-from varhound.variants import INSERTIONS
 
 Genotypes = dict[str, NDArray[Any]]
 

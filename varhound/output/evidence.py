@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pysam
 
-from varhound.cohort import Cohort
+from varhound.core.cohort import Cohort
 from varhound.output.indexed import indexed
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.arrays import Bools, Ints
+from varhound.core.arrays import Bools, Ints
+from varhound.core.variants import CHANGE_DEPTH
 from varhound.output.callset import CallSet, Genotypes
-from varhound.variants import CHANGE_DEPTH
 
 Text = NDArray[np.uint8]
 LOW_GQ = "LowGQ"

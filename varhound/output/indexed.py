@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from varhound.atomic import atomic
-from varhound.inputs.alignments import BAI_REACH
+from varhound.core.atomic import atomic
+from varhound.formats.alignments import BAI_REACH
 
 
 @contextmanager

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from varhound.core.variants import TYPES
 from varhound.output.callset import AlleleCounts, CallSet
 from varhound.output.records import STRANDS, Record, escape
-from varhound.variants import TYPES
 
 Value = str | int | bool | None
 

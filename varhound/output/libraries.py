@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from varhound import store
-from varhound.atomic import atomic
-from varhound.cohort import Unit
-from varhound.run import Run
-from varhound.tables import LIBRARIES, SIGNATURES
+from varhound.core import store
+from varhound.core.atomic import atomic
+from varhound.core.cohort import Unit
+from varhound.core.run import Run
+from varhound.core.tables import LIBRARIES, SIGNATURES
 
 
 @dataclass(frozen=True)

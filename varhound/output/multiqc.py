@@ -8,12 +8,12 @@ from pathlib import Path
 
 import yaml
 
-from varhound.atomic import atomic
+from varhound.core.atomic import atomic
+from varhound.core.run import Run
 from varhound.output.callset import CallSet
 from varhound.output.cells import cell
 from varhound.output.libraries import unit_figures
 from varhound.output.samples import FIGURES, sample_figures
-from varhound.run import Run
 
 SECTION = {
     "id": "varhound",

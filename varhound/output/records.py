@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from varhound.dna import reverse_complement
+from varhound.core.dna import reverse_complement
+from varhound.core.variants import TYPES
 from varhound.output.callset import Call
 from varhound.reference.genome import Genome
-from varhound.variants import TYPES
 
 MATE_SUFFIXES = ("_1", "_2")
 STRANDS = {1: "+", -1: "-", 0: "."}

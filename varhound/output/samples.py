@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from varhound.arrays import Floats, Ints
+from varhound.core.arrays import Floats, Ints
 from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
 

@@ -6,12 +6,12 @@ The marks that make a filter fail need no field, as no PASS call has them. An in
 import re
 from urllib.parse import unquote
 
-from varhound.breakpoints.site import Site
-from varhound.dna import reverse_complement
-from varhound.files import limits
+from varhound.alleles.site import Site
+from varhound.core.dna import reverse_complement
+from varhound.core.variants import INSERTIONS, TYPES
+from varhound.formats import limits
 from varhound.output.records import MATE_SUFFIXES, STRANDS
 from varhound.reference.survey import Reference
-from varhound.variants import INSERTIONS, TYPES
 
 STRAND_OF = {text: strand for strand, text in STRANDS.items()}
 BREAKEND = re.compile(r"([A-Z]*)([\[\]])(.+):(\d+)[\[\]]([A-Z]*)")

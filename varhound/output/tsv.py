@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound.arrays import Ints
-from varhound.atomic import atomic
-from varhound.cohort import Cohort
+from varhound.core.arrays import Ints
+from varhound.core.atomic import atomic
+from varhound.core.cohort import Cohort
 from varhound.output.callset import Call, CallSet
 from varhound.output.cells import cell
 from varhound.output.formats import GT_SPELLINGS, Block, gt_codes, lines, spell

@@ -10,13 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from varhound import store
-from varhound.atomic import atomic
-from varhound.cohort import Cohort
+from varhound.core import store
+from varhound.core.atomic import atomic
+from varhound.core.cohort import Cohort
+from varhound.core.tables import CALLS, FULL_WEIGHT, SUPPORT
+from varhound.core.variants import TYPES
 from varhound.output.records import escape
 from varhound.reference.genome import Genome
-from varhound.tables import CALLS, FULL_WEIGHT, SUPPORT
-from varhound.variants import TYPES
 
 LETTERS = {name: kind.letter for name, kind in TYPES.items() if kind.letter}
 ELEMENT_LETTERS = {1: "A", -1: "B"}

@@ -11,14 +11,14 @@ import numpy as np
 import pysam
 
 from varhound import __version__
-from varhound.cohort import Cohort
+from varhound.core.cohort import Cohort
+from varhound.core.variants import TYPES
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
 from varhound.output.formats import FORMAT, LOW_GQ, Block, Format, sample_columns
 from varhound.output.indexed import indexed
 from varhound.output.info import Info, info_fields
 from varhound.output.records import Record, records_of, symbol
-from varhound.variants import TYPES
 
 FORMAT_KEY, FORMAT_VERSION = "varhoundFormat", 1
 BLOCK_GENOTYPES = 50_000  # spelled at once; small enough to stay in the processor's cache

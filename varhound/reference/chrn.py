@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound import store
-from varhound.arrays import Ints
-from varhound.atomic import atomic
+from varhound.core import store
+from varhound.core.arrays import Ints
+from varhound.core.atomic import atomic
+from varhound.core.tables import ELEMENTS
 from varhound.reference.consensus import mobile_elements
 from varhound.reference.families import assign_families, resolve_overrides
 from varhound.reference.genome import fai, write_fasta
 from varhound.reference.library import read_library
-from varhound.tables import ELEMENTS
 
 NAME = "chrN"
 # Longer than a fragment, so that no read or pair joins two elements.

@@ -10,8 +10,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from varhound.dna import mismatches
-from varhound.errors import refuse
+from varhound.core.dna import mismatches
+from varhound.core.errors import refuse
 from varhound.reference.library import Entry
 from varhound.reference.mobility import MIN_LENGTH, are_mobile
 

@@ -16,8 +16,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from varhound.atomic import atomic
-from varhound.files.locks import locked
+from varhound.core.atomic import atomic
+from varhound.core.locks import locked
 
 log = logging.getLogger(__name__)
 

@@ -17,11 +17,11 @@ from urllib.error import HTTPError
 from urllib.parse import quote, urlencode
 from urllib.request import Request, urlopen
 
-from varhound.atomic import atomic
-from varhound.errors import Problem, UserError, raise_all, refuse
-from varhound.files import limits
-from varhound.files.locks import locked
-from varhound.files.spelling import quoted
+from varhound.core.atomic import atomic
+from varhound.core.errors import Problem, UserError, raise_all, refuse
+from varhound.core.locks import locked
+from varhound.formats import limits
+from varhound.formats.spelling import quoted
 from varhound.reference.consensus import element_stem
 from varhound.reference.families import match_overrides
 

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from varhound.arrays import Ints, run_starts
-from varhound.errors import Problem, raise_all
-from varhound.files.spelling import suggest
+from varhound.core.arrays import Ints, run_starts
+from varhound.core.errors import Problem, raise_all
+from varhound.formats.spelling import suggest
 from varhound.reference.consensus import element_stem, join_pieces
 from varhound.reference.library import Entry, clean_name
 

@@ -17,12 +17,12 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound.arrays import Bools, Ints
-from varhound.atomic import atomic
-from varhound.errors import UserError, raise_all, refuse
-from varhound.files import limits
-from varhound.files.compression import blocks
-from varhound.files.locks import locked
+from varhound.core.arrays import Bools, Ints
+from varhound.core.atomic import atomic
+from varhound.core.errors import UserError, raise_all, refuse
+from varhound.core.locks import locked
+from varhound.formats import limits
+from varhound.formats.compression import blocks
 from varhound.reference.roles import Roles, describe, find_roles
 
 LETTERS = b"ACGTNRYSWKMBDHVX-"

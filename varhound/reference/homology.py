@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.arrays import Bools, Floats, Ints, expand, groups, run_starts
+from varhound.core.arrays import Bools, Floats, Ints, expand, groups, run_starts
 
 WORD, FLANK = 24, 10  # the motif has a flank on either side
 MOTIFS = np.frombuffer(b"CATG" + b"AGCT", "<u4")

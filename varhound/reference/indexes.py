@@ -16,7 +16,7 @@ from pathlib import Path
 import mappy
 import numpy as np
 
-from varhound.errors import UserError, refuse
+from varhound.core.errors import UserError, refuse
 from varhound.reference.derived import derived
 from varhound.reference.genome import Genome, fai, write_fasta
 from varhound.reference.roles import primary_by_name

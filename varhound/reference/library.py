@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, dropwhile
 from pathlib import Path
 
-from varhound.errors import refuse
-from varhound.files import limits, text
+from varhound.core.errors import refuse
+from varhound.formats import limits, text
 
 GIVE_LIBRARY = "Give consensus sequences as DNA in FASTA or EMBL format."
 ACCESSION = re.compile(r"D[FR]\d{7,}(\.\d+)?")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound.arrays import Bools, Ints
+from varhound.core.arrays import Bools, Ints
 from varhound.reference.derived import derived
 from varhound.reference.homology import BLOCK, Fetch, Rows, find_alternates
 

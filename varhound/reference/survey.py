@@ -13,8 +13,8 @@ from typing import Protocol
 
 import numpy as np
 
-from varhound.arrays import Ints
-from varhound.cache import stamp
+from varhound.core.arrays import Ints
+from varhound.core.cache import stamp
 from varhound.reference.genome import PLAIN, Genome, _contigs
 
 

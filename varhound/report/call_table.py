@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from varhound.arrays import Ints
+from varhound.core.arrays import Ints
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
 

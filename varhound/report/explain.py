@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from varhound import store
+from varhound.core import store
+from varhound.core.run import Run
+from varhound.core.tables import FULL_WEIGHT, SITES, SUPPORT
+from varhound.core.variants import CHANGE_DEPTH
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
 from varhound.report.rivals import Contest
-from varhound.run import Run
-from varhound.tables import FULL_WEIGHT, SITES, SUPPORT
-from varhound.variants import CHANGE_DEPTH
 
 MOST_LINES = 10
 NO_CLUSTERS = "  None were made: this run genotyped the sites of an earlier one."

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from varhound.arrays import groups
-from varhound.cohort import Cohort
+from varhound.core.arrays import groups
+from varhound.core.cohort import Cohort
 from varhound.output.callset import Call, CallSet
 
 MOST_TRACKS = 6

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from varhound.inputs.ploidy import Ploidy
+from varhound.core.run import Run
+from varhound.digest.signatures.artefacts import ARTEFACTS
+from varhound.formats.ploidy import Ploidy
 from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
 from varhound.report import kinship, words
-from varhound.run import Run
-from varhound.signatures.artefacts import ARTEFACTS
 
 OUTLIER_COHORT, OUTLIER_DEVIATIONS, OUTLIER_SHARE = 6, 5, 0.25
 LEAST_CALLS = 20  # fewer give no rate worth a warning

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varhound.arrays import Ints
+from varhound.core.arrays import Ints
 from varhound.output.callset import Call, CallSet
 from varhound.report.picture import Painter
 

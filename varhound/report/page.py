@@ -10,7 +10,9 @@ from typing import Any
 import pandas as pd
 
 from varhound import __version__
-from varhound.atomic import atomic
+from varhound.core.atomic import atomic
+from varhound.core.run import Run
+from varhound.core.variants import TYPES
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
 from varhound.output.libraries import unit_figures
@@ -24,8 +26,6 @@ from varhound.report.picture import Painter
 from varhound.report.plots import plots
 from varhound.report.rendering import render
 from varhound.report.shortlist import Shortlist, shortlists
-from varhound.run import Run
-from varhound.variants import TYPES
 
 NAMED_FAMILIES = 12
 

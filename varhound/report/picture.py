@@ -6,6 +6,7 @@ It is a template filled with a few paths, so a report can afford a picture for e
 from dataclasses import dataclass
 from typing import Any
 
+from varhound.core.run import Run
 from varhound.output.callset import Call, CallSet
 from varhound.report import axis, words
 from varhound.report.families import families, role, witnesses
@@ -13,7 +14,6 @@ from varhound.report.reads import ReadSource
 from varhound.report.rendering import render
 from varhound.report.structure import structure
 from varhound.report.tracks import Drawing, draw
-from varhound.run import Run
 
 LEAST_FLANK, GREATEST_FLANK = 250, 3000
 LONGEST_NAME, NOTE_HEIGHT = 20, 6

@@ -15,17 +15,17 @@ import numpy as np
 import pandas as pd
 import pysam
 
-from varhound import store
-from varhound.arrays import Floats
-from varhound.cohort import Unit
-from varhound.errors import UserError
+from varhound.core import store
+from varhound.core.arrays import Floats
+from varhound.core.cohort import Unit
+from varhound.core.errors import UserError
+from varhound.core.run import Run
+from varhound.core.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
+from varhound.depth.track import first_bins
+from varhound.formats.alignments import Alignments
 from varhound.genotyping.counts import SITE_TAG
-from varhound.inputs.alignments import Alignments
 from varhound.reference.genome import Genome
 from varhound.report.axis import Window
-from varhound.run import Run
-from varhound.scan.depth import first_bins
-from varhound.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
 
 MOST_READS = 20_000  # per window and file, so that a pile-up costs no more than this
 SHOWN_CLIP, SHOWN_GAP = 6, 30

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from varhound import store
-from varhound.arrays import Ints
-from varhound.layout import Layout
-from varhound.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+from varhound.core import store
+from varhound.core.arrays import Ints
+from varhound.core.layout import Layout
+from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
 
 
 @dataclass(frozen=True)

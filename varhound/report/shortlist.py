@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varhound.arrays import Bools
+from varhound.core.arrays import Bools
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
 from varhound.report.families import family_name, relatives

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from varhound.atomic import atomic
-from varhound.cohort import Cohort
-from varhound.errors import refuse
+from varhound.core.atomic import atomic
+from varhound.core.cohort import Cohort
+from varhound.core.errors import refuse
+from varhound.core.run import Run
 from varhound.output.callset import Call, CallSet
 from varhound.output.records import MATE_SUFFIXES
 from varhound.reference.genome import Genome
 from varhound.report.explain import Explainer
 from varhound.report.families import MOST_TRACKS, children_first, witnesses
 from varhound.report.picture import Painter
-from varhound.run import Run
 
 REGION = re.compile(r"(.+):(\d[\d,]*)(?:[-–](\d[\d,]*))?")
 AROUND_POSITION = 600

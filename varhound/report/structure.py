@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from varhound.core.variants import TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.tsv import source_of
-from varhound.variants import TYPES
 
 WIDE, NARROW = 250, 64
 

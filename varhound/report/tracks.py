@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from varhound.arrays import Floats
+from varhound.core.arrays import Floats
 from varhound.report.axis import Window
 from varhound.report.reads import Read, Seen
 

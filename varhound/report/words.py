@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from varhound.core.variants import TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
-from varhound.variants import TYPES
 
 ZYGOSITY = {
     ".": "lacks this chromosome",

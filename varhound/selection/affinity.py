@@ -11,7 +11,7 @@ fragment cannot harm a cluster, and the greedy loop's old ranks stay bounds.
 
 import numpy as np
 
-from varhound.arrays import Ints
+from varhound.core.arrays import Ints
 from varhound.selection.graph import NO_CLUSTER, cell_of
 from varhound.selection.problem import Problem
 

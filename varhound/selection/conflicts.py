@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from varhound.arrays import Bools, Ints
+from varhound.core.arrays import Bools, Ints
 from varhound.selection.problem import Problem
 
 EXEMPT, HAPLOID = 0, 1

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from varhound.arrays import Bools, Ints
+from varhound.core.arrays import Bools, Ints
 from varhound.selection.problem import Problem, Selection
 
 NO_CLUSTER = -1

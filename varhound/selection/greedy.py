@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varhound.arrays import Ints, run_starts
+from varhound.core.arrays import Ints, run_starts
 from varhound.selection.conflicts import ConflictGraph
 from varhound.selection.graph import NO_CLUSTER, supported, with_edges
 from varhound.selection.problem import Problem, Selection

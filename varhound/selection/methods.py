@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varhound.arrays import groups
-from varhound.errors import refuse
+from varhound.core.arrays import groups
+from varhound.core.errors import refuse
 from varhound.selection import TWO_SAMPLE_METHODS, probabilistic, red_black, set_cover
 from varhound.selection.graph import NO_CLUSTER, in_order, one_colour
 from varhound.selection.problem import Problem, Selection

@@ -9,7 +9,7 @@ Each runs it for all clusters, or all fragments, at once. An iteration updates o
 
 import numpy as np
 
-from varhound.arrays import Bools, Floats, Ints, run_starts
+from varhound.core.arrays import Bools, Floats, Ints, run_starts
 from varhound.selection.graph import supported, with_edges, without_losers
 from varhound.selection.greedy import cover
 from varhound.selection.problem import Problem, Selection

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.arrays import Bools, Floats, Ints
+from varhound.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

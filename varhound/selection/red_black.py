@@ -5,7 +5,7 @@ Both methods choose clusters first, and then let a maximum flow give as many of 
 
 import numpy as np
 
-from varhound.arrays import Bools, Ints, run_starts
+from varhound.core.arrays import Bools, Ints, run_starts
 from varhound.selection.graph import NO_CLUSTER, cell_of, supported, with_edges, without_losers
 from varhound.selection.greedy import cover
 from varhound.selection.problem import Problem, Selection

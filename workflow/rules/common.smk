@@ -11,11 +11,12 @@ import shutil
 from dataclasses import asdict
 from functools import cache
 
-from varhound import __version__, tables
-from varhound.cache import stamp
-from varhound.inputs.config import DFAM_HUMAN, settings
-from varhound.inputs.fastq import peek_read_length
-from varhound.settings import (
+from varhound.core import tables
+from varhound import __version__
+from varhound.core.cache import stamp
+from varhound.formats.config import DFAM_HUMAN, settings
+from varhound.formats.fastq import peek_read_length
+from varhound.core.settings import (
     ClusterSettings,
     CountSettings,
     GenotypeSettings,
@@ -25,7 +26,7 @@ from varhound.settings import (
     SelectionSettings,
     SiteSettings,
 )
-from varhound.upgrade import cache_code
+from varhound.core.upgrade import cache_code
 
 UNITS = {unit.id: unit for unit in COHORT.units}
 SAMPLES = {sample.id: sample for sample in COHORT.samples}
@@ -53,7 +54,7 @@ wildcard_constraints:
 
 
 def own(group):
-    """One group of varhound.settings, as the plain values that Snakemake can compare between runs."""
+    """One group of varhound.core.settings, as the plain values that Snakemake can compare between runs."""
     return asdict(settings(group, CONFIG))
 
 
@@ -129,7 +130,7 @@ def aligned_inputs(wildcards):
 def read_length_of(unit):
     """Without pysam, alignments count as long reads. If they are not, their own job makes bowtie's index."""
     try:
-        from varhound.inputs.checks import read_length
+        from varhound.formats.checks import read_length
     except ModuleNotFoundError:
         return peek_read_length(*unit.fastq) if unit.fastq else math.inf
     return read_length(unit)

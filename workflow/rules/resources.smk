@@ -2,7 +2,7 @@
 #
 # Sizes are those of the user's files, which are known before any job has run.
 
-from varhound.inputs.sorting import SORT_MB_PER_THREAD
+from varhound.formats.sorting import SORT_MB_PER_THREAD
 
 GB = 1e9
 SHARD_GB = 0.5

@@ -14,13 +14,13 @@ if (CHECKOUT / "varhound").is_dir():
 
 from varhound.demo.compare import comparison
 from varhound.demo.trio import write_trio
-from varhound.errors import Problem, UserError, raise_all, refuse
-from varhound.inputs.config import examine, read_yaml
-from varhound.inputs.sheet import read_cohort
-from varhound.layout import Layout
-from varhound.locations import PIPELINE
-from varhound.terminal import already_shown, show_error, show_upgrade, show_warnings
-from varhound.upgrade import SCRIPTS, code_notes
+from varhound.core.errors import Problem, UserError, raise_all, refuse
+from varhound.formats.config import examine, read_yaml
+from varhound.formats.sheet import read_cohort
+from varhound.core.layout import Layout
+from varhound.core.locations import PIPELINE
+from varhound.core.terminal import already_shown, show_error, show_upgrade, show_warnings
+from varhound.core.upgrade import SCRIPTS, code_notes
 
 sys.path.append(str(SCRIPTS))
 logger.addFilter(lambda record: not already_shown(str(record.msg)))
@@ -50,7 +50,7 @@ def checked(settings, problems):
     if not workflow.is_main_process:
         return []
     try:
-        from varhound.inputs.checks import check
+        from varhound.formats.checks import check
     except ModuleNotFoundError as error:
         if not IN_CONDA:
             remedy = "Run `pip install .` in the checkout, or add `--sdm conda`."

@@ -1,0 +1,1 @@
+"""From a selected cluster to a variant: exact breakpoints, and what was inserted."""

@@ -1,0 +1,169 @@
+"""Spell out a doubtful site by assembling one carrier's reads around it.
+
+A clip that enters a tandem repeat fits many places badly, so its cluster may have the wrong type and length,
+or stand for a small indel. The reads that differ from the reference assemble into the true allele. Where
+both ends of that contig rejoin the reference, their distance tells what was gained or lost.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import accumulate
+
+import pysam
+
+from varhound.align.local import Fit, fits
+from varhound.align.scores import MISMATCH_COST
+from varhound.alleles.edges import places
+from varhound.alleles.junction import beyond, is_tandem
+from varhound.alleles.overlaps import SHORTEST_OVERLAP, assemble
+from varhound.alleles.site import Site
+from varhound.core.dna import mismatches, reverse_complement
+from varhound.core.settings import SiteSettings
+from varhound.digest.scan.windows import Window
+from varhound.reference.genome import Genome
+
+REACH = 700  # reads are taken from this far around the site
+WINDOW = 2500  # and the contig's ends are sought this far around
+END = 200  # the part of the contig that places each end
+ANCHOR, ANCHOR_LEAD, LOOSE = 40, 4, 12
+MOST_READS = 300
+GOOD_RUN = 30  # good bases after which a read's bad end is over
+SHORT_COPY = 500
+SEEDS = 2
+UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
+
+
+def is_doubtful(site: Site) -> bool:
+    if site.type == "MEI":
+        return not site.poly_a and (site.tandem or not site.coherent or not site.two_sided)
+    if site.type == "INS":
+        bridged = site.length_low == site.length_high > 0 and site.left_sequence and site.right_sequence
+        return site.precise and not bridged
+    if site.type == "COPY":
+        return site.length < SHORT_COPY or not site.coherent
+    return (
+        site.type in ("DEL", "DUP")
+        and site.length < REACH
+        and (not site.coherent or site.tandem or len(site.left_sequence) >= UNTEMPLATED)
+    )
+
+
+def window(site: Site, genome: Genome) -> Window:
+    return genome.names[site.contig], site.start - REACH, site.end + REACH
+
+
+def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, settings: SiteSettings) -> Site:
+    """The site as the reads spell it, or as it was if they do not."""
+    min_quality = settings.min_base_quality
+    origin = site.start - WINDOW
+    reference = genome.fetch(site.contig, origin, site.end + WINDOW)
+    odd = [read for read in reads if _differs(read, reference, origin)]
+    if len(odd) > MOST_READS:
+        return site
+    sequences = sorted(_good_part(read, min_quality) for read in odd if not read.is_unmapped)
+    for read in sorted((read for read in odd if read.is_unmapped), key=lambda read: read.query_sequence or ""):
+        bases = _good_part(read, min_quality)
+        sequences.append(bases if read.is_reverse != read.mate_is_reverse else reverse_complement(bases))
+    for seed in _seeds(odd, site, min_quality):
+        contig = assemble(seed, sequences)
+        found = _read_off(contig, reference, origin, site, genome)
+        if found and (found.size >= settings.min_length or _holds_junctions(contig, site, genome)):
+            return found
+    if site.type in ("DEL", "DUP") and len(site.left_sequence) >= SHORTEST_OVERLAP:  # it rests on one clip's far end
+        return replace(site, coherent=False)
+    return site
+
+
+def _holds_junctions(contig: str, site: Site, genome: Genome) -> bool:
+    """Whether the contig leaves the reference as the site's own reads do.
+
+    Only then may it show the site to be a small indel. Else it is the other haplotype, or some variant nearby.
+    """
+    for edge in (edge for place in places(site) for edge in place if edge.inserted):
+        near = edge.near
+        before = reverse_complement(beyond(genome, near.contig, near.position, -near.side, ANCHOR // 2))
+        junction = before + edge.inserted[: ANCHOR // 2]
+        if not fits(junction if near.side > 0 else reverse_complement(junction), contig, len(junction) - LOOSE):
+            return False
+    return True
+
+
+def _differs(read: pysam.AlignedSegment, reference: str, origin: int) -> bool:
+    bases, start = read.query_sequence or "", read.reference_start - origin
+    return read.reference_length != len(bases) or mismatches(bases, reference[start : start + len(bases)]) > 1
+
+
+def _good_part(read: pysam.AlignedSegment, min_quality: int) -> str:
+    """The read up to where its quality fails."""
+    bases, qualities = read.query_sequence or "", read.query_qualities
+    if qualities is None or min(qualities, default=0) >= min_quality:
+        return bases
+    balance = worst = cut = 0
+    for count, quality in enumerate(qualities if read.is_reverse else reversed(qualities), 1):
+        balance += 1 if quality >= min_quality else -3
+        if balance < worst:
+            worst, cut = balance, count
+        elif balance - worst > GOOD_RUN:
+            break
+    return bases[cut:] if read.is_reverse else bases[: len(bases) - cut]
+
+
+def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> list[str]:
+    """For the commonest breakends near the site, the read that straddles each most evenly."""
+    clipped = []
+    for read in (read for read in reads if not read.is_unmapped):
+        ends = (
+            (read.reference_start, read.query_alignment_start),
+            (read.reference_end or 0, read.query_length - read.query_alignment_end),
+        )
+        for position, clip in ends:
+            if clip and min(abs(position - site.start), abs(position - site.end)) <= END:
+                bases = _good_part(read, min_quality)
+                clipped.append((position, min(clip, len(bases) - clip), bases))
+    piles = Counter(sorted(position for position, _, _ in clipped))
+    seeds = (max(own for own in clipped if own[0] == position)[2] for position, _ in piles.most_common(SEEDS))
+    return [seed for seed in seeds if len(seed) > SHORTEST_OVERLAP]
+
+
+def _anchor(contig: str, reference: str) -> Fit | None:
+    """Where the contig starts, if one place is clearly best, and how far it follows the reference from there."""
+    found = [fit for fit in fits(contig[:END], reference, ANCHOR, WINDOW) if fit.query_start <= LOOSE]
+    if not found or found[0].edits > 1 + found[0].size // 50:
+        return None
+    best, *others = found
+    if others and best.score - others[0].score < ANCHOR_LEAD:
+        return None
+    pairs = zip(contig[best.query_end :], reference[best.start + best.size :], strict=False)
+    scores = list(accumulate((1 if own == other else 1 - MISMATCH_COST for own, other in pairs), initial=0))
+    return best._replace(query_end=best.query_end + scores.index(max(scores)))
+
+
+def _read_off(contig: str, reference: str, origin: int, site: Site, genome: Genome) -> Site | None:
+    left = _anchor(contig, reference)
+    right = _anchor(reverse_complement(contig), reverse_complement(reference))
+    if not left or not right:
+        return None
+    # Along each end's diagonal, the contig leaves the reference at `x` and rejoins it at `y`.
+    first, x = left.query_end, origin + left.start + left.size
+    last, y = len(contig) - right.query_end, origin + len(reference) - right.start - right.size
+    overlap = max(first - last, 0)  # both ends claim these bases
+    first, x = first - overlap, x - overlap
+    inserted, gained = contig[first:last], (last - first) - (y - x)
+    start, end = (min(x, y),) * 2 if gained > 0 and inserted else sorted((x, y))
+    first_base, last_base = origin + left.start, origin + len(reference) - right.start
+    at_the_site = first_base <= site.end_high and site.start_low <= last_base
+    if not at_the_site or not site.start - REACH <= start <= site.end + REACH:
+        return None
+    kind = "DEL" if gained <= 0 else "INS" if inserted else "DUP"
+    length = max(abs(gained), 1)
+    if kind == site.type == "INS" and site.two_sided and not site.tandem:  # its junctions were right all along
+        return replace(site, length=length, length_low=length, length_high=length)
+    found = Site(kind, site.contig, start, end, length=length, length_low=length, length_high=length, precise=True)
+    found.start_low, found.start_high, found.end_low, found.end_high = start, start, end, end
+    found.left_sequence, found.homology = inserted, reference[start - origin : start - origin + overlap]
+    if kind == "INS":
+        found.tsd, found.lost, found.right_sequence = reference[start - origin : x - origin], y - start, inserted
+    around = reference[max(start - origin - END, 0) : end - origin + END]
+    tandem = site.tandem or (bool(fits(inserted, around, ANCHOR - LOOSE)) if kind == "INS" else overlap >= LOOSE)
+    tandem = tandem or (kind != "INS" and is_tandem(genome, site.contig, start, end))
+    return replace(found, tandem=tandem, candidate=site.candidate, conflict=site.conflict, ambiguous=site.ambiguous)

@@ -1,0 +1,135 @@
+"""Annotate an element insertion: its strand, the part of the consensus that went in, and its tail.
+
+Seen from the flank, a poly-A tail always reads as a run of T, and marks the 3' junction. Without a tail,
+as for LTR and DNA elements, the 3' junction is the one whose reads run back from the element's end.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from varhound.alleles.insertion import Flank, flanks, insertion
+from varhound.alleles.rows import Context, Rows
+from varhound.alleles.site import Site
+from varhound.digest.signatures import ELEMENT
+
+SHORTEST_TAIL = 7
+TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
+TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
+CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
+MOST_READS = 30
+CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where a junction enters the consensus, and which way the reads run from there: +1 is 5' to 3'."""
+
+    position: int
+    direction: int
+    before: int  # bases between the junction and the consensus
+    exact: bool
+
+
+def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
+    left, right = flanks(rows, context)
+    site, chrn = insertion("MEI", rows, left, right, context), context.elements.chrn
+    reads = sorted(set(rows.sequence[rows.kind == ELEMENT]), key=lambda bases: bases[20:])[:MOST_READS]
+    row = context.subfamilies.best(candidate.family, [*reads, left.sequence, right.sequence])
+    site.family, site.subfamily, whole = candidate.family, chrn.names[row], len(chrn.sequences[row])
+
+    tails = [tail_length(flank.sequence) for flank in (left, right)]
+    entries = [_entry(flank, site.family, site.start, context) for flank in (left, right)]
+    if left.sequence and right.sequence and not any(tails) and not any(entry and entry.exact for entry in entries):
+        return replace(site, type="INS", family="", subfamily="")  # the mates' hits came from elements nearby
+    site.strand = _strand(tails, entries)
+    (five, three), (head, tail) = entries[:: site.strand], tails[:: site.strand]
+    site.poly_a = tail
+    site.inverted = bool(five and five.direction < 0 and (tail or three))
+    unexplained = any(flank.sequence and not entry for flank, entry in zip((left, right), entries, strict=True))
+    site.coherent = _is_coherent(five, three, head, tail) and bool(tail or not (site.tandem or unexplained))
+    site.coherent |= max(len(left.sequence), len(right.sequence)) < TELLING_CLIP
+
+    both_read = bool(left.sequence and right.sequence)
+    from_its_start = five and five.exact and five.position <= CONSENSUS_END
+    if both_read and tail and five and five.exact:
+        site.two_sided = True  # a tail that faces the element's junction is no stray, however few reads show it
+    elif not (tail or both_read or from_its_start):
+        site.two_sided &= len(set(rows.serial)) * context.split_share < CLIPS_EXPECTED
+
+    site.element_end = (
+        min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole
+    )
+    seen = rows.other_position[rows.kind == ELEMENT]
+    start = five.position if five and not site.inverted else int(seen.min()) if len(seen) else 0
+    if start + context.settings.min_length > site.element_end:  # the junctions say nothing of the length
+        start, site.element_end = 0, whole
+    site.element_start = max(start, 0)
+    inner = site.element_start > CONSENSUS_END and site.element_end < whole - CONSENSUS_END
+    site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
+    _estimate_length(site, five, three)
+    return site
+
+
+def tail_length(outward: str) -> int:
+    """The run of T with which a junction's sequence starts, allowing for a few other bases."""
+    score = best = length = 0
+    for index, base in enumerate(outward.upper()):
+        score = max(score + (1 if base == "T" else -3), 0 if index < TAIL_OFFSET else -9)
+        if score > best:
+            best, length = score, index + 1
+        elif score < best - 8 or score < 0:
+            break
+    return length if best >= SHORTEST_TAIL else 0
+
+
+def _entry(flank: Flank, family: str, site: int, context: Context) -> Entry | None:
+    families = context.elements.chrn.families
+    if hits := [hit for hit in context.elements.of_one(flank.sequence) if families[hit.contig] == family]:
+        # An LTR lies at both ends of its element, and a junction enters the outer one.
+        alike = [hit for hit in hits if hit.score >= hits[0].score - context.settings.score_margin]
+        entries = [Entry(h.end if h.reverse else h.start, -1 if h.reverse else 1, h.query_start, True) for h in alike]
+        outer = min(
+            entries, key=lambda entry: (entry.direction != entries[0].direction, entry.direction * entry.position)
+        )
+        return outer if abs(outer.position - entries[0].position) > 10 * CONSENSUS_END else entries[0]
+    mates = flank.rows[(flank.rows.kind == ELEMENT) & ~flank.rows.split]
+    if not len(mates):
+        return None
+    # Mates that lie nearest the junction decide, since those further in may be past an inversion.
+    room = mates.mean_gap - flank.side * ((flank.position or site) - mates.position)
+    direction = -1 if (mates.other_side / np.maximum(room, 50)).sum() > 0 else 1
+    along = -mates.other_side == direction
+    reached = direction * mates.other_position[along]
+    return Entry(direction * int(min(reached.min(), np.median(reached - room[along]))), direction, 0, False)
+
+
+def _strand(tails: list[int], entries: list[Entry | None]) -> int:
+    """+1 if the right junction is the 3' one."""
+    left, right = entries
+    if left and right and left.direction != right.direction:
+        return left.direction
+    if tails[0] != tails[1]:
+        return 1 if tails[1] > tails[0] else -1
+    if left and right:
+        return 1 if right.position > left.position else -1
+    return left.direction if left else -right.direction if right else 1
+
+
+def _is_coherent(five: Entry | None, three: Entry | None, head: int, tail: int) -> bool:
+    """An element junction faces a tail, or the junctions enter the two ends of one piece."""
+    if five is None:
+        return bool(tail and three and not head)
+    if tail:
+        return not head or five.exact or tail >= 2 * head
+    return three is None or (three.direction < 0 and five.position + CONSENSUS_END < three.position)
+
+
+def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> None:
+    ends = (five.before if five and five.exact else 0) + max(site.poly_a, three.before if three and three.exact else 0)
+    length = len(site.tsd) + site.element_end - site.element_start + ends
+    if site.length_low == site.length_high >= length / 2:  # reads crossed it all; a far shorter length is a tail's
+        return
+    site.length = site.length_low = site.length_high = length
+    if site.inverted or not five:  # the far end of the 5' part is out of sight
+        site.length_high += site.element_start

@@ -1,0 +1,89 @@
+"""The two breakends of one junction: exact where reads are split across it, else the middle of what pairs allow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from varhound.alleles.rows import Rows, commonest
+from varhound.core.dna import mismatches, reverse_complement, shared_prefix
+from varhound.reference.genome import Genome
+
+LONGEST_HOMOLOGY = 1000
+TANDEM_FLANK, TANDEM_DIVERGENCE = 30, 0.25
+
+
+@dataclass(frozen=True)
+class End:
+    contig: int
+    position: int
+    side: int
+    low: int
+    high: int
+
+
+@dataclass(frozen=True)
+class Junction:
+    first: End
+    other: End
+    precise: bool
+    inserted: str = ""  # read away from `first`
+    spread: int = 0  # how far the distance between the ends may be off
+
+
+def beyond(genome: Genome, contig: int, position: int, side: int, size: int) -> str:
+    """The reference past a breakend, read away from its reads."""
+    if side > 0:
+        return genome.fetch(contig, position, position + size)
+    return reverse_complement(genome.fetch(contig, position - size, position))
+
+
+def locate(rows: Rows, genome: Genome, slack: int) -> Junction:
+    """`rows` are junction signatures of one orientation. The result has `first` as far back as homology allows."""
+    side, other_side = int(rows.side[0]), int(rows.other_side[0])
+    contig, other_contig = int(rows.contig[0]), int(rows.other_contig[0])
+    first, second = side * rows.position.astype(np.int64), other_side * rows.other_position.astype(np.int64)
+    if rows.split.any():
+        split = rows[rows.split]
+        u, v, inserted = _exact(first[rows.split], second[rows.split], split)
+        if not inserted:
+            behind = beyond(genome, contig, side * u, -side, LONGEST_HOMOLOGY)
+            back = shared_prefix(behind, beyond(genome, other_contig, other_side * v, other_side, LONGEST_HOMOLOGY))
+            u, v = u - back, v + back
+        ends = (End(c, s * w, s, s * w, s * w) for c, s, w in ((contig, side, u), (other_contig, other_side, v)))
+        return Junction(next(ends), next(ends), True, inserted)
+
+    # Each breakend lies at or past its innermost read. The pairs' mean span tells how much room is left to share.
+    u, v = int(first.max()), int(second.max())
+    top, bottom = int((first + second + rows.max_gap).min()), int((first + second + rows.min_gap).max())
+    total = int(np.clip(np.mean(first + second + rows.mean_gap), min(bottom, top), top))
+    room, share = max(top - u - v, 0), (total - u - v) // 2
+    sides = ((contig, side, u), (other_contig, other_side, v))
+    ends = (End(c, s * (w + share), s, *sorted((s * (w + min(share, -slack)), s * (w + room)))) for c, s, w in sides)
+    return Junction(next(ends), next(ends), False, spread=max(top - total, total - max(bottom, u + v - 2 * slack), 0))
+
+
+def _exact(first: np.ndarray, second: np.ndarray, rows: Rows) -> tuple[int, int, str]:
+    """The commonest distance between the ends, and then its commonest spelling."""
+    between = np.array([len(bases) for bases in rows.sequence])
+    totals = first + second + between
+    alike = totals == commonest(totals.tolist(), rows.weight)
+    spellings = zip(
+        between[alike].tolist(), first[alike].tolist(), second[alike].tolist(), rows.sequence[alike], strict=True
+    )
+    _, u, v, inserted = commonest(spellings, rows.weight[alike].astype(int) * np.where(between[alike], 1, 3))
+    return u, v, inserted.upper()
+
+
+def homology(genome: Genome, junction: Junction) -> str:
+    """The bases by which `first` can move on, with the same donor sequence."""
+    if not junction.precise or junction.inserted:
+        return ""
+    first, other = junction.first, junction.other
+    ahead = beyond(genome, first.contig, first.position, first.side, LONGEST_HOMOLOGY)
+    return ahead[: shared_prefix(ahead, beyond(genome, other.contig, other.position, -other.side, LONGEST_HOMOLOGY))]
+
+
+def is_tandem(genome: Genome, contig: int, start: int, end: int) -> bool:
+    """Whether the two ends of a segment look alike, on either side, as they do in a tandem repeat."""
+    flanks = ((beyond(genome, contig, at, side, TANDEM_FLANK) for at in (start, end)) for side in (1, -1))
+    return any(mismatches(*pair) <= TANDEM_DIVERGENCE * TANDEM_FLANK for pair in flanks)

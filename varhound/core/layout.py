@@ -1,0 +1,103 @@
+"""The name of every file under the output folder, for the rules that write them and the code that reads them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Ids are those of the cohort's units and samples, or a Snakemake wildcard in their place."""
+
+    outdir: Path
+
+    @property
+    def vcf(self) -> Path:
+        return self.outdir / "calls.vcf.gz"
+
+    @property
+    def calls_tsv(self) -> Path:
+        return self.outdir / "calls.tsv"
+
+    @property
+    def de_novo_tsv(self) -> Path:
+        return self.outdir / "de_novo.tsv"
+
+    @property
+    def variationhunter(self) -> Path:
+        return self.outdir / "variationhunter.sv"
+
+    @property
+    def report(self) -> Path:
+        return self.outdir / "report.html"
+
+    @property
+    def evidence_bam(self) -> Path:
+        return self.outdir / "evidence.bam"
+
+    @property
+    def multiqc(self) -> Path:
+        return self.outdir / "varhound_mqc.tsv"
+
+    @property
+    def pileups(self) -> Path:
+        """The regions whose odd reads were thinned."""
+        return self.outdir / "pileups.bed"
+
+    @property
+    def run(self) -> Path:
+        """The record of the run: see varhound.core.run."""
+        return self.outdir / "run.json"
+
+    @property
+    def work(self) -> Path:
+        return self.outdir / "work"
+
+    @property
+    def cache(self) -> Path:
+        """Where indexes go when the config names no `cache`."""
+        return self.work / "cache"
+
+    @property
+    def warnings(self) -> Path:
+        return self.work / "warnings.json"
+
+    def code(self, rule: str) -> Path:
+        """The fingerprint of the code that the rule's outputs are to come from: see varhound.core.upgrade."""
+        return self.work / "code" / rule
+
+    def reference(self, name: str) -> Path:
+        """This run's link to a file in the cache, or its note that an index is there."""
+        return self.work / "reference" / name
+
+    def divet(self, unit: str) -> Path:
+        return self.outdir / "divet" / f"{unit}.vh"
+
+    def unit_folder(self, unit: str) -> Path:
+        return self.work / "units" / unit
+
+    def unit(self, unit: str, table: str) -> Path:
+        """Kept: libraries, depth, signatures, pieces, placements and counts. The others are temporary."""
+        return self.unit_folder(unit) / f"{table}.npz"
+
+    def shard(self, unit: str, table: str, shard: int | str, shards: int | str) -> Path:
+        return self.unit(unit, f"{table}.{shard}-of-{shards}")
+
+    def supporting_reads(self, unit: str) -> Path:
+        return self.unit_folder(unit) / "supporting.bam"
+
+    def alignments(self, unit: str) -> Path:
+        """The JSON that says where a unit's sorted, indexed alignments are."""
+        return self.unit_folder(unit) / "alignments.json"
+
+    def loci(self, sample: str) -> Path:
+        return self.work / "loci" / f"{sample}.npz"
+
+    def cohort_table(self, table: str) -> Path:
+        """One of evidence, candidates, members, assigned, sites, support, calls and genotypes."""
+        return self.work / "cohort" / f"{table}.npz"
+
+    def log(self, rule: str, job: str = "all") -> Path:
+        return self.outdir / "logs" / rule / f"{job}.log"
+
+    def benchmark(self, rule: str, job: str = "all") -> Path:
+        return self.outdir / "benchmarks" / rule / f"{job}.tsv"

@@ -1,0 +1,1 @@
+"""Read depth along the genome."""

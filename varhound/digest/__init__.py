@@ -1,0 +1,1 @@
+"""All that is done with one sample's reads: the scan, the three mapping stages, and the signatures."""

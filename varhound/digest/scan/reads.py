@@ -1,0 +1,45 @@
+"""Views of the READS table that the later stages share."""
+
+import numpy as np
+import pandas as pd
+
+from varhound.align.scores import MISMATCH_COST
+from varhound.core.arrays import Bools, Ints
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import MappingSettings
+
+
+def pairs(reads: pd.DataFrame) -> tuple[Ints, Ints]:
+    """The rows of mate 1 and mate 2 of each discordant pair. Mates are neighbours, since READS is sorted."""
+    fragment, discordant = reads.fragment.to_numpy(), reads.discordant.to_numpy()
+    first = np.flatnonzero((fragment[:-1] == fragment[1:]) & discordant[:-1] & discordant[1:])
+    return first, first + 1
+
+
+def lengths(reads: pd.DataFrame) -> Ints:
+    return np.fromiter(map(len, reads.sequence), np.int64, len(reads))
+
+
+def is_unique(reads: pd.DataFrame, settings: MappingSettings) -> Bools:
+    """The aligner's word is not taken for a short read, since it placed that by its mate."""
+    return (reads.mapq.to_numpy() >= settings.unique_mapq) & (lengths(reads) >= settings.short_read)
+
+
+def body_lengths(reads: pd.DataFrame) -> Ints:
+    return lengths(reads) - reads.left_clip.to_numpy(np.int64) - reads.right_clip.to_numpy(np.int64)
+
+
+def scores(reads: pd.DataFrame) -> Ints:
+    """The score of the aligner's own placement; 0 for an unmapped read."""
+    return np.where(reads.contig >= 0, body_lengths(reads) - MISMATCH_COST * reads.edits.to_numpy(np.int64), 0)
+
+
+def bodies(reads: pd.DataFrame) -> list[str]:
+    """The aligned part of each read, or all of an unmapped one, in the direction in which it was sequenced."""
+    found = []
+    for bases, left, right, reverse in zip(
+        reads.sequence, reads.left_clip, reads.right_clip, reads.reverse, strict=True
+    ):
+        body = bases[left : len(bases) - right]
+        found.append(reverse_complement(body) if reverse else body)
+    return found

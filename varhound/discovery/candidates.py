@@ -1,0 +1,128 @@
+"""From all samples' signatures to the candidates that selection chooses among."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.core import store
+from varhound.core.arrays import Ints
+from varhound.core.cohort import Cohort
+from varhound.core.intervals import Boxes, meeting
+from varhound.core.settings import ClusterSettings
+from varhound.core.tables import CANDIDATES, EVIDENCE, LOCI, MEMBERS
+from varhound.digest.signatures import ELEMENT
+from varhound.digest.signatures.weights import HALF
+from varhound.discovery.clusters import Breakend, Cluster, clusters
+from varhound.discovery.loci import cohort_loci, read_signatures
+from varhound.discovery.ranges import CONTIG_BITS, boxes
+from varhound.discovery.types import INVERSION_GAP, RULES, Candidate, Clusters, Facing
+from varhound.reference.chrn import ChrN
+
+PAIRED_PER_LOCUS = 2  # a locus's other junction clusters differ from its largest by a few outliers
+ELEMENT_STRETCH = 3  # a copy may be this much longer than its consensus, as an SVA with its tandem repeat is
+log = logging.getLogger(__name__)
+
+
+def cluster(
+    cohort: Cohort,
+    loci: list[Path],
+    signatures: list[Path],
+    chrn: ChrN,
+    out_evidence: Path,
+    out_candidates: Path,
+    out_members: Path,
+    settings: ClusterSettings,
+) -> None:
+    """`loci` has one path per sample, and `signatures` one per unit."""
+    evidence = _evidence(cohort, loci, signatures, settings)
+    log.info("clustering %d signatures", len(evidence))
+    samples = [store.notes(LOCI, path) for path in loci]
+    found = candidates(
+        evidence,
+        np.array([sample["support"] for sample in samples]),
+        chrn.families,
+        [len(bases) for bases in chrn.sequences],
+        settings,
+    )
+    serial = evidence.serial.to_numpy()
+    rows = [
+        (c.type, c.family, *_place(c.first), *_place(c.other), c.first.side, c.other.side, len(set(serial[c.members])))
+        for c in found
+    ]
+    members = {
+        "candidate": np.repeat(np.arange(len(found), dtype=np.int32), [len(c.members) for c in found]),
+        "evidence": np.concatenate([np.zeros(0, np.int32), *(c.members for c in found)], dtype=np.int32),
+    }
+    store.write(EVIDENCE, evidence, out_evidence, samples=samples)
+    store.write(CANDIDATES, store.from_rows(CANDIDATES, rows), out_candidates)
+    store.write(MEMBERS, pd.DataFrame(members), out_members)
+
+
+def candidates(
+    evidence: pd.DataFrame, needed: Ints, families: list[str], lengths: list[int], settings: ClusterSettings
+) -> list[Candidate]:
+    """Every type's candidates, in order of position. `families` and `lengths` are those of each consensus."""
+    names, numbers = np.unique(np.array(families, str), return_inverse=True)
+    family = np.append(numbers, -1)[np.where(evidence.kind == ELEMENT, evidence.other_contig, -1)]
+    every = list(clusters(evidence, needed, settings))
+    sites, junctions = [c for c in every if not c.other], [c for c in every if c.other]
+    facing = list(_facing(junctions, evidence, settings))
+    serial, reach = evidence.serial.to_numpy(), np.full(len(evidence), -1)
+    entries = np.stack([evidence.side, -evidence.other_side, evidence.other_position], axis=1)
+    hit, young = family >= 0, np.zeros(len(evidence), bool)
+    young[serial[hit & (evidence.weight.to_numpy() > HALF)]] = True
+    np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
+    found = Clusters(sites, junctions, facing, family, names.tolist(), entries, serial, reach, young, settings)
+    listed = [candidate for rule in RULES for candidate in rule(found)]
+    return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
+
+
+def _evidence(cohort: Cohort, loci: list[Path], signatures: list[Path], settings: ClusterSettings) -> pd.DataFrame:
+    index, parts, fragments = cohort_loci(loci), [], 0
+    for unit, path in enumerate(signatures):
+        rows = read_signatures(path, settings.evidence)
+        rows = rows[index.covers(boxes(rows, settings.slack, settings.max_tsd))]
+        distinct, serial = np.unique(rows.fragment, return_inverse=True)
+        parts.append(
+            store.build(EVIDENCE, rows.assign(serial=serial + fragments, unit=unit, sample=cohort.unit_samples[unit]))
+        )
+        fragments += len(distinct)
+    return store.concat(EVIDENCE, parts)
+
+
+def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterSettings) -> Iterator[Facing]:
+    """Pairs of junctions that face each other at one end, and lead to opposite sides of one contig."""
+    by_locus = defaultdict(list)
+    for junction in junctions:
+        by_locus[junction.locus].append(junction)
+    largest = [c for own in by_locus.values() for c in sorted(own, key=lambda c: -len(c.members))[:PAIRED_PER_LOCUS]]
+    views = [view for c in largest if c.other for view in ((c.first, c.other, c), (c.other, c.first, c))]
+    left, right = ([view for view in views if view[0].side == side] for side in (1, -1))
+    reach, serial = max(settings.longest_copy, INVERSION_GAP), evidence.serial.to_numpy()
+    found = meeting(_view_boxes(left, INVERSION_GAP, reach), _view_boxes(right, 0, 0))
+    for (near, far, first), (other_near, other_far, second) in (
+        (left[i], right[j]) for i, j in zip(*found, strict=True)
+    ):
+        if first.locus != second.locus:
+            own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
+            balance = min(len(own - others), len(others - own)) / max(len(own), len(others))
+            yield Facing(near, far, other_near, other_far, (first.members, second.members), balance)
+
+
+def _view_boxes(views: list[tuple[Breakend, Breakend, Cluster]], near_reach: int, far_reach: int) -> Boxes:
+    rows = [
+        (
+            (near.contig << CONTIG_BITS | far.contig) << 1 | (near.side == far.side),
+            *(near.low - near_reach, near.high + near_reach, far.low - far_reach, far.high + far_reach),
+        )
+        for near, far, _ in views
+    ]
+    return Boxes(*np.array(rows, np.int64).reshape(-1, 5).T)
+
+
+def _place(breakend: Breakend) -> tuple[int, int, int]:
+    return breakend.contig, breakend.low, breakend.high

@@ -1,0 +1,140 @@
+"""Put the candidates to selection: their weights, costs and conflicts, and each sample's ploidy."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.core import store
+from varhound.core.arrays import Bools, Ints, run_starts
+from varhound.core.cohort import Cohort
+from varhound.core.intervals import LANE
+from varhound.core.settings import SelectionSettings
+from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+from varhound.core.variants import TYPES
+from varhound.depth.track import DepthTrack
+from varhound.digest.signatures.weights import HALF
+from varhound.discovery.sweep import overlapping_pairs
+from varhound.formats.ploidy import Ploidy
+from varhound.reference.genome import Genome
+from varhound.selection.methods import METHODS, select
+from varhound.selection.problem import Problem
+
+PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
+DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
+CONFIRMED_LENGTH, CONFIRMED_RATIO = 1000, 0.7
+TRUSTED_LENGTH = 500_000  # a longer deletion that only pairs vouch for is mostly two copies of a repeat
+ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled another way
+
+
+def choose(
+    cohort: Cohort,
+    evidence: Path,
+    candidates: Path,
+    members: Path,
+    depths: list[Path | None],
+    genome: Path,
+    ploidy: Ploidy,
+    out: Path,
+    settings: SelectionSettings,
+) -> None:
+    rows = store.read(EVIDENCE, evidence, ["serial", "sample", "unit", "weight"])
+    found, edges = store.read(CANDIDATES, candidates), store.read(MEMBERS, members)
+    fragment, cluster, weight = _best_edges(rows, edges)
+    colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
+    colour[rows.serial] = rows["sample"]
+
+    if settings.evidence == "all":
+        units = rows.unit.to_numpy()[edges.evidence]
+        spans = _depth_confirms(found, edges.candidate.to_numpy(), units, depths, Genome(genome))
+    else:
+        spans = taken_on_trust(found, settings.max_length)
+    haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
+    haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
+    cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
+    length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
+    needed = np.array([_min_support(sample, settings) for sample in store.notes(EVIDENCE, evidence)["samples"]])
+
+    problem = Problem(fragment, cluster, weight, colour, cost, length, conflicts(found, spans), haplotypes, needed)
+    chosen = select(problem, settings.method)
+    assigned = pd.DataFrame(
+        {"serial": np.arange(len(colour)), "candidate": chosen.cluster, "conflict": chosen.conflict}
+    )
+    assigned = assigned[assigned.candidate >= 0]
+    store.write(
+        ASSIGNED, assigned.assign(ambiguous=assigned.candidate.isin(_tied(found, problem, chosen.cluster))), out
+    )
+
+
+def _tied(found: pd.DataFrame, problem: Problem, owner: Ints) -> Ints:
+    """The selected candidates that won over a paralogous one by less than one mismatch in one read."""
+    own, place = owner[problem.fragment], found.contig.to_numpy(np.int64) * LANE + found.low.to_numpy()
+    kind = pd.factorize(found.type)[0]
+    totals = np.bincount(own[own == problem.cluster], problem.weight[own == problem.cluster], len(found))
+    rival = (
+        (own >= 0) & (kind[own] == kind[problem.cluster]) & (np.abs(place[own] - place[problem.cluster]) > ELSEWHERE)
+    )
+    pairs, inverse = np.unique(own[rival] * len(found) + problem.cluster[rival], return_inverse=True)
+    winner = pairs // max(len(found), 1)
+    return np.asarray(winner[np.bincount(inverse, problem.weight[rival]) > totals[winner] - HALF])
+
+
+def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
+    """Pairs of candidates whose zones meet (2010, supplement).
+
+    A zone is each breakpoint's range, or, where `spans` says so, everything between the two.
+    """
+    contig, low, high, other_contig, other_low, other_high = (
+        candidates[name].to_numpy(np.int64)
+        for name in ("contig", "low", "high", "other_contig", "other_low", "other_high")
+    )
+    second = np.flatnonzero(~spans & ((low != other_low) | (contig != other_contig)))
+    owner = np.concatenate([np.arange(len(candidates)), second])
+    lane = np.append(contig, other_contig[second]) * LANE
+    starts = lane + np.append(low, other_low[second])
+    ends = lane + np.append(np.where(spans, other_high, high), other_high[second])
+    one, other = (owner[zone] for zone in overlapping_pairs(starts, ends))
+    codes = np.minimum(one, other) * len(candidates) + np.maximum(one, other)
+    codes = np.unique(codes[one != other])
+    return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
+
+
+def _min_support(sample: dict[str, float], settings: SelectionSettings) -> int:
+    """The method's published threshold, scaled to the sample's coverage where that is known."""
+    coverage = min(sample["coverage"] or PAPERS_COVERAGE, DEEPEST)
+    scaled = round(METHODS[settings.method].support * coverage / PAPERS_COVERAGE)
+    return settings.min_support or max(int(sample["support"]), scaled)
+
+
+def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
+    """A fragment counts once in a cluster, at its best placement there."""
+    serials = len(rows) + 1
+    code = edges.candidate.to_numpy(np.int64) * serials + rows.serial.to_numpy()[edges.evidence]
+    code <<= 7
+    code |= 127 - rows.weight.to_numpy()[edges.evidence]
+    code.sort()
+    code = code[run_starts(code >> 7)]
+    cluster, fragment = np.divmod(code >> 7, serials)
+    return fragment, cluster, 127 - (code & 127)
+
+
+def taken_on_trust(found: pd.DataFrame, max_length: int | None) -> Bools:
+    """The deletions that may erase calls beneath where depth is not asked. Each conflicts with all that it spans."""
+    short = found.other_low - found.high <= (max_length or TRUSTED_LENGTH)
+    return np.asarray((found.type == "DEL") & short)
+
+
+def _depth_confirms(
+    found: pd.DataFrame, candidate: Ints, unit: Ints, depths: list[Path | None], genome: Genome
+) -> Bools:
+    """The long deletions that depth bears out, in a unit that supports them. Only those may erase calls beneath."""
+    long = ((found.type == "DEL") & (found.other_low - found.high >= CONFIRMED_LENGTH)).to_numpy()
+    candidate, unit = candidate[long[candidate]], unit[long[candidate]]
+    confirmed = np.zeros(len(found), bool)
+    for number, path in enumerate(depths):
+        own = np.unique(candidate[unit == number])
+        if path and len(own):
+            places = (found[name].to_numpy(np.int64)[own] for name in ("contig", "high", "other_low"))
+            inside, around = DepthTrack(path, genome).within_and_around(*places)
+            confirmed[own] |= inside < CONFIRMED_RATIO * around
+    return confirmed

@@ -1,0 +1,89 @@
+"""The maximal valid clusters of each locus, of junctions and of insertion sites."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from varhound.core.arrays import Ints, groups
+from varhound.core.intervals import components
+from varhound.core.settings import ClusterSettings
+from varhound.digest.signatures import JUNCTION
+from varhound.discovery.ranges import boxes, trapezoids
+from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
+
+# A crowded locus has its ranges rounded outward until about this many differ. No fragment is dropped.
+DISTINCT_RANGES = 120
+COARSEST_SITE_GRID = 32
+
+
+@dataclass(frozen=True)
+class Breakend:
+    contig: int
+    low: int
+    high: int
+    side: int
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Rows of EVIDENCE that share a point. A site has no `other` breakend."""
+
+    members: Ints
+    locus: int
+    first: Breakend
+    other: Breakend | None = None
+    shift: float = 0  # the middle of the allowed u + v
+
+
+def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) -> Iterator[Cluster]:
+    """The clusters in which some sample has the support that it needs."""
+    found, shape = boxes(evidence, settings.slack, settings.max_tsd), np.stack(trapezoids(evidence, settings.slack))
+    serial, sample, kind = (evidence[name].to_numpy(np.int64) for name in ("serial", "sample", "kind"))
+    places = evidence[["contig", "side", "other_contig", "other_side"]].to_numpy()
+
+    def supported(members: Ints) -> bool:
+        if len(members) < needed.min():
+            return False
+        distinct = members[np.unique(serial[members], return_index=True)[1]]
+        counts = np.bincount(sample[distinct])
+        return bool((counts >= needed[: len(counts)]).any())
+
+    for locus, rows in groups(components(found)):
+        contig, side, other_contig, other_side = places[rows[0]].tolist()
+        if kind[rows[0]] != JUNCTION:
+            for members in filter(supported, (rows[own] for own in _site_sets(found.low[rows], found.high[rows]))):
+                low, high = sorted((int(found.low[members].max()), int(found.high[members].min())))
+                yield Cluster(members, locus, Breakend(contig, low, high, 0))
+            continue
+        for members in filter(supported, (rows[own] for own in _junction_sets(shape[:, rows]))):
+            (first, second, bottom), top = shape[:3, members].max(axis=1).tolist(), int(shape[3, members].min())
+            ends = (
+                _breakend(contig, side, first, top - second),
+                _breakend(other_contig, other_side, second, top - first),
+            )
+            yield Cluster(members, locus, *ends, (max(bottom, first + second) + top) / 2)
+
+
+def _breakend(contig: int, side: int, least: int, most: int) -> Breakend:
+    low, high = sorted((side * least, side * most))
+    return Breakend(contig, low, high, side)
+
+
+def _site_sets(low: Ints, high: Ints) -> list[Ints]:
+    grid = 1
+    while grid < COARSEST_SITE_GRID and len(low) > DISTINCT_RANGES * grid:
+        grid *= 2
+    return maximal_intervals(low // grid, high // grid)
+
+
+def _junction_sets(shape: Ints) -> list[Ints]:
+    if shape.shape[1] <= DISTINCT_RANGES or max(shape[:2].max(axis=1).sum(), shape[2].max()) <= shape[3].min():
+        return maximal_trapezoids(*shape)
+    grid = 1
+    while True:
+        distinct, inverse = np.unique(shape // grid, axis=1, return_inverse=True)
+        if distinct.shape[1] <= DISTINCT_RANGES:
+            return [np.flatnonzero(np.isin(inverse, own)) for own in maximal_trapezoids(*distinct)]
+        grid *= 2

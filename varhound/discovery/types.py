@@ -1,0 +1,194 @@
+"""The geometry of the variant types. Each rule reads one cluster, or two that face each other, as a candidate.
+
+Writing (x+, y-) for a junction that joins the sequence left of x to the sequence right of y:
+
+    DEL   (x+, y-) with x < y          DUP   (x+, y-) with y < x
+    INV   (x+, y+) and (x-, y-)        BND   any other junction
+    COPY  two junctions that face each other at the landing site, and lead to the two ends of a source
+    MEI   a site whose far ends lie in one family's consensus        INS   any other site
+
+The 2010 paper's eight copy cases are the one COPY rule, with the source on either side and either strand.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from varhound.core.arrays import Bools, Ints
+from varhound.core.settings import ClusterSettings
+from varhound.discovery.clusters import Breakend, Cluster
+
+FAMILY_SHARE = 0.2  # of a site's fragments, so that a stray mate does not make a novel insertion an element
+FEWEST_ENTRIES = 3
+NEXT_TO = 0.01  # of a long source; a copy that lands nearer to it is a duplication
+LEAST_BALANCE = 0.2  # or a deletion and a few strays would make a copy
+INVERSION_OVERLAP, INVERSION_GAP = 150, 1000  # an inversion's ends often gain or lose some bases
+
+
+@dataclass(frozen=True)
+class Candidate:
+    type: str
+    first: Breakend
+    other: Breakend
+    members: Ints
+    family: str = ""
+
+
+@dataclass(frozen=True)
+class Facing:
+    """Two junctions, seen from the place where they face each other."""
+
+    left: Breakend
+    left_far: Breakend
+    right: Breakend
+    right_far: Breakend
+    junctions: tuple[Ints, Ints]  # the members of each
+    balance: float  # the fragments that only the weaker junction has, as a share of the stronger one's
+
+    @property
+    def members(self) -> Ints:
+        return np.concatenate(self.junctions)
+
+    @property
+    def site(self) -> Breakend:
+        low, high = sorted((max(self.left.low, self.right.low), min(self.left.high, self.right.high)))
+        return Breakend(self.left.contig, low, high, 0)
+
+    @property
+    def source(self) -> tuple[Breakend, Breakend]:
+        """The far breakends as the start and end of a segment."""
+        return (self.left_far, self.right_far) if self.left_far.side < 0 else (self.right_far, self.left_far)
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """What the rules read. `family` numbers each row of EVIDENCE by its family, or -1."""
+
+    sites: list[Cluster]
+    junctions: list[Cluster]
+    facing: list[Facing]
+    family: Ints
+    family_names: list[str]
+    entries: Ints  # per row: its side, and the direction and position at which it enters a consensus
+    serial: Ints
+    element_reach: Ints  # per fragment: the longest copy of an element that it hits, or -1
+    young: Bools  # per fragment: a consensus fits it about as well as the reference does
+    settings: ClusterSettings
+
+
+def element_insertions(found: Clusters) -> Iterator[Candidate]:
+    inverting = np.zeros(len(found.serial), bool)
+    for pair in found.facing:
+        inverting[found.serial[pair.members]] |= _is_inversion(pair, found.settings)
+    for cluster in found.sites:
+        rivalled = np.count_nonzero(inverting[found.serial[cluster.members]]) >= FAMILY_SHARE * len(cluster.members)
+        family = found.family[cluster.members]
+        for number in _families(cluster, found):
+            members = cluster.members[(family == number) | (family < 0)]
+            if not (rivalled and _is_inside_out(cluster.members[family == number], found)):
+                yield Candidate("MEI", cluster.first, cluster.first, members, found.family_names[number])
+
+
+def novel_insertions(found: Clusters) -> Iterator[Candidate]:
+    for cluster in found.sites:
+        if not _families(cluster, found):
+            yield Candidate("INS", cluster.first, cluster.first, cluster.members)
+
+
+def deletions(found: Clusters) -> Iterator[Candidate]:
+    return _single("DEL", found)
+
+
+def duplications(found: Clusters) -> Iterator[Candidate]:
+    return _single("DUP", found)
+
+
+def breakends(found: Clusters) -> Iterator[Candidate]:
+    return _single("BND", found)
+
+
+def inversions(found: Clusters) -> Iterator[Candidate]:
+    for pair in found.facing:
+        if _is_inversion(pair, found.settings) and pair.left.low < pair.left_far.low:
+            start, end = pair.source
+            low, high = sorted((max(start.low, end.low), min(start.high, end.high)))
+            yield Candidate("INV", pair.site, Breakend(start.contig, low, high, 0), pair.members)
+    yield from _single("INV", found)
+
+
+def copies(found: Clusters) -> Iterator[Candidate]:
+    settings = found.settings
+    for pair in found.facing:
+        site, (start, end) = pair.site, pair.source
+        meets = _apart(pair.left, pair.right) <= settings.max_tsd
+        sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.longest_copy
+        margin = max(settings.max_tsd, NEXT_TO * (end.low - start.high))
+        tandem = site.contig == start.contig and start.high - margin <= site.low <= end.low + margin
+        if (
+            meets
+            and sized
+            and pair.balance >= LEAST_BALANCE
+            and not tandem
+            and not (_is_inversion(pair, settings) or _is_element(pair, found))
+        ):
+            yield Candidate("COPY", site, site, pair.members)
+
+
+RULES = (element_insertions, deletions, duplications, inversions, copies, novel_insertions, breakends)
+
+
+def _families(cluster: Cluster, found: Clusters) -> list[int]:
+    family, serial = found.family[cluster.members], found.serial[cluster.members]
+    needed = max(2, FAMILY_SHARE * len(set(serial.tolist())))
+    return [n for n in sorted(set(family.tolist()) - {-1}) if len(set(serial[family == n].tolist())) >= needed]
+
+
+def _is_inside_out(members: Ints, found: Clusters) -> bool:
+    """The two sides run away from one point of the consensus, as where an inversion breaks a reference copy."""
+    side, along, position = found.entries[members].T
+    left, right = (np.median(along[side == own]) if (side == own).sum() >= FEWEST_ENTRIES else 0 for own in (1, -1))
+    if left * right >= 0:
+        return False
+    forward, backward = (np.median(position[(side == own * left) & (along == own)]) for own in (1, -1))
+    return bool(-found.settings.slack <= forward - backward <= INVERSION_GAP)
+
+
+def _single(name: str, found: Clusters) -> Iterator[Candidate]:
+    for cluster in found.junctions:
+        if cluster.other and _junction_type(cluster.first, cluster.other, cluster.shift, found.settings) == name:
+            ends = (cluster.other, cluster.first) if name == "DUP" else (cluster.first, cluster.other)
+            yield Candidate(name, *ends, cluster.members)
+
+
+def _junction_type(first: Breakend, other: Breakend, shift: float, settings: ClusterSettings) -> str:
+    if first.contig != other.contig:
+        return "BND"
+    if first.side == other.side:
+        return "INV" if _apart(first, other) <= (settings.max_inversion or inf) else "BND"
+    return "BND" if abs(shift) > (settings.max_length or inf) else "DEL" if shift < 0 else "DUP"
+
+
+def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
+    start, end = pair.source
+    size = _apart(pair.left, pair.left_far)
+    gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
+    inverted = pair.left_far.side > 0 and start.contig == pair.left.contig and size <= (settings.max_inversion or inf)
+    return inverted and all(
+        left.low - right.high <= INVERSION_OVERLAP and right.low - left.high <= gap
+        for left, right in ((pair.left, pair.right), (end, start))
+    )
+
+
+def _is_element(pair: Facing, found: Clusters) -> bool:
+    """The source is one reference copy of an element, so this is an element insertion that resembles it."""
+    start, end = pair.source
+    fragments = [found.serial[members] for members in pair.junctions]
+    within = [found.element_reach[own] >= max(end.low - start.high, 0) for own in fragments]
+    young = any(found.young[own].mean() >= FAMILY_SHARE for own in fragments)
+    return young and all(own.mean() >= FAMILY_SHARE for own in within)
+
+
+def _apart(first: Breakend, second: Breakend) -> int:
+    return max(0, first.low - second.high, second.low - first.high)

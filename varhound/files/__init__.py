@@ -1,1 +1,0 @@
-"""What every reader and writer of outside files needs, whatever the file holds."""

@@ -1,0 +1,267 @@
+"""Everything that can be known to be wrong before a job starts, listed at once.
+
+Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
+library, `sites` and BED files of regions are read whole. Of reads, genes and repeats, which would take minutes, only
+the start of a large file is read; a fault further on stops the job that meets it.
+"""
+
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from math import inf
+from pathlib import Path
+from statistics import median_low
+from typing import Any
+
+import pysam
+
+from varhound.core.cohort import Cohort, Unit
+from varhound.core.errors import Problem, UserError, raise_all, refuse
+from varhound.core.layout import Layout
+from varhound.formats import text
+from varhound.formats.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
+from varhound.formats.compression import first_bytes
+from varhound.formats.config import DFAM_HUMAN
+from varhound.formats.contigs import checksum_problems, name_warnings
+from varhound.formats.divet import read_placements
+from varhound.formats.fastq import inspect_fastq, peek_read_length
+from varhound.formats.genes import read_genes
+from varhound.formats.headers import header_lines
+from varhound.formats.paths import file_problems, folder_problems
+from varhound.formats.ploidy import Ploidy
+from varhound.formats.regions import read_bed, read_segments
+from varhound.formats.sheet import examine_sheet
+from varhound.formats.sites import parse_sites, site_positions
+from varhound.formats.spelling import listing
+from varhound.reference.chrn import read_elements
+from varhound.reference.dfam import check_request
+from varhound.reference.survey import Reference, Survey, prepared_copy
+from varhound.selection import TWO_SAMPLE_METHODS
+
+Config = Mapping[str, Any]
+Reader = Callable[[Path, Sequence[str], int | None], tuple[Sized, list[str]]]
+
+ANNOTATIONS: dict[str, Reader] = {
+    "regions": read_bed,
+    "exclude": read_bed,
+    "par": read_bed,
+    "repeats": read_segments,
+    "genes": read_genes,
+}
+HEAD = 20_000  # lines read of a large file
+SMALL = 2 << 20  # bytes up to which a file is read whole
+UNPACKED = 100 << 20  # bytes up to which a compressed annotation is tried for being whole
+
+
+@dataclass
+class Findings:
+    problems: list[Problem]
+    warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Keep the problems that the block raises, and go on after it."""
+        try:
+            yield
+        except UserError as error:
+            self.problems += error.problems
+
+
+def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
+    """Return the warnings, or raise every problem, after those `known` from `config.examine`."""
+    found = Findings(list(known))
+    cohort = _check_cohort(config, found)
+    reference = _check_reference(config, cohort, found)
+    names = reference.names if reference else []
+    found.warnings += name_warnings(config["reference"], names)
+    _check_units(cohort.units, reference, found)
+    for key in filter(config.get, ANNOTATIONS):
+        with found.noting():
+            found.warnings += _check_annotation(key, Path(config[key]), names)
+    for rule in (_check_sex_chromosomes, _check_sites):
+        with found.noting():
+            found.warnings += rule(config, reference)
+    with found.noting():
+        _check_elements(config)
+    found.problems += _folder_problems(config)
+    raise_all(found.problems)
+    return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort)
+
+
+def _check_cohort(config: Config, found: Findings) -> Cohort:
+    pedigree = Path(config["pedigree"]) if config["pedigree"] else None
+    with found.noting():
+        if config["samples"]:
+            sheet = examine_sheet(Path(config["samples"]), pedigree)
+            found.problems += sheet.problems + _method_problems(config["method"], len(sheet.cohort.samples))
+            found.warnings += sheet.warnings
+            return sheet.cohort
+    found.problems += file_problems(pedigree) if pedigree else []
+    return Cohort((), ())
+
+
+def _method_problems(method: str, samples: int) -> list[Problem]:
+    if method not in TWO_SAMPLE_METHODS or samples == 2:
+        return []
+    cause = f"`{method}` is defined for exactly two samples, and the sheet has {samples}"
+    return [Problem("method", cause, "Use `ssc`, `ssc-w` or `ssc-w-cr`, which take any number.")]
+
+
+def _check_reference(config: Config, cohort: Cohort, found: Findings) -> Reference | None:
+    """None if it is missing or at fault."""
+    with found.noting():
+        if config["reference"]:
+            path = Path(config["reference"])
+            raise_all(file_problems(path))
+            has_cram = any(_is_cram(unit) for unit in cohort.units)
+            return prepared_copy(path, _cache(config)) or Survey(path, _wanted_bases(config), has_cram)
+    return None
+
+
+def _wanted_bases(config: Config) -> dict[str, set[int]]:
+    """Those of `sites`, up to its first fault, which is left to its own check."""
+    wanted: dict[str, set[int]] = {}
+    if config["sites"] and not file_problems(Path(config["sites"])):
+        with suppress(UserError):
+            for contig, position in site_positions(Path(config["sites"])):
+                wanted.setdefault(contig, set()).add(position)
+    return wanted
+
+
+def _check_units(units: Iterable[Unit], reference: Reference | None, found: Findings) -> None:
+    names = reference.names if reference else []
+    lengths = dict(zip(names, reference.lengths.tolist(), strict=True)) if reference else None
+    checksums: dict[str, str] = {}
+    for unit in units:
+        with found.noting():
+            if unit.fastq:
+                inspect_fastq(*unit.fastq)
+            if unit.divet:
+                found.warnings += _check_rows("divet", unit.divet, read_placements, names)
+            if unit.alignments:
+                found.warnings += inspect_alignments(unit.alignments, lengths)
+            if unit.alignments and reference and _is_cram(unit):
+                checksums = checksums or {name: reference.checksum(contig) for contig, name in enumerate(names)}
+                found.problems += checksum_problems(unit.alignments, _stated_checksums(unit.alignments), checksums)
+
+
+def _is_cram(unit: Unit) -> bool:
+    return unit.alignments is not None and first_bytes(unit.alignments, 4) == b"CRAM"
+
+
+def _check_annotation(key: str, path: Path, names: Sequence[str]) -> list[str]:
+    raise_all(file_problems(path))
+    if path.stat().st_size <= UNPACKED:
+        text.check_whole(path)
+    return _check_rows(key, path, ANNOTATIONS[key], names)
+
+
+def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> list[str]:
+    """Without the reference's `names`, only the file's form is checked."""
+    whole = bool(names) and (read is read_bed or path.stat().st_size <= SMALL)
+    rows, unknown = read(path, names, None if whole else HEAD)
+    if whole and not len(rows):
+        if key == "regions":
+            raise refuse(path, "holds no region, so nothing would be called", "Add regions, or drop `regions`.")
+        return [f"{path}: is empty."]
+    return [f"{path}: lines on {listing(unknown, 3)} are left out, as the reference lacks them."] if unknown else []
+
+
+def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[str]:
+    if not reference:
+        return []
+    ploidy = Ploidy(reference.names, reference.lengths, sex_chromosomes=config["sex_chromosomes"])
+    with suppress(UserError):  # A fault of the file itself is noted with the annotations.
+        regions = read_bed(Path(config["par"]), reference.names)[0] if config["par"] else None
+        if regions is not None and len(regions) and not regions["contig"].isin([ploidy.x, ploidy.y]).any():
+            return [f"{config['par']}: has no region on X or Y, so it has no effect. `sex_chromosomes` names those."]
+    return []
+
+
+def _check_elements(config: Config) -> None:
+    if config["elements"] == DFAM_HUMAN:
+        check_request(config["dfam_url"], config["families"])
+    elif config["elements"]:
+        read_elements(Path(config["elements"]), config["families"])
+
+
+def _check_sites(config: Config, reference: Reference | None) -> list[str]:
+    """Without a sound reference, only the file's form is checked."""
+    if not config["sites"]:
+        return []
+    path = Path(config["sites"])
+    raise_all(file_problems(path))
+    sites = parse_sites(path, reference) if reference else list(site_positions(path))
+    return [] if sites else [f"{path}: has no PASS call, so nothing is genotyped."]
+
+
+def _sites_warnings(config: Config) -> list[str]:
+    idle = [f"`{key}`" for key in ("regions", "exclude", "repeats") if config[key]]
+    idle += ["`evidence: pairs`"] * (config["evidence"] == "pairs")
+    remark = "is genotyped at all its PASS calls, from all evidence. Only discovery uses"
+    return [f"{config['sites']}: {remark} {', '.join(idle)}."] if config["sites"] and idle else []
+
+
+def _cache(config: Config) -> Path:
+    return Path(config["cache"]) if config["cache"] else Layout(Path(config["outdir"])).cache
+
+
+def _folder_problems(config: Config) -> list[Problem]:
+    """A cache may be read-only once it holds the reference."""
+    problems = folder_problems(Path(config["outdir"]))
+    if config["cache"] and (faults := folder_problems(_cache(config))):
+        has_reference = config["reference"] and not file_problems(Path(config["reference"]))
+        if not (has_reference and prepared_copy(Path(config["reference"]), _cache(config))):
+            problems += faults
+    return problems
+
+
+def _bowtie_warnings(config: Config, cohort: Cohort) -> list[str]:
+    """No refusal, since a conda environment may supply it."""
+    if config["mapper"] == "mappy" or (shutil.which("bowtie") and shutil.which("bowtie-build")):
+        return []
+    mapped = (unit for unit in cohort.units if not unit.divet)
+    if not any(config["mapper"] == "bowtie" or read_length(unit) < config["short_read"] for unit in mapped):
+        return []
+    reason = "`mapper: bowtie` needs" if config["mapper"] == "bowtie" else "reads this short need"
+    return [f"bowtie is not on the PATH, and {reason} it. Install bowtie 1, use `--sdm conda`, or set `mapper: mappy`."]
+
+
+def read_length(unit: Unit) -> float:
+    """The median length of a unit's first reads, or infinity if they do not tell. A bad file raises UserError."""
+    if unit.fastq:
+        return peek_read_length(*unit.fastq)
+    if not unit.alignments:
+        return inf
+    inspect_alignments(unit.alignments, None)
+    with _quietly_opened(unit.alignments) as file:
+        reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
+        return median_low([size for read in reads if (size := read.infer_read_length())] or [inf])
+
+
+def _stated_checksums(cram: Path) -> dict[str, str]:
+    with _quietly_opened(cram) as file:
+        return {contig["SN"]: contig["M5"].lower() for contig in header_lines(file, "@SQ") if "M5" in contig}
+
+
+@contextmanager
+def _quietly_opened(path: Path) -> Iterator[pysam.AlignmentFile]:
+    """Alignments that `inspect_alignments` has accepted."""
+    options: list[Any] = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
+    verbosity = pysam.set_verbosity(0)  # htslib remarks on a missing index
+    try:
+        with pysam.AlignmentFile(str(path), format_options=options) as file:
+            yield file
+    finally:
+        pysam.set_verbosity(verbosity)
+
+
+def _merged(warnings: Iterable[str]) -> list[str]:
+    """One line for what is said of several files, so that 500 samples do not give 500 warnings."""
+    files: dict[str, list[str]] = {}
+    for warning in dict.fromkeys(warnings):
+        file, _, remark = warning.partition(": ")
+        files.setdefault(remark, []).append(file)
+    return [f"{listing(names, 2)}: {remark}" if remark else " ".join(names) for remark, names in files.items()]

@@ -1,0 +1,32 @@
+"""Match the contigs that an annotation or DIVET file names with those of the reference.
+
+Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. Names are
+never translated: `chr1` against `1` is a sign of another assembly, and is refused.
+"""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from varhound.core.errors import refuse
+from varhound.formats.spelling import listing
+
+REMEDY = "Use a file made for this reference, or rename its contigs."
+
+
+def unknown_contigs(path: Path, named: Collection[str], reference: Collection[str], whole: bool) -> list[str]:
+    """Those of `named` that the reference lacks. `whole` says that they come from all of the file."""
+    unknown = [name for name in named if name not in reference]
+    unused = {_bare(name): name for name in reference if name not in named} if unknown else {}
+    if renamed := [name for name in unknown if _bare(name) in unused]:
+        theirs = listing((unused[_bare(name)] for name in renamed), 3)
+        raise refuse(path, f"has the contigs {listing(renamed, 3)} where the reference has {theirs}", REMEDY)
+    if whole and unknown and len(unknown) == len(named):
+        cause = (
+            f"shares no contig with the reference: it has {listing(unknown, 3)}, the reference {listing(reference, 3)}"
+        )
+        raise refuse(path, cause, REMEDY)
+    return unknown
+
+
+def _bare(name: str) -> str:
+    return name.casefold().removeprefix("chr")

@@ -1,0 +1,88 @@
+"""How many copies of each place a sample has, from its sex and the pseudoautosomal regions (PARs)."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from varhound.core.arrays import Bools, Ints
+from varhound.core.cohort import Sample
+from varhound.core.errors import Problem, raise_all
+from varhound.formats.regions import Regions
+from varhound.formats.spelling import quoted, suggest
+
+ABSENT = -2  # equals no contig, nor the -1 of an unmapped read
+
+# An assembly is known by the length of its chromosome, whatever that is called.
+KNOWN_PARS = {
+    155_270_560: ((60_000, 2_699_520), (154_931_043, 155_260_560)),  # GRCh37 X
+    59_373_566: ((10_000, 2_649_520), (59_034_049, 59_363_566)),  # GRCh37 Y
+    156_040_895: ((10_000, 2_781_479), (155_701_382, 156_030_895)),  # GRCh38 X
+    57_227_415: ((10_000, 2_781_479), (56_887_902, 57_217_415)),  # GRCh38 Y
+    154_259_566: ((0, 2_394_410), (153_925_834, 154_259_566)),  # T2T-CHM13 v2.0 X
+    62_460_029: ((0, 2_458_320), (62_122_809, 62_460_029)),  # T2T-CHM13 v2.0 Y
+}
+X_LENGTHS, Y_LENGTHS = list(KNOWN_PARS)[::2], list(KNOWN_PARS)[1::2]
+
+# Copies of an autosome, X, X's PAR, Y and Y's PAR. With the sex unknown, no call is ruled out.
+COPIES = {"male": (2, 1, 2, 1, 2), "female": (2, 2, 2, 0, 0), None: (2, 2, 2, 1, 1)}
+
+
+class Ploidy:
+    def __init__(
+        self,
+        names: Sequence[str],
+        lengths: Sequence[int] | Ints,
+        ploidy: int = 2,
+        sex_chromosomes: Sequence[str] | None = None,
+        par: Path | None = None,
+    ) -> None:
+        sizes = [int(length) for length in lengths]
+        self.ploidy = ploidy
+        self.x, self.y = _named(names, sex_chromosomes) if sex_chromosomes else _usual(names, sizes)
+        self.par = Regions.read(par, names) if par else _known_par([self.x, self.y], sizes)
+
+    def of(self, contig: Ints, position: Ints, samples: Sequence[Sample]) -> NDArray[np.int8]:
+        """Copies, as an array of positions by samples."""
+        x, y = self.is_x(contig), self.is_y(contig)
+        kind = x + 3 * y + ((x | y) & self.par.overlaps(contig, position, position))
+        copies = np.array([COPIES[sample.sex] for sample in samples], np.int8).reshape(-1, 5)
+        return np.asarray(np.minimum(copies, self.ploidy).T[kind], np.int8)
+
+    def is_x(self, contig: Ints) -> Bools:
+        return np.asarray(np.equal(contig, self.x))
+
+    def is_y(self, contig: Ints) -> Bools:
+        return np.asarray(np.equal(contig, self.y))
+
+
+def _named(names: Sequence[str], wanted: Sequence[str]) -> tuple[int, int]:
+    problems = [
+        Problem("sex_chromosomes", f"the reference has no contig {quoted(name)}", _remedy(name, names))
+        for name in wanted
+        if name not in names
+    ]
+    raise_all(problems)
+    return names.index(wanted[0]), names.index(wanted[1]) if len(wanted) > 1 else ABSENT
+
+
+def _remedy(name: str, names: Sequence[str]) -> str:
+    return suggest(f"chr{name}" if f"chr{name}" in names else name.removeprefix("chr"), names)
+
+
+def _usual(names: Sequence[str], lengths: Sequence[int]) -> tuple[int, int]:
+    """X and Y by name, or else by a human length. Where there is a chromosome IX, as in yeast, X is a numeral."""
+    bare = [name.casefold().removeprefix("chr") for name in names]
+
+    def find(letter: str, known: Sequence[int]) -> int:
+        if letter in bare and "ix" not in bare:
+            return bare.index(letter)
+        return next((lengths.index(length) for length in known if length in lengths), ABSENT)
+
+    return find("x", X_LENGTHS), find("y", Y_LENGTHS)
+
+
+def _known_par(contigs: Sequence[int], lengths: Sequence[int]) -> Regions:
+    rows = [(contig, *par) for contig in contigs if contig != ABSENT for par in KNOWN_PARS.get(lengths[contig], ())]
+    return Regions.of(*np.array(rows, np.int64).reshape(-1, 3).T)

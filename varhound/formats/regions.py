@@ -1,0 +1,152 @@
+"""Intervals on the reference, from BED and from RepeatMasker's `.out`.
+
+Readers take `head`, a number of lines, so that the checks can try the start of a large file.
+"""
+
+import re
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.core.arrays import Bools, Ints
+from varhound.core.errors import Problem, raise_all
+from varhound.formats import limits, text
+from varhound.formats.contig_names import unknown_contigs
+from varhound.formats.spelling import quoted
+from varhound.formats.spreadsheet import split
+
+Interval = tuple[str, int, int, str]  # contig, start, end, name
+
+BED = "Give contig, start and end on each line, 0-based as in BED."
+REPEATS = "Give RepeatMasker's .out file, or a BED file."
+NOT_DATA = re.compile(r"""[\s"]*(#|(track|browser)(\s|$)|[\s,;"]*$)""")
+TITLES = re.compile(r"(?i).*(start|begin).*(end|stop)|\s*SW\s+perc|\s*There were no repetitive sequences")
+
+
+@dataclass(frozen=True)
+class Regions:
+    """A set of bases, as sorted and disjoint ranges of keys that join contig and position."""
+
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def read(cls, bed: Path, contig_names: Sequence[str]) -> "Regions":
+        frame, _ = read_bed(bed, contig_names)
+        return cls.of(frame["contig"].to_numpy(), frame["start"].to_numpy(), frame["end"].to_numpy())
+
+    @classmethod
+    def of(cls, contig: Ints, start: Ints, end: Ints) -> "Regions":
+        starts, ends = map(np.sort, keyed(contig, start, end))
+        opens = np.ones(len(starts), bool)
+        opens[1:] = starts[1:] > ends[:-1]
+        return cls(starts[opens], ends[np.roll(opens, -1)])
+
+    def overlaps(self, contig: Ints, start: Ints, end: Ints) -> Bools:
+        """Whether each range has a base in the set. An empty range stands for the base at its start."""
+        starts, ends = keyed(contig, start, end)
+        return np.asarray(np.searchsorted(self.starts, ends) > np.searchsorted(self.ends, starts, "right"))
+
+
+def read_repeats(path: Path, contig_names: Sequence[str]) -> pd.DataFrame:
+    """The contig, start, end and name of each annotated segment, sorted."""
+    return read_segments(path, contig_names)[0]
+
+
+def read_bed(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """A BED file, as `tabulate` gives it."""
+    return tabulate(path, _intervals(path, set(contig_names), False, head), contig_names, head is None)
+
+
+def read_segments(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """A RepeatMasker or BED file, as `tabulate` gives it."""
+    return tabulate(path, _intervals(path, set(contig_names), True, head), contig_names, head is None)
+
+
+def tabulate(
+    path: Path, intervals: Iterable[Interval], contig_names: Sequence[str], whole: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """The sorted intervals on the reference's contigs, and the names of the other contigs."""
+    index = {name: number for number, name in enumerate(contig_names)}
+    named: dict[str, None] = {}
+    distinct: dict[str, str] = {}  # millions of repeats share a thousand names
+    numbers, names = array("q"), []
+    for contig, start, end, name in intervals:
+        named[contig] = None
+        if contig in index:
+            numbers.extend((index[contig], start, end))
+            names.append(distinct.setdefault(name, name))
+    frame = pd.DataFrame(np.array(numbers, np.int64).reshape(-1, 3), columns=["contig", "start", "end"])
+    frame["name"] = pd.Series(names, dtype=object)
+    frame = frame.sort_values(["contig", "start", "end", "name"], ignore_index=True)
+    return frame, unknown_contigs(path, named, index, whole)
+
+
+def span(start: str, end: str, origin: int) -> tuple[int, int]:
+    """The half-open range of two cells, in a format that counts from `origin`."""
+    low, high = text.whole_number(start) - origin, text.whole_number(end)
+    if low < 0:
+        raise ValueError("the start is 0, but this format counts from 1")
+    if high < low:
+        raise ValueError(f"the end, {end}, is before the start, {start}")
+    if high > limits.CONTIG_LENGTH.most:
+        raise ValueError(f"{quoted(end)} is past the longest possible contig")
+    return low, high
+
+
+def keyed(contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Ranges as keys that sort by contig and then position. Each is at least one base long."""
+    origin, first = np.asarray(contig, np.int64) << 32, np.maximum(np.asarray(start, np.int64), 0)
+    return origin + first, origin + np.maximum(end, first + 1)
+
+
+def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | None) -> Iterator[Interval]:
+    """Lines above the first interval are titles, unless they start with a contig or no interval follows."""
+    titles: list[str] = []
+    started = False
+
+    def parse(line: str) -> Interval | None:
+        nonlocal started
+        try:
+            interval = (repeats and _repeat(line)) or _bed(line)
+        except ValueError as error:
+            on_contig = re.split(r"[\s,;:]", line.strip(' \t"'))[0].strip('"') in contigs
+            if not on_contig and (NOT_DATA.match(line) or TITLES.match(line)):
+                return None
+            if started or on_contig or line.startswith("@SQ"):
+                raise
+            titles.append(str(error))
+            return None
+        started = True
+        return None if interval[0].startswith("#") else interval
+
+    remedy = REPEATS if repeats else BED
+    yield from text.records(path, parse, remedy, head)
+    if not started:
+        raise_all(Problem(path, f"holds no interval: {cause}", remedy) for cause in titles[:1])
+
+
+def _repeat(line: str) -> Interval | None:
+    cells = line.split()
+    if len(cells) < 11 or cells[8] not in ("+", "C") or not cells[7].startswith("("):
+        return None
+    return cells[4], *span(cells[5], cells[6], 1), cells[9]
+
+
+def _bed(line: str) -> Interval:
+    cells = line.split("\t")
+    if len(cells) < 3 or " " in line or '"' in line or not cells[0] or not cells[1] or not line.isascii():
+        cells = _loose_cells(line)
+    return cells[0], *span(cells[1], cells[2], 0), cells[3] if len(cells) > 3 else ""
+
+
+def _loose_cells(line: str) -> list[str]:
+    for delimiter in "\t;, ":
+        cells = split(" ".join(line.split()) if delimiter == " " else line.strip(), delimiter)
+        if len(cells) >= 3 and len(cells[0].split()) == 1 and cells[1]:
+            return cells
+    raise ValueError(f"{quoted(line)} has fewer than 3 columns")
