@@ -163,8 +163,6 @@ def test_a_cram_of_another_reference_is_refused_at_every_door(cram, tmp_path):
     alignments = prepare(write_reads(cram))
     edited = CONTIGS | {"chr2": CONTIGS["chr2"][::-1]}
     with pytest.raises(UserError, match="CRAM of another reference: chr2"):
-        inspect_alignments(cram, LENGTHS, write_fasta(tmp_path / "edited.fa", edited))
-    with pytest.raises(UserError, match="CRAM of another reference: chr2"):
         prepare(cram, edited)
     with pytest.raises(UserError, match="another reference"):
         assert_reads(alignments)

@@ -15,7 +15,7 @@ from varhound.core.errors import UserError
 from varhound.core.parallel import ordered_map
 from varhound.formats import compression
 from varhound.reference import genome, indexes
-from varhound.reference.genome import Genome, peek_checksums, peek_contigs, prepare_genome
+from varhound.reference.genome import Genome, prepare_genome
 
 CONTIGS = {"chr1": "ACGTRYNNACGTTGCAK" * 9, "HLA-A*01:01": "GATTACA", "gi|7|x": "T", "chrN": "CCGG" * 30}
 TEXT = "".join(
@@ -52,7 +52,6 @@ def test_every_form_gives_the_same_copy(tmp_path, monkeypatch, content, block):
     monkeypatch.setattr(genome, "blocks", partial(compression.blocks, size=block))
     with pysam.FastaFile(str(prepared(tmp_path, content).path)) as fasta:
         assert {name: fasta.fetch(name) for name in fasta.references} == CONTIGS
-    assert peek_contigs(tmp_path / "source") == {name: len(bases) for name, bases in CONTIGS.items()}
 
 
 def test_fetch_pads_and_hides_ambiguity_codes_that_checksums_keep(tmp_path):
@@ -60,7 +59,7 @@ def test_fetch_pads_and_hides_ambiguity_codes_that_checksums_keep(tmp_path):
     assert reference.fetch(0, -2, 9) == "NNACGTNNNNA"
     assert [reference.fetch(1, *span) for span in [(5, 9), (20, 22), (-5, -3), (3, 3)]] == ["CANN", "NN", "NN", ""]
     expected = hashlib.md5(CONTIGS["chr1"].encode()).hexdigest()
-    assert reference.checksum(0) == peek_checksums(tmp_path / "source")["chr1"] == expected
+    assert reference.checksum(0) == expected
 
 
 def test_any_indexed_fasta_can_be_fetched(tmp_path):
@@ -104,17 +103,6 @@ def test_bgzip_cut_between_blocks_is_refused(tmp_path):
     assert prepared(tmp_path, whole).names == list(CONTIGS)
     with pytest.raises(UserError, match="cut short"):
         prepared(tmp_path, whole[: -len(compression.BGZF_END)])
-
-
-def test_a_large_reference_is_peeked_only_through_a_fresh_index(tmp_path, monkeypatch):
-    monkeypatch.setattr(genome, "QUICK_BYTES", 0)
-    source = tmp_path / "a.fa"
-    source.write_text(">a\nACGT\n")
-    assert peek_contigs(source) is None
-    pysam.faidx(str(source))
-    assert peek_contigs(source) == {"a": 4}
-    os.utime(genome.fai(source), (1, 1))
-    assert peek_contigs(source) is None
 
 
 def test_runs_that_share_a_cache_build_once(tmp_path):

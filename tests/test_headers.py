@@ -57,7 +57,7 @@ def test_nor_does_it_in_a_cram(tmp_path, quirk, shuffled):
     prepare(bam)
     cram, genome = bam.with_suffix(".cram"), tmp_path / "work" / "genome.fa"
     pysam.view("--no-PG", "-C", "-T", str(genome), "-o", str(cram), str(bam), catch_stdout=False)
-    assert inspect_alignments(cram, LENGTHS, genome) == []
+    assert inspect_alignments(cram, LENGTHS) == []
     alignments = prepare(cram)
     assert_reads(alignments)
     with alignments.reading() as file:

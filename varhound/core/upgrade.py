@@ -27,7 +27,7 @@ BUILDERS = {
 }
 # Code with this fingerprint is known to read and fill the genome entries of 0.1.0 rightly, and their names hold no
 # fingerprint. Any other code gets entries of its own, so a value that is out of date costs only time.
-SHARES_FIRST_ENTRIES = "ddada2c8d13ccfe5"
+SHARES_FIRST_ENTRIES = "0a45efbbc7a75eae"
 LINKS = {"prepare_genome": "genome.fa", "build_chrn": "chrN.fa"}
 
 

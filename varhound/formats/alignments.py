@@ -24,6 +24,7 @@ from varhound.core.atomic import atomic
 from varhound.core.errors import Problem, UserError, raise_all, refuse
 from varhound.core.locks import locked
 from varhound.core.terminal import show_warnings
+from varhound.formats import limits
 from varhound.formats.compression import BGZF_END, COPY_AGAIN, cut_short, ends_with, first_bytes, is_bgzf
 from varhound.formats.contigs import checksum_problems, contig_problems, contig_warnings
 from varhound.formats.fastq import LONG_READ
@@ -31,14 +32,13 @@ from varhound.formats.headers import LenientFile, allow_latin_1, header_lines, h
 from varhound.formats.pairing import discordant_share
 from varhound.formats.saved_paths import from_saved, to_saved
 from varhound.formats.sorting import sort_arguments
-from varhound.reference.genome import Genome, fai, peek_checksums, write_fasta
+from varhound.reference.genome import Genome, fai, write_fasta
 
 # The last bytes of the container that closes a CRAM, by major version.
 CRAM_END = {2: bytes.fromhex("000606010001000100"), 3: bytes.fromhex("010001000100ee63014b")}
 # Flag, places of both mates, mapping quality and CIGAR: a CRAM gives these without its reference.
 NO_BASES = "required_fields=0xfe"
 SAMPLED_READS = 5000
-MAX_UNPAIRED = 2_000_000
 BAI_REACH = 2**29
 VERSION = 2  # of the saved JSON
 FILES = ("path", "index", "reference")
@@ -87,17 +87,15 @@ class Alignments:
         return cls(reads, index, reference, complete, bases)
 
 
-def inspect_alignments(source: Path, contigs: Mapping[str, int] | None, reference: Path | None = None) -> list[str]:
+def inspect_alignments(source: Path, contigs: Mapping[str, int] | None) -> list[str]:
     """Refuse a file that cannot give whole and right calls, from its header and first reads. Returns warnings.
 
-    `contigs` are the reference's lengths, if known. With the user's `reference`, a CRAM's checksums are compared.
+    `contigs` are the reference's lengths, if known.
     """
     _require_whole(source)
     with _without_bases(source) as file:
         theirs = dict(zip(file.references, file.lengths, strict=True))
         problems = contig_problems(source, theirs, contigs)
-        if reference and file.is_cram and not problems:
-            problems += checksum_problems(source, _checksums(file), peek_checksums(reference))
         raise_all(problems + _read_problems(source, file))
     return contig_warnings(source, theirs, contigs) if contigs else []
 
@@ -198,7 +196,7 @@ def _read_problems(path: Path, file: pysam.AlignmentFile) -> list[Problem]:
     if lengths and median(lengths) > LONG_READ:
         cause = f"holds long reads (median {median(lengths):,.0f} bases)"
         return [Problem(path, cause, f"{remedy} Use a long-read caller for this file.")]
-    if not any(read.is_paired for read in chain(first, islice(reads, MAX_UNPAIRED))):
+    if not any(read.is_paired for read in chain(first, islice(reads, limits.UNPAIRED_READS.most))):
         cause = "has no paired reads" if first else "has no reads"
         return [Problem(path, cause, f"{remedy} Align both mates together.")]
     if share := discordant_share(chain(first, reads)):

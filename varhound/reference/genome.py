@@ -10,7 +10,7 @@ import logging
 import mmap
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -28,9 +28,6 @@ from varhound.reference.roles import Roles, describe, find_roles
 LETTERS = b"ACGTNRYSWKMBDHVX-"
 CLEAN = bytes(code if code in LETTERS else 0 for code in bytes(range(256)).upper())
 PLAIN = bytes(code if code in b"ACGT" else ord("N") for code in bytes(range(256)).upper())
-MAX_HEADER = 1 << 20
-# Checks read a file of this size whole, in a second or two.
-QUICK_BYTES = 64 << 20
 GIVE_FASTA = "Give the genome as DNA in FASTA format, plain or compressed."
 log = logging.getLogger(__name__)
 
@@ -100,7 +97,7 @@ def fai(fasta: Path) -> Path:
 def prepare_genome(source: Path, out: Path) -> None:
     """Write the clean copy and its .fai, and find its alternates. Files that are right already are left as they are."""
     with locked(out), atomic(out) as fasta, atomic(fai(out)) as index:
-        write_fasta(_contigs(source), fasta, index)
+        write_fasta(read_contigs(source), fasta, index)
         for new, old in ((fasta, out), (index, fai(out))):
             _keep_if_same(new, old)
     for warning in Genome(out).left_out():
@@ -116,34 +113,6 @@ def write_fasta(contigs: Iterator[tuple[str, Iterator[bytes]]], fasta: Path, ind
             length = sum(map(text.write, pieces))
             text.write(b"\n")
             table.write(f"{name}\t{length}\t{offset}\t{length}\t{length + 1}\n")
-
-
-def peek_contigs(source: Path) -> dict[str, int] | None:
-    """The length of each contig of the user's FASTA, or None where that takes more than seconds."""
-    first = next(_pieces(source))[0]
-    if source.stat().st_size <= QUICK_BYTES:
-        return {name: sum(map(len, pieces)) for name, pieces in _contigs(source)}
-    with suppress(OSError, ValueError):
-        lengths = {name: row[0] for name, row in _read_fai(fai(source)).items() if row[0]}
-        if first in lengths and fai(source).stat().st_mtime >= source.stat().st_mtime:
-            return lengths
-    return None
-
-
-def peek_checksums(source: Path) -> dict[str, str]:
-    """The MD5 of as many contigs of the user's FASTA as can be read in seconds: all, or the first."""
-    status = source.stat()
-    return _checksums(source, status.st_size, status.st_mtime_ns)
-
-
-@lru_cache(maxsize=1)
-def _checksums(source: Path, size: int, _changed: int) -> dict[str, str]:
-    found = {}
-    for name, pieces in _contigs(source):
-        found[name] = _md5(pieces)
-        if size > QUICK_BYTES:
-            break
-    return found
 
 
 def _md5(pieces: Iterator[bytes]) -> str:
@@ -167,7 +136,7 @@ def _read_fai(path: Path) -> dict[str, tuple[int, int, int, int]]:
     return {name: (int(size), int(offset), int(line), int(step)) for name, size, offset, line, step in rows}
 
 
-def _contigs(source: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
+def read_contigs(source: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
     for name, pieces in groupby(_pieces(source), itemgetter(0)):
         yield name, map(itemgetter(1), pieces)
 
@@ -204,8 +173,7 @@ def _split_at_headers(source: Path) -> Iterator[tuple[bool, bytes]]:
                 yield True, rest[1:]
                 yield False, text
                 rest = b""
-        if len(rest) > MAX_HEADER:
-            raise refuse(source, "has a header line with no end", GIVE_FASTA)
+        limits.FASTA_HEADER.require(source, len(rest))
 
 
 def _contig_name(source: Path, header: bytes, seen: set[str]) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 
 from varhound.core.arrays import Ints
 from varhound.core.cache import stamp
-from varhound.reference.genome import PLAIN, Genome, _contigs
+from varhound.reference.genome import PLAIN, Genome, read_contigs
 
 
 class Reference(Protocol):
@@ -38,7 +38,7 @@ class Survey:
         self._bases: dict[tuple[int, int], str] = {}
         self._checksums: list[str] = []
         lengths = []
-        for contig, (name, pieces) in enumerate(_contigs(source)):
+        for contig, (name, pieces) in enumerate(read_contigs(source)):
             ahead = sorted((position for position in wanted.get(name, ()) if position >= 0), reverse=True)
             length, digest = 0, hashlib.md5(usedforsecurity=False)
             for piece in pieces:
