@@ -26,6 +26,20 @@ def share_out(whole: list[Block], parts: int) -> list[list[Block]]:
     return shares
 
 
+def batches(whole: list[Block]) -> list[list[Block]]:
+    """Consecutive blocks in groups of at most BLOCK bases, so that small scaffolds travel together."""
+    groups: list[list[Block]] = []
+    room = 0
+    for block in whole:
+        size = block[2] - block[1]
+        if size > room:
+            groups.append([])
+            room = BLOCK
+        groups[-1].append(block)
+        room -= size
+    return groups
+
+
 def starting_in(file: pysam.AlignmentFile, block: Block) -> Iterator[pysam.AlignedSegment]:
     """The reads that start in the block; none where the file lacks the contig."""
     name, start, end = block

@@ -56,7 +56,9 @@ class Recorder:
         self.min_clip = settings.min_clip
         self.min_gap = SIZE_TOLERANCE * settings.min_length
 
-    def row(self, read: pysam.AlignedSegment, library: int, discordant: bool, read_through: bool) -> Row | None:
+    def row(
+        self, read: pysam.AlignedSegment, library: int, discordant: bool, read_through: bool, name_prefix: str = ""
+    ) -> Row | None:
         """The read's row, or None if it is neither discordant nor clipped."""
         size = read.query_length
         cigar = [] if read.is_unmapped else read.cigartuples or []
@@ -72,7 +74,8 @@ class Recorder:
             discordant or is_trusted(bases[:first][::-1], self.min_clip) or is_trusted(bases[last:], self.min_clip)
         ):
             return None
-        name, contig = read.query_name or "", self.contigs[read.reference_id] if cigar else -1
+        name = name_prefix + (read.query_name or "")
+        contig = self.contigs[read.reference_id] if cigar else -1
         if cigar and (first or last < size):
             start, end, first, last = self._without_tails(bases.upper(), contig, start, end, first, last)
         edits = self._edits(read, cigar, contig, first, last) if cigar else 0
