@@ -63,11 +63,20 @@ def signatures(sample: int, placements: int) -> pd.DataFrame:
 
 def main(folder: Path, step: str, samples: int, placements: int) -> None:
     names = [f"s{number}" for number in range(samples)]
-    tables, loci = ([folder / f"{name}.{kind}.npz" for name in names] for kind in ("signatures", "loci"))
-    chrn = folder / "chrN.fa", folder / "chrN.npz"
+    tables, loci = ([folder / f"{name}.{kind}.parquet" for name in names] for kind in ("signatures", "loci"))
+    chrn = folder / "chrN.fa", folder / "chrN.parquet"
     if step == "generate":
         for number, (path, nominated) in enumerate(zip(tables, loci, strict=True)):
-            store.write(SIGNATURES, signatures(number, placements), path, coverage=45)
+            store.write(
+                SIGNATURES,
+                signatures(number, placements),
+                path,
+                stages={},
+                capped={},
+                pileups=[],
+                depth=30,
+                coverage=45,
+            )
             nominate([path], nominated, settings(ClusterSettings))
         (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
         (folder / "genome.fa").write_text(">c0\nACGT\n")
@@ -76,7 +85,7 @@ def main(folder: Path, step: str, samples: int, placements: int) -> None:
         return
     cohort = Cohort(tuple(Sample(name, name) for name in names), tuple(Unit(name, name) for name in names))
     evidence, candidates, members, assigned = (
-        folder / f"{n}.npz" for n in ("evidence", "candidates", "members", "assigned")
+        folder / f"{n}.parquet" for n in ("evidence", "candidates", "members", "assigned")
     )
     cluster(cohort, loci, tables, ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)

@@ -42,7 +42,7 @@ def formats() -> str:
     for table in vars(tables).values():
         if isinstance(table, tables.Table):
             names[table.version].append(table.name)
-    rows = [(_listed(names[version]), str(version)) for version in sorted(names)]
+    rows = [(_listed(sorted(names[version])), str(version)) for version in sorted(names)]
     return _table(("Format", "Version"), [*rows, (f"the VCF, in its `##{FORMAT_KEY}` line", str(FORMAT_VERSION))])
 
 

@@ -15,7 +15,7 @@ with Job(snakemake) as job:
     job.cached(
         "chrN",
         [stamp(library), families, job.params["formats"], job.params["cache"]["code"]],
-        lambda folder: build_chrn(library, folder / "chrN.fa", folder / "chrN.npz", families),
+        lambda folder: build_chrn(library, folder / "chrN.fa", folder / "chrN.parquet", families),
         chrn_fasta="chrN.fa",
-        chrn_table="chrN.npz",
+        chrn_table="chrN.parquet",
     )

@@ -50,7 +50,9 @@ def finished_run(folder, calls, table=None, samples=TRIO, support=(), contigs=CO
     """`table` is GENOTYPES; by default everyone is heterozygous."""
     layout = Layout(folder)
     cohort = Cohort(tuple(samples), tuple(Unit(s.id, s.name, Path(f"{s.id}.bam")) for s in samples))
-    run = Run(layout, defaults() | config, cohort, _genome(folder, contigs), folder / "chrN.fa", folder / "chrN.npz")
+    run = Run(
+        layout, defaults() | config, cohort, _genome(folder, contigs), folder / "chrN.fa", folder / "chrN.parquet"
+    )
     run.save()
     rows = [[getattr(each, name) for name in CALLS.columns] for each in calls]
     store.write(CALLS, store.from_rows(CALLS, rows), layout.cohort_table("calls"), min_genotype_quality=10)

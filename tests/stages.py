@@ -45,7 +45,7 @@ class Stages:
     def __init__(self, config, outdir, **keys):
         self.config = read_config(config, keys)
         self.layout, self.cohort = Layout(outdir), read_cohort(self.path("samples"), None)
-        self.genome, chrn = outdir / "genome.fa", (outdir / "chrN.fa", outdir / "chrN.npz")
+        self.genome, chrn = outdir / "genome.fa", (outdir / "chrN.fa", outdir / "chrN.parquet")
         prepare_genome(self.path("reference"), self.genome)
         build_chrn(self.path("elements"), *chrn, {})
         self.chrn = ChrN(*chrn)

@@ -142,7 +142,7 @@ def test_a_missing_bowtie_is_explained(folder, monkeypatch):
 
 def screened(folder, pairs):
     (folder / "elements.fa").write_text(f">element\n{ELEMENT}\n")
-    build_chrn(folder / "elements.fa", folder / "chrN.fa", folder / "chrN.npz", {})
+    build_chrn(folder / "elements.fa", folder / "chrN.fa", folder / "chrN.parquet", {})
     outs = folder / "kept_1.fq.gz", folder / "kept_2.fq.gz"
     screen_fastq(*write_pairs(folder, pairs), folder / "chrN.fa", *outs, folder / "counts.json", AUTO, 2)
     return outs, [name.decode() for first, _ in read_pairs(*outs, 100) for name in first.names]

@@ -86,7 +86,7 @@ def test_the_run_is_recorded(demo):
 
 
 def test_only_what_later_runs_need_is_kept(demo):
-    kept = {path.stem for path in (demo / "work" / "units").glob("*/*.npz")}
+    kept = {path.stem for path in (demo / "work" / "units").glob("*/*.parquet")}
     assert kept == {"libraries", "depth", "signatures", "pieces", "placements", "counts"}
     assert not list(demo.rglob(".partial-*"))
     assert all("CPU seconds" in log.read_text() for log in (demo / "logs").glob("*/*.log"))

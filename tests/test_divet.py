@@ -38,9 +38,11 @@ def test_round_trip(tmp_path, name, content):
     (tmp_path / "source.fa").write_text(">chr1\nACGT\n>chr2\nACGT\n")
     prepare_genome(tmp_path / "source.fa", tmp_path / "genome.fa")
     library = dict.fromkeys(LIBRARIES.columns, 0) | {"name": ["a"], "read_groups": "", "min_span": 170, "max_span": 240}
-    store.write(LIBRARIES, store.build(LIBRARIES, library), tmp_path / "libraries.npz")
-    store.write(PLACEMENTS, frame, tmp_path / "placements.npz")
-    write_divet(tmp_path / "placements.npz", tmp_path / "libraries.npz", tmp_path / "genome.fa", tmp_path / name)
+    store.write(LIBRARIES, store.build(LIBRARIES, library), tmp_path / "libraries.parquet")
+    store.write(PLACEMENTS, frame, tmp_path / "placements.parquet")
+    write_divet(
+        tmp_path / "placements.parquet", tmp_path / "libraries.parquet", tmp_path / "genome.fa", tmp_path / name
+    )
     pd.testing.assert_frame_equal(read_divet(tmp_path / name, CONTIGS), frame)
     types = [line.split()[9] for line in text.lines(tmp_path / name)]
     assert types == [line.split()[9] for line in content.splitlines()]

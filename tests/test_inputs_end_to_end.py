@@ -68,7 +68,7 @@ def realign(program, tmp_path):
 def report_of(stages):
     bams = [stages.layout.supporting_reads(unit.id) for unit in stages.cohort.units]
     merge_evidence(stages.cohort, bams, stages.layout.evidence_bam)
-    prepared = (stages.genome.with_name(name) for name in ("genome.fa", "chrN.fa", "chrN.npz"))
+    prepared = (stages.genome.with_name(name) for name in ("genome.fa", "chrN.fa", "chrN.parquet"))
     write_report(Run(stages.layout, stages.config, stages.cohort, *prepared), stages.layout.report)
     return stages.layout.report.read_text()
 

@@ -171,7 +171,7 @@ def test_a_pile_up_is_thinned_and_named(tmp_path):
         (GENOME["1"][at : at + 150], random_bases(random, 150)) for at in random.choices(range(22_100, 22_700), k=4000)
     ]
     stages = from_pairs(tmp_path, pairs() + pile)
-    assert store.notes(SIGNATURES, *stages.of_units("signatures"))["pileups"] == [["1", 22_000, 23_000]]
+    assert store.notes(SIGNATURES, *stages.of_units("signatures"))["pileups"] == [("1", 22_000, 23_000)]
     assert_found(stages)
 
 

@@ -229,9 +229,9 @@ def test_a_long_contig_gets_a_csi_index(tmp_path, monkeypatch, program):
 
 
 def read_back(path, genome, folder):
-    read_sites(path, genome, folder / "sites.npz", folder / "support.npz")
-    assert store.read(SUPPORT, folder / "support.npz").empty
-    return store.read(SITES, folder / "sites.npz")
+    read_sites(path, genome, folder / "sites.parquet", folder / "support.parquet")
+    assert store.read(SUPPORT, folder / "support.parquet").empty
+    return store.read(SITES, folder / "sites.parquet")
 
 
 def test_sites_come_back_whole(run, tmp_path):

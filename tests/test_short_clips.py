@@ -39,7 +39,7 @@ def places(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clips")
     config = write_study(folder, {"1": ONE, "2": TWO}, [Person("a", ([], []), sequencing=Sequencing(depth=0.1))])
     mapping = settings(MappingSettings, read_config(config, {}))
-    genome, chrn = folder / "genome.fa", (folder / "chrN.fa", folder / "chrN.npz")
+    genome, chrn = folder / "genome.fa", (folder / "chrN.fa", folder / "chrN.parquet")
     prepare_genome(folder / "reference.fa", genome)
     build_chrn(None, *chrn, {})
 

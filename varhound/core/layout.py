@@ -77,7 +77,7 @@ class Layout:
 
     def unit(self, unit: str, table: str) -> Path:
         """Kept: libraries, depth, signatures, pieces, placements and counts. The others are temporary."""
-        return self.unit_folder(unit) / f"{table}.npz"
+        return self.unit_folder(unit) / f"{table}.parquet"
 
     def shard(self, unit: str, table: str, shard: int | str, shards: int | str) -> Path:
         return self.unit(unit, f"{table}.{shard}-of-{shards}")
@@ -90,11 +90,11 @@ class Layout:
         return self.unit_folder(unit) / "alignments.json"
 
     def loci(self, sample: str) -> Path:
-        return self.work / "loci" / f"{sample}.npz"
+        return self.work / "loci" / f"{sample}.parquet"
 
     def cohort_table(self, table: str) -> Path:
         """One of evidence, candidates, members, assigned, sites, support, calls and genotypes."""
-        return self.work / "cohort" / f"{table}.npz"
+        return self.work / "cohort" / f"{table}.parquet"
 
     def log(self, rule: str, job: str = "all") -> Path:
         return self.outdir / "logs" / rule / f"{job}.log"

@@ -1,28 +1,37 @@
 """Read and write the tables declared in `varhound.core.tables`.
 
-A stored table is a NumPy .npz archive: one array per column, text as UTF-8 with a NUL after each value,
-and a JSON header with the table's name, its format version and free notes. A table of an older version is read
-with defaults in the columns that were added since.
+A table is stored as Parquet. Those of release 0.1.0 are NumPy archives, which are told by their content, and found
+under the same name with `.npz`. A table of an older version is read with defaults in the columns that were added
+since. Every frame is numbered from 0, and holds its text as Python strings.
 """
 
-import json
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from varhound.core.atomic import atomic
 from varhound.core.errors import refuse
+from varhound.core.notes import require_all, typed
+from varhound.core.npz import MAGIC, NpzReader
+from varhound.core.parquet import ParquetReader, ParquetWriter
 from varhound.core.tables import TEXT, Table
 
-HEADER = "_header"
-DAMAGE = (OSError, ValueError, KeyError, IndexError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error)
+Columns = dict[str, NDArray[Any]]
+Ranges = Mapping[str, tuple[float, float]]
+Reader = ParquetReader | NpzReader
+
+DAMAGE = (
+    *(OSError, ValueError, KeyError, IndexError, EOFError, NotImplementedError),
+    *(zipfile.BadZipFile, zlib.error, pa.ArrowException),
+)
 
 
 def build(table: Table, columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
@@ -48,51 +57,186 @@ def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([from_rows(table, []), *(build(table, frame) for frame in frames)], ignore_index=True)
 
 
-def write(table: Table, frame: pd.DataFrame, path: Path, **notes: Any) -> None:
-    """Store the table's columns of `frame`, with notes that JSON can hold."""
-    header = json.dumps({"table": table.name, "version": table.version, "notes": notes})
-    packing = zipfile.ZIP_DEFLATED if table.packed else zipfile.ZIP_STORED
-    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", packing, compresslevel=1) as archive:
-        _put(archive, HEADER, _encode([header]))
-        for name, kind in table.columns.items():
-            _require_fit(table, name, frame[name])
-            _put(archive, name, _encode(frame[name]) if kind == TEXT else frame[name].to_numpy(kind))
+class Writer:
+    """Holds less than one group of rows. The file's bytes do not depend on how the rows were appended."""
 
+    def __init__(self, table: Table, file: ParquetWriter) -> None:
+        self._table, self._file = table, file
+        self._group = _empty(table, table.columns, table.group_rows)
+        self._filled = 0
+        self._notes: dict[str, Any] = {}
 
-def read(table: Table, path: Path, columns: Iterable[str] | None = None) -> pd.DataFrame:
-    notes(table, path)
-    found = {}
-    with _opened(table, path) as archive:
-        for name in columns or table.columns:
-            if name in table.defaults and name not in archive:
-                rows = len(archive[next(own for own, kind in table.columns.items() if kind != TEXT)])
-                found[name] = pd.Series(np.full(rows, table.defaults[name], table.columns[name]))
-            else:
-                found[name] = _column(archive[name], table.columns[name])
-        return pd.DataFrame(found, copy=False)
+    def append(self, frame: pd.DataFrame) -> None:
+        """Add the table's columns of `frame`."""
+        given = {name: frame[name].to_numpy() for name in self._table.columns}
+        for name, values in given.items():
+            _require_fit(self._table, name, values)
+        done = 0
+        while done < len(frame):
+            count = min(len(frame) - done, self._table.group_rows - self._filled)
+            for name, values in given.items():
+                self._group[name][self._filled : self._filled + count] = values[done : done + count]
+            self._filled += count
+            done += count
+            if self._filled == self._table.group_rows:
+                self._flush()
 
+    def note(self, **values: Any) -> None:
+        self._notes = typed(self._table, self._notes | values)
 
-def notes(table: Table, path: Path) -> dict[str, Any]:
-    """The notes of a stored table. A file of another kind or of a newer format is refused."""
-    with _opened(table, path) as archive:
-        header = json.loads(_decode(archive[HEADER])[0])
-    if header["table"] != table.name:
-        raise refuse(path, f"holds {header['table']}, not {table.name}", "Delete it and run again.")
-    if header["version"] > table.version:
-        cause = f"has format version {header['version']} of {table.name}; this varhound reads up to {table.version}"
-        raise refuse(path, cause, "Upgrade varhound, or use another output folder.")
-    return dict(header["notes"])
+    def _flush(self) -> None:
+        if self._filled:
+            self._file.write({name: values[: self._filled] for name, values in self._group.items()})
+        self._filled = 0
+
+    def _finish(self) -> None:
+        require_all(self._table, self._notes)
+        self._flush()
+        self._file.finish(self._notes)
 
 
 @contextmanager
-def _opened(table: Table, path: Path) -> Iterator[Mapping[str, NDArray[Any]]]:
-    """Each column has a checksum, so damage may show at any read."""
+def writer(table: Table, path: Path) -> Iterator[Writer]:
+    """The file appears only if the block succeeds."""
+    with atomic(path) as scratch, scratch.open("w+b") as file, closing(ParquetWriter(table, file)) as parquet:
+        out = Writer(table, parquet)
+        yield out
+        out._finish()
+
+
+def write(table: Table, frame: pd.DataFrame, path: Path, **notes: Any) -> None:
+    """Store the table's columns of `frame`, with the notes that it declares."""
+    with writer(table, path) as out:
+        out.note(**notes)
+        out.append(frame)
+
+
+def read(
+    table: Table,
+    path: Path,
+    columns: Iterable[str] | None = None,
+    where: Ranges | None = None,
+    rows: tuple[int, int] | range | None = None,
+) -> pd.DataFrame:
+    """The rows in the half-open range `rows` whose values lie in all the closed ranges of `where`.
+
+    Only the groups of rows that can hold any are read.
+    """
+    names = _declared(table, columns or table.columns)
+    _declared(table, where or ())
+    with _opened(table, path) as reader:
+        total = sum(reader.group_sizes())
+        start, stop = (rows.start, rows.stop) if isinstance(rows, range) else rows or (0, total)
+        start, stop = max(start, 0), min(stop, total)
+        groups = _groups(table, reader, names, where or {}, start, stop)
+        if where:
+            kept = list(groups)
+            return _frame(_joined(table, names, kept, sum(len(group[names[0]]) for group in kept)))
+        return _frame(_joined(table, names, groups, max(stop - start, 0)))
+
+
+def parts(table: Table, path: Path, columns: Iterable[str] | None = None) -> Iterator[pd.DataFrame]:
+    """The table's groups of rows, in order. An empty table may have none."""
+    names = _declared(table, columns or table.columns)
+    with _opened(table, path) as reader:
+        for group in _groups(table, reader, names, {}, 0, sum(reader.group_sizes())):
+            yield _frame(_joined(table, names, [group], len(group[names[0]])))
+
+
+def row_count(table: Table, path: Path) -> int:
+    with _opened(table, path) as reader:
+        return sum(reader.group_sizes())
+
+
+def notes(table: Table, path: Path) -> dict[str, Any]:
+    """A note that was left out, or that an older version did not have, is absent."""
+    with _opened(table, path) as reader:
+        stored = reader.notes()
+    return stored | typed(table, {name: value for name, value in stored.items() if name in table.notes})
+
+
+def exists(path: Path) -> bool:
+    return _stored(path).exists()
+
+
+def _stored(path: Path) -> Path:
+    released = path.with_suffix(".npz")
+    return released if not path.exists() and released.exists() else path
+
+
+@contextmanager
+def _opened(table: Table, path: Path) -> Iterator[Reader]:
+    """A file of another kind or of a newer format is refused. Damage may show at any read."""
+    path = _stored(path)
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-            yield archive
+        with path.open("rb") as file:
+            is_npz = file.read(len(MAGIC)) == MAGIC
+            file.seek(0)
+            reader = NpzReader(table, file) if is_npz else ParquetReader(file)
+            if reader.name != table.name:
+                raise refuse(path, f"holds {reader.name}, not {table.name}", "Delete it and run again.")
+            if reader.version > table.version:
+                cause = (
+                    f"has format version {reader.version} of {table.name}; this varhound reads up to {table.version}"
+                )
+                raise refuse(path, cause, "Upgrade varhound, or use another output folder.")
+            yield reader
+    except MemoryError:  # Arrow's own is among its other errors.
+        raise
     except DAMAGE as error:
-        cause = f"cannot be read as a table of {table.name} ({error})"
+        cause = f"cannot be read as a table of {table.name} ({str(error).strip()})"
         raise refuse(path, cause, "Delete it if it is there, and run again.") from error
+
+
+def _groups(table: Table, reader: Reader, names: list[str], where: Ranges, start: int, stop: int) -> Iterator[Columns]:
+    """The wanted rows of each group that can hold any."""
+    needed = list(dict.fromkeys([*names, *where]))
+    stored = [name for name in needed if name in reader.columns]
+    end = 0
+    for group, size in enumerate(reader.group_sizes()):
+        first, end = end, end + size
+        if max(first, start) >= min(end, stop):
+            continue
+        if not all(reader.may_hold(group, name, *where[name]) for name in where if name in stored):
+            continue
+        found = reader.read(group, stored)
+        for name in set(needed) - set(stored):
+            found[name] = np.full(size, table.defaults[name], table.columns[name])
+        found = {name: values[max(start - first, 0) : stop - first] for name, values in found.items()}
+        if where:
+            within = [(low <= found[name]) & (found[name] <= high) for name, (low, high) in where.items()]
+            matching = np.logical_and.reduce(within)
+            found = {name: found[name][matching] for name in names}
+        yield found
+
+
+def _joined(table: Table, names: list[str], groups: Iterable[Columns], size: int) -> Columns:
+    """Filled group by group, so that the table is in memory only once."""
+    joined, filled = _empty(table, names, size), 0
+    for group in groups:
+        count = len(group[names[0]])
+        for name in names:
+            joined[name][filled : filled + count] = group[name]
+        filled += count
+    return joined
+
+
+def _empty(table: Table, names: Iterable[str], size: int) -> Columns:
+    return {name: np.empty(size, object if table.columns[name] == TEXT else table.columns[name]) for name in names}
+
+
+def _frame(columns: Columns) -> pd.DataFrame:
+    """Without the types spelled out, pandas would turn text into Arrow's strings."""
+    series = {name: pd.Series(values, dtype=values.dtype, copy=False) for name, values in columns.items()}
+    return pd.DataFrame(series, copy=False)
+
+
+def _declared(table: Table, columns: Iterable[str]) -> list[str]:
+    """A wrong name is a fault of the code, and must not be taken for damage to the file."""
+    names = list(columns)
+    if unknown := [name for name in names if name not in table.columns]:
+        raise KeyError(f"the table of {table.name} has no column `{unknown[0]}`")
+    return names
 
 
 def _require_fit(table: Table, name: str, values: Any) -> None:
@@ -107,20 +251,3 @@ def _require_fit(table: Table, name: str, values: Any) -> None:
     for extreme in (values.min(), values.max()):
         if not limits.min <= extreme <= limits.max:
             raise OverflowError(f"{extreme} does not fit into `{name}` of the table of {table.name}, which is {kind}")
-
-
-def _put(archive: zipfile.ZipFile, name: str, values: NDArray[Any]) -> None:
-    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-        np.lib.format.write_array(member, values, allow_pickle=False)
-
-
-def _column(values: NDArray[Any], kind: str) -> "pd.Series[Any]":
-    return pd.Series(_decode(values), dtype=object) if kind == TEXT else pd.Series(values, copy=False)
-
-
-def _encode(values: Iterable[str]) -> NDArray[np.uint8]:
-    return np.frombuffer("\0".join([*values, ""]).encode(), np.uint8)
-
-
-def _decode(values: NDArray[np.uint8]) -> list[str]:
-    return values.tobytes().decode().split("\0")[:-1]

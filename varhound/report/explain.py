@@ -32,7 +32,7 @@ class Explainer:
     def left_out(self) -> dict[str, list[int]]:
         """The selected candidates that became no call, by the reason. Version 0.1 kept no reasons."""
         sites = self.run.layout.cohort_table("sites")
-        return dict(store.notes(SITES, sites).get("left_out", {})) if sites.exists() else {}
+        return dict(store.notes(SITES, sites).get("left_out", {})) if store.exists(sites) else {}
 
     def call(self, call: Call, samples: list[int]) -> Iterator[str]:
         support = self.support[self.support["site"] == call.row]

@@ -153,7 +153,7 @@ class ReadSource:
 
     def _stored_depth(self, unit: Unit) -> Floats:
         path = self.run.layout.unit(unit.id, "depth")
-        whole = path.exists() and store.notes(DEPTH, path)["complete"]
+        whole = store.exists(path) and store.notes(DEPTH, path)["complete"]
         return store.read(DEPTH, path)["depth"].to_numpy() if whole else np.zeros(0)
 
     def _placements(self, unit: Unit) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from varhound.core import store
 from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
 from varhound.core.errors import refuse
@@ -46,7 +47,7 @@ def show(outdir: Path, id_or_region: str, out: Path | None = None, samples: Sequ
 
 def _finished_run(outdir: Path) -> Run:
     run = Run.load(outdir)
-    if not run.layout.cohort_table("calls").exists():
+    if not store.exists(run.layout.cohort_table("calls")):
         raise refuse(outdir, "holds no calls under work/", "Let `varhound run` finish, or run it again.")
     if not run.genome.exists():
         raise refuse(run.genome, "the run's prepared reference is gone", "Run `varhound prepare` with its config.")

@@ -41,7 +41,7 @@ SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
-CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.npz")}
+CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.parquet")}
 
 
 wildcard_constraints:

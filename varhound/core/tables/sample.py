@@ -1,0 +1,133 @@
+"""The tables of the element library and of one sample's reads."""
+
+from typing import TypedDict
+
+from varhound.core.tables.table import FLAG, INT, LONG, REAL, SHORT, TEXT, TINY, Table, of
+
+Tally = dict[str, int]
+Regions = list[tuple[str, int, int]]  # contig, start and end
+
+
+class Lengths(TypedDict):
+    """A library's distribution of fragment lengths: the fields of `FragmentLengths`."""
+
+    shortest: int
+    longest: int
+    mean: float
+    sd: float
+    density: list[float]
+
+
+# The position table of chrN: each consensus without its poly-A tail, and where it starts.
+ELEMENTS = Table("elements", 1, of(TEXT, "name family sequence") | of(LONG, "start"))
+
+# One row per sequencing library of a unit. Spans are outer fragment lengths; `read_groups` is tab-separated;
+# `share` is the library's part of the unit's reads.
+LIBRARIES = Table(
+    "libraries",
+    1,
+    of(TEXT, "name read_groups")
+    | of(INT, "pairs read_length min_span max_span")
+    | of(REAL, "mean sd share")
+    | of(FLAG, "outward"),
+    notes={"lengths": list[Lengths] | None, "contamination": float | None},
+)
+
+# Bases of reads per base, in bins of DEPTH_BIN bases; the contigs' bins follow one another.
+DEPTH_BIN = 100
+DEPTH = Table("depth", 1, of("uint16", "depth"), notes={"complete": bool | None})
+
+# The reads of odd fragments. `sequence` is on the reference's strand. An unmapped read has contig -1.
+READS = Table(
+    "reads",
+    1,
+    of(LONG, "fragment")
+    | of(TEXT, "name")
+    | of(TINY, "mate")
+    | of(SHORT, "library")
+    | of(INT, "contig start end")
+    | of(FLAG, "reverse discordant")
+    | of(SHORT, "mapq left_clip right_clip edits")
+    | of(INT, "mate_start")
+    | of(TEXT, "sequence"),
+    sorted_by=("fragment",),
+    notes={
+        "fragments": int | None,
+        "stages": Tally | None,
+        "pileups": Regions | None,
+        "depth": float | None,
+        "covered": float | None,
+    },
+)
+
+# Where a query (a read's aligned part, or a clip) fits. On chrN, `contig` is a row of ELEMENTS.
+HITS = Table(
+    "hits",
+    1,
+    of(INT, "query contig start end") | of(FLAG, "reverse") | of(SHORT, "query_start query_end edits score"),
+    sorted_by=("query",),
+    notes={"fragments": int | None, "capped": int | None},
+)
+
+# The consensus of the clips that leave the reference at one breakend, read away from it; and whose they are.
+CLIPS = Table(
+    "clips",
+    1,
+    of(INT, "contig position") | of(TINY, "side") | of(INT, "reads") | of(TEXT, "sequence"),
+    sorted_by=("contig", "position"),
+)
+CLIPPED = Table("clipped", 1, of(INT, "read clip"))
+
+FULL_WEIGHT = 100  # of a placement that is as good as any of its fragment's
+
+# Every placement of a discordant pair on the reference: what a DIVET file holds. Mate 1 comes first.
+PLACEMENTS = Table(
+    "placements",
+    1,
+    of(LONG, "fragment")
+    | of(TEXT, "name")
+    | of(SHORT, "library")
+    | of(INT, "contig start end other_contig other_start other_end")
+    | of(FLAG, "reverse other_reverse")
+    | of(SHORT, "edits")
+    | of(TINY, "weight"),
+)
+
+# One row per placement of a fragment: see varhound.digest.signatures. `piece` is a row of the unit's PIECES, or -1.
+# `mean_gap` is the gap that a fragment of the library's mean length would leave.
+SIGNATURES = Table(
+    "signatures",
+    2,
+    of(LONG, "fragment")
+    | of(TINY, "kind")
+    | of(INT, "contig position other_contig other_position min_gap max_gap mean_gap piece")
+    | of(TINY, "side other_side weight")
+    | of(SHORT, "edits")
+    | of(FLAG, "split"),
+    defaults={"mean_gap": 0},
+    notes={
+        "stages": Tally,
+        "capped": Tally,
+        "pileups": Regions,
+        "depth": float,
+        "coverage": float,
+        "covered": float | None,
+        "artefacts": dict[str, float] | None,
+        "contamination": float | None,
+    },
+)
+
+# Sequence that lies beyond a breakend, read away from it: clips, and mates that the reference does not hold.
+PIECES = Table("pieces", 1, of(TEXT, "sequence"))
+
+# Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
+# leave the reference together nearby but fit neither; and depth within the site and around it. `strays` is how many
+# fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
+# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments.
+COUNTS = Table(
+    "counts",
+    2,
+    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other") | of(REAL, "inside outside strays exclusive"),
+    defaults={"strays": 0, "exclusive": 0},
+    notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
+)
