@@ -16,9 +16,11 @@ from varhound.core import store
 from varhound.core.cohort import Cohort, Sample, Unit
 from varhound.core.settings import ClusterSettings, SelectionSettings
 from varhound.core.tables import ASSIGNED, SIGNATURES
+from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
+from varhound.discovery.files import ClusterFiles
 from varhound.discovery.loci import nominate
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
@@ -63,21 +65,13 @@ def signatures(sample: int, placements: int) -> pd.DataFrame:
 
 def main(folder: Path, step: str, samples: int, placements: int) -> None:
     names = [f"s{number}" for number in range(samples)]
-    tables, loci = ([folder / f"{name}.{kind}.parquet" for name in names] for kind in ("signatures", "loci"))
+    digests = [Digest(folder / name, has_reads=False) for name in names]
+    loci = [digest.folder / "loci" for digest in digests]
     chrn = folder / "chrN.fa", folder / "chrN.parquet"
     if step == "generate":
-        for number, (path, nominated) in enumerate(zip(tables, loci, strict=True)):
-            store.write(
-                SIGNATURES,
-                signatures(number, placements),
-                path,
-                stages={},
-                capped={},
-                pileups=[],
-                depth=30,
-                coverage=45,
-            )
-            nominate([path], nominated, settings(ClusterSettings))
+        for number, (digest, nominated) in enumerate(zip(digests, loci, strict=True)):
+            store.write(SIGNATURES, signatures(number, placements), digest.signatures, coverage=45)
+            nominate([digest], nominated, settings(ClusterSettings))
         (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
         (folder / "genome.fa").write_text(">c0\nACGT\n")
         pysam.faidx(str(folder / "genome.fa"))
@@ -87,14 +81,13 @@ def main(folder: Path, step: str, samples: int, placements: int) -> None:
     evidence, candidates, members, assigned = (
         folder / f"{n}.parquet" for n in ("evidence", "candidates", "members", "assigned")
     )
-    cluster(cohort, loci, tables, ChrN(*chrn), evidence, candidates, members, settings(ClusterSettings))
+    clusters = ClusterFiles(evidence, candidates, members)
+    cluster(cohort, loci, digests, ChrN(*chrn), clusters, settings(ClusterSettings))
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
     choose(
         cohort,
-        evidence,
-        candidates,
-        members,
-        [None] * samples,
+        clusters,
+        digests,
         folder / "genome.fa",
         ploidy,
         assigned,

@@ -6,6 +6,7 @@ from varhound_job import Job
 
 from varhound.core.settings import SelectionSettings
 from varhound.discovery.choice import choose
+from varhound.discovery.files import ClusterFiles
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -13,10 +14,8 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     choose(
         job.cohort,
-        job.input("evidence"),
-        job.input("candidates"),
-        job.input("members"),
-        job.aligned("depths"),
+        ClusterFiles(job.input("evidence"), job.input("candidates"), job.input("members")),
+        job.digests,
         job.input("genome"),
         job.ploidy(),
         job.output("assigned"),

@@ -6,6 +6,7 @@ from varhound_job import Job
 
 from varhound.core.settings import ClusterSettings
 from varhound.discovery.candidates import cluster
+from varhound.discovery.files import ClusterFiles
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -14,10 +15,8 @@ with Job(snakemake) as job:
     cluster(
         job.cohort,
         job.inputs("loci"),
-        job.inputs("signatures"),
+        job.digests,
         job.chrn(),
-        job.output("evidence"),
-        job.output("candidates"),
-        job.output("members"),
+        ClusterFiles(job.output("evidence"), job.output("candidates"), job.output("members")),
         job.settings(ClusterSettings),
     )

@@ -11,4 +11,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    nominate(job.inputs("signatures"), job.output("loci"), job.settings(ClusterSettings))
+    nominate(job.digests, job.output("loci"), job.settings(ClusterSettings))

@@ -4,29 +4,20 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.alleles.refine import refine
+from varhound.alleles.refine import Sources, refine
 from varhound.core.settings import SiteSettings
+from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
+    beds = Beds(job.file("regions"), job.file("exclude"), job.file("repeats"))
     refine(
-        job.input("evidence"),
-        job.input("candidates"),
-        job.input("members"),
+        ClusterFiles(job.input("evidence"), job.input("candidates"), job.input("members")),
         job.input("assigned"),
-        job.inputs("pieces"),
-        job.inputs("signatures"),
-        job.aligned("alignments"),
-        job.aligned("depths"),
-        job.input("genome"),
-        job.chrn(),
-        job.output("sites"),
-        job.output("support"),
+        Sources(job.digests, job.input("genome"), job.chrn(), beds),
+        SiteFiles(job.output("sites"), job.output("support")),
         job.settings(SiteSettings),
-        job.file("regions"),
-        job.file("exclude"),
-        job.file("repeats"),
         job.threads,
     )

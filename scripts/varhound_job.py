@@ -30,6 +30,7 @@ from varhound.core.terminal import SHOWN, show_error  # noqa: E402
 if TYPE_CHECKING:
     from snakemake.iocontainers import Snakemake
 
+    from varhound.digest.folder import Digest
     from varhound.formats.ploidy import Ploidy
     from varhound.reference.chrn import ChrN
 
@@ -76,10 +77,13 @@ class Job:
         paths = self._snakemake.input.get(name) or []
         return [Path(path).resolve() for path in ([paths] if isinstance(paths, str) else paths)]
 
-    def aligned(self, name: str) -> list[Path | None]:
-        """One input per unit, or None for a DIVET unit, which has no alignments."""
-        paths = iter(self.inputs(name))
-        return [None if unit.divet else next(paths) for unit in self.cohort.units]
+    @property
+    def digests(self) -> list["Digest"]:
+        """One for each unit that the rule gave to `digest_inputs`."""
+        from varhound.digest.folder import Digest
+
+        with_reads = {path.parent for path in self.inputs("depths")}
+        return [Digest(path.parent, path.parent in with_reads) for path in self.inputs("signatures")]
 
     def optional(self, name: str) -> Path | None:
         return next(iter(self.inputs(name)), None)

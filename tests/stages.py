@@ -6,7 +6,7 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
-from varhound.alleles.refine import refine
+from varhound.alleles.refine import Sources, refine
 from varhound.core.layout import Layout
 from varhound.core.settings import (
     ClusterSettings,
@@ -18,6 +18,7 @@ from varhound.core.settings import (
     SelectionSettings,
     SiteSettings,
 )
+from varhound.digest.folder import Digest
 from varhound.digest.mapping.concordance import drop_concordant
 from varhound.digest.mapping.placement import place
 from varhound.digest.mapping.screen import screen
@@ -27,6 +28,7 @@ from varhound.digest.scan.statistics import measure_libraries
 from varhound.digest.signatures.build import from_reads
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
+from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
 from varhound.discovery.loci import nominate
 from varhound.formats.alignments import prepare_alignments
 from varhound.formats.config import settings
@@ -64,6 +66,9 @@ class Stages:
     def of_cohort(self, names):
         return [self.layout.cohort_table(name) for name in names.split()]
 
+    def digests(self):
+        return [Digest(self.layout.unit_folder(unit.id)) for unit in self.cohort.units]
+
     def map(self, unit):
         genome, chrn, source = self.genome, self.chrn, self.layout.alignments(unit.id)
         scanning, mapping = settings(ScanSettings, self.config), settings(MappingSettings, self.config)
@@ -90,25 +95,17 @@ class Stages:
         reference, clustering = Genome(genome), settings(ClusterSettings, config)
         ploidy = Ploidy(reference.names, reference.lengths, config["ploidy"], None, None)
         loci = [self.layout.loci(sample.id) for sample in cohort.samples]
+        digests = self.digests()
         for sample, out in zip(cohort.samples, loci, strict=True):
-            units = [unit for unit in cohort.units if unit.sample == sample.name]
-            nominate([self.layout.unit(unit.id, "signatures") for unit in units], out, clustering)
-        clusters = table("evidence candidates members")
-        cluster(cohort, loci, self.of_units("signatures"), chrn, *clusters, clustering)
+            own = [digest for unit, digest in zip(cohort.units, digests, strict=True) if unit.sample == sample.name]
+            nominate(own, out, clustering)
+        clusters = ClusterFiles(*table("evidence candidates members"))
+        cluster(cohort, loci, digests, chrn, clusters, clustering)
         selection = settings(SelectionSettings, config)
-        choose(cohort, *clusters, self.of_units("depth"), genome, ploidy, *table("assigned"), selection)
-        beds = (keys.get(name) for name in ("regions", "exclude", "repeats"))
-        given = (
-            *clusters,
-            *table("assigned"),
-            self.of_units("pieces"),
-            self.of_units("signatures"),
-            [self.layout.alignments(unit.id) for unit in cohort.units],
-            self.of_units("depth"),
-            genome,
-            chrn,
-        )
-        refine(*given, *table("sites support"), settings(SiteSettings, config), *beds, 1)
+        choose(cohort, clusters, digests, genome, ploidy, *table("assigned"), selection)
+        beds = Beds(*(keys.get(name) for name in ("regions", "exclude", "repeats")))
+        sources, sites = Sources(digests, genome, chrn, beds), SiteFiles(*table("sites support"))
+        refine(clusters, *table("assigned"), sources, sites, settings(SiteSettings, config), 1)
         for unit in cohort.units:
             signatures, libraries, depth, counts = self.tables(unit, "signatures libraries depth counts")
             inputs = (*table("sites"), signatures, libraries, self.layout.alignments(unit.id), depth, genome, chrn)

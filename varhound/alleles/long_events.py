@@ -5,7 +5,6 @@ rearrangement. If the depth between them does not change, all that is known is t
 """
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,27 +15,26 @@ from varhound.core.arrays import Bools, groups
 from varhound.core.tables import SIGNATURES
 from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE, LONG_EVENT, TYPES
 from varhound.depth.track import DepthTrack
+from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
 
 BORNE_OUT = 0.4  # of the change that the junction's share of the fragments foretells, as in a part of a tumour's cells
 
 
-def denied_by_depth(
-    sites: list[Site], support: pd.DataFrame, depths: list[Path | None], signatures: list[Path], genome: Genome
-) -> Bools:
+def denied_by_depth(sites: list[Site], support: pd.DataFrame, digests: list[Digest], genome: Genome) -> Bools:
     """The long deletions and duplications that do not show in depth. `support` gives each fragment's site and unit."""
     long = np.array([site.type in CHANGE_DEPTH and site.length >= LONG_EVENT for site in sites], bool)
     fragments = support[long[support.site]].groupby(["unit", "site"], as_index=False).size()
     seen, due = np.zeros(len(sites)), np.zeros(len(sites))
     for unit, rows in groups(fragments.unit.to_numpy()):
-        if (path := depths[unit]) is None:
+        if (path := digests[unit].depth) is None:
             continue
         numbers, counts = fragments.site.to_numpy()[rows], fragments["size"].to_numpy()[rows]
         own = [sites[number] for number in numbers]
         places = np.array([(site.contig, site.start, site.end) for site in own], np.int64).T
         inside, around = DepthTrack(path, genome).within_and_around(*places)
         change = np.array([TYPES[site.type].gain for site in own]) * (inside / np.maximum(around, 1e-9) - 1)
-        share = counts / max(store.notes(SIGNATURES, signatures[unit])["coverage"], 1)
+        share = counts / max(store.notes(SIGNATURES, digests[unit].signatures)["coverage"], 1)
         weight = counts * (around > 0)
         seen[numbers] += weight * change
         due[numbers] += weight * np.minimum(BORNE_OUT * share, LEAST_DEPTH_CHANGE)

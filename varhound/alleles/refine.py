@@ -3,18 +3,20 @@
 import logging
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from varhound.align.mappers import FOR_JUNCTIONS, ElementMapper
-from varhound.alleles import assembly, rearrangements
+from varhound.alleles import rearrangements
 from varhound.alleles.element import element_insertion
 from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.leftovers import absorb
 from varhound.alleles.long_events import as_breakend, denied_by_depth
 from varhound.alleles.misfit import misfits
+from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import Subfamilies
@@ -24,8 +26,8 @@ from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
 from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
 from varhound.core.variants import INSERTIONS
-from varhound.digest.scan.primary_windows import read_primary_windows
-from varhound.formats.alignments import Alignments
+from varhound.digest.folder import Digest
+from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
 from varhound.formats.regions import Regions, read_repeats
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
@@ -44,47 +46,43 @@ BATCH = 100
 log = logging.getLogger(__name__)
 
 
+@dataclass(frozen=True)
+class Sources:
+    """What sites are read from, besides their clusters."""
+
+    digests: list[Digest]
+    genome: Path
+    chrn: ChrN
+    beds: Beds
+
+
 def refine(
-    evidence: Path,
-    candidates: Path,
-    members: Path,
-    assigned: Path,
-    pieces: list[Path],
-    signatures: list[Path],
-    alignments: list[Path | None],
-    depths: list[Path | None],
-    genome: Path,
-    chrn: ChrN,
-    out_sites: Path,
-    out_support: Path,
-    settings: SiteSettings,
-    regions: Path | None,
-    exclude: Path | None,
-    repeats: Path | None,
-    threads: int,
+    clusters: ClusterFiles, assigned: Path, sources: Sources, out: SiteFiles, settings: SiteSettings, threads: int
 ) -> None:
-    reference = Genome(genome)
-    segments = read_repeats(repeats, reference.names) if repeats else None
-    given, elements = _given(evidence, members, assigned), ElementMapper(chrn, settings, 1, FOR_JUNCTIONS)
+    digests, chrn, beds = sources.digests, sources.chrn, sources.beds
+    reference = Genome(sources.genome)
+    segments = read_repeats(beds.repeats, reference.names) if beds.repeats else None
+    given = _given(clusters.evidence, clusters.members, assigned)
+    elements = ElementMapper(chrn, settings, 1, FOR_JUNCTIONS)
     context = Context(
         reference, elements, Subfamilies(chrn), segments, settings, given.split.sum() / max(len(given), 1)
     )
-    sites = _sites(_with_sequences(given, pieces), store.read(CANDIDATES, candidates), context, threads)
+    sites = _sites(_with_sequences(given, digests), store.read(CANDIDATES, clusters.candidates), context, threads)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     for site, misfit in zip(sites, misfits(sites, support).tolist(), strict=True):
         site.coherent &= not misfit
     number = np.searchsorted([site.candidate for site in sites], support.candidate)
     if settings.evidence == "all":
-        _assemble(sites, given, alignments, context, threads)
+        sites = reassembled(sites, _richest_units(given), digests, context, threads)
         if "BND" in settings.types:
-            denied = denied_by_depth(sites, support.assign(site=number), depths, signatures, reference)
+            denied = denied_by_depth(sites, support.assign(site=number), digests, reference)
             sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
 
     strengths, sample = np.bincount(number, support.weight, len(sites)).tolist(), support["sample"].to_numpy()
     samples = {site: set(sample[own].tolist()) for site, own in groups(number)}
     owners = np.array(absorb(sites, strengths, [samples.get(n, set()) for n in range(len(sites))], settings), np.int64)
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
-    reasons = _reasons_to_leave_out(sites, owners, _in_regions(table, reference, regions, exclude), settings)
+    reasons = _reasons_to_leave_out(sites, owners, _in_regions(table, reference, beds.regions, beds.exclude), settings)
     left_out = {reason: table.candidate[reasons == reason].tolist() for reason in sorted(set(reasons) - {""})}
     table = table[reasons == ""]
     table = table.sort_values(["contig", "start", "end", "type", "length", "candidate"])
@@ -93,9 +91,9 @@ def refine(
     row[table.index] = np.arange(len(table))
     support = support.assign(site=row[owners[number]])
     store.write(
-        SITES, table.assign(id=_ids([sites[number] for number in table.index], reference)), out_sites, left_out=left_out
+        SITES, table.assign(id=_ids([sites[number] for number in table.index], reference)), out.sites, left_out=left_out
     )
-    store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out_support)
+    store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out.support)
 
 
 def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
@@ -108,11 +106,11 @@ def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
     return pd.merge(given, chosen, on="serial").sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
 
 
-def _with_sequences(given: pd.DataFrame, pieces: list[Path]) -> Rows:
+def _with_sequences(given: pd.DataFrame, digests: list[Digest]) -> Rows:
     given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
-        sequences[own] = np.append(store.read(PIECES, pieces[unit]).sequence.to_numpy(), "")[piece[own]]
+        sequences[own] = np.append(store.read(PIECES, digests[unit].pieces).sequence.to_numpy(), "")[piece[own]]
     columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in given.items()}
     return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
 
@@ -140,30 +138,10 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
     ]
 
 
-def _assemble(
-    sites: list[Site], given: pd.DataFrame, alignments: list[Path | None], context: Context, threads: int
-) -> None:
-    """Replace each doubtful site by what the unit with most evidence for it spells out."""
+def _richest_units(given: pd.DataFrame) -> Ints:
+    """For each selected candidate, the unit with most evidence for it."""
     counts = given.groupby(["candidate", "unit"]).size().sort_values(ascending=False, kind="stable").reset_index()
-    richest = counts.drop_duplicates("candidate").sort_values("candidate").unit.to_numpy(np.int64)
-    doubtful = np.flatnonzero([assembly.is_doubtful(site) for site in sites])
-    batches = [
-        (path, doubtful[own[first : first + BATCH]].tolist())
-        for unit, own in groups(richest[doubtful])
-        if (path := alignments[unit])
-        for first in range(0, len(own), BATCH)
-    ]
-
-    def spell(batch: tuple[Path, list[int]]) -> dict[int, Site]:
-        genome, settings = context.genome, context.settings
-        windows = {n: assembly.window(sites[n], genome) for n in batch[1]}
-        with Alignments.load(batch[0]).reading() as file:
-            reads = read_primary_windows(file, genome, windows.values())
-        return {n: assembly.assembled(sites[n], reads[window], genome, settings) for n, window in windows.items()}
-
-    for spelled in list(ordered_map(spell, batches, threads)):
-        for number, site in spelled.items():
-            sites[number] = site
+    return counts.drop_duplicates("candidate").sort_values("candidate").unit.to_numpy(np.int64)
 
 
 def _reasons_to_leave_out(sites: list[Site], owners: Ints, in_regions: Bools, settings: SiteSettings) -> np.ndarray:

@@ -14,9 +14,11 @@ from varhound.core.cohort import Cohort
 from varhound.core.intervals import Boxes, meeting
 from varhound.core.settings import ClusterSettings
 from varhound.core.tables import CANDIDATES, EVIDENCE, LOCI, MEMBERS
+from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT
 from varhound.digest.signatures.weights import HALF
 from varhound.discovery.clusters import Breakend, Cluster, clusters
+from varhound.discovery.files import ClusterFiles
 from varhound.discovery.loci import cohort_loci, read_signatures
 from varhound.discovery.ranges import CONTIG_BITS, boxes
 from varhound.discovery.types import INVERSION_GAP, RULES, Candidate, Clusters, Facing
@@ -30,15 +32,13 @@ log = logging.getLogger(__name__)
 def cluster(
     cohort: Cohort,
     loci: list[Path],
-    signatures: list[Path],
+    digests: list[Digest],
     chrn: ChrN,
-    out_evidence: Path,
-    out_candidates: Path,
-    out_members: Path,
+    out: ClusterFiles,
     settings: ClusterSettings,
 ) -> None:
-    """`loci` has one path per sample, and `signatures` one per unit."""
-    evidence = _evidence(cohort, loci, signatures, settings)
+    """`loci` has one path per sample, and `digests` one per unit."""
+    evidence = _evidence(cohort, loci, digests, settings)
     log.info("clustering %d signatures", len(evidence))
     samples = [store.notes(LOCI, path) for path in loci]
     found = candidates(
@@ -57,9 +57,9 @@ def cluster(
         "candidate": np.repeat(np.arange(len(found), dtype=np.int32), [len(c.members) for c in found]),
         "evidence": np.concatenate([np.zeros(0, np.int32), *(c.members for c in found)], dtype=np.int32),
     }
-    store.write(EVIDENCE, evidence, out_evidence, samples=samples)
-    store.write(CANDIDATES, store.from_rows(CANDIDATES, rows), out_candidates)
-    store.write(MEMBERS, pd.DataFrame(members), out_members)
+    store.write(EVIDENCE, evidence, out.evidence, samples=samples)
+    store.write(CANDIDATES, store.from_rows(CANDIDATES, rows), out.candidates)
+    store.write(MEMBERS, pd.DataFrame(members), out.members)
 
 
 def candidates(
@@ -81,10 +81,10 @@ def candidates(
     return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
 
 
-def _evidence(cohort: Cohort, loci: list[Path], signatures: list[Path], settings: ClusterSettings) -> pd.DataFrame:
+def _evidence(cohort: Cohort, loci: list[Path], digests: list[Digest], settings: ClusterSettings) -> pd.DataFrame:
     index, parts, fragments = cohort_loci(loci), [], 0
-    for unit, path in enumerate(signatures):
-        rows = read_signatures(path, settings.evidence)
+    for unit, digest in enumerate(digests):
+        rows = read_signatures(digest.signatures, settings.evidence)
         rows = rows[index.covers(boxes(rows, settings.slack, settings.max_tsd))]
         distinct, serial = np.unique(rows.fragment, return_inverse=True)
         parts.append(

@@ -13,7 +13,9 @@ from varhound.core.settings import SelectionSettings
 from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
 from varhound.core.variants import TYPES
 from varhound.depth.track import DepthTrack
+from varhound.digest.folder import Digest
 from varhound.digest.signatures.weights import HALF
+from varhound.discovery.files import ClusterFiles
 from varhound.discovery.sweep import overlapping_pairs
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
@@ -29,31 +31,30 @@ ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled anothe
 
 def choose(
     cohort: Cohort,
-    evidence: Path,
-    candidates: Path,
-    members: Path,
-    depths: list[Path | None],
+    clusters: ClusterFiles,
+    digests: list[Digest],
     genome: Path,
     ploidy: Ploidy,
     out: Path,
     settings: SelectionSettings,
 ) -> None:
-    rows = store.read(EVIDENCE, evidence, ["serial", "sample", "unit", "weight"])
-    found, edges = store.read(CANDIDATES, candidates), store.read(MEMBERS, members)
+    rows = store.read(EVIDENCE, clusters.evidence, ["serial", "sample", "unit", "weight"])
+    found, edges = store.read(CANDIDATES, clusters.candidates), store.read(MEMBERS, clusters.members)
     fragment, cluster, weight = _best_edges(rows, edges)
     colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
     colour[rows.serial] = rows["sample"]
 
     if settings.evidence == "all":
         units = rows.unit.to_numpy()[edges.evidence]
-        spans = _depth_confirms(found, edges.candidate.to_numpy(), units, depths, Genome(genome))
+        spans = _depth_confirms(found, edges.candidate.to_numpy(), units, digests, Genome(genome))
     else:
         spans = taken_on_trust(found, settings.max_length)
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
-    needed = np.array([_min_support(sample, settings) for sample in store.notes(EVIDENCE, evidence)["samples"]])
+    samples = store.notes(EVIDENCE, clusters.evidence)["samples"]
+    needed = np.array([_min_support(sample, settings) for sample in samples])
 
     problem = Problem(fragment, cluster, weight, colour, cost, length, conflicts(found, spans), haplotypes, needed)
     chosen = select(problem, settings.method)
@@ -124,17 +125,15 @@ def taken_on_trust(found: pd.DataFrame, max_length: int | None) -> Bools:
     return np.asarray((found.type == "DEL") & short)
 
 
-def _depth_confirms(
-    found: pd.DataFrame, candidate: Ints, unit: Ints, depths: list[Path | None], genome: Genome
-) -> Bools:
+def _depth_confirms(found: pd.DataFrame, candidate: Ints, unit: Ints, digests: list[Digest], genome: Genome) -> Bools:
     """The long deletions that depth bears out, in a unit that supports them. Only those may erase calls beneath."""
     long = ((found.type == "DEL") & (found.other_low - found.high >= CONFIRMED_LENGTH)).to_numpy()
     candidate, unit = candidate[long[candidate]], unit[long[candidate]]
     confirmed = np.zeros(len(found), bool)
-    for number, path in enumerate(depths):
+    for number, digest in enumerate(digests):
         own = np.unique(candidate[unit == number])
-        if path and len(own):
+        if digest.depth and len(own):
             places = (found[name].to_numpy(np.int64)[own] for name in ("contig", "high", "other_low"))
-            inside, around = DepthTrack(path, genome).within_and_around(*places)
+            inside, around = DepthTrack(digest.depth, genome).within_and_around(*places)
             confirmed[own] |= inside < CONFIRMED_RATIO * around
     return confirmed

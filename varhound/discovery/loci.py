@@ -15,14 +15,16 @@ from varhound.core import store
 from varhound.core.intervals import Boxes, BoxIndex, bounds, components
 from varhound.core.settings import ClusterSettings
 from varhound.core.tables import LOCI, SIGNATURES
+from varhound.digest.folder import Digest
 from varhound.digest.signatures.artefacts import measure_background
 from varhound.discovery.ranges import boxes
 
 DEEP = 35  # from this physical coverage on, two strays agree by chance too often, and a true variant has many more
 
 
-def nominate(signatures: list[Path], out: Path, settings: ClusterSettings) -> None:
-    """Write the loci of one sample, given the signatures of its units."""
+def nominate(digests: list[Digest], out: Path, settings: ClusterSettings) -> None:
+    """Write the loci of one sample, given the digests of its units."""
+    signatures = [digest.signatures for digest in digests]
     rows = store.concat(SIGNATURES, (read_signatures(path, settings.evidence) for path in signatures))
     notes = [store.notes(SIGNATURES, path) for path in signatures]
     coverage = sum(unit["coverage"] for unit in notes)

@@ -104,9 +104,21 @@ def cohort_tables(*names):
     return {name: LAYOUT.cohort_table(name) for name in names}
 
 
-def sample_signatures(wildcards):
+def digest_inputs(units):
+    """The named inputs from which a script's `job.digests` gives these units' digests."""
+    units = list(units)
+    with_reads = [unit for unit in units if not unit.divet]
+    return {
+        "signatures": [LAYOUT.unit(unit.id, "signatures") for unit in units],
+        "pieces": [LAYOUT.unit(unit.id, "pieces") for unit in units],
+        "depths": [LAYOUT.unit(unit.id, "depth") for unit in with_reads],
+        "alignments": [LAYOUT.alignments(unit.id) for unit in with_reads],
+    }
+
+
+def sample_digests(wildcards):
     name = SAMPLES[wildcards.sample].name
-    return [LAYOUT.unit(unit.id, "signatures") for unit in UNITS.values() if unit.sample == name]
+    return digest_inputs(unit for unit in UNITS.values() if unit.sample == name)
 
 
 def shard_tables(name):

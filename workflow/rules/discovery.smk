@@ -4,7 +4,7 @@
 rule nominate:
     """The loci at which enough of one sample's fragments agree."""
     input:
-        signatures=sample_signatures,
+        unpack(sample_digests),
         code=CODE["nominate"],
     output:
         loci=LAYOUT.loci("{sample}"),
@@ -29,8 +29,8 @@ rule cluster:
     """The maximal valid clusters of all samples' signatures at those loci."""
     input:
         **CHRN,
+        **digest_inputs(UNITS.values()),
         loci=[LAYOUT.loci(sample) for sample in SAMPLES],
-        signatures=all_tables("signatures"),
         code=CODE["cluster"],
     output:
         **cohort_tables("evidence", "candidates", "members"),
@@ -58,7 +58,7 @@ rule choose:
     """Select the clusters that explain the fragments, by `method`."""
     input:
         **cohort_tables("evidence", "candidates", "members"),
-        depths=all_tables("depth"),
+        **digest_inputs(UNITS.values()),
         genome=GENOME,
         code=CODE["choose"],
     output:
@@ -114,10 +114,7 @@ else:
         input:
             **CHRN,
             **cohort_tables("evidence", "candidates", "members", "assigned"),
-            pieces=all_tables("pieces"),
-            signatures=all_tables("signatures"),
-            alignments=[LAYOUT.alignments(unit.id) for unit in UNITS.values() if not unit.divet],
-            depths=all_tables("depth"),
+            **digest_inputs(UNITS.values()),
             genome=GENOME,
             code=CODE["refine"],
         output:

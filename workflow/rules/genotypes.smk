@@ -1,4 +1,4 @@
-# Back to each unit's reads at the cohort's sites, and from their counts to genotypes.
+# Back to each unit's reads at the cohort's sites.
 
 
 rule count_alleles:
@@ -30,33 +30,3 @@ rule count_alleles:
         formats=formats(tables.COUNTS),
     script:
         "../../scripts/count_alleles.py"
-
-
-rule genotype:
-    """Genotypes under the pedigree, qualities and filters."""
-    input:
-        **cohort_tables("sites", "support"),
-        counts=all_tables("counts"),
-        genome=GENOME,
-        code=CODE["genotype"],
-    output:
-        **cohort_tables("calls", "genotypes"),
-    log:
-        LAYOUT.log("genotype"),
-    benchmark:
-        LAYOUT.benchmark("genotype")
-    group:
-        "results"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=grows(2000, reads=1),
-        runtime=grows(15, reads=0.01),
-    params:
-        cohort=PEOPLE,
-        ploidy=ploidy(),
-        settings=own(GenotypeSettings),
-        formats=formats(tables.CALLS, tables.GENOTYPES),
-    script:
-        "../../scripts/genotype.py"
