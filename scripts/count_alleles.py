@@ -5,22 +5,14 @@ from typing import TYPE_CHECKING
 from varhound_job import Job
 
 from varhound.core.settings import CountSettings
-from varhound.genotyping.counts import count_alleles
+from varhound.genotyping.counts import CountFiles, count_alleles
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
+    (digest,) = job.digests
+    out = CountFiles(job.output("counts"), job.output("bam"))
     count_alleles(
-        job.input("sites"),
-        job.input("signatures"),
-        job.input("libraries"),
-        job.optional("alignments"),
-        job.optional("depth"),
-        job.input("genome"),
-        job.chrn(),
-        job.output("counts"),
-        job.output("bam"),
-        job.settings(CountSettings),
-        job.threads,
+        job.input("sites"), digest, job.input("genome"), job.chrn(), out, job.settings(CountSettings), job.threads
     )

@@ -10,4 +10,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    write_divet(job.input("placements"), job.input("libraries"), job.input("genome"), job.output("divet"))
+    (digest,) = job.digests
+    write_divet(digest.placements, digest.libraries, job.input("genome"), job.output("divet"), job.params["lane"])

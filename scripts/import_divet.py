@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.digest.folder import Digest
 from varhound.digest.signatures.build import from_divet
 
 if TYPE_CHECKING:
@@ -11,13 +12,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     fragment_min, fragment_max = job.params["spans"]
-    from_divet(
-        job.reads[0],
-        fragment_min,
-        fragment_max,
-        job.input("genome"),
-        job.output("libraries"),
-        job.output("signatures"),
-        job.output("pieces"),
-        job.output("placements"),
-    )
+    from_divet(job.reads[0], fragment_min, fragment_max, job.input("genome"), Digest(job.output("signatures").parent))

@@ -6,6 +6,7 @@ imports, so the garbage collector rests during those, and BLAS starts no threads
 
 import errno
 import gc
+import json
 import logging
 import os
 import resource
@@ -82,8 +83,13 @@ class Job:
         """One for each unit that the rule gave to `digest_inputs`."""
         from varhound.digest.folder import Digest
 
-        with_reads = {path.parent for path in self.inputs("depths")}
-        return [Digest(path.parent, path.parent in with_reads) for path in self.inputs("signatures")]
+        found = []
+        for path in self.inputs("digests"):
+            if path.suffix == ".json":  # where a digest of the sheet is
+                found.append(Digest(Path(json.loads(path.read_text())["folder"])))
+            else:
+                found.append(Digest(path) if path.is_dir() else Digest(path.parent, has_reads=False))
+        return found
 
     def optional(self, name: str) -> Path | None:
         return next(iter(self.inputs(name)), None)

@@ -11,21 +11,14 @@ from varhound.core.layout import Layout
 from varhound.core.settings import (
     ClusterSettings,
     CountSettings,
+    DigestSettings,
     GenotypeSettings,
     MapperSettings,
-    MappingSettings,
-    ScanSettings,
     SelectionSettings,
     SiteSettings,
 )
+from varhound.digest.build import make_digest
 from varhound.digest.folder import Digest
-from varhound.digest.mapping.concordance import drop_concordant
-from varhound.digest.mapping.placement import place
-from varhound.digest.mapping.screen import screen
-from varhound.digest.scan.gather import gather
-from varhound.digest.scan.odd_reads import scan_shard
-from varhound.digest.scan.statistics import measure_libraries
-from varhound.digest.signatures.build import from_reads
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
@@ -35,7 +28,7 @@ from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.sheet import read_cohort
 from varhound.genotyping.calls import genotype
-from varhound.genotyping.counts import count_alleles
+from varhound.genotyping.counts import CountFiles, count_alleles
 from varhound.output.vcf import write_vcf
 from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome, prepare_genome
@@ -46,7 +39,7 @@ class Stages:
 
     def __init__(self, config, outdir, **keys):
         self.config = read_config(config, keys)
-        self.layout, self.cohort = Layout(outdir), read_cohort(self.path("samples"), None)
+        self.layout, self.cohort = Layout(outdir), read_cohort(self.path("samples"), None).with_lanes_merged()
         self.genome, chrn = outdir / "genome.fa", (outdir / "chrN.fa", outdir / "chrN.parquet")
         prepare_genome(self.path("reference"), self.genome)
         build_chrn(self.path("elements"), *chrn, {})
@@ -57,37 +50,28 @@ class Stages:
     def path(self, key):
         return self.config[key] and Path(self.config[key])
 
-    def tables(self, unit, names):
-        return [self.layout.unit(unit.id, name) for name in names.split()]
-
     def of_units(self, name):
-        return [self.layout.unit(unit.id, name) for unit in self.cohort.units]
+        """The path of each unit's counts, or of a table of its digest."""
+        if name == "counts":
+            return [self.layout.unit(unit.id, name) for unit in self.cohort.units]
+        return [getattr(digest, name) for digest in self.digests()]
 
     def of_cohort(self, names):
         return [self.layout.cohort_table(name) for name in names.split()]
 
     def digests(self):
-        return [Digest(self.layout.unit_folder(unit.id)) for unit in self.cohort.units]
+        return [Digest.of(unit, self.layout) for unit in self.cohort.units]
 
     def map(self, unit):
-        genome, chrn, source = self.genome, self.chrn, self.layout.alignments(unit.id)
-        scanning, mapping = settings(ScanSettings, self.config), settings(MappingSettings, self.config)
-
-        def own(names):
-            return self.tables(unit, names)
-
-        if unit.fastq:
-            align(*unit.fastq, genome, source.with_suffix(".bam"), source, settings(MapperSettings, self.config), 1)
-        else:
-            prepare_alignments(unit.alignments, genome, source, source.parent, 1)
-        measure_libraries(source, *own("libraries"), scanning)
-        scan_shard(source, *own("libraries"), genome, 0, 1, *own("shard bins"), scanning)
-        gather(source, genome, own("shard"), own("bins"), *own("odd depth"))
-        screen(*own("odd"), chrn, *own("screened"), mapping, 1)
-        drop_concordant(*own("odd screened libraries"), genome, *own("reads elements clips clipped local"), mapping)
-        place(*own("reads elements clips local"), genome, chrn, *own("hits clip_hits clip_elements"), mapping, 1)
-        inputs = own("reads hits elements clips clipped clip_hits clip_elements libraries")
-        from_reads(*inputs, *own("signatures pieces placements"), mapping)
+        saved = [self.layout.alignments(lane.id) for lane in unit.lanes]
+        for lane, out in zip(unit.lanes, saved, strict=True):
+            if lane.fastq:
+                align(*lane.fastq, self.genome, out.with_suffix(".bam"), out, settings(MapperSettings, self.config), 1)
+            else:
+                prepare_alignments(lane.alignments, self.genome, out, out.parent, 1)
+        if saved:
+            digesting = settings(DigestSettings, self.config)
+            make_digest(saved, self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1)
 
     def call(self, **keys):
         """Every record of the VCF."""
@@ -106,10 +90,9 @@ class Stages:
         beds = Beds(*(keys.get(name) for name in ("regions", "exclude", "repeats")))
         sources, sites = Sources(digests, genome, chrn, beds), SiteFiles(*table("sites support"))
         refine(clusters, *table("assigned"), sources, sites, settings(SiteSettings, config), 1)
-        for unit in cohort.units:
-            signatures, libraries, depth, counts = self.tables(unit, "signatures libraries depth counts")
-            inputs = (*table("sites"), signatures, libraries, self.layout.alignments(unit.id), depth, genome, chrn)
-            count_alleles(*inputs, counts, self.layout.supporting_reads(unit.id), settings(CountSettings, config), 1)
+        for unit, digest in zip(cohort.units, digests, strict=True):
+            out = CountFiles(self.layout.unit(unit.id, "counts"), self.layout.supporting_reads(unit.id))
+            count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1)
         genotyping = settings(GenotypeSettings, config)
         genotype(
             cohort, *table("sites support"), self.of_units("counts"), ploidy, *table("calls genotypes"), genotyping

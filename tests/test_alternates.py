@@ -13,6 +13,7 @@ from varhound.demo.events import deletion, duplication, element, haplotype
 from varhound.demo.simulate import Person, mutated, random_bases, write_fasta, write_study
 from varhound.depth.track import DepthTrack
 from varhound.digest.scan.primary_windows import read_primary_windows
+from varhound.digest.stored_reads import StoredReads
 from varhound.reference.genome import Genome
 
 RANDOM = Random(8)
@@ -52,13 +53,14 @@ def split(request, tmp_path_factory, program):
 
 
 def windows_of(stages, windows):
-    with pysam.AlignmentFile(str(stages.genome.parent.parent / "a.bam")) as file:
-        return read_primary_windows(file, Genome(stages.genome), windows)
+    genome = Genome(stages.genome)
+    with StoredReads.open(*stages.digests(), genome) as stored:
+        return read_primary_windows(genome, windows, stored.every_read, stored.every_read)
 
 
 def test_windows_hold_the_same_reads(plain, split):
     def described(reads):
-        fields = ("query_name", "is_reverse", "reference_start", "template_length", "mate_is_reverse", "query_sequence")
+        fields = ("is_reverse", "reference_start", "reference_end", "template_length", "mate_is_reverse")
         return {tuple(getattr(read, name) for name in fields) for read in reads if read.mapping_quality >= 10}
 
     windows = [("1", 1500, 3000), ("1", 8000, 9500), ("1", 14_000, 16_000), ("1", 26_000, 28_500), ("M", 0, 500)]

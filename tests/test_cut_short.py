@@ -12,10 +12,13 @@ from stages import Stages, passing
 from test_doors import assert_refused
 
 from varhound.core.errors import UserError
+from varhound.core.settings import DigestSettings
 from varhound.demo.events import deletion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
+from varhound.digest.build import make_digest
 from varhound.formats.alignments import Alignments
 from varhound.formats.compression import COPY_AGAIN
+from varhound.formats.config import settings
 
 SHEETS = {
     "bam": "sample,alignments\na,a.bam\n",
@@ -33,7 +36,7 @@ def whole(tmp_path_factory):
     person = Person("a", ([deletion("1", 3000, 4000)], []), sequencing=Sequencing(read_length=100))
     stages = Stages(write_study(folder, genome, [person]), tmp_path_factory.mktemp("out"))
     assert [record.alts[0] for record in passing(stages.call())] == ["<DEL>"]
-    shutil.copy(Alignments.load(stages.layout.alignments(stages.cohort.units[0].id)).path, folder / "a.bam")
+    shutil.copy(Alignments.load(stages.layout.alignments(stages.cohort.rows[0].id)).path, folder / "a.bam")
     options = ["-O", "cram,seqs_per_slice=2000", "-T", str(folder / "reference.fa"), "-o", str(folder / "a.cram")]
     pysam.view(*options, str(folder / "a.bam"), catch_stdout=False)
     for form in ("bam", "cram"):
@@ -109,10 +112,13 @@ def test_alignments_cut_inside_or_between_blocks(study, form, indexed, capfd):
 def test_alignments_cut_while_a_run_uses_them(study, form):
     config = study(form)
     stages, path = Stages(config, config.parent / "out"), config.with_name(f"a.{form}")
+    (unit,) = stages.cohort.units
     cut(path, boundaries(path)[-2])
+    assert [record.alts[0] for record in passing(stages.call())] == ["<DEL>"]  # which needs only the digest
+    saved, out = [stages.layout.alignments(unit.lanes[0].id)], config.with_name("a.digest")
     with pytest.raises(UserError, match="cut short"):
-        stages.call()
-    assert not stages.layout.vcf.exists()
+        make_digest(saved, stages.genome, stages.chrn, out, settings(DigestSettings), 1)
+    assert not out.exists()
 
 
 @pytest.mark.parametrize("mate", ["a_R1", "a_R2"])

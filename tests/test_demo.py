@@ -79,7 +79,7 @@ def test_the_run_is_recorded(demo):
     reference = demo / "input" / "reference.fa"
     assert run.config["method"] == "ssc-w-cr"
     assert [sample.name for sample in run.cohort.samples] == ["child", "father", "mother"]
-    assert run.cohort.units[0].fastq[1] == demo / "input" / "child_R2.fastq.gz"
+    assert run.cohort.rows[0].fastq[1] == demo / "input" / "child_R2.fastq.gz"
     assert run.checksums[str(reference)] == f"sha256:{hashlib.sha256(reference.read_bytes()).hexdigest()}"
     assert {"varhound", "snakemake", "python", "pysam", "mappy"} <= set(run.versions)
     assert run.genome.is_file()

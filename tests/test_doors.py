@@ -128,12 +128,14 @@ def test_a_wheel_takes_the_short_way_with_odd_names_in_an_odd_folder(tmp_path):
     assert not list(tmp_path.rglob("x"))
 
 
-def test_the_demo_from_git_gives_the_same_bytes_on_one_core_and_more_shards(demo, program, tmp_path):
+def test_the_demo_from_git_gives_the_same_bytes_on_one_core(demo, program, tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
     git = [program("git"), "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]):
         subprocess.run([*git, *command], check=True)
     varhound = installed(f"git+{source.as_uri()}", tmp_path)
-    assert "Found 11 of 11" in varhound("demo", "--cores", 1, "--config", "shards=2")
+    terminal = varhound("demo", "--cores", 1, "--config", "shards=2")
+    assert "Found 11 of 11" in terminal
+    assert "`shards` has no effect" in terminal
     assert (tmp_path / "varhound-demo" / "calls.vcf.gz").read_bytes() == (demo / "calls.vcf.gz").read_bytes()

@@ -121,6 +121,6 @@ def test_the_short_way_on_the_tiny_child(tiny, require, monkeypatch, tmp_path):
     monkeypatch.setattr("stages.align", align_screened)
     (sheet := tiny / "child.tsv").write_text("sample,fastq_1,fastq_2\nchild,child_R1.fastq.gz,child_R2.fastq.gz\n")
     stages = Stages(tiny / "fastq.yaml", tmp_path, samples=str(sheet), types=["MEI"])
-    assert not Alignments.load(stages.layout.alignments(stages.cohort.units[0].id)).complete
+    assert not Alignments.load(stages.layout.alignments(stages.cohort.rows[0].id)).complete
     stages.call()
     require(tiny, tmp_path, ["MEI.f1>=0.9"], "--samples", "child")

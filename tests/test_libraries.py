@@ -102,7 +102,7 @@ def test_the_limits_take_in_a_far_peak_but_not_a_deletions_pairs():
     everywhere = FragmentLengths.of(np.append(spans, far), np.append(places, places[:600]), 4)
     at_one_place = FragmentLengths.of(np.append(spans, far), np.append(places, places[:600] % 300), 4)
     assert 1550 < everywhere.longest < 1800
-    assert everywhere.log_ratio(1500, 900) > 4
+    assert everywhere.log_ratios(1500, 900) > 4
     assert at_one_place.longest == pytest.approx(420, abs=5)
 
 

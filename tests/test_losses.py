@@ -127,7 +127,7 @@ def test_a_pair_supports_a_deletion_in_a_repeat_only_if_that_explains_its_span(s
     site = exact("DEL", 5000, 5088, homology="A" * 400)
     row = dict.fromkeys(SIGNATURES.columns, 0) | {"kind": JUNCTION, "weight": 100, "min_gap": -100, "max_gap": 450}
     row |= {"position": [4950], "side": 1, "other_position": 4950 + span - 300, "other_side": -1}
-    signatures = store.build(SIGNATURES, row).assign(by_chance=0)
+    signatures = [store.build(SIGNATURES, row)]
     assert signature_votes([site], signatures, [], settings(CountSettings)).fits.any() == fits
 
 

@@ -9,12 +9,10 @@ from stages import Stages, passing
 
 from varhound.core import store
 from varhound.core.dna import reverse_complement
-from varhound.core.settings import MappingSettings
-from varhound.core.tables import LIBRARIES, READS, SIGNATURES
+from varhound.core.tables import LIBRARIES, SIGNATURES
 from varhound.demo.events import deletion, element, haplotype, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, read_pairs, write_fastq, write_study
-from varhound.digest.scan.reads import is_unique
-from varhound.formats.config import settings
+from varhound.digest.scan.record import mapping_quality
 
 RANDOM = Random(5)
 GENOME, ALU = {"1": random_bases(RANDOM, 24_000)}, random_bases(RANDOM, 280)
@@ -38,7 +36,7 @@ def from_pairs(folder, reads):
 
 
 def records_of(stages):
-    with pysam.AlignmentFile(str(stages.layout.alignments(stages.cohort.units[0].id).with_suffix(".bam"))) as bam:
+    with pysam.AlignmentFile(str(stages.layout.alignments(stages.cohort.rows[0].id).with_suffix(".bam"))) as bam:
         return [read.to_string().split("\t") for read in bam]
 
 
@@ -103,8 +101,8 @@ def test_the_same_reads_give_identical_calls(form, clean, records, tmp_path):
 
 def test_a_mapping_quality_of_255_is_unknown_and_so_not_trusted(records, tmp_path):
     stages = from_records(tmp_path, [[*fields[:4], "255", *fields[5:]] for fields in records])
-    reads = store.read(READS, *stages.of_units("reads"))
-    assert not is_unique(reads, settings(MappingSettings)).any()
+    with pysam.AlignmentFile(str(tmp_path / "a.bam")) as bam:
+        assert {mapping_quality(read) for read in bam} == {1}
     assert_found(stages)
 
 

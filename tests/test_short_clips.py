@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 from configs import read_config
 
+from varhound.align.mappers import reference_mapper
 from varhound.core import store
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import MappingSettings
-from varhound.core.tables import CLIPS, HITS, READS
+from varhound.core.tables import HITS, READS
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
 from varhound.digest.mapping.clips import pile_clips
-from varhound.digest.mapping.placement import place
+from varhound.digest.mapping.concordance import Unexplained
+from varhound.digest.mapping.placement import place_clips
 from varhound.formats.config import settings
-from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome, prepare_genome
 
 RANDOM = Random(3)
@@ -39,9 +40,8 @@ def places(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clips")
     config = write_study(folder, {"1": ONE, "2": TWO}, [Person("a", ([], []), sequencing=Sequencing(depth=0.1))])
     mapping = settings(MappingSettings, read_config(config, {}))
-    genome, chrn = folder / "genome.fa", (folder / "chrN.fa", folder / "chrN.parquet")
-    prepare_genome(folder / "reference.fa", genome)
-    build_chrn(None, *chrn, {})
+    prepare_genome(folder / "reference.fa", folder / "genome.fa")
+    genome = Genome(folder / "genome.fa")
 
     def find(clip, side=1, pair=()):
         if side > 0:
@@ -49,13 +49,10 @@ def places(tmp_path_factory):
         else:
             rows = [read(1, 0, BREAKEND, left=reverse_complement(clip))]
         reads = store.from_rows(READS, rows + [read(2, *where, discordant=True) for where in pair])
-        clips, _, local = pile_clips(reads, Genome(genome), mapping)
-        paths = [folder / name for name in ("reads", "elements", "clips", "local", "hits", "found", "in_elements")]
-        tables = [(READS, reads), (HITS, store.from_rows(HITS, [])), (CLIPS, clips), (HITS, local)]
-        for (table, frame), path in zip(tables, paths, strict=False):
-            store.write(table, frame, path)
-        place(*paths[:4], genome, ChrN(*chrn), *paths[4:], mapping, 1)
-        return store.read(HITS, folder / "found")[["contig", "start", "end", "reverse"]].to_numpy(np.int64).tolist()
+        no_hits = store.from_rows(HITS, [])
+        left = Unexplained(reads, no_hits, *pile_clips(reads, genome, mapping))
+        hits, _ = place_clips(left, no_hits, genome, reference_mapper(genome, mapping, 1))
+        return hits[["contig", "start", "end", "reverse"]].to_numpy(np.int64).tolist()
 
     return find
 

@@ -84,7 +84,7 @@ def test_a_reinstall_reruns_nothing(demo, outdir, install, door):
 
 @pytest.mark.parametrize(
     ("door", "changed", "first", "spared"),
-    [("varhound", "discovery/choice.py", "choose", "cluster"), ("module", "digest/scan/odd_reads.py", "scan", "align")],
+    [("varhound", "discovery/choice.py", "choose", "cluster"), ("module", "digest/scan/gather.py", "digest", "align")],
 )
 def test_changed_code_reruns_from_its_step_even_without_snakemakes_records(
     demo, outdir, install, door, changed, first, spared
@@ -112,8 +112,8 @@ def test_a_note_is_written_only_for_other_code_or_a_link_that_became_a_file(tmp_
     genome.parent.mkdir()
     genome.symlink_to(__file__)
     assert renewed() == (set(), False)
-    layout.code("scan").write_text("other")
-    assert renewed() == ({"scan"}, True)
+    layout.code("digest").write_text("other")
+    assert renewed() == ({"digest"}, True)
     genome.unlink()
     genome.touch()
     assert renewed() == ({"prepare_genome"}, False)
@@ -133,7 +133,7 @@ def test_the_costly_steps_follow_their_own_code_and_no_other(install, monkeypatc
         return {name for name, after in fingerprints().items() if after != before[name]}
 
     assert not changed_by(
-        "__init__.py", "core/errors.py", "digest/scan/odd_reads.py", "formats/ploidy.py", "output/vcf.py"
+        "__init__.py", "core/errors.py", "digest/scan/gather.py", "formats/ploidy.py", "output/vcf.py"
     )
     assert changed_by("reference/library.py", "core/store.py") == {"entry of build_chrn"}
     assert changed_by("align/paired.py") == {"align"}

@@ -13,8 +13,9 @@ import pytest
 from varhound.core.locations import PIPELINE
 from varhound.core.run import Run
 from varhound.demo.compare import passing_calls
+from varhound.report.show import show
 
-MAPPING = {"align", "measure_libraries", "scan", "gather", "screen", "drop_concordant", "place", "build_signatures"}
+MAPPING = {"align", "digest"}
 REFERENCE = {"prepare_genome", "build_index", "build_chrn"}
 
 
@@ -42,7 +43,8 @@ def jobs_in(terminal):
 def forget_child(outdir):
     """Leave the folder as if the child had never been in the sheet."""
     run = Run.load(outdir)
-    shutil.rmtree(run.layout.unit_folder(run.cohort.units[0].id))
+    for folder in (*(outdir / "work" / "units").glob("child*"), run.layout.digest("child")):
+        shutil.rmtree(folder)
     run.layout.loci("child").unlink()
 
 
@@ -107,12 +109,31 @@ def test_exported_placements_can_be_called_again(outdir, rerun, tmp_path):
     assert {("DEL", 8000), ("INV", 17000)} <= found
 
 
+def test_a_run_from_digests_alone_gives_the_same_results(demo, varhound, tmp_path):
+    header, *rows = (line.split("\t") for line in (demo / "input" / "samples.tsv").read_text().splitlines())
+    people = [[row[0], f"moved {row[0]}", *row[3:]] for row in rows]
+    for name, moved, *_ in people:
+        shutil.copytree(demo / "digests" / f"{name}.digest", tmp_path / moved)
+    (sheet := tmp_path / "sheet.tsv").write_text(
+        "\n".join(map("\t".join, [["sample", "digest", *header[3:]], *people]))
+    )
+    out = tmp_path / "out"
+    terminal = varhound("run", demo / "input" / "config.yaml", "--outdir", out, "--config", f"samples={sheet}")
+    assert not set(jobs_in(terminal)) & (MAPPING | {"build_index"})
+    assert same_calls(out, demo)
+    pictures = [tmp_path / name for name in ("first.svg", "again.svg")]
+    for folder, picture in zip((demo, out), pictures, strict=True):
+        show(folder, (out / "de_novo.tsv").read_text().splitlines()[1].split("\t")[0], picture)
+    assert pictures[0].read_text() == pictures[1].read_text()
+    assert "not at hand" not in pictures[1].read_text()
+
+
 def test_a_killed_run_resumes_and_a_live_one_is_not_joined(demo, outdir, varhound):
     forget_child(outdir)
     (outdir / "calls.vcf.gz").unlink()
     shutil.rmtree(outdir / "work" / "cohort")
     command = ["run", demo / "input" / "config.yaml", "write_calls", "--outdir", outdir, "--cores", "2"]
-    for rule in ("scan", "count_alleles"):
+    for rule in ("align", "count_alleles"):
         with subprocess.Popen(
             [sys.executable, "-m", "varhound", *command],
             cwd=PIPELINE,

@@ -19,6 +19,7 @@ from varhound.alleles.overlaps import SHORTEST_OVERLAP, assemble
 from varhound.alleles.site import Site
 from varhound.core.dna import mismatches, reverse_complement
 from varhound.core.settings import SiteSettings
+from varhound.digest.kernel import TRUSTED_QUALITY
 from varhound.digest.scan.windows import Window
 from varhound.reference.genome import Genome
 
@@ -54,7 +55,7 @@ def window(site: Site, genome: Genome) -> Window:
 
 def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, settings: SiteSettings) -> Site:
     """The site as the reads spell it, or as it was if they do not."""
-    min_quality = settings.min_base_quality
+    min_quality = TRUSTED_QUALITY
     origin = site.start - WINDOW
     reference = genome.fetch(site.contig, origin, site.end + WINDOW)
     odd = [read for read in reads if _differs(read, reference, origin)]

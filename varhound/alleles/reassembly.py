@@ -10,8 +10,7 @@ from varhound.alleles.site import Site
 from varhound.core.arrays import Ints, groups
 from varhound.core.parallel import ordered_map
 from varhound.digest.folder import Digest
-from varhound.digest.scan.primary_windows import read_primary_windows
-from varhound.formats.alignments import Alignments
+from varhound.digest.stored_reads import StoredReads
 
 BATCH = 100
 
@@ -31,12 +30,12 @@ def reassembled(sites: list[Site], units: Ints, digests: list[Digest], context: 
             batches.append(_Batch(digests[unit], doubtful[own[first : first + BATCH]].tolist()))
 
     def spell(batch: _Batch) -> dict[int, Site]:
-        if batch.digest.alignments is None:
+        if not batch.digest.has_reads:
             return {}
         genome, settings = context.genome, context.settings
         windows = {n: assembly.window(sites[n], genome) for n in batch.sites}
-        with Alignments.load(batch.digest.alignments).reading() as file:
-            reads = read_primary_windows(file, genome, windows.values())
+        with StoredReads.open(batch.digest, genome) as stored:
+            reads = stored.kept(windows.values())
         return {n: assembly.assembled(sites[n], reads[window], genome, settings) for n, window in windows.items()}
 
     spelled: dict[int, Site] = {}

@@ -1,9 +1,13 @@
 """Who was sequenced, how they are related, and which files hold their reads."""
 
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
+
+SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")  # in a file's name, and as a Snakemake wildcard
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Unit:
-    """One row of the sample sheet: reads of one sample, in one of three forms."""
+    """One row of the sample sheet, in one of four forms. Or, with `lanes`, all of one sample's rows that are reads."""
 
     id: str
     sample: str
@@ -32,6 +36,18 @@ class Unit:
     divet: Path | None = None
     fragment_min: int | None = None
     fragment_max: int | None = None
+    digest: Path | None = None
+    lanes: tuple["Unit", ...] = ()
+
+    @property
+    def rows(self) -> tuple["Unit", ...]:
+        return self.lanes or (self,)
+
+    @property
+    def files(self) -> list[Path]:
+        """As the sheet names them."""
+        given = ((row.alignments, *(row.fastq or ()), row.divet, row.digest) for row in self.rows)
+        return [path for paths in given for path in paths if path]
 
 
 @dataclass(frozen=True)
@@ -50,3 +66,24 @@ class Cohort:
     def unit_samples(self) -> list[int]:
         """The index of each unit's sample."""
         return [self.index[unit.sample] for unit in self.units]
+
+    @property
+    def rows(self) -> tuple[Unit, ...]:
+        return tuple(row for unit in self.units for row in unit.rows)
+
+    def with_lanes_merged(self) -> "Cohort":
+        """With one unit for each sample's alignments and FASTQ, whose id is the name of its digest."""
+        lanes = defaultdict(list)
+        for row in self.rows:
+            if row.alignments or row.fastq:
+                lanes[row.sample].append(row)
+        spellings = Counter(sample.name.casefold() for sample in self.samples)
+        units = []
+        for row in self.rows:
+            if not (row.alignments or row.fastq):
+                units.append(row)
+            elif row is lanes[row.sample][0]:
+                is_safe = SAFE_NAME.fullmatch(row.sample) and spellings[row.sample.casefold()] == 1
+                name = row.sample if is_safe else self.samples[self.index[row.sample]].id
+                units.append(Unit(name, row.sample, lanes=tuple(lanes[row.sample])))
+        return Cohort(self.samples, tuple(units))

@@ -76,11 +76,15 @@ class Layout:
         return self.work / "units" / unit
 
     def unit(self, unit: str, table: str) -> Path:
-        """Kept: libraries, depth, signatures, pieces, placements and counts. The others are temporary."""
+        """Its counts; and for DIVET input, the tables that a digest would hold."""
         return self.unit_folder(unit) / f"{table}.parquet"
 
-    def shard(self, unit: str, table: str, shard: int | str, shards: int | str) -> Path:
-        return self.unit(unit, f"{table}.{shard}-of-{shards}")
+    def digest(self, unit: str) -> Path:
+        return self.outdir / "digests" / f"{unit}.digest"
+
+    def accepted_digest(self, unit: str) -> Path:
+        """The JSON that says where a digest of the sheet is, once it has been checked."""
+        return self.unit_folder(unit) / "digest.json"
 
     def supporting_reads(self, unit: str) -> Path:
         return self.unit_folder(unit) / "supporting.bam"

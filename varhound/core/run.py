@@ -35,7 +35,8 @@ class Run:
             "config": self.config,
             "warnings": self.warnings,
             "checksums": self.checksums,
-            "cohort": asdict(self.cohort),
+            "cohort": asdict(Cohort(self.cohort.samples, self.cohort.rows)),
+            "lanes_merged": any(unit.lanes for unit in self.cohort.units),
         } | {name: _portable(getattr(self, name), self.layout.outdir) for name in PREPARED}
         with atomic(self.layout.run) as scratch:
             scratch.write_text(json.dumps(record, indent=2, default=str) + "\n")
@@ -49,7 +50,10 @@ class Run:
             cause = f"holds no readable {layout.run.name}"
             raise refuse(outdir, cause, "Give the output folder of a finished `varhound run`.") from error
         prepared = {name: outdir / record[name] for name in PREPARED}
-        return cls(**record | prepared | {"layout": layout, "cohort": cohort_from(record["cohort"])})
+        cohort = cohort_from(record["cohort"])
+        if record.pop("lanes_merged", False):
+            cohort = cohort.with_lanes_merged()
+        return cls(**record | prepared | {"layout": layout, "cohort": cohort})
 
 
 def cohort_from(record: dict[str, Any]) -> Cohort:
@@ -58,7 +62,8 @@ def cohort_from(record: dict[str, Any]) -> Cohort:
 
 
 def _unit(record: dict[str, Any]) -> Unit:
-    paths: dict[str, Any] = {key: Path(record[key]) for key in ("alignments", "divet") if record[key]}
+    paths: dict[str, Any] = {key: Path(record[key]) for key in ("alignments", "divet", "digest") if record.get(key)}
+    paths["lanes"] = tuple(map(_unit, record.get("lanes", ())))
     if record["fastq"]:
         paths["fastq"] = tuple(map(Path, record["fastq"]))
     return Unit(**record | paths)

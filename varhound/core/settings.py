@@ -41,6 +41,11 @@ class MappingSettings(MapperSettings):
 
 
 @dataclass(frozen=True)
+class DigestSettings(ScanSettings, MappingSettings):
+    """All that a digest depends on."""
+
+
+@dataclass(frozen=True)
 class ClusterSettings:
     evidence: str
     min_support: int | None
@@ -75,7 +80,6 @@ class SiteSettings(MappingSettings):
 class CountSettings:
     slack: int
     max_tsd: int
-    min_base_quality: int
 
 
 @dataclass(frozen=True)

@@ -68,27 +68,31 @@ class DepthTrack:
     """A unit's depth. It is 0 everywhere if only part of the reads were aligned."""
 
     def __init__(self, path: Path, genome: Genome) -> None:
-        bins = store.read(DEPTH, path).depth.to_numpy() * store.notes(DEPTH, path)["complete"]
-        bins = on_primary(bins, genome)
-        self.totals = np.concatenate([[0], np.cumsum(bins, dtype=np.int64)])
-        self.offsets = first_bins(genome)
+        self.path, self.offsets = path, first_bins(genome)
 
     def within_and_around(self, contig: Ints, start: Ints, end: Ints) -> tuple[Floats, Floats]:
         """Depth of the bins wholly inside each interval, and of its flanks. Both are 0 where no bin fits."""
-        inside = self._parts(contig, start, end)
         flank = np.maximum(FLANK, end - start)
-        around = np.hstack([self._parts(contig, start - flank, start), self._parts(contig, end, end + flank)])
+        stretches = ((start, end), (start - flank, start), (end, end + flank))
+        inside, before, after = self._means(np.stack([self._cuts(contig, *stretch) for stretch in stretches]))
+        around = np.hstack([before, after])
         measured = np.isfinite(inside).any(axis=1) & np.isfinite(around).any(axis=1)
         depths = np.zeros((2, len(contig)))
         depths[:, measured] = [np.nanmedian(parts[measured], axis=1) for parts in (inside, around)]
         return depths[0], depths[1]
 
-    def _parts(self, contig: Ints, start: Ints, end: Ints) -> Floats:
-        """The mean depth of each part of each interval, or NaN. Their median ignores a pile-up on a repeat."""
+    def _cuts(self, contig: Ints, start: Ints, end: Ints) -> Ints:
+        """The bins at which each interval is cut into parts. The median of those ignores a pile-up on a repeat."""
         low, high = self.offsets[contig], self.offsets[contig + 1]
         first = np.clip(low - (-start // DEPTH_BIN), low, high)
         bins = (np.clip(low + end // DEPTH_BIN, first, high) - first)[:, None]
         parts = np.clip(bins // BINS_PER_PART, 1, PARTS)
-        cuts = first[:, None] + bins * np.minimum(np.arange(PARTS + 1), parts) // parts
+        return np.asarray(first[:, None] + bins * np.minimum(np.arange(PARTS + 1), parts) // parts)
+
+    def _means(self, cuts: Ints) -> Floats:
+        """The mean depth between each two cuts, or NaN. Only the bins from the first cut to the last are read."""
+        first, last = (int(cuts.min()), int(cuts.max())) if cuts.size else (0, 0)
+        bins = store.read(DEPTH, self.path, rows=(first, last)).depth.to_numpy()
+        totals = np.concatenate([[0], np.cumsum(bins, dtype=np.int64)]) * store.notes(DEPTH, self.path)["complete"]
         sizes = np.diff(cuts)
-        return np.where(sizes > 0, np.diff(self.totals[cuts]) / np.maximum(sizes, 1), np.nan)
+        return np.where(sizes > 0, np.diff(totals[cuts - first]) / np.maximum(sizes, 1), np.nan)

@@ -1,37 +1,59 @@
-"""Where a unit's tables are: all that the cohort's steps may know of its reads."""
+"""The files of a digest: all that the cohort's steps may know of a sample's reads."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
+from varhound.core.cohort import Unit
 from varhound.core.layout import Layout
+
+DEPTH_FILE = "depth.parquet"
 
 
 @dataclass(frozen=True)
 class Digest:
-    """A unit that came as DIVET has no reads, and so no depth."""
+    """A unit that came as DIVET has tables of the same form, but no reads and no depth."""
 
     folder: Path
     has_reads: bool = True
 
-    @property
-    def signatures(self) -> Path:
-        return self._table("signatures")
-
-    @property
-    def pieces(self) -> Path:
-        return self._table("pieces")
+    @classmethod
+    def of(cls, unit: Unit, layout: Layout) -> Self:
+        """Release 0.1 merged no lanes, and kept every row's tables in its work folder, as DIVET's still are."""
+        if unit.digest or unit.lanes:
+            return cls(unit.digest or layout.digest(unit.id))
+        return cls(layout.unit_folder(unit.id), has_reads=not unit.divet)
 
     @property
     def libraries(self) -> Path:
-        return self._table("libraries")
+        return self.folder / "libraries.parquet"
 
     @property
     def depth(self) -> Path | None:
-        return self._table("depth") if self.has_reads else None
+        return self.folder / DEPTH_FILE if self.has_reads else None
 
     @property
-    def alignments(self) -> Path | None:
-        return self.folder / "alignments.json" if self.has_reads else None
+    def fragments(self) -> Path:
+        """The ordinary fragments, as coordinates."""
+        return self.folder / "fragments.parquet"
 
-    def _table(self, name: str) -> Path:
-        return self.folder / Layout(self.folder).unit("", name).name
+    @property
+    def reads(self) -> Path:
+        """All other reads."""
+        return self.folder / "reads.cram"
+
+    @property
+    def reads_index(self) -> Path:
+        return self.folder / "reads.cram.crai"
+
+    @property
+    def signatures(self) -> Path:
+        return self.folder / "signatures.parquet"
+
+    @property
+    def pieces(self) -> Path:
+        return self.folder / "pieces.parquet"
+
+    @property
+    def placements(self) -> Path:
+        return self.folder / "placements.parquet"

@@ -16,7 +16,6 @@ from varhound.core.intervals import Boxes, BoxIndex, bounds, components
 from varhound.core.settings import ClusterSettings
 from varhound.core.tables import LOCI, SIGNATURES
 from varhound.digest.folder import Digest
-from varhound.digest.signatures.artefacts import measure_background
 from varhound.discovery.ranges import boxes
 
 DEEP = 35  # from this physical coverage on, two strays agree by chance too often, and a true variant has many more
@@ -28,8 +27,7 @@ def nominate(digests: list[Digest], out: Path, settings: ClusterSettings) -> Non
     rows = store.concat(SIGNATURES, (read_signatures(path, settings.evidence) for path in signatures))
     notes = [store.notes(SIGNATURES, path) for path in signatures]
     coverage = sum(unit["coverage"] for unit in notes)
-    background = measure_background(rows, max(unit.get("covered", 0) for unit in notes))
-    rows = rows[~background.is_noise]
+    rows = rows[~rows.noise]
     found = boxes(rows, settings.slack, settings.max_tsd)
     labels = components(found)
     support = np.bincount(pd.DataFrame({"label": labels, "fragment": rows.fragment}).drop_duplicates().label)

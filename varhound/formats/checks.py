@@ -20,6 +20,8 @@ import pysam
 from varhound.core.cohort import Cohort, Unit
 from varhound.core.errors import Problem, UserError, raise_all, refuse
 from varhound.core.layout import Layout
+from varhound.digest.given import inspect_digest
+from varhound.digest.manifest import Source
 from varhound.formats import text
 from varhound.formats.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
 from varhound.formats.compression import first_bytes
@@ -83,11 +85,13 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
     for rule in (_check_sex_chromosomes, _check_sites):
         with found.noting():
             found.warnings += rule(config, reference)
+    elements = None
     with found.noting():
-        _check_elements(config)
+        elements = _check_elements(config)
+    _check_digests(cohort.units, reference, elements, config, found)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
-    return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort)
+    return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort) + _notices(config)
 
 
 def _check_cohort(config: Config, found: Findings) -> Cohort:
@@ -115,8 +119,8 @@ def _check_reference(config: Config, cohort: Cohort, found: Findings) -> Referen
         if config["reference"]:
             path = Path(config["reference"])
             raise_all(file_problems(path))
-            has_cram = any(_is_cram(unit) for unit in cohort.units)
-            return prepared_copy(path, _cache(config)) or Survey(path, _wanted_bases(config), has_cram)
+            with_checksums = any(unit.digest or _is_cram(unit) for unit in cohort.units)
+            return prepared_copy(path, _cache(config)) or Survey(path, _wanted_bases(config), with_checksums)
     return None
 
 
@@ -180,11 +184,22 @@ def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[
     return []
 
 
-def _check_elements(config: Config) -> None:
+def _check_elements(config: Config) -> Source | None:
+    """None where the library has yet to be downloaded."""
     if config["elements"] == DFAM_HUMAN:
         check_request(config["dfam_url"], config["families"])
-    elif config["elements"]:
-        read_elements(Path(config["elements"]), config["families"])
+        return None
+    return Source.of_elements(read_elements(Path(config["elements"]), config["families"]) if config["elements"] else [])
+
+
+def _check_digests(
+    units: Iterable[Unit], reference: Reference | None, elements: Source | None, config: Config, found: Findings
+) -> None:
+    folders = [unit.digest for unit in units if unit.digest]
+    genome = Source.of_reference(reference) if reference and folders else None
+    for folder in folders:
+        with found.noting():
+            found.warnings += inspect_digest(folder, genome, elements, config)
 
 
 def _check_sites(config: Config, reference: Reference | None) -> list[str]:
@@ -202,6 +217,11 @@ def _sites_warnings(config: Config) -> list[str]:
     idle += ["`evidence: pairs`"] * (config["evidence"] == "pairs")
     remark = "is genotyped at all its PASS calls, from all evidence. Only discovery uses"
     return [f"{config['sites']}: {remark} {', '.join(idle)}."] if config["sites"] and idle else []
+
+
+def _notices(config: Config) -> list[str]:
+    notice = "`shards` has no effect: a sample is read in one job, whose threads `--set-threads digest=N` sets."
+    return [notice] if config["shards"] else []
 
 
 def _cache(config: Config) -> Path:
@@ -222,7 +242,7 @@ def _bowtie_warnings(config: Config, cohort: Cohort) -> list[str]:
     """No refusal, since a conda environment may supply it."""
     if config["mapper"] == "mappy" or (shutil.which("bowtie") and shutil.which("bowtie-build")):
         return []
-    mapped = (unit for unit in cohort.units if not unit.divet)
+    mapped = (unit for unit in cohort.units if unit.alignments or unit.fastq)
     if not any(config["mapper"] == "bowtie" or read_length(unit) < config["short_read"] for unit in mapped):
         return []
     reason = "`mapper: bowtie` needs" if config["mapper"] == "bowtie" else "reads this short need"

@@ -66,9 +66,14 @@ def read_placements(path: Path, contig_names: Sequence[str], head: int | None = 
     return store.build(PLACEMENTS, frame.assign(name=pd.Series(names, dtype=object), library=0, weight=weight)), unknown
 
 
-def write_divet(placements: Path, libraries: Path, genome: Path, out: Path) -> None:
-    """Write a unit's stored placements as DIVET, compressed if `out` ends in `.gz`."""
+def write_divet(placements: Path, libraries: Path, genome: Path, out: Path, lane: int | None = None) -> None:
+    """Write stored placements as DIVET, compressed if `out` ends in `.gz`.
+
+    With a `lane`, only those of the libraries that it is the first lane of.
+    """
     frame, names = store.read(PLACEMENTS, placements), np.array(Genome(genome).names, object)
+    if lane is not None:
+        frame = frame[np.array(store.notes(LIBRARIES, libraries)["first_lanes"])[frame["library"]] == lane]
     columns = [
         frame["name"],
         names[frame["contig"]],

@@ -25,9 +25,9 @@ from varhound.formats.pedigree import NOTHING, TRAITS, composed, describe, relat
 from varhound.formats.spelling import nearest, quoted
 from varhound.formats.spreadsheet import Columns, Header, Row, find_header, plain, read_rows
 
-FILES = ("alignments", "fastq_1", "fastq_2", "divet")
-FORMS = (["alignments"], ["fastq_1", "fastq_2"], ["divet"])
-READS = "`alignments`, or `fastq_1` and `fastq_2`, or `divet` with `fragment_min` and `fragment_max`"
+FILES = ("alignments", "fastq_1", "fastq_2", "divet", "digest")
+FORMS = (["alignments"], ["fastq_1", "fastq_2"], ["divet"], ["digest"])
+READS = "`alignments`, or `fastq_1` and `fastq_2`, or `digest`, or `divet` with `fragment_min` and `fragment_max`"
 TYPO = 0.8  # similarity from which a title is taken for a slip of the finger
 
 
@@ -116,7 +116,7 @@ def _units(rows: Sequence[Row], base: Path, problems: list[Problem]) -> Iterator
             form = _form(row)
             for files in _lanes(row, form, base):
                 paths = [locate(file, base) for file in files]
-                faults = [fault for path in paths for fault in _claim(path, row.where, seen)]
+                faults = [fault for path in paths for fault in _claim(path, form, row.where, seen)]
                 problems += faults
                 unit = _unit(row, form, unit_id(row.cells["sample"], files), paths)
                 if not faults:
@@ -144,9 +144,10 @@ def _lanes(row: Row, form: Sequence[str], base: Path) -> list[tuple[str, ...]]:
     return list(zip(*lists, strict=True))
 
 
-def _claim(path: Path, where: str, seen: dict[tuple[int, int], str]) -> list[Problem]:
+def _claim(path: Path, form: Sequence[str], where: str, seen: dict[tuple[int, int], str]) -> list[Problem]:
     """Check that the file can be read, and that no other cell names it, by whatever path or link."""
-    if problems := file_problems(path, where):
+    is_digest = "digest" in form and os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
+    if not is_digest and (problems := file_problems(path, where)):
         return problems
     status = path.stat()
     identity = status.st_dev, status.st_ino
@@ -160,6 +161,8 @@ def _unit(row: Row, form: Sequence[str], identifier: str, paths: Sequence[Path])
     name = row.cells["sample"]
     if "alignments" in form:
         return Unit(identifier, name, alignments=paths[0])
+    if "digest" in form:
+        return Unit(identifier, name, digest=paths[0])
     if "divet" not in form:
         return Unit(identifier, name, fastq=(paths[0], paths[1]))
     remedy = "Give the shortest and longest concordant outer fragment length, in bases."

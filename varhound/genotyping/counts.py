@@ -5,6 +5,7 @@ The counts depend on the sites and on this unit alone, so an earlier run's sites
 
 import logging
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,50 +19,44 @@ from varhound.core.atomic import atomic
 from varhound.core.dna import fragment_id
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import CountSettings
-from varhound.core.tables import COUNTS, SIGNATURES, SITES
+from varhound.core.tables import COUNTS, DEPTH, SIGNATURES, SITES
 from varhound.depth.track import DepthTrack
+from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
-from varhound.digest.signatures.artefacts import measure_background
-from varhound.formats.alignments import Alignments
-from varhound.genotyping.alignment_votes import Poll, Votes, exclusive_share
+from varhound.digest.stored_reads import StoredReads
+from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.signature_votes import signature_votes
+from varhound.genotyping.spans import exclusive_share
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
-BATCH = 100
+BATCH, TASK = 100, 2000  # sites whose reads are in memory at once, and that a worker gets
 SITE_TAG = "VH"  # names the site that a read supports
 log = logging.getLogger(__name__)
 
 
-def count_alleles(
-    sites: Path,
-    signatures: Path,
-    libraries: Path,
-    alignments: Path | None,
-    depth: Path | None,
-    genome: Path,
-    chrn: ChrN,
-    out_counts: Path,
-    out_bam: Path,
-    settings: CountSettings,
-    threads: int,
-) -> None:
-    table, reference = store.read(SITES, sites), Genome(genome)
-    listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
-    statistics, notes = Libraries(libraries), store.notes(SIGNATURES, signatures)
-    evidence = store.read(SIGNATURES, signatures)
-    evidence["by_chance"] = measure_background(evidence, notes.get("covered", 0)).by_chance
-    nearby = signature_votes(listed, evidence, chrn.families, settings)
-    source = Alignments.load(alignments) if alignments else None
-    votes = [Votes() for _ in listed]
-    if source:
-        fits = nearby[nearby.fits]
-        fitting = {site: set(fits.fragment.to_numpy()[rows].tolist()) for site, rows in groups(fits.site.to_numpy())}
-        votes = list(_poll(listed, fitting, source, reference, statistics, settings, threads))
+@dataclass(frozen=True)
+class CountFiles:
+    counts: Path
+    supporting_reads: Path
 
-    alt = _one_site_each(nearby[nearby.fits], votes, table.conflict.to_numpy())
-    piles = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti").groupby(["site", "position"]).size()
-    complete = bool(source and source.complete)
+
+def count_alleles(
+    sites: Path, digest: Digest, genome: Path, chrn: ChrN, out: CountFiles, settings: CountSettings, threads: int
+) -> None:
+    table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
+    listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
+    nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
+    fitting = nearby[nearby.fits]
+    if digest.has_reads:
+        votes = list(_read_votes(listed, fitting, digest, reference, settings, threads))
+    else:
+        votes = [Votes() for _ in listed]
+
+    alt = _one_site_each(fitting, votes, table.conflict.to_numpy())
+    unexplained = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
+    largest_piles = unexplained.groupby(["site", "position"]).size().groupby("site").max()
+    complete = digest.depth is not None and store.notes(DEPTH, digest.depth)["complete"]
     counts = pd.DataFrame(
         {
             "alt_pairs": np.bincount(alt.site[alt.pair], minlength=len(listed)),
@@ -69,39 +64,46 @@ def count_alleles(
             "alt": np.bincount(alt.site, minlength=len(listed)),
             "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
             "ref_reads": [round(own.ref_reads) * complete for own in votes],
-            "other": piles.groupby("site").max().reindex(range(len(listed)), fill_value=0).to_numpy(),
+            "other": largest_piles.reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
     counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0)
     counts["strays"] = _strays(nearby, len(listed))
-    exclusive = [exclusive_share(site.length, statistics) if site.type == "DUP" else 0 for site in listed]
+    exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
-    if depth:
+    if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
-        counts["inside"], counts["outside"] = DepthTrack(depth, reference).within_and_around(*places)
-    figures = {"coverage": notes["coverage"], "unread": statistics.unread_share()}
-    store.write(COUNTS, counts, out_counts, complete=complete, contamination=statistics.contamination, **figures)
-    _write_reads(listed, votes, reference, out_bam)
+        counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
+    store.write(
+        COUNTS,
+        counts,
+        out.counts,
+        complete=complete,
+        coverage=store.notes(SIGNATURES, digest.signatures)["coverage"],
+        unread=libraries.unread_share(),
+        contamination=libraries.contamination,
+    )
+    _write_reads(listed, votes, reference, out.supporting_reads)
 
 
-def _poll(
-    sites: list[Site],
-    fitting: dict[int, set[int]],
-    source: Alignments,
-    genome: Genome,
-    libraries: Libraries,
-    settings: CountSettings,
-    threads: int,
+def _read_votes(
+    sites: list[Site], fitting: pd.DataFrame, digest: Digest, genome: Genome, settings: CountSettings, threads: int
 ) -> Iterator[Votes]:
-    def batch(first: int) -> list[Votes]:
-        with source.reading() as file:
-            own = sites[first : first + BATCH]
-            fragments = [fitting.get(first + number, set()) for number in range(len(own))]
-            return Poll(file, genome, libraries, settings).at(own, fragments)
+    """Each task opens the digest anew, since forked workers cannot share an open file."""
+    fragments = fitting.fragment.to_numpy()
+    of_site = {site: set(fragments[rows].tolist()) for site, rows in groups(fitting.site.to_numpy())}
 
-    for number, done in enumerate(ordered_map(batch, range(0, len(sites), BATCH), threads), 1):
-        if number % 20 == 0:
-            log.info("counted %d of %d sites", number * BATCH, len(sites))
+    def task(first: int) -> list[Votes]:
+        found = []
+        with StoredReads.open(digest, genome) as reads:
+            counter = AlleleCounter(reads, settings)
+            for start in range(first, min(first + TASK, len(sites)), BATCH):
+                numbers = range(start, min(start + BATCH, len(sites)))
+                found += counter.at([sites[n] for n in numbers], [of_site.get(n, set()) for n in numbers])
+        return found
+
+    for number, done in enumerate(ordered_map(task, range(0, len(sites), TASK), threads)):
+        log.info("counted %d of %d sites", number * TASK + len(done), len(sites))
         yield from done
 
 

@@ -4,6 +4,7 @@ A read votes only on bases past the point where the two alleles part, and it cou
 if it spans the whole TSD or homology. Otherwise homozygous insertions would look heterozygous.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import accumulate
 from operator import ne
@@ -26,6 +27,7 @@ TELLING = 16  # differences between the alleles beyond which there is no need to
 UNALIGNABLE = 8  # differences that an aligner would not pass over
 LONG_GAP = 20
 DIVERGENCE = 0.15
+AMBIGUOUS_SHARE = 0.25  # of a vote: most ambiguous reads for the reference come from other copies of the repeat
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Fork:
     ref: str
     alt: str
     decisive: int  # a plain alignment that runs this far past is the reference's
+    exact: int  # and so is a read that equals the reference for this far
 
     def vote(self, read: pysam.AlignedSegment, bases: str) -> int:
         """`bases` is the read's sequence, with doubtful bases in lower case."""
@@ -71,6 +74,8 @@ class Probe:
         self.first, self.last = self.low - margin, self.high + margin
         self.plain_first = min([self.first] + [f.position - f.decisive for f in self.forks if f.side < 0])
         self.plain_last = max([self.last] + [f.position + f.decisive for f in self.forks if f.side > 0])
+        self.exact_first = min([self.first] + [f.position - (f.exact if f.side < 0 else ANCHOR) for f in self.forks])
+        self.exact_last = max([self.last] + [f.position + (f.exact if f.side > 0 else ANCHOR) for f in self.forks])
 
     def vote(self, read: pysam.AlignedSegment, start: int, end: int, mask: bytes) -> int:
         plain = end - start == read.query_length
@@ -102,8 +107,8 @@ def _fork(edge: Edge, genome: Genome) -> Fork | None:
     differences = list(accumulate(map(ne, ref, alt)))
     if not differences or differences[-1] < LEAD:
         return None
-    decisive, size = (sum(count < wanted for count in differences) + 1 for wanted in (UNALIGNABLE, TELLING))
-    return Fork(near.position + near.side * same, near.side, ref[:size], alt[:size], decisive)
+    exact, decisive, size = (bisect_left(differences, wanted) + 1 for wanted in (LEAD, UNALIGNABLE, TELLING))
+    return Fork(near.position + near.side * same, near.side, ref[:size], alt[:size], decisive, max(exact, MARGIN))
 
 
 def _offset(read: pysam.AlignedSegment, position: int, side: int) -> int | None:

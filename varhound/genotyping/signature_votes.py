@@ -1,5 +1,6 @@
 """Find the fragments of one unit whose signatures fit each site, wherever their aligner put them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from varhound.alleles.edges import Edge, places
 from varhound.alleles.junction import End
 from varhound.alleles.leftovers import SIMILAR_LENGTH
 from varhound.alleles.site import Site
-from varhound.core.intervals import Boxes, meeting
+from varhound.core import store
+from varhound.core.intervals import Boxes, BoxIndex
 from varhound.core.settings import CountSettings
+from varhound.core.tables import SIGNATURES
 from varhound.core.variants import CHANGE_DEPTH, INSERTIONS
 from varhound.digest.signatures import ELEMENT, JUNCTION, OPEN, SPANNED
 from varhound.digest.signatures.breakends import TURNED
@@ -41,16 +44,17 @@ class _Edge(NamedTuple):
 
 
 def signature_votes(
-    sites: list[Site], signatures: pd.DataFrame, families: list[str], settings: CountSettings
+    sites: list[Site], signatures: Iterable[pd.DataFrame], families: list[str], settings: CountSettings
 ) -> pd.DataFrame:
     """Per site, a row for each nearby pair and `split` read: whether it `fits`, and at what `position`.
 
-    `signatures` also has `by_chance`, which the votes take over, along with the `edge` that they are near.
+    The votes take over each signature's `by_chance`, and name the `edge` that they are near.
     """
-    edges, rows = _edges(sites, settings), _both_ways(signatures[signatures.weight >= LEAST_WEIGHT])
-    reach = np.where(rows.split, 0, rows.max_gap * rows.side.to_numpy(np.int64))
-    spans = _line(rows.contig, rows.position + np.minimum(reach, 0), rows.position + np.maximum(reach, 0))
-    edge, row = meeting(_line(edges.contig, edges.low - NEARBY, edges.high + NEARBY), spans)
+    edges = _edges(sites, settings)
+    near_edges = BoxIndex(_line(edges.contig, edges.low - NEARBY, edges.high + NEARBY))
+    parts = [store.from_rows(SIGNATURES, []), *(_near(part, near_edges) for part in signatures)]
+    rows = pd.concat(parts, ignore_index=True)
+    row, edge = near_edges.meeting(_reach(rows))
     edges, rows = edges.iloc[edge].reset_index(drop=True), rows.iloc[row].reset_index(drop=True)
 
     least, most = _distances(rows.side, rows.position, edges.low, edges.high)
@@ -62,7 +66,7 @@ def signature_votes(
     )
     at_the_site = rows.split & rows.position.between(edges.low - edges.nearby, edges.high + edges.nearby)
     votes = rows[["fragment", "split", "position", "by_chance"]].assign(site=edges.site, edge=edge, fits=fits)
-    votes = votes[fits | at_the_site].sort_values(["site", "fragment", "fits", "position"])
+    votes = votes[fits | at_the_site].sort_values(["site", "fragment", "fits", "position", "edge"])
     return votes.drop_duplicates(["site", "fragment", "split"], keep="last")
 
 
@@ -89,8 +93,17 @@ def _total(site: Site, edge: Edge, far: End) -> tuple[int, int]:
     return low + len(edge.inserted), high + len(edge.inserted)
 
 
-def _both_ways(signatures: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([signatures, signatures[signatures.kind == JUNCTION].rename(columns=TURNED)], ignore_index=True)
+def _near(signatures: pd.DataFrame, edges: BoxIndex) -> pd.DataFrame:
+    """The believable signatures that reach an edge. A junction is tried from both its ends."""
+    signatures = signatures[signatures.weight >= LEAST_WEIGHT]
+    turned = signatures[signatures.kind == JUNCTION].rename(columns=TURNED)
+    both_ways = pd.concat([signatures, turned], ignore_index=True)
+    return both_ways[edges.covers(_reach(both_ways))]
+
+
+def _reach(rows: pd.DataFrame) -> Boxes:
+    reach = np.where(rows.split, 0, rows.max_gap * rows.side.to_numpy(np.int64))
+    return _line(rows.contig, rows.position + np.minimum(reach, 0), rows.position + np.maximum(reach, 0))
 
 
 def _line(contig: "pd.Series[int]", low: "pd.Series[int]", high: "pd.Series[int]") -> Boxes:

@@ -10,11 +10,12 @@ from varhound.core.atomic import atomic
 from varhound.core.cohort import Unit
 from varhound.core.run import Run
 from varhound.core.tables import LIBRARIES, SIGNATURES
+from varhound.digest.folder import Digest
 
 
 @dataclass(frozen=True)
 class UnitFigures:
-    """One row of the sample sheet. `depth` and `coverage` (physical) are 0 where unknown."""
+    """One digest or DIVET file. `depth` and `coverage` (physical) are 0 where unknown."""
 
     unit: Unit
     sample: int
@@ -31,8 +32,9 @@ class UnitFigures:
 def unit_figures(run: Run) -> list[UnitFigures]:
     found = []
     for unit, sample in zip(run.cohort.units, run.cohort.unit_samples, strict=True):
-        notes = store.notes(SIGNATURES, run.layout.unit(unit.id, "signatures"))
-        libraries = store.read(LIBRARIES, run.layout.unit(unit.id, "libraries"))
+        digest = Digest.of(unit, run.layout)
+        notes = store.notes(SIGNATURES, digest.signatures)
+        libraries = store.read(LIBRARIES, digest.libraries)
         noted = {key: notes[key] for key in ("depth", "coverage", "stages", "capped", "pileups")}
         noted |= {"artefacts": notes.get("artefacts", {}), "contamination": notes.get("contamination", 0)}
         found.append(UnitFigures(unit, sample, libraries, **noted))

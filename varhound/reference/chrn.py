@@ -34,6 +34,10 @@ class ChrN:
         self.sequences: list[str] = elements["sequence"].tolist()
         self.starts: Ints = elements["start"].to_numpy(np.int64)
 
+    def elements(self) -> list[tuple[str, str, str]]:
+        """As `read_elements` gave them."""
+        return list(zip(self.names, self.families, self.sequences, strict=True))
+
     def locate(self, position: Ints) -> tuple[Ints, Ints]:
         """The row and the offset in it of each position. A spacer belongs to the element before it."""
         row = np.searchsorted(self.starts, position, side="right") - 1

@@ -1,13 +1,15 @@
 """Fetch what an evidence picture shows of one sample: its depth, and its reads by fragment.
 
-The sample's own alignments come first, since they also hold what speaks against a call. Where they are gone or were
-never whole, the evidence BAM, DIVET placements and the stored depth stand in, and the picture says so.
+The sample's digest comes first, since it also holds what speaks against a call. A folder of release 0.1 has none,
+and its alignments serve. Where the reads are gone or were never whole, the evidence BAM, DIVET placements and the
+stored depth stand in, and the picture says so.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,6 +24,8 @@ from varhound.core.errors import UserError
 from varhound.core.run import Run
 from varhound.core.tables import DEPTH, DEPTH_BIN, LIBRARIES, PLACEMENTS, SUPPORT
 from varhound.depth.track import first_bins
+from varhound.digest.folder import Digest
+from varhound.digest.stored_reads import StoredReads
 from varhound.formats.alignments import Alignments
 from varhound.genotyping.counts import SITE_TAG
 from varhound.reference.genome import Genome
@@ -34,6 +38,7 @@ IGNORED = pysam.FUNMAP | pysam.FSECONDARY | pysam.FQCFAIL | pysam.FDUP
 CLIPS = (pysam.CSOFT_CLIP, pysam.CHARD_CLIP)
 PIXELS_PER_DEPTH = 4
 KEPT_OPEN = 12
+LONGEST_READ, AT_ONCE = 500, 4000  # bases before a window in which a read may start, and that are fetched together
 
 
 class Read(NamedTuple):
@@ -66,7 +71,7 @@ class ReadSource:
     def __init__(self, run: Run, genome: Genome) -> None:
         self.run, self.genome = run, genome
         self.first_bins = first_bins(genome)
-        self.alignments = lru_cache(KEPT_OPEN)(self._alignments)
+        self.reads_of = lru_cache(KEPT_OPEN)(self._reads_of)
         self.stored_depth = lru_cache(KEPT_OPEN)(self._stored_depth)
         self.placements = lru_cache(KEPT_OPEN)(self._placements)
         self.longest_span = lru_cache(None)(self._longest_span)
@@ -81,7 +86,7 @@ class ReadSource:
         for sample in samples:
             supporting = evidence[self.run.cohort.samples[sample].id]
             try:
-                seen = self._from_alignments(sample, windows)
+                seen = self._from_reads(sample, windows)
             except (OSError, ValueError, UserError):
                 seen = self._from_tables(sample, windows, supporting, sites)
             seen.supporting.update(str(read.query_name) for _, read in supporting)
@@ -98,16 +103,16 @@ class ReadSource:
                             by_sample[str(read.get_tag("RG"))].append((window, read))
         return by_sample
 
-    def _from_alignments(self, sample: int, windows: list[Window]) -> Seen:
+    def _from_reads(self, sample: int, windows: list[Window]) -> Seen:
         seen, span = Seen(), self.longest_span(sample)
-        files = [self.alignments(unit) for unit in self.units(sample)]
+        sources = [self.reads_of(unit) for unit in self.units(sample)]
         for window in windows:
             if not window.has_reads:
                 seen.depth.append(self._coarse_depth(sample, window))
                 continue
             blocks = []
-            for file in files:
-                reads = list(islice(self._fetch(file, window), MOST_READS))
+            for fetch in sources:
+                reads = list(islice(fetch(window), MOST_READS))
                 seen.note = f"a pile-up: only the first {MOST_READS:,} reads" if len(reads) == MOST_READS else seen.note
                 for read in reads:
                     seen.fragments[str(read.query_name)].append(shape := _shape(read, window, span))
@@ -116,7 +121,7 @@ class ReadSource:
         return seen
 
     def _from_tables(self, sample: int, windows: list[Window], evidence: list["Placed"], sites: dict[str, int]) -> Seen:
-        seen = Seen(note="the alignments are not at hand: supporting reads only")
+        seen = Seen(note="the reads are not at hand: supporting reads only")
         for window, read in evidence:
             seen.fragments[str(read.query_name)].append(_shape(read, window, self.longest_span(sample)))
         for unit in (unit for unit in self.units(sample) if unit.divet):
@@ -145,20 +150,35 @@ class ReadSource:
         tables = [table for unit in self.units(sample) if len(table := self.stored_depth(unit)) > last]
         return _thinned(sum((table[first : last + 1] for table in tables), np.zeros(last + 1 - first)), window)
 
-    def _alignments(self, unit: Unit) -> pysam.AlignmentFile:
-        alignments = Alignments.load(self.run.layout.alignments(unit.id))
-        if not alignments.complete:
+    def _reads_of(self, unit: Unit) -> Callable[[Window], Iterator[pysam.AlignedSegment]]:
+        """The function that gives a unit's reads in a window. Its files close when it is dropped."""
+        digest = Digest.of(unit, self.run.layout)
+        if unit.lanes or unit.digest:
+            whole = len(self.stored_depth(unit)) > 0
+        else:
+            alignments = Alignments.load(self.run.layout.alignments(unit.id))
+            if whole := alignments.complete:
+                return partial(self._fetch, alignments.open())
+        if not whole:
             raise ValueError("only screened reads were aligned")
-        return alignments.open()
+        files = ExitStack()
+        return partial(self._from_digest, files.enter_context(StoredReads.open(digest, self.genome)), files)
+
+    def _from_digest(self, stored: StoredReads, _: ExitStack, window: Window) -> Iterator[pysam.AlignedSegment]:
+        contig = self.genome.names[window.contig]
+        for start in range(window.start - LONGEST_READ, window.end, AT_ONCE):
+            (reads,) = stored.every_read([(contig, start, min(start + AT_ONCE, window.end))]).values()
+            yield from (read for read in reads if (read.reference_end or 0) > window.start)
 
     def _stored_depth(self, unit: Unit) -> Floats:
-        path = self.run.layout.unit(unit.id, "depth")
-        whole = store.exists(path) and store.notes(DEPTH, path)["complete"]
-        return store.read(DEPTH, path)["depth"].to_numpy() if whole else np.zeros(0)
+        path = Digest.of(unit, self.run.layout).depth
+        if path is None or not store.exists(path) or not store.notes(DEPTH, path)["complete"]:
+            return np.zeros(0)
+        return store.read(DEPTH, path)["depth"].to_numpy()
 
     def _placements(self, unit: Unit) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each distinct end of a unit's placements, and the unit's rows of SUPPORT."""
-        pairs = store.read(PLACEMENTS, self.run.layout.unit(unit.id, "placements"))
+        pairs = store.read(PLACEMENTS, Digest.of(unit, self.run.layout).placements)
         own = ["fragment", "name", "contig", "start", "end", "reverse"]
         others = pairs[own[:2] + [f"other_{name}" for name in own[2:]]].set_axis(own, axis=1)
         support = store.read(SUPPORT, self.run.layout.cohort_table("support"), ["site", "unit", "fragment"])
@@ -166,10 +186,9 @@ class ReadSource:
         return pd.concat([pairs[own], others]).drop_duplicates(), mine
 
     def _longest_span(self, sample: int) -> int:
-        paths = (self.run.layout.unit(unit.id, "libraries") for unit in self.units(sample))
-        return max(
-            (span for path in paths for span in store.read(LIBRARIES, path, ["max_span"])["max_span"]), default=0
-        )
+        paths = [Digest.of(unit, self.run.layout).libraries for unit in self.units(sample)]
+        tables = [store.read(LIBRARIES, path, ["max_span"]) for path in paths if store.exists(path)]
+        return max((span for table in tables for span in table["max_span"]), default=0)
 
 
 Placed = tuple[Window, pysam.AlignedSegment]

@@ -7,6 +7,7 @@
 
 import json
 import math
+import re
 import shutil
 from dataclasses import asdict
 from functools import cache
@@ -19,16 +20,17 @@ from varhound.formats.fastq import peek_read_length
 from varhound.core.settings import (
     ClusterSettings,
     CountSettings,
+    DigestSettings,
     GenotypeSettings,
     MapperSettings,
-    MappingSettings,
-    ScanSettings,
     SelectionSettings,
     SiteSettings,
 )
 from varhound.core.upgrade import cache_code
 
 UNITS = {unit.id: unit for unit in COHORT.units}
+ROWS = {row.id: row for row in COHORT.rows}
+UNIT_OF_ROW = {row.id: unit for unit in COHORT.units for row in unit.rows}
 SAMPLES = {sample.id: sample for sample in COHORT.samples}
 PEOPLE = json.loads(json.dumps(asdict(COHORT), default=str))
 # Labels that only the results show must not rerun discovery.
@@ -45,10 +47,8 @@ CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.referenc
 
 
 wildcard_constraints:
-    unit=r"[\w-]+",
+    unit=r"[\w.-]+",
     sample=r"[\w-]+",
-    shard=r"\d+",
-    shards=r"\d+",
     fasta="genome|chrN",
     mapper="mappy|bowtie",
 
@@ -70,12 +70,18 @@ def ploidy():
     return {key: CONFIG[key] for key in ("ploidy", "sex_chromosomes")} | stamps("par")
 
 
+def own_unit(wildcards):
+    """The row of the sheet, or the sample's merged rows, that a job is for."""
+    return ROWS.get(wildcards.unit) or UNITS[wildcards.unit]
+
+
 def files_of(unit):
-    return list(unit.fastq or [unit.alignments or unit.divet])
+    """A digest's manifest stands for it, since that has the checksums of the rest."""
+    return [unit.digest / "manifest.json"] if unit.digest else unit.files
 
 
 def unit_stamps(wildcards):
-    return [stamp(path) for path in files_of(UNITS[wildcards.unit])]
+    return [stamp(path) for path in files_of(own_unit(wildcards))]
 
 
 def all_stamps():
@@ -85,9 +91,13 @@ def all_stamps():
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
 
 
-def units_with(*forms):
-    """A pattern for the ids of the units whose reads come in one of these forms."""
-    return "|".join(unit.id for unit in UNITS.values() if any(getattr(unit, form) for form in forms)) or "(?!)"
+def one_of(units):
+    """A pattern for the ids of these units."""
+    return "|".join(re.escape(unit.id) for unit in units) or "(?!)"
+
+
+def rows_with(form):
+    return one_of(row for row in ROWS.values() if getattr(row, form))
 
 
 def table(name):
@@ -96,24 +106,36 @@ def table(name):
 
 
 def all_tables(name):
-    """A table of every unit, in the cohort's order. DIVET input has no depth."""
-    return [LAYOUT.unit(unit.id, name) for unit in UNITS.values() if not (unit.divet and name == "depth")]
+    """A work table of every unit, in the cohort's order."""
+    return [LAYOUT.unit(unit, name) for unit in UNITS]
 
 
 def cohort_tables(*names):
     return {name: LAYOUT.cohort_table(name) for name in names}
 
 
+def digest_input(unit):
+    if unit.lanes:
+        return LAYOUT.digest(unit.id)
+    return LAYOUT.accepted_digest(unit.id) if unit.digest else LAYOUT.unit(unit.id, "signatures")
+
+
 def digest_inputs(units):
-    """The named inputs from which a script's `job.digests` gives these units' digests."""
-    units = list(units)
-    with_reads = [unit for unit in units if not unit.divet]
-    return {
-        "signatures": [LAYOUT.unit(unit.id, "signatures") for unit in units],
-        "pieces": [LAYOUT.unit(unit.id, "pieces") for unit in units],
-        "depths": [LAYOUT.unit(unit.id, "depth") for unit in with_reads],
-        "alignments": [LAYOUT.alignments(unit.id) for unit in with_reads],
-    }
+    """The named input from which a script's `job.digests` gives these units' digests."""
+    return {"digests": [digest_input(unit) for unit in units]}
+
+
+def unit_digest(wildcards):
+    return digest_inputs([UNITS[wildcards.unit]])
+
+
+def row_digest(wildcards):
+    return digest_inputs([UNIT_OF_ROW[wildcards.unit]])
+
+
+def lane_number(wildcards):
+    lanes = [lane.id for lane in UNIT_OF_ROW[wildcards.unit].lanes]
+    return lanes.index(wildcards.unit) if lanes else None
 
 
 def sample_digests(wildcards):
@@ -121,22 +143,10 @@ def sample_digests(wildcards):
     return digest_inputs(unit for unit in UNITS.values() if unit.sample == name)
 
 
-def shard_tables(name):
-    def paths(wildcards):
-        shards = shard_count(wildcards)
-        return [LAYOUT.shard(wildcards.unit, name, shard, shards) for shard in range(shards)]
-
-    return paths
-
-
 def screened_reads(wildcards):
-    return dict(rules.screen_fastq.output.items()) if SHORT_WAY else {}
-
-
-def aligned_inputs(wildcards):
-    if UNITS[wildcards.unit].divet:
-        return {}
-    return {"alignments": LAYOUT.alignments(wildcards.unit), "depth": LAYOUT.unit(wildcards.unit, "depth")}
+    """A sample that also has alignments needs all its FASTQ, or the two alleles would be counted from unlike reads."""
+    short_way = SHORT_WAY and all(lane.fastq for lane in UNIT_OF_ROW[wildcards.unit].lanes)
+    return dict(rules.screen_fastq.output.items()) if short_way else {}
 
 
 def read_length_of(unit):
@@ -158,19 +168,24 @@ def mapper_of(unit):
         return "mappy"  # Rule `check` reports it, along with everything else.
 
 
-def mapping_settings(wildcards):
-    """With the mapper that the unit's index and environment were chosen for."""
-    return own(MappingSettings) | {"mapper": mapper_of(UNITS[wildcards.unit])}
+def mappers_of(units):
+    return {mapper_of(row) for unit in units for row in unit.rows if row.alignments or row.fastq}
+
+
+def digest_settings(wildcards):
+    """With the mapper that the indexes and the environment were chosen for. Unlike lanes each get their own."""
+    mappers = mappers_of([UNITS[wildcards.unit]])
+    return own(DigestSettings) | {"mapper": mappers.pop() if len(mappers) == 1 else "auto"}
 
 
 def indexes(fasta, units):
     """Clips go to mappy whatever maps the reads."""
-    mappers = {mapper for unit in units if not unit.divet for mapper in ("mappy", mapper_of(unit))}
-    return [LAYOUT.reference(f"{fasta}.{mapper}.indexed") for mapper in sorted(mappers)]
+    mappers = mappers_of(units)
+    return [LAYOUT.reference(f"{fasta}.{mapper}.indexed") for mapper in sorted(mappers | {"mappy"}) if mappers]
 
 
 def unit_indexes(wildcards):
-    return indexes("genome", [UNITS[wildcards.unit]])
+    return indexes("genome", [own_unit(wildcards)])
 
 
 def environment_for(mappers):
@@ -179,8 +194,8 @@ def environment_for(mappers):
 
 
 def unit_environment(wildcards):
-    return environment_for([mapper_of(UNITS[wildcards.unit])])
+    return environment_for(mappers_of([own_unit(wildcards)]))
 
 
 def cohort_environment(wildcards):
-    return environment_for(map(mapper_of, UNITS.values()))
+    return environment_for(mappers_of(UNITS.values()))

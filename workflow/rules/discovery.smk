@@ -11,7 +11,7 @@ rule nominate:
     log:
         LAYOUT.log("nominate", "{sample}"),
     group:
-        "signatures"
+        "digest"
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,14 +1,12 @@
-# Back to each unit's reads at the cohort's sites.
+# Back to each unit's digest at the cohort's sites.
 
 
 rule count_alleles:
     """One unit's fragments for each allele of every site."""
     input:
-        unpack(aligned_inputs),
+        unpack(unit_digest),
         **CHRN,
         **cohort_tables("sites"),
-        signatures=table("signatures"),
-        libraries=table("libraries"),
         genome=GENOME,
         code=CODE["count_alleles"],
     output:
@@ -20,12 +18,11 @@ rule count_alleles:
         LAYOUT.benchmark("count_alleles", "{unit}")
     conda:
         ENVIRONMENT
-    threads: thread_per(0.5)
+    threads: thread_per(20)
     resources:
-        mem_mb=grows(2000, reads=50, cohort=0.2),
-        runtime=grows(15, reads=2, cohort=0.01),
+        mem_mb=grows(2000, cohort=0.03),
+        runtime=grows(15, reads=0.2, cohort=0.002),
     params:
-        reads=unit_stamps,
         settings=own(CountSettings),
         formats=formats(tables.COUNTS),
     script:

@@ -1,7 +1,4 @@
-# Per unit: from FASTQ, BAM or CRAM to library statistics, depth and odd reads.
-#
-# Earlier steps have higher priorities, here and in mapping. The units then advance side by side, and none is left
-# to run alone at the end.
+# Per row of the sheet: from FASTQ, BAM or CRAM to sorted, indexed alignments.
 
 
 rule prepare_alignments:
@@ -14,10 +11,10 @@ rule prepare_alignments:
     log:
         LAYOUT.log("prepare_alignments", "{unit}"),
     wildcard_constraints:
-        unit=units_with("alignments"),
+        unit=rows_with("alignments"),
     priority: 6
     group:
-        "survey"
+        "digest"
     conda:
         ENVIRONMENT
     threads: 1
@@ -72,7 +69,7 @@ rule align:
     benchmark:
         LAYOUT.benchmark("align", "{unit}")
     wildcard_constraints:
-        unit=units_with("fastq"),
+        unit=rows_with("fastq"),
     priority: 6
     conda:
         unit_environment
@@ -85,90 +82,3 @@ rule align:
         settings=own(MapperSettings),
     script:
         "../../scripts/align.py"
-
-
-rule measure_libraries:
-    """Fragment lengths of each library, before the scan is scattered."""
-    input:
-        alignments=LAYOUT.alignments("{unit}"),
-        code=CODE["measure_libraries"],
-    output:
-        libraries=table("libraries"),
-    log:
-        LAYOUT.log("measure_libraries", "{unit}"),
-    wildcard_constraints:
-        unit=units_with("alignments", "fastq"),
-    priority: 5
-    group:
-        "survey"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=grows(1000),
-        runtime=grows(15),
-    params:
-        reads=unit_stamps,
-        settings=own(ScanSettings),
-        formats=formats(tables.LIBRARIES),
-    script:
-        "../../scripts/measure_libraries.py"
-
-
-rule scan:
-    """The odd reads that start in one shard, and its depth."""
-    input:
-        alignments=LAYOUT.alignments("{unit}"),
-        libraries=table("libraries"),
-        genome=GENOME,
-        code=CODE["scan"],
-    output:
-        reads=temp(LAYOUT.shard("{unit}", "reads", "{shard}", "{shards}")),
-        depth=temp(LAYOUT.shard("{unit}", "depth", "{shard}", "{shards}")),
-    log:
-        LAYOUT.log("scan", "{unit}.{shard}-of-{shards}"),
-    benchmark:
-        LAYOUT.benchmark("scan", "{unit}.{shard}-of-{shards}")
-    priority: 4
-    group:
-        "scan"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=grows(1000, genome=100, reads=300),
-        runtime=grows(10, reads=5),
-    params:
-        reads=unit_stamps,
-        settings=own(ScanSettings),
-        formats=formats(tables.READS, tables.DEPTH),
-    script:
-        "../../scripts/scan.py"
-
-
-rule gather:
-    """Join a unit's shards, and its mates by name."""
-    input:
-        alignments=LAYOUT.alignments("{unit}"),
-        genome=GENOME,
-        reads=shard_tables("reads"),
-        depths=shard_tables("depth"),
-        code=CODE["gather"],
-    output:
-        reads=temp(table("odd_reads")),
-        depth=table("depth"),
-    log:
-        LAYOUT.log("gather", "{unit}"),
-    priority: 4
-    group:
-        "screen"
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=grows(1000, reads=300),
-        runtime=grows(10, reads=0.5),
-    params:
-        formats=formats(tables.READS, tables.DEPTH),
-    script:
-        "../../scripts/gather.py"

@@ -5,8 +5,7 @@
 from varhound.formats.sorting import SORT_MB_PER_THREAD
 
 GB = 1e9
-SHARD_GB = 0.5
-MAX_SHARDS = 1000
+DIGEST_SHARE = 0.05  # of the size of its reads as BAM
 MAX_THREADS = 16
 
 # Of the same reads as BAM, or the same genome as plain FASTA.
@@ -21,9 +20,13 @@ def gigabytes(path, factor):
 @cache
 def reads_gb(unit):
     """The size that the unit would have as BAM. Plain FASTQ is about four times that."""
+    if unit.lanes:
+        return sum(map(reads_gb, unit.lanes))
+    if unit.digest:
+        return sum(gigabytes(path, 1 / DIGEST_SHARE) for path in unit.digest.glob("*"))
     if unit.fastq:
         return sum(gigabytes(path, PACKED.get(path.suffix, 0.25)) for path in unit.fastq)
-    return sum(gigabytes(path, UNPACKED.get(path.suffix, 1)) for path in files_of(unit))
+    return sum(gigabytes(path, UNPACKED.get(path.suffix, 1)) for path in unit.files)
 
 
 GENOME_GB = gigabytes(CONFIG["reference"], UNPACKED.get(Path(CONFIG["reference"]).suffix, 1))
@@ -35,16 +38,12 @@ def cohort_gb():
 
 
 def job_gb(wildcards):
-    """The reads behind a job: of its shard, its unit, its sample, or else the whole cohort."""
+    """The reads behind a job: of its row or unit, its sample, or else the whole cohort."""
     if "unit" in wildcards.keys():
-        return reads_gb(UNITS[wildcards.unit]) / int(wildcards.get("shards", 1))
+        return reads_gb(own_unit(wildcards))
     if "sample" in wildcards.keys():
         return sum(reads_gb(unit) for unit in UNITS.values() if unit.sample == SAMPLES[wildcards.sample].name)
     return cohort_gb()
-
-
-def shard_count(wildcards):
-    return CONFIG["shards"] or min(max(round(job_gb(wildcards) / SHARD_GB), 1), MAX_SHARDS)
 
 
 def grows(base, genome=0, reads=0, cohort=0, thread=0):

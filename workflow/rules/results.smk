@@ -118,7 +118,7 @@ rule write_report:
         **cohort_tables("calls", "genotypes", "support"),
         run=LAYOUT.run,
         evidence=rules.merge_evidence.output,
-        tables=all_tables("libraries") + all_tables("signatures") + all_tables("depth"),
+        digests=rules.digests.input,
         code=CODE["write_report"],
     output:
         html=report(str(LAYOUT.report), caption="../report/report.rst", category="Calls"),

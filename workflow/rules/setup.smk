@@ -105,6 +105,7 @@ try:
         write_trio(DEMO_INPUT)
     WARNINGS = checked(CONFIG, PROBLEMS)
     COHORT = read_cohort(Path(CONFIG["samples"]), CONFIG["pedigree"] and Path(CONFIG["pedigree"]))
+    COHORT = COHORT.with_lanes_merged()
     LAYOUT = layout_of(Path(CONFIG["outdir"]))
     CODE = current_code(LAYOUT)
 except UserError as error:

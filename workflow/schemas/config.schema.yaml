@@ -113,7 +113,7 @@ properties:
     minimum: 1
     maximum: 1000
     default: null
-    description: Scan jobs per library. By default it follows the file's size. Calls do not depend on it.
+    description: Has no effect, and gives a notice. A sample is read in one job, with threads.
   dfam_url:
     type: string
     default: https://dfam.org/api

@@ -8,6 +8,7 @@ required: [sample]
 oneOf:
   - required: [alignments]
   - required: [fastq_1, fastq_2]
+  - required: [digest]
   - required: [divet, fragment_min, fragment_max]
 properties:
   sample:
@@ -26,6 +27,10 @@ properties:
     type: string
     aliases: [fq_2, r_2, read_2, reads_2, fastq_r2]
     description: FASTQ of the second mates, in the same order.
+  digest:
+    type: string
+    aliases: [digests, digest_path, digest_folder]
+    description: A sample's folder from `digests/` of an earlier run, in place of its reads.
   divet:
     type: string
     description: Placements of discordant pairs from mrFAST or mrsFAST.

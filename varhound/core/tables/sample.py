@@ -22,7 +22,7 @@ class Lengths(TypedDict):
 ELEMENTS = Table("elements", 1, of(TEXT, "name family sequence") | of(LONG, "start"))
 
 # One row per sequencing library of a unit. Spans are outer fragment lengths; `read_groups` is tab-separated;
-# `share` is the library's part of the unit's reads.
+# `share` is the library's part of the unit's reads. `first_lanes` has the first lane that holds each.
 LIBRARIES = Table(
     "libraries",
     1,
@@ -30,7 +30,7 @@ LIBRARIES = Table(
     | of(INT, "pairs read_length min_span max_span")
     | of(REAL, "mean sd share")
     | of(FLAG, "outward"),
-    notes={"lengths": list[Lengths] | None, "contamination": float | None},
+    notes={"lengths": list[Lengths] | None, "contamination": float | None, "first_lanes": list[int] | None},
 )
 
 # Bases of reads per base, in bins of DEPTH_BIN bases; the contigs' bins follow one another.
@@ -50,14 +50,6 @@ READS = Table(
     | of(SHORT, "mapq left_clip right_clip edits")
     | of(INT, "mate_start")
     | of(TEXT, "sequence"),
-    sorted_by=("fragment",),
-    notes={
-        "fragments": int | None,
-        "stages": Tally | None,
-        "pileups": Regions | None,
-        "depth": float | None,
-        "covered": float | None,
-    },
 )
 
 # Where a query (a read's aligned part, or a clip) fits. On chrN, `contig` is a row of ELEMENTS.
@@ -65,8 +57,6 @@ HITS = Table(
     "hits",
     1,
     of(INT, "query contig start end") | of(FLAG, "reverse") | of(SHORT, "query_start query_end edits score"),
-    sorted_by=("query",),
-    notes={"fragments": int | None, "capped": int | None},
 )
 
 # The consensus of the clips that leave the reference at one breakend, read away from it; and whose they are.
@@ -74,7 +64,6 @@ CLIPS = Table(
     "clips",
     1,
     of(INT, "contig position") | of(TINY, "side") | of(INT, "reads") | of(TEXT, "sequence"),
-    sorted_by=("contig", "position"),
 )
 CLIPPED = Table("clipped", 1, of(INT, "read clip"))
 
@@ -94,7 +83,8 @@ PLACEMENTS = Table(
 )
 
 # One row per placement of a fragment: see varhound.digest.signatures. `piece` is a row of the unit's PIECES, or -1.
-# `mean_gap` is the gap that a fragment of the library's mean length would leave.
+# `mean_gap` is the gap that a fragment of the library's mean length would leave. `by_chance` and `noise` weigh it
+# against the library's artefacts: see varhound.digest.signatures.artefacts. The rows are in order of position.
 SIGNATURES = Table(
     "signatures",
     2,
@@ -103,15 +93,16 @@ SIGNATURES = Table(
     | of(INT, "contig position other_contig other_position min_gap max_gap mean_gap piece")
     | of(TINY, "side other_side weight")
     | of(SHORT, "edits")
-    | of(FLAG, "split"),
-    defaults={"mean_gap": 0},
+    | of(REAL, "by_chance")
+    | of(FLAG, "split noise"),
+    defaults={"mean_gap": 0, "by_chance": 0, "noise": False},
+    sorted_by=("contig", "position", "piece"),
     notes={
         "stages": Tally,
         "capped": Tally,
         "pileups": Regions,
         "depth": float,
         "coverage": float,
-        "covered": float | None,
         "artefacts": dict[str, float] | None,
         "contamination": float | None,
     },

@@ -6,23 +6,23 @@ Where the alternate contig holds a variant, the variant's reads look ordinary th
 import numpy as np
 import pandas as pd
 
-from varhound.align.mappers import reference_mapper
+from varhound.align.mappers import Mapper
 from varhound.core import store
 from varhound.core.arrays import Bools
 from varhound.core.dna import reverse_complement
-from varhound.core.settings import MappingSettings
 from varhound.core.tables import READS
 from varhound.reference.genome import Genome
 
 
-def onto_primary(reads: pd.DataFrame, genome: Genome, settings: MappingSettings) -> tuple[pd.DataFrame, Bools]:
+def onto_primary(reads: pd.DataFrame, genome: Genome, mapper: Mapper) -> tuple[pd.DataFrame, Bools]:
     """The reads, and which of them now have another aligned part. One with no primary hit becomes unmapped."""
     reshaped = np.zeros(len(reads), bool)
     away = np.flatnonzero((reads.contig >= 0) & genome.alternate[reads.contig])
     if not len(away):
         return reads, reshaped
     columns = {name: reads[name].to_numpy().copy() for name in READS.columns}
-    hits = reference_mapper(genome, settings, 1).of_pieces(columns["sequence"][away].tolist())
+    settings = mapper.settings
+    hits = mapper.of_pieces(columns["sequence"][away].tolist())
     hits = hits.sort_values(["query", "score", "contig", "start"], ascending=[True, False, True, True])
     near_best = hits[hits.score >= hits.groupby("query").score.transform("max") - settings.score_margin]
     unique = np.bincount(near_best["query"], minlength=len(away)) == 1

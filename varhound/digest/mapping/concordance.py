@@ -5,18 +5,18 @@ the pair only if it is end to end and about as good as the mate's best hit, chrN
 that fits in part becomes a clipped read, which serves aligners that never clip.
 """
 
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from varhound.align.local import Fit, fits
-from varhound.align.mappers import best_scores
+from varhound.align.mappers import Mapper, best_scores
 from varhound.align.scores import MISMATCH_COST
 from varhound.core import store
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import MappingSettings
-from varhound.core.tables import CLIPPED, CLIPS, HITS, READS
+from varhound.core.tables import CLIPPED, HITS, READS
 from varhound.digest.mapping.alternates import onto_primary
 from varhound.digest.mapping.clips import CLEAN, LOOSE_END, pile_clips
 from varhound.digest.scan.reads import body_lengths, is_unique, pairs, scores
@@ -27,35 +27,36 @@ SHORTEST_BODY, LEAST_SHARE = 25, 0.35  # a short read may have an indel in its m
 PARTS = 6
 
 
-def drop_concordant(
-    reads: Path,
-    element_hits: Path,
-    libraries: Path,
-    genome: Path,
-    out_reads: Path,
-    out_element_hits: Path,
-    out_clips: Path,
-    out_clipped: Path,
-    out_local_hits: Path,
-    settings: MappingSettings,
-) -> None:
-    table, hits, reference = store.read(READS, reads), store.read(HITS, element_hits), Genome(genome)
-    table, reshaped = onto_primary(table, reference, settings)
-    table, moved = _rescue_mates(table, best_scores(hits, len(table)), Libraries(libraries), reference, settings)
-    clips, clipped, local_hits = pile_clips(table, reference, settings)
+@dataclass(frozen=True)
+class Unexplained:
+    """The READS that are left, with their HITS on chrN; and their CLIPS, with each one's reads and HITS."""
 
-    kept = table.discordant.to_numpy().copy()
+    reads: pd.DataFrame
+    element_hits: pd.DataFrame
+    clips: pd.DataFrame
+    clipped: pd.DataFrame
+    local_hits: pd.DataFrame
+
+
+def drop_concordant(
+    odd: pd.DataFrame, element_hits: pd.DataFrame, libraries: Libraries, genome: Genome, mapper: Mapper
+) -> Unexplained:
+    settings = mapper.settings
+    reads, reshaped = onto_primary(odd, genome, mapper)
+    reads, moved = _rescue_mates(reads, best_scores(element_hits, len(reads)), libraries, genome, settings)
+    clips, clipped, local_hits = pile_clips(reads, genome, settings)
+
+    kept = reads.discordant.to_numpy().copy()
     kept[clipped.read] = True
     row = np.cumsum(kept) - 1
-    hits = hits[(kept & ~moved & ~reshaped)[hits["query"]]]
-    notes = store.notes(READS, reads)
-    notes["stages"]["1: hit chrN"] = store.notes(HITS, element_hits)["fragments"]
-    notes["stages"]["2: not concordant"] = table.fragment[kept].nunique()
-    store.write(READS, table[kept], out_reads, **notes)
-    store.write(HITS, hits.assign(query=row[hits["query"]]), out_element_hits)
-    store.write(CLIPS, clips, out_clips)
-    store.write(CLIPPED, clipped.assign(read=row[clipped.read]), out_clipped)
-    store.write(HITS, local_hits, out_local_hits)
+    hits = element_hits[(kept & ~moved & ~reshaped)[element_hits["query"]]]
+    return Unexplained(
+        reads=reads[kept].reset_index(drop=True),
+        element_hits=store.build(HITS, hits.assign(query=row[hits["query"]])),
+        clips=clips,
+        clipped=store.build(CLIPPED, clipped.assign(read=row[clipped.read])),
+        local_hits=local_hits,
+    )
 
 
 def _rescue_mates(

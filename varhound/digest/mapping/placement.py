@@ -5,22 +5,22 @@ unless chrN explains it as well: nobody lists the reference hits of an Alu.
 """
 
 import logging
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from varhound.align.mappers import ElementMapper, best_scores, reference_mapper, without_reference
+from varhound.align.mappers import Mapper, best_scores, without_reference
 from varhound.core import store
 from varhound.core.arrays import Bools
 from varhound.core.dna import tail_bases
 from varhound.core.settings import MappingSettings
-from varhound.core.tables import CLIPS, HITS, READS
+from varhound.core.tables import HITS
 from varhound.digest.mapping.clips import LOOSE_END
+from varhound.digest.mapping.concordance import Unexplained
 from varhound.digest.mapping.short_clips import short_clip_hits
-from varhound.digest.scan.reads import bodies, body_lengths, is_unique, lengths, scores
+from varhound.digest.scan.reads import bodies, body_lengths, hits_by_library, is_unique, lengths, scores
 from varhound.digest.scan.record import SIZE_TOLERANCE
-from varhound.reference.chrn import ChrN
+from varhound.digest.scan.statistics import Libraries
 from varhound.reference.genome import Genome
 
 SAME_PLACE = 20
@@ -29,46 +29,34 @@ YOUNG = 0.75  # a clip that scores this share of its length on chrN would have c
 log = logging.getLogger(__name__)
 
 
-def place(
-    reads: Path,
-    element_hits: Path,
-    clips: Path,
-    local_hits: Path,
-    genome: Path,
-    chrn: ChrN,
-    out_read_hits: Path,
-    out_clip_hits: Path,
-    out_clip_element_hits: Path,
-    settings: MappingSettings,
-    threads: int,
-) -> None:
-    table, element_table, reference = store.read(READS, reads), store.read(HITS, element_hits), Genome(genome)
-    mapper = reference_mapper(reference, settings, threads)
+def place_reads(left: Unexplained, libraries: Libraries, genome: Genome, mapper: Mapper) -> tuple[pd.DataFrame, int]:
+    """The HITS of the reads on the reference, and how many had too many."""
+    reads, settings = left.reads, mapper.settings
+    sequences = bodies(reads)
+    on_chrn = without_reference(left.element_hits, sequences)
+    explained = (on_chrn >= settings.min_piece) & (on_chrn >= scores(reads) - settings.score_margin)
+    ambiguous = ~is_unique(reads, settings) | ~genome.primary[reads.contig]
+    chosen = np.flatnonzero(ambiguous & ~explained & ~in_old_element(reads, left.element_hits, settings))
+    log.info("mapping %d of %d reads", len(chosen), len(reads))
+    queries = [sequences[index] for index in chosen]
+    found = hits_by_library(mapper.of_reads, queries, reads.library.to_numpy()[chosen], libraries, settings)
+    return _near_best([_own_hits(reads), found.assign(query=chosen[found["query"]])], genome, settings)
 
-    sequences = bodies(table)
-    on_chrn = without_reference(element_table, sequences)
-    explained = (on_chrn >= settings.min_piece) & (on_chrn >= scores(table) - settings.score_margin)
-    ambiguous = ~is_unique(table, settings) | ~reference.primary[table.contig]
-    chosen = np.flatnonzero(ambiguous & ~explained & ~in_old_element(table, element_table, settings))
-    log.info("mapping %d of %d reads", len(chosen), len(table))
-    found = mapper.of_reads([sequences[index] for index in chosen], lengths(table))
-    hits, capped = _near_best([_own_hits(table), found.assign(query=chosen[found["query"]])], reference, settings)
-    store.write(HITS, hits, out_read_hits, capped=capped)
 
-    piles = store.read(CLIPS, clips)
-    sequences = piles.sequence.tolist()
+def place_clips(
+    left: Unexplained, element_hits: pd.DataFrame, genome: Genome, mapper: Mapper
+) -> tuple[pd.DataFrame, int]:
+    """The same for the piles of clips, given their `element_hits`."""
+    sequences, settings = left.clips.sequence.tolist(), mapper.settings
     sizes = np.fromiter(map(len, sequences), np.int64, len(sequences))
-    local, elements = store.read(HITS, local_hits), ElementMapper(chrn, settings, threads).best(sequences)
-    settled = best_scores(local, len(sizes)) >= sizes - LOOSE_END
-    chosen = np.flatnonzero(~settled & (without_reference(elements, sequences) < YOUNG * sizes))
+    settled = best_scores(left.local_hits, len(sizes)) >= sizes - LOOSE_END
+    chosen = np.flatnonzero(~settled & (without_reference(element_hits, sequences) < YOUNG * sizes))
     log.info("mapping %d of %d clips", len(chosen), len(sizes))
     found = mapper.of_pieces([sequences[index] for index in chosen])
     found = found[found.query_start < SIZE_TOLERANCE * settings.min_length]
     found = found.assign(query=chosen[found["query"]])
-    sources = store.concat(HITS, [local, short_clip_hits(piles, chosen, table, reference), found])
-    hits, capped = _near_best([sources[~_are_only_tails(sources, sequences)]], reference, settings)
-    store.write(HITS, hits, out_clip_hits, capped=capped)
-    store.write(HITS, elements, out_clip_element_hits)
+    sources = store.concat(HITS, [left.local_hits, short_clip_hits(left.clips, chosen, left.reads, genome), found])
+    return _near_best([sources[~_are_only_tails(sources, sequences)]], genome, settings)
 
 
 def in_old_element(reads: pd.DataFrame, element_hits: pd.DataFrame, settings: MappingSettings) -> Bools:

@@ -4,17 +4,13 @@ Unlike the paper's, this stage drops nothing, since the other variant types need
 What it finds spares stage 3 from listing the countless reference hits of an element.
 """
 
-from pathlib import Path
+import pandas as pd
 
-from varhound.align.mappers import FOR_READS, ElementMapper
-from varhound.core import store
-from varhound.core.settings import MappingSettings
-from varhound.core.tables import HITS, READS
-from varhound.digest.scan.reads import bodies, lengths
-from varhound.reference.chrn import ChrN
+from varhound.align.mappers import ElementMapper
+from varhound.digest.scan.reads import bodies, hits_by_library
+from varhound.digest.scan.statistics import Libraries
 
 
-def screen(reads: Path, chrn: ChrN, out: Path, settings: MappingSettings, threads: int) -> None:
-    table = store.read(READS, reads)
-    hits = ElementMapper(chrn, settings, threads, FOR_READS).best(bodies(table), lengths(table))
-    store.write(HITS, hits, out, fragments=table.fragment.iloc[hits["query"]].nunique())
+def screen(reads: pd.DataFrame, libraries: Libraries, mapper: ElementMapper) -> pd.DataFrame:
+    """The HITS of the reads' aligned parts on chrN."""
+    return hits_by_library(mapper.best, bodies(reads), reads.library.to_numpy(), libraries, mapper.settings)

@@ -57,10 +57,9 @@ class FragmentLengths:
         shortest, longest = max(0, round(mean - deviations * sd)), round(mean + deviations * sd)
         return cls(shortest, longest, mean, sd, _normal_density(_grid(longest), mean, sd).tolist())
 
-    def log_ratio(self, length: int, other: int) -> float:
-        """How much likelier `length` is than `other`, as a natural logarithm."""
-        logs, last = self._logs, self.longest + 1
-        return logs[length if 0 <= length < last else last] - logs[other if 0 <= other < last else last]
+    def log_ratios(self, lengths: Ints, others: Ints) -> Floats:
+        """How much likelier each length is than its other, as a natural logarithm."""
+        return np.asarray(self._logs.take(lengths + 1, mode="clip") - self._logs.take(others + 1, mode="clip"))
 
     def share_beyond(self, bases: int) -> float:
         """The share of all fragments' length that is left when `bases` are taken off each."""
@@ -69,15 +68,14 @@ class FragmentLengths:
 
     def share_told_from(self, change: int, log_ratio: float) -> float:
         """The share of the fragments whose own length is likelier, by `log_ratio`, than one `change` longer."""
-        lengths = _grid(self.longest).astype(np.int64).tolist()
-        told = [self.log_ratio(length, length + change) > log_ratio for length in lengths]
-        return float(np.average(told, weights=self.density))
+        lengths = _grid(self.longest).astype(np.int64)
+        return float(np.average(self.log_ratios(lengths, lengths + change) > log_ratio, weights=self.density))
 
     @cached_property
-    def _logs(self) -> list[float]:
-        """The log density of each length up to the longest, and last that of any other."""
-        density = np.interp(np.arange(self.longest + 2), _grid(self.longest), self.density, right=0)
-        return list(np.log(density + FLOOR * max(self.density)).tolist())
+    def _logs(self) -> Floats:
+        """The log density of each length from -1 to one past the longest. Those two stand for all beyond them."""
+        density = np.interp(np.arange(-1, self.longest + 2), _grid(self.longest), self.density, left=0, right=0)
+        return np.asarray(np.log(density + FLOOR * max(self.density)))
 
 
 def _core_moments(spans: Ints) -> tuple[float, float]:

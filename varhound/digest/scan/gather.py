@@ -1,44 +1,62 @@
-"""Join a unit's shards: put mates side by side, and drop unusable pairs and PCR duplicates."""
+"""Gather the odd reads by chunk: put mates side by side, and drop unusable pairs and PCR duplicates.
 
+A discordant pair belongs to the chunk of its surer read, whose clip then meets the others of its junction. To find
+its mate, each discordant read first waits on a shelf that is chosen by its name.
+"""
+
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from varhound.core import store
-from varhound.core.tables import DEPTH, DEPTH_BIN, READS
-from varhound.depth.track import on_primary, typical_depth
+from varhound.core.tables import READS
+from varhound.digest.chunks import Chunks, Shelves
+from varhound.digest.scan.blocks import Block
 from varhound.digest.scan.reads import pairs
 from varhound.digest.scan.record import doubtful
-from varhound.formats.alignments import Alignments
-from varhound.reference.genome import Genome
 
 GOOD_BASES = 30  # an end is usable with this many, or with two thirds of a shorter read
 CLONE_PREFIX = 16
+HELD_READS = 50_000  # so that a shelf is not written for each small scaffold
 
 
-def gather(
-    alignments: Path, genome: Path, reads: list[Path], depths: list[Path], out_reads: Path, out_depth: Path
-) -> None:
-    source = Alignments.load(alignments)
-    bins = store.concat(DEPTH, (store.read(DEPTH, path) for path in depths))
-    reference = Genome(genome)
-    if source.complete:
-        primary = on_primary(bins.depth.to_numpy(), reference)
-        depth = typical_depth(primary)
-        covered = DEPTH_BIN * float(primary.sum(dtype=np.float64)) / max(depth, 1e-9)
-    else:
-        covered = float(reference.lengths[reference.primary].sum())
-        depth = source.bases / covered
-    store.write(DEPTH, bins, out_depth, complete=source.complete)
+class OddReads:
+    def __init__(self, chunks: Chunks, scratch: Path) -> None:
+        self.chunks = chunks
+        self.by_name, self.by_place = Shelves(scratch / "names"), Shelves(scratch / "places")
+        self.held: list[pd.DataFrame] = []
+        self.held_chunks: list[int] = []
+        self.held_reads = 0
 
-    table = store.concat(READS, (store.read(READS, path) for path in reads))
-    table = table.sort_values(["fragment", "mate", "contig", "start"]).drop_duplicates(["fragment", "mate"])
-    table = _without_clones(_usable(table.reset_index(drop=True)))
-    shards = [store.notes(READS, path) for path in reads]
-    stages = {"scanned": sum(shard["fragments"] for shard in shards), "odd": table.fragment.nunique()}
-    pileups = _joined([region for shard in shards for region in shard["pileups"]])
-    store.write(READS, table, out_reads, stages=stages, pileups=pileups, depth=float(depth), covered=covered)
+    def add(self, reads: pd.DataFrame, contig: int, start: int) -> None:
+        """The READS of the block that starts here."""
+        if len(reads):
+            self.held.append(reads)
+            self.held_chunks.append(int(self.chunks.of(np.array(contig), np.array(start))))
+            self.held_reads += len(reads)
+        if self.held_reads >= HELD_READS:
+            self._shelve()
+
+    def by_chunk(self) -> Iterator[tuple[int, pd.DataFrame]]:
+        """Each chunk that has odd reads, with its READS."""
+        self._shelve()
+        for _, reads in self.by_name.empty():
+            surest = reads.sort_values(["mapq", "chunk"], ascending=[False, True]).drop_duplicates("fragment")
+            self.by_place.put(reads, reads.fragment.map(surest.set_index("fragment").chunk).to_numpy())
+        for chunk, reads in self.by_place.empty():
+            reads = reads.sort_values(["fragment", "mate", "contig", "start"]).drop_duplicates(["fragment", "mate"])
+            yield chunk, store.build(READS, _without_clones(_usable(reads.reset_index(drop=True))))
+
+    def _shelve(self) -> None:
+        if self.held:
+            reads = pd.concat(self.held, ignore_index=True)
+            reads["chunk"] = np.repeat(self.held_chunks, [len(part) for part in self.held])
+            discordant, clipped = reads[reads.discordant], reads[~reads.discordant]
+            self.by_name.put(discordant, discordant.fragment.to_numpy() % self.chunks.count)
+            self.by_place.put(clipped, clipped.chunk.to_numpy())
+        self.held, self.held_chunks, self.held_reads = [], [], 0
 
 
 def _usable(reads: pd.DataFrame) -> pd.DataFrame:
@@ -70,8 +88,8 @@ def _without_clones(reads: pd.DataFrame) -> pd.DataFrame:
     return reads[~reads.fragment.isin(reads.fragment[clones])]
 
 
-def _joined(regions: list[tuple[str, int, int]]) -> list[tuple[str, int, int]]:
-    joined: list[tuple[str, int, int]] = []
+def joined_regions(regions: list[Block]) -> list[Block]:
+    joined: list[Block] = []
     for contig, start, end in regions:
         if joined and joined[-1][0] == contig and joined[-1][2] >= start:
             start = joined.pop()[1]

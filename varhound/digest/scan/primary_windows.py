@@ -6,8 +6,9 @@ This needs no index of the genome: a read's rival places are those that the alte
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -15,12 +16,14 @@ import mappy
 import pysam
 
 from varhound.core.dna import reverse_complement
-from varhound.digest.scan.windows import Window, read_windows
+from varhound.digest.scan.windows import Window
 from varhound.reference.genome import Genome
-from varhound.reference.homology import counterparts, joined, swapped
+from varhound.reference.homology import Rows, counterparts, joined, swapped
 
 Read = pysam.AlignedSegment
 Stretch = tuple[int, int, int]
+Found = dict[Window, list[Read]]
+Fetch = Callable[[Iterable[Window]], Found]
 PADDING = 1000  # holds the far end of a read that starts in the window, and mostly its mate
 SPACER = "N" * 1000  # no alignment crosses this
 SURE_MAPQ = 30  # a read of the primary contig with this much keeps it
@@ -28,37 +31,44 @@ LEAST_IDENTITY = 0.93  # a worse fit is a read of some other copy of a repeat
 SCORE_MARGIN = 5  # hits this near a read's best are left for its mate to choose among
 
 
-def read_primary_windows(
-    file: pysam.AlignmentFile, genome: Genome, windows: Iterable[Window]
-) -> dict[Window, list[Read]]:
-    """As `read_windows`, with the reads that lie on an alternate's copy of each window."""
-    distinct = set(windows)
-    to_alternates = swapped(genome.roles.blocks)
-    plans: dict[Window, tuple[Stretch, list[Stretch]]] = {}
-    for name, start, end in distinct if len(to_alternates) else ():
-        padded = (genome.index[name], start - PADDING, end + PADDING)
-        copies = counterparts(to_alternates, *padded)
-        copies = [stretch for stretch in copies if file.get_tid(genome.names[stretch[0]]) >= 0]
-        if copies and file.get_tid(name) >= 0:
-            plans[name, start, end] = padded, copies
+def with_alternates(genome: Genome, window: Window) -> list[Stretch]:
+    """The stretches of alternate contigs that repeat the window or its padding."""
+    if not len(genome.roles.blocks):
+        return []
+    return counterparts(_to_alternates(genome), *_padded(genome, window))
 
-    found = read_windows(file, distinct - plans.keys())
-    for window, (padded, copies) in plans.items():
-        sources = [(genome.names[contig], start, end) for contig, start, end in (padded, *copies)]
-        fetched = read_windows(file, sources)
-        locus = Locus(genome, padded, copies, file.get_tid(window[0]))
-        reads = [read for mates in _fragments(fetched.values()) for read in locus.placed(mates)]
-        inside = [read for read in reads if window[1] <= read.reference_start < window[2]]
-        found[window] = sorted(inside, key=lambda read: read.reference_start)
+
+def read_primary_windows(genome: Genome, windows: Iterable[Window], plainly: Fetch, wholly: Fetch) -> Found:
+    """A window that no alternate repeats is read `plainly`. For the others, `wholly` gives all reads of each copy."""
+    copies_of = {window: with_alternates(genome, window) for window in windows}
+    found = plainly(window for window, copies in copies_of.items() if not copies)
+    for window, copies in copies_of.items():
+        if copies:
+            padded = _padded(genome, window)
+            fetched = wholly((genome.names[contig], start, end) for contig, start, end in (padded, *copies))
+            locus = Locus(genome, padded, copies)
+            reads = [read for mates in _fragments(fetched.values()) for read in locus.placed(mates)]
+            inside = [read for read in reads if window[1] <= read.reference_start < window[2]]
+            found[window] = sorted(inside, key=lambda read: read.reference_start)
     return found
+
+
+@lru_cache(maxsize=1)
+def _to_alternates(genome: Genome) -> Rows:
+    return swapped(genome.roles.blocks)
+
+
+def _padded(genome: Genome, window: Window) -> Stretch:
+    name, start, end = window
+    return genome.index[name], start - PADDING, end + PADDING
 
 
 class Locus:
     """A stretch of a primary contig, followed by the other stretches that its alternates repeat."""
 
-    def __init__(self, genome: Genome, own: Stretch, copies: list[Stretch], number_in_file: int) -> None:
+    def __init__(self, genome: Genome, own: Stretch, copies: list[Stretch]) -> None:
         contig, self.start, end = own
-        self.length, self.number_in_file = end - self.start, number_in_file
+        self.length, self.contig = end - self.start, contig
         stretches = [own]
         for other, low, high in joined([found for one in copies for found in counterparts(genome.roles.blocks, *one)]):
             outside = [(low, min(high, self.start)), (max(low, end), high)] if other == contig else [(low, high)]
@@ -68,7 +78,7 @@ class Locus:
 
     def placed(self, mates: list[Read]) -> list[Read]:
         """The reads of one fragment on the primary contig; none if it belongs elsewhere."""
-        at_home = [read.reference_id == self.number_in_file for read in mates]
+        at_home = [read.reference_id == self.contig for read in mates]
         if all(at_home) and min(read.mapping_quality for read in mates) >= SURE_MAPQ:
             return mates
         hits = min(product(*map(self._best_hits, mates)), key=_distance)
@@ -101,7 +111,7 @@ class Locus:
     def _moved(self, read: Read, hit: Any, quality: int) -> Read:
         read = copy(read)
         read.set_tags([tag for tag in read.get_tags() if tag[0] == "RG"])
-        read.reference_id, read.is_unmapped = self.number_in_file, hit is None
+        read.reference_id, read.is_unmapped = self.contig, hit is None
         if hit is None:
             read.cigarstring, read.mapping_quality = None, 0
             return read

@@ -1,12 +1,17 @@
 """Views of the READS table that the later stages share."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from varhound.align.scores import MISMATCH_COST
-from varhound.core.arrays import Bools, Ints
+from varhound.core import store
+from varhound.core.arrays import Bools, Ints, groups
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import MappingSettings
+from varhound.core.tables import HITS
+from varhound.digest.scan.statistics import Libraries
 
 
 def pairs(reads: pd.DataFrame) -> tuple[Ints, Ints]:
@@ -43,3 +48,19 @@ def bodies(reads: pd.DataFrame) -> list[str]:
         body = bases[left : len(bases) - right]
         found.append(reverse_complement(body) if reverse else body)
     return found
+
+
+def hits_by_library(
+    find: Callable[[list[str], Ints], pd.DataFrame],
+    sequences: list[str],
+    library: Ints,
+    libraries: Libraries,
+    settings: MappingSettings,
+) -> pd.DataFrame:
+    """The HITS of reads. A sample may have both short and long ones, and `find` picks its mapper by their length."""
+    read_lengths = libraries.table.read_length.to_numpy(np.int64)[library]
+    parts = []
+    for _, rows in groups((read_lengths < settings.short_read).astype(np.int64)):
+        hits = find([sequences[row] for row in rows], read_lengths[rows])
+        parts.append(hits.assign(query=rows[hits["query"]]))
+    return store.concat(HITS, parts).sort_values("query", kind="stable", ignore_index=True)

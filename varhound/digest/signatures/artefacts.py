@@ -74,13 +74,12 @@ def measure_background(signatures: pd.DataFrame, covered: float) -> Background:
     return Background(artefact, piled, np.maximum(by_chance, of_fragment), explains | (of_fragment > 0))
 
 
-def artefact_shares(signatures: pd.DataFrame, covered: float, fragments: int) -> dict[str, float]:
-    """The share of a unit's fragments that show each artefact. A fragment counts for the first that it shows."""
-    background = measure_background(signatures, covered)
+def count_artefacts(signatures: pd.DataFrame, background: Background) -> dict[str, int]:
+    """The fragments that show each artefact. A fragment counts for the first that it shows."""
     rows = pd.DataFrame({"artefact": background.artefact, "piled": background.piled})
     by_fragment = rows.groupby(signatures.fragment.to_numpy()).agg({"artefact": "min", "piled": "any"})
     counts = np.bincount(by_fragment.artefact[~by_fragment.piled], minlength=len(ARTEFACTS))
-    return dict(zip(ARTEFACTS, (counts / max(fragments, 1)).tolist(), strict=True))
+    return dict(zip(ARTEFACTS, counts.tolist(), strict=True))
 
 
 def _classify(signatures: pd.DataFrame) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """A unit's signatures, from its mapped reads or from a DIVET file."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 from varhound.core import store
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import MappingSettings
-from varhound.core.tables import CLIPPED, CLIPS, HITS, LIBRARIES, PIECES, PLACEMENTS, READS, SIGNATURES
+from varhound.core.tables import LIBRARIES, PIECES, PLACEMENTS, SIGNATURES
+from varhound.digest.folder import Digest
 from varhound.digest.mapping.placement import in_old_element
+from varhound.digest.mapping.stages import Mapped
 from varhound.digest.scan.reads import bodies, is_unique
 from varhound.digest.scan.statistics import Libraries
-from varhound.digest.signatures.artefacts import artefact_shares
 from varhound.digest.signatures.pairs import pair_signatures, placement_signatures
 from varhound.digest.signatures.splits import split_signatures
 from varhound.digest.signatures.weights import weigh
@@ -22,70 +24,43 @@ from varhound.reference.genome import Genome
 DIVET_DEVIATIONS = 4  # the papers' distance from the mean span to either limit
 
 
-def from_reads(
-    reads: Path,
-    read_hits: Path,
-    element_hits: Path,
-    clips: Path,
-    clipped: Path,
-    clip_hits: Path,
-    clip_element_hits: Path,
-    libraries: Path,
-    out_signatures: Path,
-    out_pieces: Path,
-    out_placements: Path,
-    settings: MappingSettings,
-) -> None:
-    table, piles, statistics = store.read(READS, reads), store.read(CLIPS, clips), Libraries(libraries)
-    unique = is_unique(table, settings)
-    in_elements = store.read(HITS, element_hits)
-    of_reads = weigh(store.read(HITS, read_hits), in_elements, bodies(table), unique, settings)
-    of_reads.reference["anchor"] &= ~in_old_element(table, in_elements, settings)[of_reads.reference["query"]]
-    on_reference, on_chrn = store.read(HITS, clip_hits), store.read(HITS, clip_element_hits)
-    of_clips = weigh(on_reference, on_chrn, piles.sequence.tolist(), np.ones(len(piles), bool), settings)
+@dataclass(frozen=True)
+class Found:
+    """SIGNATURES with each one's piece as `sequence`, PLACEMENTS, and how many pairs had too many of those."""
 
-    paired, placements, capped = pair_signatures(table, of_reads, statistics.table, settings)
-    parts = [(paired, _mates(table, paired.piece.to_numpy()))]
-    parts += split_signatures(table, of_reads, piles, store.read(CLIPPED, clipped), of_clips, settings)
+    signatures: pd.DataFrame
+    placements: pd.DataFrame
+    capped: int
+
+
+def from_reads(mapped: Mapped, libraries: Libraries, settings: MappingSettings) -> Found:
+    reads, clips = mapped.reads, mapped.clips
+    of_reads = weigh(mapped.read_hits, mapped.read_element_hits, bodies(reads), is_unique(reads, settings), settings)
+    unplaceable = in_old_element(reads, mapped.read_element_hits, settings)
+    of_reads.reference["anchor"] &= ~unplaceable[of_reads.reference["query"]]
+    all_unique = np.ones(len(clips), bool)
+    of_clips = weigh(mapped.clip_hits, mapped.clip_element_hits, clips.sequence.tolist(), all_unique, settings)
+
+    paired, placements, capped = pair_signatures(reads, of_reads, libraries.table, settings)
+    parts = [(paired, _mates(reads, paired.piece.to_numpy()))]
+    parts += split_signatures(reads, of_reads, clips, mapped.clipped, of_clips, settings)
     signatures = store.concat(SIGNATURES, (rows for rows, _ in parts))
-    sequences = np.array([bases or None for _, pieces in parts for bases in pieces], object)
-    signatures["piece"], pieces = pd.factorize(sequences)
-
-    notes = store.notes(READS, reads)
-    notes["stages"]["3: placed"] = signatures.fragment.nunique()
-    notes["coverage"] = statistics.coverage(notes["depth"])
-    notes["artefacts"] = artefact_shares(signatures, notes["covered"], notes["stages"]["scanned"])
-    notes["contamination"] = statistics.contamination
-    notes["capped"] = {
-        "reads over max_hits": store.notes(HITS, read_hits)["capped"],
-        "clips over max_hits": store.notes(HITS, clip_hits)["capped"],
-        "pairs over max_placements": capped,
-    }
-    store.write(SIGNATURES, signatures, out_signatures, **notes)
-    store.write(PIECES, pd.DataFrame({"sequence": pieces}), out_pieces)
-    store.write(PLACEMENTS, placements, out_placements)
+    signatures["sequence"] = pd.Series([bases for _, pieces in parts for bases in pieces], dtype=object)
+    return Found(signatures, placements, capped)
 
 
-def from_divet(
-    divet: Path,
-    fragment_min: int,
-    fragment_max: int,
-    genome: Path,
-    out_libraries: Path,
-    out_signatures: Path,
-    out_pieces: Path,
-    out_placements: Path,
-) -> None:
+def from_divet(divet: Path, fragment_min: int, fragment_max: int, genome: Path, digest: Digest) -> None:
+    """Write the tables of a digest that placements can fill. It has no reads and no depth."""
     placements = read_divet(divet, Genome(genome).names)
     length = round((placements.end - placements.start).mean()) if len(placements) else 0
     mean, sd = (fragment_min + fragment_max) / 2, (fragment_max - fragment_min) / (2 * DIVET_DEVIATIONS)
     libraries = store.from_rows(LIBRARIES, [("", "", 0, length, fragment_min, fragment_max, mean, sd, 1, False)])
-    signatures = placement_signatures(placements, libraries)
+    signatures = placement_signatures(placements, libraries).sort_values(["contig", "position"], kind="stable")
     stages = {"odd": placements.fragment.nunique(), "3: placed": signatures.fragment.nunique()}
-    store.write(LIBRARIES, libraries, out_libraries)
-    store.write(SIGNATURES, signatures, out_signatures, stages=stages, capped={}, pileups=[], depth=0, coverage=0)
-    store.write(PIECES, store.from_rows(PIECES, []), out_pieces)
-    store.write(PLACEMENTS, placements, out_placements)
+    store.write(LIBRARIES, libraries, digest.libraries)
+    store.write(SIGNATURES, signatures, digest.signatures, stages=stages, capped={}, pileups=[], depth=0, coverage=0)
+    store.write(PIECES, store.from_rows(PIECES, []), digest.pieces)
+    store.write(PLACEMENTS, placements, digest.placements)
 
 
 def _mates(reads: pd.DataFrame, rows: np.ndarray) -> list[str]:

@@ -1,0 +1,13 @@
+"""Check a digest that the sheet names."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.digest.given import accept_digest
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    accept_digest(job.reads[0].parent, job.input("genome"), job.chrn(), job.output("accepted"))
