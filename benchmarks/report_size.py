@@ -1,31 +1,39 @@
-"""Measure the writers and the report on generated tables: CPU time, size, and the time that chromium takes to open it.
+"""Measure the writers, the report and `show` on generated tables: CPU time, peak memory and size.
 
-    python benchmarks/report_size.py --calls 100000 --samples 500
+    python benchmarks/report_size.py --calls 20000 --samples 1000
 
 The samples form trios. There are no reads, so the pictures are empty and the page is smaller by their budget at most.
+If chromium is installed, the time that it takes to open the page is measured too.
 """
 
 import argparse
+import multiprocessing
 import resource
+import shutil
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from varhound.core import store
 from varhound.core.cohort import Sample
 from varhound.core.run import Run
+from varhound.core.tables import FULL_WEIGHT, GENOTYPES, SUPPORT
 from varhound.output.multiqc import write_multiqc
+from varhound.output.variationhunter import write_sv
 from varhound.report.page import write_report
+from varhound.report.show import show
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 builder, browser = import_module("finished_run"), import_module("browser")
 
 SPACING, CALLS_PER_GENE, CALLS_PER_DE_NOVO = 200, 5, 300
+CALLS_PER_BREAKEND, CALLS_AT_ONCE, FRAGMENTS_PER_COPY = 47, 1000, 3
 KINDS = [("MEI", 300, "ALU"), ("MEI", 6000, "L1"), ("DEL", 120, ""), ("DEL", 300, "ALU"), ("DUP", 150, "")]
 TIMED = """
     const opened = performance.now();
@@ -38,46 +46,84 @@ TIMED = """
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--calls", type=int, default=100_000)
-    parser.add_argument("--samples", type=int, default=500)
+    parser.add_argument("--calls", type=int, default=20_000)
+    parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--outdir", type=Path, help="keep the files here")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        run = generate(arguments.outdir or Path(scratch), arguments.calls, arguments.samples)
-        measure("VCF and tables", lambda: builder.write_calls(run), run.layout.vcf)
-        measure("MultiQC table", lambda: write_multiqc(run, run.layout.multiqc), run.layout.multiqc)
-        measure("report", lambda: write_report(run, run.layout.report), run.layout.report)
-        print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB")
-        for step, milliseconds in browser.evaluate("chromium", run.layout.report, TIMED, Path(scratch)).items():
-            print(f"{step} in {milliseconds / 1000:.2f} s")
+        folder = arguments.outdir or Path(scratch)
+        _in_own_process(lambda: generate(folder, arguments.calls, arguments.samples))
+        run = Run.load(folder)
+        layout, picture = run.layout, folder / "picture.svg"
+        tables = layout.cohort_table("calls"), layout.cohort_table("support")
+        sv = layout.variationhunter
+        measure("VCF and tables", lambda: builder.write_calls(run), layout.vcf)
+        measure(sv.name, lambda: write_sv(run.cohort, *tables, run.genome, sv), sv)
+        measure("MultiQC table", lambda: write_multiqc(run, layout.multiqc), layout.multiqc)
+        measure("report", lambda: write_report(run, layout.report), layout.report)
+        measure("show", lambda: show(folder, f"chr1:{SPACING}-{SPACING + 1}", picture), picture)
+        if shutil.which("chromium"):
+            for step, milliseconds in browser.evaluate("chromium", layout.report, TIMED, Path(scratch)).items():
+                print(f"{step} in {milliseconds / 1000:.2f} s")
 
 
 def measure(name: str, work: Callable[[], object], output: Path) -> None:
-    start = time.process_time()
-    work()
-    print(f"{name}: {time.process_time() - start:.1f} CPU s, {output.stat().st_size / 1e6:.1f} MB", flush=True)
+    def measured() -> None:
+        work()
+        usage = resource.getrusage(resource.RUSAGE_SELF)
+        cost = f"{usage.ru_utime + usage.ru_stime:.1f} CPU s, {usage.ru_maxrss / 1024:.0f} MB at most"
+        print(f"{name}: {cost}, {output.stat().st_size / 1e6:.1f} MB written", flush=True)
+
+    _in_own_process(measured)
 
 
-def generate(folder: Path, calls: int, size: int) -> Run:
+def _in_own_process(work: Callable[[], object]) -> None:
+    process = multiprocessing.get_context("fork").Process(target=work)
+    process.start()
+    process.join()
+    if process.exitcode:
+        sys.exit(1)
+
+
+def generate(folder: Path, calls: int, size: int) -> None:
+    """The run is marked as one of given sites, so that `show` looks for no clusters."""
     generator = np.random.default_rng(0)
     samples = [_sample(number, size) for number in range(size)]
     children = np.array([number for number, sample in enumerate(samples) if sample.father])
-    frequency = generator.beta(0.2, 2, (calls, 1)).astype(np.float32)
-    first, second = (generator.random((calls, size), np.float32) < frequency for _ in range(2))
+    sites = [_call(number, generator) for number in range(calls)]
+    genes = _write_genes(folder / "genes.gtf", calls)
+    contigs = {"chr1": (calls + 100) * SPACING}
+    empty = store.from_rows(GENOTYPES, [])
+    layout = builder.finished_run(folder, sites, empty, samples, contigs=contigs, genes=genes, sites="sites.vcf").layout
+    with (
+        store.writer(GENOTYPES, layout.cohort_table("genotypes")) as genotypes,
+        store.writer(SUPPORT, layout.cohort_table("support")) as support,
+    ):
+        for first in range(0, calls, CALLS_AT_ONCE):
+            table = _genotypes(range(first, min(first + CALLS_AT_ONCE, calls)), size, children, generator)
+            genotypes.append(table)
+            support.append(_support(table, first, size))
+
+
+def _genotypes(calls: range, size: int, children: Any, generator: np.random.Generator) -> Any:
+    shape = (len(calls), size)
+    frequency = generator.beta(0.2, 2, (len(calls), 1))
+    first, second = (generator.random(shape) < frequency for _ in range(2))
     first[:, children], second[:, children] = first[:, children + 1], first[:, children + 2]
-    copies, quality = first.astype(np.int8) + second, np.full((calls, size), -1, np.int16)
-    new = np.arange(0, calls, CALLS_PER_DE_NOVO)
+    copies, quality = first.astype(np.int8) + second, np.full(shape, -1, np.int16)
+    new = np.flatnonzero(np.array(calls) % CALLS_PER_DE_NOVO == 0)
     concerned = generator.choice(children, len(new))
     copies[new] = 0
     copies[new, concerned], quality[new, concerned] = 1, 40
-    noise = {name: generator.integers(5, 25, copies.shape, np.int8) for name in ("ref_pairs", "ref_reads")}
-    table = builder.genotypes(copies, dq=quality, **noise)
-    sites = [_call(number, generator) for number in range(calls)]
-    genes = _write_genes(folder / "genes.gtf", calls)
-    run: Run = builder.finished_run(
-        folder, sites, table, samples, contigs={"chr1": (calls + 10) * SPACING}, genes=genes
-    )
-    return run
+    noise = {name: generator.integers(5, 25, shape, np.int8) for name in ("ref_pairs", "ref_reads")}
+    return builder.genotypes(copies, dq=quality, **noise)
+
+
+def _support(genotypes: pd.DataFrame, first_call: int, size: int) -> pd.DataFrame:
+    rows = np.repeat(np.arange(len(genotypes)), FRAGMENTS_PER_COPY * genotypes["copies"])
+    site, sample = np.divmod(rows, size)
+    owners = {"site": first_call + site, "sample": sample, "unit": sample, "fragment": np.arange(len(rows))}
+    return store.build(SUPPORT, owners | {"weight": FULL_WEIGHT, "edits": rows % 3, "split": False})
 
 
 def _sample(number: int, size: int) -> Sample:
@@ -90,6 +136,9 @@ def _call(number: int, generator: np.random.Generator) -> Any:
     kind, length, family = KINDS[number % len(KINDS)]
     start, length = (number + 1) * SPACING, round(length * generator.normal(1, 0.05))
     fields = {"id": f"{kind}_chr1_{start + 10**8}_{length}", "quality": generator.uniform(20, 999), "family": family}
+    if number % CALLS_PER_BREAKEND == 1:
+        mate = {"source_contig": 0, "source_start": generator.integers(start), "mate_side": 1}
+        return builder.call("BND", start, side=-1, **mate)
     tsd = "A" * generator.poisson(14) * (kind == "MEI")
     return builder.call(kind, start, length, tsd=tsd, de_novo=number % CALLS_PER_DE_NOVO == 0, **fields)
 

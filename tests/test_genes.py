@@ -39,10 +39,17 @@ def read(folder, content):
 @pytest.mark.parametrize("form", FORMS)
 def test_genes_and_exons_that_a_range_hits(tmp_path, form):
     genes = read(tmp_path, FORMS[form])
-    assert genes.hit(1, 0, 100) == genes.hit(1, 1000, 2000) == genes.hit(0, 0, 2000) == ([], [])
-    assert genes.hit(1, 0, 101) == genes.hit(1, 199, 199) == (["BIG"], ["BIG"])
-    assert genes.hit(1, 200, 400) == genes.hit(1, 600, 600) == (["BIG"], [])
-    assert genes.hit(1, 300, 450) == (["BIG", "in;ner"], ["in;ner"])
+    expected = {
+        (1, 0, 100): ([], []),
+        (1, 1000, 2000): ([], []),
+        (0, 0, 2000): ([], []),
+        (1, 0, 101): (["BIG"], ["BIG"]),
+        (1, 199, 199): (["BIG"], ["BIG"]),
+        (1, 200, 400): (["BIG"], []),
+        (1, 600, 600): (["BIG"], []),
+        (1, 300, 450): (["BIG", "in;ner"], ["in;ner"]),
+    }
+    assert genes.hits(*zip(*expected, strict=True)) == list(expected.values())
 
 
 @pytest.mark.parametrize(

@@ -75,11 +75,11 @@ def test_variationhunter_lines(tmp_path):
     ]
 
 
-def small_bam(path, contigs, reads):
+def small_bam(path, contigs, reads, site="site"):
     header = pysam.AlignmentHeader.from_dict({"HD": {"VN": "1.6"}, "SQ": [{"SN": name, "LN": 999} for name in contigs]})
     with pysam.AlignmentFile(path, "wb", header=header) as bam:
         for contig, position in reads:
-            line = f"r\t1\t{contig}\t{position}\t60\t4M\ta\t7\t0\tACGT\t*\tVH:Z:site\tRG:Z:old"
+            line = f"r\t1\t{contig}\t{position}\t60\t4M\ta\t7\t0\tACGT\t*\tVH:Z:{site}\tRG:Z:old"
             bam.write(pysam.AlignedSegment.fromstring(line, header))
     return path
 

@@ -18,7 +18,7 @@ from varhound.core.run import Run
 from varhound.core.tables import CALLS, SITES, SUPPORT
 from varhound.formats.sites import read_sites
 from varhound.genotyping.filters import FILTERS
-from varhound.output import indexed, vcf
+from varhound.output import indexed
 from varhound.output.info import population_keys
 from varhound.reference.genome import Genome
 
@@ -211,7 +211,7 @@ def test_genes_and_exons_are_named(tmp_path):
 
 
 def test_bytes_depend_on_neither_folder_nor_block_size(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(vcf, "BLOCK_GENOTYPES", 7)
+    monkeypatch.setattr("varhound.output.callset.BLOCK_GENOTYPES", 7)
     again = write_calls(finished_run(tmp_path, EVERY_KIND, samples=ODD_SAMPLES))
     assert again.vcf.read_bytes() == run.layout.vcf.read_bytes()
 

@@ -143,3 +143,12 @@ def test_an_ordinary_fragment_takes_under_three_bytes(tmp_path):
     table = Table("fragments", 1, kinds, sorted_by=("contig", "start"))
     store.write(table, store.build(table, columns | flags), tmp_path / "fragments")
     assert (tmp_path / "fragments").stat().st_size < 3 * count
+
+
+def test_batches_of_rows_read_each_group_once(stored, monkeypatch):
+    groups, read = [], ParquetReader.read
+    monkeypatch.setattr(ParquetReader, "read", lambda *given: groups.append(given[1]) or read(*given))
+    batches = [np.array(rows, int) for rows in ([0, 9, 10], [], [11, 94])]
+    found = [batch["name"].tolist() for batch in store.take(PLACES, stored, batches, ["name"])]
+    assert found == [["é0", "é9", "é10"], [], ["é11", "é94"]]
+    assert groups == [0, 1, 9]

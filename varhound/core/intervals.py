@@ -7,6 +7,8 @@ import numpy as np
 from varhound.core.arrays import Bools, Ints, expand, run_starts
 
 LANE = 1 << 33  # wider than any contig, so that one sorted axis can hold many lanes of coordinates
+BRANCHES = 8  # of a node in the tree of a BoxIndex
+FEW = 4 * BRANCHES  # boxes or nodes that are quicker looked at one by one than through the level above
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,14 @@ class Boxes:
 
     def __len__(self) -> int:
         return len(self.key)
+
+
+def stretches(contig: Ints, start: Ints, end: Ints) -> Boxes:
+    """Half-open ranges of bases, as boxes with no second axis. An empty range stands for the base at its start."""
+    low = np.maximum(np.asarray(start, np.int64), 0)
+    high = np.maximum(np.asarray(end, np.int64) - 1, low)
+    flat = np.zeros(len(low), np.int64)
+    return Boxes(np.asarray(contig, np.int64), low, high, flat, flat)
 
 
 def components(found: Boxes) -> Ints:
@@ -50,27 +60,69 @@ def meeting(first: Boxes, second: Boxes) -> tuple[Ints, Ints]:
 
 
 class BoxIndex:
-    """Boxes sorted along the first axis, for many searches."""
+    """Boxes sorted along the first axis, for many searches.
+
+    Those that can meet an asked box are a run of that order, from the first that reaches it to the last that starts
+    within it. Beneath a very long box such a run is long and mostly misses. It is then searched through a tree, whose
+    nodes bound BRANCHES boxes or nodes each, so that only branches which reach the asked box are opened.
+    """
 
     def __init__(self, held: Boxes) -> None:
         self.keys, lane = np.unique(held.key, return_inverse=True)
         self.order = np.argsort(lane * LANE + held.low, kind="stable")
-        self.held, lane = held[self.order], lane[self.order]
-        self.lows, self.reached = lane * LANE + self.held.low, np.maximum.accumulate(lane * LANE + self.held.high)
+        held, origin = held[self.order], lane[self.order] * LANE
+        self.lows = origin + held.low
+        self.levels = [_Level(origin + held.high, held.other_low, held.other_high)]
+        self.reached = np.maximum.accumulate(self.levels[0].high)
+        while len(self.levels[-1].high) > FEW:
+            self.levels.append(self.levels[-1].above())
 
     def meeting(self, asked: Boxes) -> tuple[Ints, Ints]:
-        lane = np.searchsorted(self.keys, asked.key) * LANE
-        starts = np.searchsorted(self.reached, lane + asked.low)
-        own, other = expand(starts, np.searchsorted(self.lows, lane + asked.high, side="right"))
-        held = self.held
-        meets = (asked.key[own] == held.key[other]) & (asked.low[own] <= held.high[other])
-        meets &= (asked.other_low[own] <= held.other_high[other]) & (held.other_low[other] <= asked.other_high[own])
-        return own[meets], self.order[other[meets]]
+        """Every pair of an asked and a held box that meet, by the asked one and then from left to right."""
+        origin = np.searchsorted(self.keys, asked.key) * LANE
+        low = origin + asked.low
+        starts = np.searchsorted(self.reached, low)
+        stops = np.searchsorted(self.lows, origin + asked.high, side="right")
+        sizes = (stops - starts) * np.isin(asked.key, self.keys)
+        # Each search enters the tree at the lowest level on which its run is only a few nodes.
+        entry = np.searchsorted(FEW * BRANCHES ** np.arange(len(self.levels)), sizes)
+        own = node = np.zeros(0, np.int64)
+        for height in reversed(range(len(self.levels))):
+            width = BRANCHES**height
+            entering = np.flatnonzero((entry == height) & (sizes > 0))
+            first = np.concatenate([node * BRANCHES, starts[entering] // width])
+            last = np.concatenate([(node + 1) * BRANCHES, stops[entering]])
+            own = np.concatenate([own, entering])
+            beyond_run = -(-stops[own] // width)
+            parent, node = expand(first, np.minimum(last, beyond_run))
+            own = own[parent]
+            reaches = self.levels[height].reaches(node, low[own], asked.other_low[own], asked.other_high[own])
+            own, node = own[reaches], node[reaches]
+        by_asked = np.argsort(own, kind="stable")
+        return own[by_asked], self.order[node[by_asked]]
 
     def covers(self, asked: Boxes) -> Bools:
         covered = np.zeros(len(asked), bool)
         covered[self.meeting(asked)[0]] = True
         return covered
+
+
+@dataclass(frozen=True)
+class _Level:
+    """The bounds of each node on one level of a BoxIndex. The lowest level is the boxes."""
+
+    high: Ints
+    other_low: Ints
+    other_high: Ints
+
+    def above(self) -> "_Level":
+        firsts = np.arange(0, len(self.high), BRANCHES)
+        least, most = np.minimum.reduceat, np.maximum.reduceat
+        return _Level(most(self.high, firsts), least(self.other_low, firsts), most(self.other_high, firsts))
+
+    def reaches(self, node: Ints, low: Ints, other_low: Ints, other_high: Ints) -> Bools:
+        on_other_axis = (other_low <= self.other_high[node]) & (self.other_low[node] <= other_high)
+        return (low <= self.high[node]) & on_other_axis
 
 
 def _chain(labels: Ints, low: Ints, high: Ints) -> Ints:

@@ -90,7 +90,15 @@ class ParquetReader:
         found = self._file.read_row_group(group, columns, use_threads=False)
         if columns and found.num_rows != self._footer.row_group(group).num_rows:
             raise ValueError("rows are missing")
-        return {name: found[name].to_numpy() for name in columns}
+        return {name: _values(found[name]) for name in columns}
+
+
+def _values(column: Any) -> NDArray[Any]:
+    """Equal texts become one Python string: most columns of text hold a few words."""
+    if column.type != pa.string():
+        return np.asarray(column.to_numpy())
+    coded = column.combine_chunks().dictionary_encode()
+    return np.asarray(coded.dictionary.to_numpy(zero_copy_only=False)[coded.indices.to_numpy()])
 
 
 def _arrow_type(kind: str) -> Any:

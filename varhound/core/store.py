@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from varhound.core.arrays import Ints, runs
 from varhound.core.atomic import atomic
 from varhound.core.errors import refuse
 from varhound.core.notes import require_all, typed
@@ -143,6 +145,26 @@ def parts(table: Table, path: Path, columns: Iterable[str] | None = None) -> Ite
             yield _frame(_joined(table, names, [group], len(group[names[0]])))
 
 
+def take(table: Table, path: Path, batches: Iterable[Ints], columns: Iterable[str] | None = None) -> Iterator[Columns]:
+    """The columns of each batch of row numbers. While the numbers rise, no group of rows is read twice."""
+    names = _declared(table, columns or table.columns)
+    with _opened(table, path) as reader:
+        sizes = np.array(reader.group_sizes(), np.int64)
+        ends = np.cumsum(sizes)
+        group = lru_cache(1)(lambda number: _group(table, reader, names, number, int(sizes[number])))
+        for rows in batches:
+            if len(rows) and rows.max() >= sizes.sum():
+                raise ValueError("it has too few rows")
+            found = _empty(table, names, len(rows))
+            numbers = np.searchsorted(ends, rows, side="right")
+            for start, stop in runs(numbers):
+                number = int(numbers[start])
+                within = rows[start:stop] - (ends[number] - sizes[number])
+                for name, values in group(number).items():
+                    found[name][start:stop] = values[within]
+            yield found
+
+
 def row_count(table: Table, path: Path) -> int:
     with _opened(table, path) as reader:
         return sum(reader.group_sizes())
@@ -191,23 +213,28 @@ def _opened(table: Table, path: Path) -> Iterator[Reader]:
 def _groups(table: Table, reader: Reader, names: list[str], where: Ranges, start: int, stop: int) -> Iterator[Columns]:
     """The wanted rows of each group that can hold any."""
     needed = list(dict.fromkeys([*names, *where]))
-    stored = [name for name in needed if name in reader.columns]
     end = 0
     for group, size in enumerate(reader.group_sizes()):
         first, end = end, end + size
         if max(first, start) >= min(end, stop):
             continue
-        if not all(reader.may_hold(group, name, *where[name]) for name in where if name in stored):
+        if not all(reader.may_hold(group, name, *where[name]) for name in where if name in reader.columns):
             continue
-        found = reader.read(group, stored)
-        for name in set(needed) - set(stored):
-            found[name] = np.full(size, table.defaults[name], table.columns[name])
+        found = _group(table, reader, needed, group, size)
         found = {name: values[max(start - first, 0) : stop - first] for name, values in found.items()}
         if where:
             within = [(low <= found[name]) & (found[name] <= high) for name, (low, high) in where.items()]
             matching = np.logical_and.reduce(within)
             found = {name: found[name][matching] for name in names}
         yield found
+
+
+def _group(table: Table, reader: Reader, names: list[str], number: int, size: int) -> Columns:
+    found = reader.read(number, [name for name in names if name in reader.columns])
+    for name in names:
+        if name not in found:
+            found[name] = np.full(size, table.defaults[name], table.columns[name])
+    return found
 
 
 def _joined(table: Table, names: list[str], groups: Iterable[Columns], size: int) -> Columns:

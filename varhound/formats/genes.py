@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-import numpy as np
 import pandas as pd
 
+from varhound.core.arrays import Ints
 from varhound.core.errors import refuse
+from varhound.core.intervals import Boxes, BoxIndex, stretches
 from varhound.formats import text
-from varhound.formats.regions import Interval, keyed, span, tabulate
+from varhound.formats.regions import Interval, span, tabulate
 from varhound.formats.spelling import quoted
 
 REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons among the features."
@@ -39,16 +40,19 @@ class Feature(NamedTuple):
 
 
 class Track:
-    """Named intervals that may nest. `reach` is the furthest end so far, which bounds a search from the left."""
+    """Named intervals that may nest."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
-        self.starts, self.ends = keyed(*(frame[column].to_numpy() for column in ("contig", "start", "end")))
-        self.reach = np.maximum.accumulate(self.ends)
+        self.index = BoxIndex(stretches(*(frame[column].to_numpy() for column in ("contig", "start", "end"))))
         self.names = frame["name"].to_numpy()
 
-    def at(self, start: int, end: int) -> list[str]:
-        near = slice(self.reach.searchsorted(start, "right"), self.starts.searchsorted(end))
-        return list(dict.fromkeys(self.names[near][self.ends[near] > start]))
+    def at(self, ranges: Boxes) -> list[list[str]]:
+        """The distinct names in each range, from left to right."""
+        found: list[dict[str, None]] = [{} for _ in range(len(ranges))]
+        asked, held = self.index.meeting(ranges)
+        for number, name in zip(asked.tolist(), self.names[held], strict=True):
+            found[number][name] = None
+        return [list(names) for names in found]
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,10 @@ class Genes:
         frame, _ = read_genes(path, contig_names)
         return cls(Track(frame[~frame["exon"]]), Track(frame[frame["exon"]]))
 
-    def hit(self, contig: int, start: int, end: int) -> tuple[list[str], list[str]]:
-        """The genes that a range overlaps, and those with an exon in it. An empty range is the base at its start."""
-        low, high = (int(key[0]) for key in keyed(np.array([contig]), np.array([start]), np.array([end])))
-        return self.genes.at(low, high), self.exons.at(low, high)
+    def hits(self, contig: Ints, start: Ints, end: Ints) -> list[tuple[list[str], list[str]]]:
+        """The genes that each range overlaps, and those with an exon in it. An empty range is the base at its start."""
+        ranges = stretches(contig, start, end)
+        return list(zip(self.genes.at(ranges), self.exons.at(ranges), strict=True))
 
 
 def read_genes(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from varhound.core.arrays import Bools, Ints
 from varhound.core.errors import Problem, raise_all
+from varhound.core.intervals import BoxIndex, bounds, components, stretches
 from varhound.formats import limits, text
 from varhound.formats.contig_names import unknown_contigs
 from varhound.formats.spelling import quoted
@@ -29,10 +30,9 @@ TITLES = re.compile(r"(?i).*(start|begin).*(end|stop)|\s*SW\s+perc|\s*There were
 
 @dataclass(frozen=True)
 class Regions:
-    """A set of bases, as sorted and disjoint ranges of keys that join contig and position."""
+    """A set of bases, as disjoint ranges."""
 
-    starts: Ints
-    ends: Ints
+    index: BoxIndex
 
     @classmethod
     def read(cls, bed: Path, contig_names: Sequence[str]) -> "Regions":
@@ -41,15 +41,12 @@ class Regions:
 
     @classmethod
     def of(cls, contig: Ints, start: Ints, end: Ints) -> "Regions":
-        starts, ends = map(np.sort, keyed(contig, start, end))
-        opens = np.ones(len(starts), bool)
-        opens[1:] = starts[1:] > ends[:-1]
-        return cls(starts[opens], ends[np.roll(opens, -1)])
+        ranges = stretches(contig, start, end)
+        return cls(BoxIndex(bounds(ranges, components(ranges))))
 
     def overlaps(self, contig: Ints, start: Ints, end: Ints) -> Bools:
         """Whether each range has a base in the set. An empty range stands for the base at its start."""
-        starts, ends = keyed(contig, start, end)
-        return np.asarray(np.searchsorted(self.starts, ends) > np.searchsorted(self.ends, starts, "right"))
+        return self.index.covers(stretches(contig, start, end))
 
 
 def read_repeats(path: Path, contig_names: Sequence[str]) -> pd.DataFrame:
@@ -96,12 +93,6 @@ def span(start: str, end: str, origin: int) -> tuple[int, int]:
     if high > limits.CONTIG_LENGTH.most:
         raise ValueError(f"{quoted(end)} is past the longest possible contig")
     return low, high
-
-
-def keyed(contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Ranges as keys that sort by contig and then position. Each is at least one base long."""
-    origin, first = np.asarray(contig, np.int64) << 32, np.maximum(np.asarray(start, np.int64), 0)
-    return origin + first, origin + np.maximum(end, first + 1)
 
 
 def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | None) -> Iterator[Interval]:

@@ -12,25 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.core.arrays import Bools, Ints
+from varhound.core.arrays import Bools
 from varhound.core.variants import CHANGE_DEPTH
-from varhound.output.callset import CallSet, Genotypes
+from varhound.output.callset import Block, Genotypes
 
 Text = NDArray[np.uint8]
 LOW_GQ = "LowGQ"
 GT_SPELLINGS = (".", "./.", "0", "1", "0/0", "0/1", "1/1", "./1")
 LARGEST_RATIO = 999
-
-
-@dataclass(frozen=True)
-class Block:
-    """The genotypes of some calls."""
-
-    callset: CallSet
-    rows: Ints
-
-    def __getitem__(self, column: str) -> NDArray[Any]:
-        return self.callset.genotypes[column][self.rows]
 
 
 @dataclass(frozen=True)
@@ -42,7 +31,7 @@ class Format:
     type: str
     text: Callable[[Block], Text]
     description: str
-    used: Callable[[Block], Bools] = lambda block: np.ones(len(block.rows), bool)
+    used: Callable[[Block], Bools] = lambda block: np.ones(len(block.calls), bool)
 
 
 def gt_codes(genotypes: Block | Genotypes) -> NDArray[np.int8]:
@@ -99,7 +88,7 @@ def _depth_ratios(block: Block) -> Text:
 
 
 def _changes_depth(block: Block) -> Bools:
-    return np.isin(block.callset.table["type"].to_numpy()[block.rows], CHANGE_DEPTH)
+    return np.array([call.type in CHANGE_DEPTH for call in block.calls])
 
 
 def _has(column: str) -> Callable[[Block], Bools]:
@@ -137,7 +126,7 @@ FORMAT = [
 def sample_columns(block: Block) -> Iterator[bytes]:
     """For each call, its FORMAT column and all that follow."""
     used = np.array([field.used(block) for field in FORMAT])
-    shape = (len(block.rows), len(block.callset.cohort.samples), 1)
+    shape = (len(block.calls), len(block.callset.cohort.samples), 1)
     parts: list[Text] = []
     for field, wanted in zip(FORMAT, used, strict=True):
         separator = np.full(shape, ord(":" if parts else "\t"), np.uint8)

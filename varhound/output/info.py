@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from varhound.core.cohort import Cohort
 from varhound.core.variants import TYPES
-from varhound.output.callset import AlleleCounts, CallSet
+from varhound.output.callset import Genotypes, count_alleles
 from varhound.output.records import STRANDS, Record, escape
 
 Value = str | int | bool | None
@@ -149,16 +150,39 @@ INFO = [
 # fmt: on
 
 
-def info_fields(callset: CallSet) -> list[Info]:
-    """INFO, then allele counts for the cohort and for each population."""
-    found = [*INFO, *_frequency_fields("", "all samples", callset.alleles)]
+@dataclass(frozen=True)
+class Group:
+    """Samples whose alleles are counted together, and what the keys of their fields end in."""
+
+    suffix: str
+    name: str
+    samples: slice | list[int]
+
+    def declarations(self) -> list[tuple[str, int | str, str, str]]:
+        """The ID, number, type and description of each field."""
+        return [
+            (f"AC{self.suffix}", "A", "Integer", f"Copies of the variant in {self.name}"),
+            (f"AN{self.suffix}", 1, "Integer", f"Known alleles in {self.name}"),
+            (f"AF{self.suffix}", "A", "Float", f"Allele frequency in {self.name}"),
+        ]
+
+    def texts(self, genotypes: Genotypes) -> Iterator[str]:
+        """The fields of each call."""
+        alleles = count_alleles(genotypes, self.samples)
+        for found, known in zip(alleles.found.tolist(), alleles.known.tolist(), strict=True):
+            counts = f"AC{self.suffix}={found};AN{self.suffix}={known}"
+            yield f"{counts};AF{self.suffix}={found / known:.4g}" if known else counts
+
+
+def allele_groups(cohort: Cohort) -> list[Group]:
+    """The whole cohort, and then each population. Their fields follow those of INFO."""
     members = defaultdict(list)
-    for number, sample in enumerate(callset.cohort.samples):
+    for number, sample in enumerate(cohort.samples):
         if sample.population:
             members[sample.population].append(number)
-    for name, key in population_keys(sorted(members)).items():
-        found += _frequency_fields(f"_{key}", f"population {name}", callset.count_alleles(members[name]))
-    return found
+    keys = population_keys(sorted(members))
+    populations = [Group(f"_{key}", f"population {name}", members[name]) for name, key in keys.items()]
+    return [Group("", "all samples", slice(None)), *populations]
 
 
 def population_keys(names: list[str]) -> dict[str, str]:
@@ -169,15 +193,3 @@ def population_keys(names: list[str]) -> dict[str, str]:
         choices = [safe[name], *(f"{safe[name]}_{number + 2}" for number in range(len(names)))]
         keys[name] = next(key for key in choices if key not in keys.values())
     return {name: keys[name] for name in names}
-
-
-def _frequency_fields(suffix: str, whom: str, alleles: AlleleCounts) -> Iterator[Info]:
-    found, known = alleles.found.tolist(), alleles.known.tolist()
-
-    def frequency(record: Record) -> Value:
-        row = record.call.row
-        return f"{found[row] / known[row]:.4g}" if known[row] else None
-
-    yield Info(f"AC{suffix}", "A", "Integer", lambda r: found[r.call.row], f"Copies of the variant in {whom}")
-    yield Info(f"AN{suffix}", 1, "Integer", lambda r: known[r.call.row], f"Known alleles in {whom}")
-    yield Info(f"AF{suffix}", "A", "Float", frequency, f"Allele frequency in {whom}")

@@ -1,13 +1,13 @@
 """Figures per sample, from the PASS calls: what MultiQC tabulates and the report looks for outliers in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from varhound.core.arrays import Floats, Ints
-from varhound.output.callset import CallSet
+from varhound.output.callset import ALLELE_COLUMNS, CallSet
 from varhound.output.libraries import UnitFigures
 
 SURE_LIKELIHOOD = 20  # the reads rule out a genotype whose PL is this high
@@ -29,25 +29,42 @@ FIGURES = {
 
 def sample_figures(callset: CallSet, units: list[UnitFigures]) -> pd.DataFrame:
     """One row per sample, with the columns of FIGURES and `trio_calls`. NaN is a figure that does not apply."""
-    table, passed, samples = callset.table[callset.passed], callset.passed, callset.cohort.samples
-    copies, ploidy, partial = (callset.genotypes[name][passed] for name in ("copies", "ploidy", "partial"))
-    carried = copies > 0
-    diploid = carried & (ploidy == 2) & ~partial
-    errors, tested = pd.DataFrame([_mendelian_errors(callset, child) for child in range(len(samples))]).T.to_numpy()
-    counts = pd.DataFrame(
+    samples = callset.cohort.samples
+    counts = _counts(callset)
+    figures = pd.DataFrame(
         {
-            "calls": carried.sum(axis=0),
-            "elements": carried[table["type"] == "MEI"].sum(axis=0),
-            "deletions": carried[table["type"] == "DEL"].sum(axis=0),
-            "heterozygous": 100 * pd.Series((diploid & (copies == 1)).sum(axis=0)) / diploid.sum(axis=0),
-            "missing": 100 * pd.Series(((copies < 0) & (ploidy > 0)).sum(axis=0)) / (ploidy > 0).sum(axis=0),
+            "calls": counts["calls"],
+            "elements": counts["elements"],
+            "deletions": counts["deletions"],
+            "heterozygous": 100 * counts["heterozygous"] / counts["diploid"],
+            "missing": 100 * counts["missing"] / counts["present"],
             "de_novo": _flagged(callset, "de_novo", "dq", [bool(s.father and s.mother) for s in samples]),
             "somatic": _flagged(callset, "somatic", "sq", [bool(s.normal) for s in samples]),
-            "mendelian_errors": 100 * pd.Series(errors) / tested,
-            "trio_calls": tested,
         }
     )
-    return pd.concat([_sequencing(units), counts], axis=1)
+    errors, tested = _mendelian_errors(callset)
+    figures["mendelian_errors"] = 100 * pd.Series(errors) / tested
+    figures["trio_calls"] = tested
+    return pd.concat([_sequencing(units), figures], axis=1)
+
+
+def _counts(callset: CallSet) -> pd.DataFrame:
+    """Per sample, the PASS calls of each kind."""
+    kinds = ("calls", "elements", "deletions", "diploid", "heterozygous", "present", "missing")
+    counts = {kind: np.zeros(len(callset.cohort.samples), np.int64) for kind in kinds}
+    types = callset.table["type"].to_numpy()
+    for rows, genotypes in callset.matrices(ALLELE_COLUMNS, np.flatnonzero(callset.passed)):
+        copies, ploidy = genotypes["copies"], genotypes["ploidy"]
+        carried = copies > 0
+        diploid = carried & (ploidy == 2) & ~genotypes["partial"]
+        counts["calls"] += carried.sum(axis=0)
+        counts["elements"] += carried[types[rows] == "MEI"].sum(axis=0)
+        counts["deletions"] += carried[types[rows] == "DEL"].sum(axis=0)
+        counts["diploid"] += diploid.sum(axis=0)
+        counts["heterozygous"] += (diploid & (copies == 1)).sum(axis=0)
+        counts["present"] += (ploidy > 0).sum(axis=0)
+        counts["missing"] += ((ploidy > 0) & (copies < 0)).sum(axis=0)
+    return pd.DataFrame(counts)
 
 
 def _sequencing(units: list[UnitFigures]) -> pd.DataFrame:
@@ -64,26 +81,38 @@ def _weighted_size(unit: UnitFigures) -> tuple[float, float]:
 
 
 def _flagged(callset: CallSet, flag: str, quality: str, applies: list[bool]) -> Floats:
-    qualities = callset.genotypes[quality][callset.passed & callset.table[flag].to_numpy()]
-    return np.where(applies, (qualities >= 0).sum(axis=0), np.nan)
+    counts = np.zeros(len(applies))
+    for _, genotypes in callset.matrices([quality], np.flatnonzero(callset.passed & callset.table[flag])):
+        counts += (genotypes[quality] >= 0).sum(axis=0)
+    return np.where(applies, counts, np.nan)
 
 
-def copies_by_reads(callset: CallSet, rows: Ints, samples: Sequence[int]) -> NDArray[np.int8]:
-    """Diploid genotypes as the reads alone give them, or -1. The called ones already lean towards the pedigree."""
-    chosen = np.ix_(rows, np.array(samples))
-    likelihoods = [callset.genotypes[f"pl{copies}"][chosen] for copies in range(3)]
-    open_to = [(likelihood < SURE_LIKELIHOOD).astype(np.int8) for likelihood in likelihoods]
-    sure = (sum(open_to) == 1) & (callset.genotypes["ploidy"][chosen] == 2)
-    return np.where(sure, open_to[1] + 2 * open_to[2], -1).astype(np.int8)
+def copies_by_reads(callset: CallSet, rows: Ints) -> Iterator[NDArray[np.int8]]:
+    """Blocks of diploid genotypes as the reads alone give them, or -1. The called ones lean towards the pedigree."""
+    for _, genotypes in callset.matrices(["pl0", "pl1", "pl2", "ploidy"], rows):
+        open_to = [(genotypes[f"pl{copies}"] < SURE_LIKELIHOOD).astype(np.int8) for copies in range(3)]
+        sure = (sum(open_to) == 1) & (genotypes["ploidy"] == 2)
+        yield np.where(sure, open_to[1] + 2 * open_to[2], -1).astype(np.int8)
 
 
-def _mendelian_errors(callset: CallSet, child: int) -> tuple[int, int]:
-    """Errors, and calls tested: those in the trio that have three sure genotypes and are not de novo."""
-    sample, index = callset.cohort.samples[child], callset.cohort.index
-    if sample.father not in index or sample.mother not in index:
-        return 0, 0
-    rows = np.flatnonzero(callset.passed & ~callset.table["de_novo"].to_numpy())
-    copies = copies_by_reads(callset, rows, [child, index[sample.father], index[sample.mother]]).T
-    tested = (copies >= 0).all(axis=0) & (copies > 0).any(axis=0)
-    possible = (copies[0] >= (copies[1:] == 2).sum(axis=0)) & (copies[0] <= (copies[1:] > 0).sum(axis=0))
-    return int(np.count_nonzero(tested & ~possible)), int(np.count_nonzero(tested))
+def _mendelian_errors(callset: CallSet) -> tuple[Ints, Ints]:
+    """Per child, errors and calls tested: those in its trio that have three sure genotypes and are not de novo."""
+    samples, index = callset.cohort.samples, callset.cohort.index
+    errors, tested = np.zeros((2, len(samples)), np.int64)
+    trios = [
+        (child, index[sample.father], index[sample.mother])
+        for child, sample in enumerate(samples)
+        if sample.father in index and sample.mother in index
+    ]
+    if not trios:
+        return errors, tested
+    members = np.array(trios).T
+    children = members[0]
+    for copies in copies_by_reads(callset, np.flatnonzero(callset.passed & ~callset.table["de_novo"])):
+        trio = copies[:, members]  # by call, role and trio
+        child, parents = trio[:, 0], trio[:, 1:]
+        telling = (trio >= 0).all(axis=1) & (trio > 0).any(axis=1)
+        possible = (child >= (parents == 2).sum(axis=1)) & (child <= (parents > 0).sum(axis=1))
+        errors[children] += (telling & ~possible).sum(axis=0)
+        tested[children] += telling.sum(axis=0)
+    return errors, tested

@@ -3,23 +3,20 @@
 Genotypes are numbers of copies, because a spreadsheet turns `1/1` into a date.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from varhound.core.arrays import Ints
 from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
-from varhound.output.callset import Call, CallSet
+from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, qualified
 from varhound.output.cells import cell
-from varhound.output.formats import GT_SPELLINGS, Block, gt_codes, lines, spell
+from varhound.output.formats import GT_SPELLINGS, gt_codes, lines, spell
 from varhound.output.records import Breakend, Record
 
 SAMPLE_PREFIX = "copies:"
 COPIES = {".": "", "./.": "", "0": "0", "1": "1", "0/0": "0", "0/1": "1", "1/1": "2", "./1": "1+"}
 STRANDS = {1: "forward", -1: "reverse", 0: None}
-BLOCK_CALLS = 5000
 
 
 def source_of(call: Call, callset: CallSet) -> str | None:
@@ -32,16 +29,28 @@ def source_of(call: Call, callset: CallSet) -> str | None:
     return f"{contig}:{call.source_start + 1}-{call.source_end}"
 
 
-def _names(samples: list[int], callset: CallSet) -> str:
-    return ",".join(callset.cohort.samples[sample].name for sample in samples)
+@dataclass(frozen=True)
+class Line:
+    """The call at one place of a block."""
 
+    block: Block
+    place: int
 
-def _best(quality: str, call: Call, callset: CallSet) -> int:
-    return int(callset.genotypes[quality][call.row].max())
+    @property
+    def callset(self) -> CallSet:
+        return self.block.callset
 
+    def names(self, quality: str) -> str:
+        """The samples that have a DQ, or an SQ."""
+        samples = self.callset.cohort.samples
+        return ",".join(samples[sample].name for sample in qualified(self.block[quality][self.place]))
 
-def _frequency(call: Call, callset: CallSet) -> float | None:
-    return float(f"{callset.alleles.frequency[call.row]:.4g}") if callset.alleles.known[call.row] else None
+    def best(self, quality: str) -> int:
+        return int(self.block[quality][self.place].max())
+
+    def frequency(self) -> float | None:
+        alleles = self.block.alleles
+        return float(f"{alleles.frequency[self.place]:.4g}") if alleles.known[self.place] else None
 
 
 def _notes(call: Call) -> str:
@@ -49,10 +58,10 @@ def _notes(call: Call) -> str:
     return ",".join(note for note, holds in notes.items() if holds)
 
 
-COLUMNS: dict[str, Callable[[Call, CallSet], object]] = {
+COLUMNS: dict[str, Callable[[Call, Line], object]] = {
     "id": lambda call, _: call.id,
-    "contig": lambda call, callset: callset.genome.names[call.contig],
-    "position": lambda call, callset: Record(call, callset.genome).here.base,
+    "contig": lambda call, line: line.callset.genome.names[call.contig],
+    "position": lambda call, line: Record(call, line.callset.genome).here.base,
     "end": lambda call, _: call.end if call.has_span else None,
     "type": lambda call, _: call.type,
     "length": lambda call, _: call.length or None,
@@ -63,17 +72,17 @@ COLUMNS: dict[str, Callable[[Call, CallSet], object]] = {
     "strand": lambda call, _: STRANDS[call.strand],
     "tsd": lambda call, _: call.tsd,
     "poly_a": lambda call, _: call.poly_a or None,
-    "source": source_of,
+    "source": lambda call, line: source_of(call, line.callset),
     "notes": lambda call, _: _notes(call),
     "genes": lambda call, _: ",".join(call.genes),
     "exons": lambda call, _: ",".join(call.exons),
-    "allele_count": lambda call, callset: callset.alleles.found[call.row],
-    "allele_number": lambda call, callset: callset.alleles.known[call.row],
-    "allele_frequency": _frequency,
-    "de_novo_in": lambda call, callset: _names(callset.de_novo_samples(call), callset),
-    "de_novo_quality": lambda call, callset: _best("dq", call, callset) if call.de_novo else None,
-    "somatic_in": lambda call, callset: _names(callset.somatic_samples(call), callset),
-    "somatic_quality": lambda call, callset: _best("sq", call, callset) if call.somatic else None,
+    "allele_count": lambda _, line: line.block.alleles.found[line.place],
+    "allele_number": lambda _, line: line.block.alleles.known[line.place],
+    "allele_frequency": lambda _, line: line.frequency(),
+    "de_novo_in": lambda call, line: line.names("dq") if call.de_novo else None,
+    "de_novo_quality": lambda call, line: line.best("dq") if call.de_novo else None,
+    "somatic_in": lambda call, line: line.names("sq") if call.somatic else None,
+    "somatic_quality": lambda call, line: line.best("sq") if call.somatic else None,
 }
 
 
@@ -86,17 +95,27 @@ def write_tables(
     out_calls_tsv: Path,
     out_de_novo_tsv: Path,
 ) -> None:
-    callset = CallSet.load(cohort, calls, genotypes, genome, genes)
-    _write(callset, np.arange(len(callset.table)), out_calls_tsv)
-    _write(callset, np.flatnonzero(callset.passed & callset.table["de_novo"].to_numpy()), out_de_novo_tsv)
+    callset = CallSet(cohort, calls, genotypes, genome, genes)
+    titles = [*COLUMNS, *(SAMPLE_PREFIX + sample.name for sample in cohort.samples)]
+    header = "\t".join(map(cell, titles)).encode() + b"\n"
+    with (
+        atomic(out_calls_tsv) as calls_scratch,
+        atomic(out_de_novo_tsv) as de_novo_scratch,
+        calls_scratch.open("wb") as every,
+        de_novo_scratch.open("wb") as de_novo,
+    ):
+        every.write(header)
+        de_novo.write(header)
+        for block in callset.blocks([*ALLELE_COLUMNS, "dq", "sq"]):
+            for call, text in zip(block.calls, _texts(block), strict=True):
+                every.write(text)
+                if call.de_novo and not call.filters:
+                    de_novo.write(text)
 
 
-def _write(callset: CallSet, rows: Ints, path: Path) -> None:
-    header = [*COLUMNS, *(SAMPLE_PREFIX + sample.name for sample in callset.cohort.samples)]
+def _texts(block: Block) -> Iterator[bytes]:
     spellings = [f"\t{COPIES[genotype]}" for genotype in GT_SPELLINGS]
-    with atomic(path) as scratch, scratch.open("wb") as out:
-        out.write("\t".join(map(cell, header)).encode() + b"\n")
-        for first in range(0, len(rows), BLOCK_CALLS):
-            block = Block(callset, rows[first : first + BLOCK_CALLS])
-            for call, copies in zip(callset.calls(block.rows), lines(spell(spellings, gt_codes(block))), strict=True):
-                out.write("\t".join(cell(value(call, callset)) for value in COLUMNS.values()).encode() + copies + b"\n")
+    for place, copies in enumerate(lines(spell(spellings, gt_codes(block)))):
+        call, line = block.calls[place], Line(block, place)
+        cells = [cell(value(call, line)) for value in COLUMNS.values()]
+        yield "\t".join(cells).encode() + copies + b"\n"

@@ -1,16 +1,19 @@
 """Write the PASS calls in the original VariationHunter's format: one line of `key:value` pairs each.
 
 It has letters for deletions, inversions, insertions and elements only, so duplications and breakends are left out.
+A line names each sample by its `Lib` key, so that of a large cohort can do without the samples that have no fragments.
 """
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from itertools import groupby, repeat
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from varhound.core import store
+from varhound.core.arrays import run_starts
 from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
 from varhound.core.tables import CALLS, FULL_WEIGHT, SUPPORT
@@ -20,18 +23,15 @@ from varhound.reference.genome import Genome
 
 LETTERS = {name: kind.letter for name, kind in TYPES.items() if kind.letter}
 ELEMENT_LETTERS = {1: "A", -1: "B"}
+EVERY_SAMPLE = 200  # Up to so many samples, every line names all. That is 11 kB a line, or 1 GB for 100,000 calls.
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     """Sums over fragments."""
 
     fragments: int = 0
     weight: int = 0
     edits: int = 0
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.fragments + other.fragments, self.weight + other.weight, self.edits + other.edits)
 
     def text(self, count: str, weight: str, edits: str) -> str:
         mean = self.edits / max(self.fragments, 1)
@@ -39,29 +39,52 @@ class Tally:
 
 
 def write_sv(cohort: Cohort, calls: Path, support: Path, genome: Path, out: Path) -> None:
-    table, contigs = store.read(CALLS, calls), Genome(genome).names
-    tallies = _tallies(store.read(SUPPORT, support, ["site", "sample", "weight", "edits"]))
+    contigs = Genome(genome).names
     names = [escape(sample.name) for sample in cohort.samples]
-    absent = [_individual(name, Tally()) for name in names]
+    always_named = names if len(names) <= EVERY_SAMPLE else []
+    absent = {sample: _individual(name, Tally()) for sample, name in enumerate(always_named)}
+    every_call = (call for part in store.parts(CALLS, calls) for call in part.itertuples(index=False))
     with atomic(out) as scratch, scratch.open("w", encoding="utf-8") as lines:
         call: Any
-        for call in table[(table["filters"] == "") & table["type"].isin(LETTERS)].itertuples():
-            individuals, found = absent.copy(), tallies[call.Index]
-            for sample, tally in found.items():
-                individuals[sample] = _individual(names[sample], tally)
+        for call, found in zip(every_call, _tallies(support), strict=False):
+            if call.filters or call.type not in LETTERS:
+                continue
+            individuals = absent | {sample: _individual(names[sample], found[sample]) for sample in sorted(found)}
             lengths = [f"minDelLen:{call.length_low} maxDelLen:{call.length_high}"] if call.type == "DEL" else []
-            event = _event(call, sum(found.values(), Tally()))
-            lines.write(" ".join([f"Chr:{contigs[call.contig]}", event, *individuals, *lengths]) + "\n")
+            event = _event(call, _total(found.values()))
+            lines.write(" ".join([f"Chr:{contigs[call.contig]}", event, *individuals.values(), *lengths]) + "\n")
 
 
-def _tallies(support: pd.DataFrame) -> dict[int, dict[int, Tally]]:
-    """By site, then by sample."""
-    grouped = support.astype({"weight": int, "edits": int}).groupby(["site", "sample"])
-    sums = grouped.agg(fragments=("weight", "size"), weight=("weight", "sum"), edits=("edits", "sum")).reset_index()
-    tallies: dict[int, dict[int, Tally]] = defaultdict(dict)
-    for site, sample, *values in sums.itertuples(index=False):
-        tallies[site][sample] = Tally(*values)
-    return tallies
+def _tallies(support: Path) -> Iterator[dict[int, Tally]]:
+    """By sample, for site 0, site 1 and so on without end."""
+    done = 0
+    for site, sums in groupby(_sums(support), key=itemgetter(0)):
+        if site < done:
+            raise ValueError(f"{support} is not sorted by site")
+        yield from repeat({}, site - done)
+        found: dict[int, Tally] = {}
+        for _, sample, tally in sums:
+            found[sample] = _total([found[sample], tally]) if sample in found else tally
+        yield found
+        done = site + 1
+    yield from repeat({})
+
+
+def _sums(support: Path) -> Iterator[tuple[int, int, Tally]]:
+    """Each site and sample with its tally. One that lies in two parts of the table comes twice."""
+    for part in store.parts(SUPPORT, support, ["site", "sample", "weight", "edits"]):
+        part = part.sort_values(["site", "sample"]).astype(np.int64)
+        site, sample = part["site"].to_numpy(), part["sample"].to_numpy()
+        firsts = run_starts(site, sample)
+        fragments = np.diff(firsts, append=len(part)).tolist()
+        weight, edits = (np.add.reduceat(part[name].to_numpy(), firsts).tolist() for name in ("weight", "edits"))
+        yield from zip(
+            site[firsts].tolist(), sample[firsts].tolist(), map(Tally, fragments, weight, edits), strict=True
+        )
+
+
+def _total(tallies: Iterable[Tally]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
 
 
 def _individual(name: str, tally: Tally) -> str:

@@ -2,48 +2,59 @@
 
 The header is made from the lists of fields and filters. It holds no date and no path, so equal calls give
 equal bytes.
+
+Calls are spelled block by block, in their own order. The few records that belong elsewhere, such as the second of a
+breakend pair, are spelled beforehand and wait in a temporary file.
 """
 
+import heapq
+import tempfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pysam
 
 from varhound import __version__
+from varhound.core.arrays import Bools, Ints
 from varhound.core.cohort import Cohort
+from varhound.core.intervals import LANE
+from varhound.core.tables import GENOTYPES
 from varhound.core.variants import TYPES
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
-from varhound.output.formats import FORMAT, LOW_GQ, Block, Format, sample_columns
+from varhound.output.formats import FORMAT, LOW_GQ, sample_columns
 from varhound.output.indexed import indexed
-from varhound.output.info import Info, info_fields
+from varhound.output.info import INFO, allele_groups
 from varhound.output.records import Record, records_of, symbol
 
+Rank = tuple[int, int, int, bool]  # a record's contig, its POS, its call's row, and whether it is the mate
+
 FORMAT_KEY, FORMAT_VERSION = "varhoundFormat", 1
-BLOCK_GENOTYPES = 50_000  # spelled at once; small enough to stay in the processor's cache
 ALLELES = {kind.symbol: kind.words.capitalize() for kind in TYPES.values() if kind.shape == "span"}
 ALLELES["INS"] = "Insertion of novel sequence, or of a copy of SOURCE"
 
 
 def write_vcf(cohort: Cohort, calls: Path, genotypes: Path, genome: Path, genes: Path | None, out_vcf: Path) -> None:
     """Write `out_vcf` and `out_vcf`.tbi. With a contig over 512 Mb there is a .csi as well: see `indexed`."""
-    callset = CallSet.load(cohort, calls, genotypes, genome, genes)
-    info = info_fields(callset)
+    callset = CallSet(cohort, calls, genotypes, genome, genes)
     with (
         indexed(out_vcf, ".tbi", callset.genome.lengths, _index) as scratch,
         pysam.BGZFile(str(scratch), "wb", None) as out,
+        tempfile.TemporaryFile(dir=scratch.parent) as waiting,
     ):
-        out.write("".join(f"{line}\n" for line in _header(callset, info)).encode())
-        for text in _body(callset, info):
-            out.write(text)
+        out.write("".join(f"{line}\n" for line in _header(callset)).encode())
+        for line in _body(callset, waiting):
+            out.write(line)
 
 
 def _index(vcf: Path, index: Path, csi: bool) -> None:
     pysam.tabix_index(str(vcf), preset="vcf", index=str(index), csi=csi)
 
 
-def _header(callset: CallSet, info: list[Info]) -> Iterator[str]:
+def _header(callset: CallSet) -> Iterator[str]:
     yield "##fileformat=VCFv4.2"
     yield f"##source=varhound {__version__}"
     yield f"##{FORMAT_KEY}={FORMAT_VERSION}"
@@ -53,20 +64,22 @@ def _header(callset: CallSet, info: list[Info]) -> Iterator[str]:
     yield _declare("FILTER", "PASS", "All filters passed")
     yield from (_declare("FILTER", rule.name, rule.description) for rule in FILTERS)
     yield _declare("FILTER", LOW_GQ, f"In FT only: GQ is under {callset.min_genotype_quality}")
-    yield from (_declare_field("INFO", field) for field in info)
-    yield from (_declare_field("FORMAT", field) for field in FORMAT)
+    yield from (_declare_field("INFO", f.id, f.number, f.type, f.description) for f in INFO)
+    for group in allele_groups(callset.cohort):
+        yield from (_declare_field("INFO", *declaration) for declaration in group.declarations())
+    yield from (_declare_field("FORMAT", f.id, f.number, f.type, f.description) for f in FORMAT)
     fixed = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
     yield "\t".join(fixed + [sample.name for sample in callset.cohort.samples])
 
 
 def _alleles(callset: CallSet) -> dict[str, str]:
     verbs = {"MEI": "Insertion of an element", "DEL": "Deletion of a reference element"}
-    kinds = sorted(set(zip(callset.table["type"], callset.table["family"], strict=True)))
+    kinds = sorted(set(callset.columns("type", "family").itertuples(index=False, name=None)))
     return {symbol(kind, family): f"{verbs[kind]} of {family}" for kind, family in kinds if kind in verbs} | ALLELES
 
 
-def _declare_field(section: str, field: Info | Format) -> str:
-    return _declare(section, f"{field.id},Number={field.number},Type={field.type}", field.description)
+def _declare_field(section: str, key: str, number: int | str, kind: str, description: str) -> str:
+    return _declare(section, f"{key},Number={number},Type={kind}", description)
 
 
 def _declare(section: str, identity: str, description: str) -> str:
@@ -74,15 +87,42 @@ def _declare(section: str, identity: str, description: str) -> str:
     return f'##{section}=<ID={identity},Description="{quoted}">'
 
 
-def _body(callset: CallSet, info: list[Info]) -> Iterator[bytes]:
-    records = [record for call in callset.calls() for record in records_of(call, callset.genome)]
-    records.sort(key=lambda record: (record.here.contig, record.here.base))
-    step = max(1, BLOCK_GENOTYPES // len(callset.cohort.samples))
-    for first in range(0, len(records), step):
-        some = records[first : first + step]
-        samples = sample_columns(Block(callset, np.array([record.call.row for record in some])))
-        yield b"".join(b"%b\t%b\n" % (_fixed(record, info), rest) for record, rest in zip(some, samples, strict=True))
+def _body(callset: CallSet, waiting: BinaryIO) -> Iterator[bytes]:
+    displaced = _displaced(callset)
+    early = _sorted_through(waiting, _lines(callset, np.flatnonzero(displaced)))
+    for _, line in heapq.merge(early, _lines(callset, np.flatnonzero(~displaced))):
+        yield line
 
 
-def _fixed(record: Record, info: list[Info]) -> bytes:
-    return "\t".join([*record.columns(), ";".join(filter(None, (field.text(record) for field in info)))]).encode()
+def _displaced(callset: CallSet) -> Bools:
+    """The breakend pairs, and any other call that lies before an earlier row. The rest are in the VCF's order."""
+    calls = callset.columns("type", "contig", "start")
+    is_pair = np.asarray(calls["type"] == "BND")
+    place = calls["contig"].to_numpy(np.int64) * LANE + np.maximum(calls["start"].to_numpy(), 1)
+    return np.asarray(is_pair | (place < np.maximum.accumulate(place)))
+
+
+def _sorted_through(file: BinaryIO, lines: Iterator[tuple[Rank, bytes]]) -> Iterator[tuple[Rank, bytes]]:
+    """Sort lines with only their ranks in memory."""
+    places = [(rank, file.tell(), file.write(zlib.compress(line, 1))) for rank, line in lines]
+    for rank, offset, size in sorted(places):
+        file.seek(offset)
+        yield rank, zlib.decompress(file.read(size))
+
+
+def _lines(callset: CallSet, rows: Ints) -> Iterator[tuple[Rank, bytes]]:
+    groups = allele_groups(callset.cohort)
+    for block in callset.blocks(GENOTYPES.columns, rows):
+        counts = (group.texts(block.genotypes) for group in groups)
+        for call, samples, *alleles in zip(block.calls, sample_columns(block), *counts, strict=True):
+            for record in records_of(call, callset.genome):
+                here = record.here
+                yield (
+                    (here.contig, here.base, call.row, record.is_mate),
+                    b"%b\t%b\n" % (_fixed(record, alleles), samples),
+                )
+
+
+def _fixed(record: Record, alleles: list[str]) -> bytes:
+    info = [text for field in INFO if (text := field.text(record))]
+    return "\t".join([*record.columns(), ";".join(info + alleles)]).encode()

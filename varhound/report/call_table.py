@@ -1,10 +1,12 @@
 """The data behind the page's table of calls: compact rows that its script sorts, filters and shows a page at a time."""
 
 import json
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from varhound.core.arrays import Ints
 from varhound.output.callset import Call, CallSet
@@ -13,6 +15,8 @@ from varhound.report import words
 BUDGET = 11_000_000  # bytes
 EVERY_CARRIER = 24  # samples; a larger cohort names the carriers of rare calls only
 RARE = 3
+BATCH = 60_000  # calls; about half of what the budget holds
+TEXTS = slice(1, 8)  # the cells of a row that are an index into `words`
 
 
 def by_interest(callset: CallSet) -> Ints:
@@ -27,12 +31,14 @@ def call_table(callset: CallSet) -> dict[str, Any]:
     named = len(samples) if len(samples) <= EVERY_CARRIER else RARE
     vocabulary: dict[str, int] = {}
     rows, size = {}, 0
-    for call in callset.calls(by_interest(callset)):
-        known, row = len(vocabulary), _row(call, callset, vocabulary, named)
+    for number, row in _ranked_rows(callset, named):
+        known = len(vocabulary)
+        row[TEXTS] = [vocabulary.setdefault(text, len(vocabulary)) for text in row[TEXTS]]
         new_words = islice(reversed(vocabulary), len(vocabulary) - known)
-        if (size := size + len(json.dumps([row, *new_words], separators=(",", ":")))) > BUDGET:
+        size += len(json.dumps([row, *new_words], separators=(",", ":")))
+        if size > BUDGET:
             break
-        rows[call.row] = row
+        rows[number] = row
     return {
         "rows": [rows[row] for row in sorted(rows)],
         "words": list(vocabulary),
@@ -41,9 +47,19 @@ def call_table(callset: CallSet) -> dict[str, Any]:
     }
 
 
-def _row(call: Call, callset: CallSet, vocabulary: dict[str, int], named: int) -> list[Any]:
+def _ranked_rows(callset: CallSet, named: int) -> Iterator[tuple[int, list[Any]]]:
+    """Each call's number and row, by interest. Calls are read in batches, so few are read in vain."""
+    ranked = by_interest(callset)
+    for first in range(0, len(ranked), BATCH):
+        batch, rows = ranked[first : first + BATCH], {}
+        for block in callset.blocks(["copies"], np.sort(batch)):
+            for call, copies in zip(block.calls, block["copies"], strict=True):
+                rows[call.row] = _row(call, copies, callset, named)
+        yield from ((number, rows[number]) for number in batch.tolist())
+
+
+def _row(call: Call, copies: NDArray[np.int8], callset: CallSet, named: int) -> list[Any]:
     """In the order that `unpack` in report.js reads. A homozygous carrier is -1 - its number."""
-    copies = callset.genotypes["copies"][call.row]
     carriers = np.flatnonzero(copies > 0)
     who = [-1 - s if copies[s] == 2 else s for s in carriers.tolist()] if len(carriers) <= named else []
     flags = {"de novo": call.de_novo, "somatic": call.somatic, "mosaic": call.mosaic}
@@ -57,5 +73,4 @@ def _row(call: Call, callset: CallSet, vocabulary: dict[str, int], named: int) -
         words.genes(call, limit=len(call.genes)),
     ]
     frequency = round(float(callset.alleles.frequency[call.row]), 4) if callset.alleles.known[call.row] else None
-    coded = [vocabulary.setdefault(text, len(vocabulary)) for text in texts]
-    return [call.id, *coded, call.start, call.length, round(call.quality), frequency, len(carriers), who]
+    return [call.id, *texts, call.start, call.length, round(call.quality), frequency, len(carriers), who]

@@ -87,10 +87,13 @@ def _sex(facts: Facts) -> Iterator[str]:
     groups = callset.passed & on_x, callset.passed & ~on_x & ~ploidy.is_y(contigs)
     if config["ploidy"] == 1 or min(group.sum() for group in groups) < LEAST_CALLS:
         return
-    x, autosomes = (
-        pd.Series(callset.genotypes["ref"][g].mean(axis=0) + callset.genotypes["alt"][g].mean(axis=0)) for g in groups
-    )
-    has_counts = np.asarray(callset.genotypes["ref"].any(axis=0))
+    fragments = np.zeros((len(groups), len(callset.cohort.samples)))
+    has_counts = np.zeros(len(callset.cohort.samples), bool)
+    for rows, genotypes in callset.matrices(["ref", "alt"]):
+        has_counts |= genotypes["ref"].any(axis=0)
+        either = genotypes["ref"].astype(np.int32) + genotypes["alt"]
+        fragments += [either[group[rows]].sum(axis=0) for group in groups]
+    x, autosomes = (pd.Series(total / group.sum()) for total, group in zip(fragments, groups, strict=True))
     sexes = pd.Series([sample.sex for sample in callset.cohort.samples]).where(has_counts)
     if who := facts.names((sexes == "male") & (x > X_HALVED * autosomes)):
         yield f"Listed as male, but with the reads of two X chromosomes: {who}."

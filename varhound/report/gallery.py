@@ -22,6 +22,10 @@ class Gallery:
     top: list[tuple[Call, str]]
 
     @property
+    def calls(self) -> list[Call]:
+        return [call for call, _ in self.candidates + self.top]
+
+    @property
     def pictured(self) -> dict[str, int]:
         return {call.id: call.row for call, picture in self.candidates + self.top if picture}
 
@@ -29,16 +33,18 @@ class Gallery:
 def gallery(callset: CallSet, painter: Painter) -> Gallery:
     flagged = (callset.table["de_novo"] | callset.table["somatic"]).to_numpy()
     rows = np.flatnonzero(callset.passed & flagged)
-    surest = np.maximum(callset.genotypes["dq"][rows], callset.genotypes["sq"][rows]).max(axis=1)
+    surest = np.zeros(callset.size, np.int16)
+    for block, genotypes in callset.matrices(["dq", "sq"], rows):
+        surest[block] = np.maximum(genotypes["dq"], genotypes["sq"]).max(axis=1)
+    listed = callset.calls(rows[np.argsort(-surest[rows], kind="stable")[:MOST_LISTED]])
+    best = callset.calls(_top(callset, np.flatnonzero(callset.passed & ~flagged)))
+    callset.hold(listed + best)
     candidates, size = [], 0
-    for call in callset.calls(rows[np.argsort(-surest, kind="stable")[:MOST_LISTED]]):
+    for call in listed:
         picture = painter.call(call) if size < BUDGET else ""
         size += len(picture)
         candidates.append((call, picture))
-    top = [
-        (call, painter.call(call)) for call in callset.calls(_top(callset, np.flatnonzero(callset.passed & ~flagged)))
-    ]
-    return Gallery(candidates, len(rows), top)
+    return Gallery(candidates, len(rows), [(call, painter.call(call)) for call in best])
 
 
 def _top(callset: CallSet, rows: Ints) -> Ints:

@@ -21,12 +21,16 @@ PARENT, NORMAL, FAMILY, UNRELATED = "parent and child", "tumour and normal", "sa
 def kinship(callset: CallSet, families: list[list[int]]) -> pd.DataFrame:
     """One row per pair that has enough genotypes: first, second, stated, heterozygotes, opposite and kinship."""
     rows, size = np.flatnonzero(callset.passed), len(callset.cohort.samples)
-    copies = copies_by_reads(callset, rows[:: len(rows) // MOST_CALLS + 1], range(size))
-    none, one, two = ((copies == count).astype(np.float32) for count in range(3))
+    # For each two samples, the calls where the first is heterozygous and the second known, and so on.
+    one_and_known, none_and_two, one_and_one = np.zeros((3, size, size), np.float32)
+    for copies in copies_by_reads(callset, rows[:: len(rows) // MOST_CALLS + 1]):
+        none, one, two = ((copies == count).astype(np.float32) for count in range(3))
+        one_and_known += one.T @ (none + one + two)
+        none_and_two += none.T @ two
+        one_and_one += one.T @ one
     first, second = np.triu_indices(size, 1)
-    heterozygotes, opposite = (
-        (product + product.T)[first, second] for product in (one.T @ (none + one + two), none.T @ two)
-    )
+    heterozygotes = one_and_known[first, second] + one_and_known[second, first]
+    opposite = none_and_two[first, second] + none_and_two[second, first]
     pairs = pd.DataFrame(
         {
             "first": first,
@@ -34,7 +38,7 @@ def kinship(callset: CallSet, families: list[list[int]]) -> pd.DataFrame:
             "stated": _stated(callset, families)[first, second],
             "heterozygotes": heterozygotes,
             "opposite": opposite,
-            "kinship": ((one.T @ one)[first, second] - 2 * opposite) / np.maximum(heterozygotes, 1),
+            "kinship": (one_and_one[first, second] - 2 * opposite) / np.maximum(heterozygotes, 1),
         }
     )
     return pairs[pairs["heterozygotes"] >= LEAST_HETEROZYGOTES]

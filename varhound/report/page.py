@@ -37,6 +37,7 @@ def write_report(run: Run, out_html: Path) -> list[str]:
     facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
     pictures, table, lists = gallery(callset, painter), call_table(callset), shortlists(callset, painter.families)
     warnings = findings(facts)
+    callset.hold(pictures.calls)  # for their captions
     page = render(
         "report.html",
         version=__version__,

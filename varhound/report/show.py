@@ -70,8 +70,9 @@ def _sample_numbers(names: Sequence[str], cohort: Cohort) -> list[int]:
 
 def _find_call(name: str, callset: CallSet) -> Call | None:
     """Either record of a breakend pair names its call."""
+    ids = callset.columns("id")["id"]
     for spelling in (name, *(name.removesuffix(suffix) for suffix in MATE_SUFFIXES)):
-        if len(rows := np.flatnonzero(callset.table["id"] == spelling)):
+        if len(rows := np.flatnonzero(ids == spelling)):
             return callset.call(int(rows[0]))
     return None
 
@@ -82,7 +83,7 @@ def _region(text: str, callset: CallSet) -> tuple[int, int, int]:
     if text in genome.index:
         return genome.index[text], 0, int(genome.lengths[genome.index[text]])
     if not (match := REGION.fullmatch(text.strip())):
-        raise refuse(text, "is no call of this run", _nearest(text, callset.table["id"].tolist()) + TARGETS)
+        raise refuse(text, "is no call of this run", _nearest(text, callset.columns("id")["id"].tolist()) + TARGETS)
     contig, first = _contig(match[1], genome), int(match[2].replace(",", ""))
     last, length = int((match[3] or match[2]).replace(",", "")), int(genome.lengths[contig])
     if last < max(first, 1) or first > length:
@@ -102,10 +103,10 @@ def _nearest(word: str, choices: list[str]) -> str:
 
 
 def _calls_in(contig: int, start: int, end: int, callset: CallSet) -> list[Call]:
-    table = callset.table
+    table = callset.columns("type", "contig", "start", "end", "source_contig", "source_start")
     here = (table["contig"] == contig) & (table["end"] >= start) & (table["start"] <= end)
     mate = (table["type"] == "BND") & (table["source_contig"] == contig) & table["source_start"].between(start, end)
-    return list(callset.calls(np.flatnonzero(here | mate)))
+    return callset.calls(np.flatnonzero(here | mate))
 
 
 def _samples_for(calls: list[Call], callset: CallSet, families: list[list[int]]) -> list[int]:

@@ -77,7 +77,7 @@ rule write_calls:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(2000, reads=1),
+        mem_mb=grows(2000, reads=0.02),
         runtime=grows(15, reads=0.01),
     params:
         cohort=PEOPLE,
@@ -135,7 +135,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(2000, reads=1),
+        mem_mb=grows(2000, reads=0.04),
         runtime=grows(30, reads=0.01),
     script:
         "../../scripts/write_report.py"
