@@ -6,12 +6,13 @@ after the header is written.
 
 from varhound.digest.kernel.model import Sample
 
-CRAM_VERSION = "3.0"  # which every tool reads
+CRAM_VERSION = "3.1"
+LEVEL = 1  # the usual level saves 7% of the size, for half as much time again
 READS_PER_SLICE = 1000  # a fetch decodes whole slices, so they are small
 
 
 def cram_options(sample: Sample) -> list[str]:
-    return [f"reference={sample.genome.path}", f"seqs_per_slice={READS_PER_SLICE}"]
+    return [f"reference={sample.genome.path}", f"seqs_per_slice={READS_PER_SLICE}", f"level={LEVEL}"]
 
 
 def header_text(sample: Sample) -> str:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from varhound.core.arrays import Ints
 from varhound.core.settings import ScanSettings
-from varhound.core.tables import FLAG, INT, SHORT, Table
+from varhound.core.tables import FLAG, INT, READS, SHORT, Table
 from varhound.digest.scan.blocks import Block
-from varhound.digest.scan.record import Row
 from varhound.digest.scan.statistics import Library
 from varhound.formats.alignments import Alignments
 from varhound.reference.genome import Genome
@@ -40,6 +40,9 @@ FRAGMENTS = Table(
         "right_sure": FLAG,
     },
 )
+
+# `position` is that of the read's record, which an unmapped read has too.
+ODD_NUMBERS = ["position", *(name for name in READS.columns if name not in ("fragment", "name", "sequence"))]
 
 
 @dataclass(frozen=True)
@@ -88,11 +91,20 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class OddReads:
+    """Rows of READS, in no order."""
+
+    numbers: NDArray[np.int32]  # a column for each of ODD_NUMBERS
+    names: list[str]
+    sequences: list[str]
+
+
+@dataclass(frozen=True)
 class Sifted:
     """A block's reads, told apart. Where a window holds over MOST_BASES and no shares were given, only counted."""
 
     middles: Ints  # per bin of DEPTH, the reads whose middle lies there
     bases: Ints  # per PILE_WINDOW, of the fragments that start there
-    fragments: Ints  # rows of FRAGMENTS, sorted
-    odd: list[tuple[int, Row]]  # each with the position of its record
+    fragments: NDArray[np.int32]  # rows of FRAGMENTS, sorted
+    odd: OddReads
     kept: bytes  # sorted, in the form that the same version's writer takes

@@ -6,6 +6,7 @@ that still waits at the end of the block. So mates share their fate, and lanes m
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from operator import ne
 from pathlib import Path
@@ -20,11 +21,13 @@ from varhound.digest.kernel.kept import CRAM_VERSION, cram_options, header_text
 from varhound.digest.kernel.model import (
     FRAGMENTS,
     MOST_BASES,
+    ODD_NUMBERS,
     PILE_WINDOW,
     SURE_MAPQ,
     TELLING_DIFFERENCES,
     TRUSTED_QUALITY,
     Lane,
+    OddReads,
     Sample,
     Sifted,
 )
@@ -100,10 +103,11 @@ class OpenLane:
         """The read as a line of SAM, with only what a digest holds."""
         contig, start = self._place(read.reference_id, read.reference_start)
         mate_contig, mate_start = self._place(read.next_reference_id, read.next_reference_start)
-        aligned = contig != "*" and not read.is_unmapped and bool(read.cigartuples)
-        flag, mapq, cigar = (
-            (read.flag, read.mapping_quality, read.cigarstring) if aligned else (read.flag | UNMAPPED, 0, "*")
-        )
+        flag, mapq, cigar = read.flag | UNMAPPED, 0, "*"
+        if contig != "*" and not read.is_unmapped and read.cigarstring:
+            flag, mapq, cigar = read.flag, read.mapping_quality, read.cigarstring
+            if (read.reference_end or 0) > self.genome.lengths[self.genome.index[contig]]:
+                cigar = cigar.replace("D", "N")  # htslib would write a deletion past the end, but not read it back
         bases, qualities = read.query_sequence or "", read.query_qualities
         letters = chr(PHRED_OFFSET + TRUSTED_QUALITY) * len(bases)
         if qualities is not None:
@@ -168,8 +172,11 @@ class BlockSieve:
     def result(self) -> Sifted:
         kept = sorted([*self.kept, *self.waiting.values()], key=Held.order)
         lines = "".join(held.lane.kept_line(held.read) for held in kept)
-        fragments = np.array(sorted(self.fragments), np.int64).reshape(-1, len(FRAGMENTS.columns))
-        return Sifted(np.array(self.middles), np.array(self.bases), fragments, self.odd, lines.encode())
+        fragments = np.array(sorted(self.fragments), np.int32).reshape(-1, len(FRAGMENTS.columns))
+        numbers = np.array([(position, *row[2:-1]) for position, row in self.odd], np.int32)
+        names, sequences = [row[1] for _, row in self.odd], [row[-1] for _, row in self.odd]
+        odd = OddReads(numbers.reshape(-1, len(ODD_NUMBERS)), names, sequences)
+        return Sifted(np.array(self.middles), np.array(self.bases), fragments, odd, lines.encode())
 
     def _count(self, read: pysam.AlignedSegment, fragment_start: int) -> bool:
         """Count the read, and say whether it outlasts the thinning."""
@@ -226,7 +233,8 @@ class PlainReader:
 
     def close(self) -> None:
         for lane in self.lanes:
-            lane.file.close()
+            with suppress(OSError):  # after damage, which is already being reported
+                lane.file.close()
 
 
 class PlainWriter:

@@ -8,7 +8,6 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +17,24 @@ import pysam
 from varhound.core import store
 from varhound.core.arrays import Ints
 from varhound.core.atomic import atomic
+from varhound.core.dna import fragment_id
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import ScanSettings
 from varhound.core.tables import DEPTH_BIN, READS
-from varhound.digest.kernel.model import FRAGMENTS, MOST_BASES, PILE_WINDOW, Lane, Sample, Scanned
+from varhound.digest.kernel.binding import load_kernel
+from varhound.digest.kernel.compiled import CompiledReader, CompiledWriter
+from varhound.digest.kernel.model import (
+    FRAGMENTS,
+    MOST_BASES,
+    ODD_NUMBERS,
+    PILE_WINDOW,
+    Lane,
+    OddReads,
+    Sample,
+    Scanned,
+)
 from varhound.digest.kernel.plain import PlainReader, PlainWriter
 from varhound.digest.scan.blocks import Block, batches, blocks
-from varhound.digest.scan.record import Row
 from varhound.digest.scan.statistics import Library
 from varhound.reference.genome import Genome
 
@@ -46,7 +56,7 @@ def scan(
     work = batches(blocks(genome.names, genome.lengths))
     index = out_reads.with_name(f"{out_reads.name}.crai")
     with atomic(index) as scratch_index, atomic(out_reads) as scratch:
-        with closing(Scanner(sample)) as scanner, closing(PlainWriter(sample, scratch)) as writer:
+        with closing(Scanner(sample)) as scanner, closing(scanner.writer(scratch)) as writer:
             for number, batch in enumerate(ordered_map(scanner.scan, work, threads), 1):
                 writer.write(batch.kept)
                 yield from batch.by_block()
@@ -92,49 +102,55 @@ class Scanner:
     """Opens the lanes at first use, so that each worker has files of its own."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample = sample
-        self._reader: PlainReader | None = None
+        self.sample, self.kernel = sample, load_kernel()
+        self._reader: CompiledReader | PlainReader | None = None
         sample.genome.primary  # noqa: B018 (found once, before the workers are forked)
 
-    def reader(self) -> PlainReader:
-        self._reader = self._reader or PlainReader(self.sample)
+    def reader(self) -> CompiledReader | PlainReader:
+        if self._reader is None:
+            self._reader = CompiledReader(self.kernel, self.sample) if self.kernel else PlainReader(self.sample)
         return self._reader
+
+    def writer(self, path: Path) -> CompiledWriter | PlainWriter:
+        return CompiledWriter(self.kernel, self.sample, path) if self.kernel else PlainWriter(self.sample, path)
 
     def close(self) -> None:
         if self._reader:
             self._reader.close()
 
     def scan(self, batch: list[Block]) -> Batch:
-        shares, fragments, kept = [], [], []
-        odd: list[Row] = []
+        shares, fragments, odd, kept = [], [], [], []
         for block in batch:
             sifted = self.reader().sift(block, None)
             deep = np.flatnonzero(sifted.bases > MOST_BASES).tolist()
             if deep:
                 hash_limits = HASHES * MOST_BASES // np.maximum(sifted.bases, MOST_BASES)
                 sifted = self.reader().sift(block, hash_limits)
-            rows, crowded = _thinned(sifted.odd, block[1], self.sample.settings.max_odd_reads)
+            columns, crowded = _thinned(sifted.odd, block[1], self.sample.settings.max_odd_reads)
             pileups = [_window(block, number) for number in sorted({*deep, *crowded})]
             depth = _depth(sifted.middles, self.sample.read_length)
-            shares.append(Share(block, len(sifted.fragments), len(rows), depth, int(sifted.middles.sum()), pileups))
+            reads = int(sifted.middles.sum())
+            shares.append(Share(block, len(sifted.fragments), len(columns["name"]), depth, reads, pileups))
             fragments.append(sifted.fragments)
+            odd.append(columns)
             kept.append(sifted.kept)
-            odd += rows
-        columns = dict(zip(FRAGMENTS.columns, np.concatenate(fragments).T, strict=True))
-        return Batch(shares, store.build(FRAGMENTS, columns), store.from_rows(READS, odd), b"".join(kept))
+        fragment_columns = dict(zip(FRAGMENTS.columns, np.concatenate(fragments).T, strict=True))
+        odd_columns = {name: np.concatenate([columns[name] for columns in odd]) for name in READS.columns}
+        return Batch(shares, store.build(FRAGMENTS, fragment_columns), store.build(READS, odd_columns), b"".join(kept))
 
 
-def _thinned(odd: list[tuple[int, Row]], block_start: int, most: int) -> tuple[list[Row], list[int]]:
-    """At most so many rows of each window, and the windows that had more. A row starts with its name's hash."""
-    rows: list[Row] = []
-    crowded = []
-    by_window = sorted(((position - block_start) // PILE_WINDOW, row) for position, row in odd)
-    for window, group in groupby(by_window, key=lambda entry: entry[0]):
-        pile = [row for _, row in group]
-        rows += pile[:most]
-        if len(pile) > most:
-            crowded.append(window)
-    return rows, crowded
+def _thinned(odd: OddReads, block_start: int, most: int) -> tuple[dict[str, np.ndarray], list[int]]:
+    """The columns of READS, with at most so many rows of each window; and the windows that had more."""
+    columns: dict[str, np.ndarray] = dict(zip(ODD_NUMBERS, odd.numbers.T, strict=True))
+    columns["fragment"] = np.fromiter(map(fragment_id, odd.names), np.int64, len(odd.names))
+    columns["name"] = np.array(odd.names, object)
+    columns["sequence"] = np.array(odd.sequences, object)
+    windows = (columns["position"] - block_start) // PILE_WINDOW
+    order = np.lexsort((columns["position"], columns["mate"], columns["fragment"], windows))
+    windows = windows[order]
+    rank = np.arange(len(order)) - np.searchsorted(windows, windows)
+    chosen = order[rank < most]
+    return {name: columns[name][chosen] for name in READS.columns}, windows[rank == most].tolist()
 
 
 def _window(block: Block, number: int) -> Block:
