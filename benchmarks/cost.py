@@ -1,6 +1,6 @@
 """Print what varhound costs, beside Delly and the cost of reading the files at all.
 
-    python benchmarks/cost.py FOLDER [--only trio cores tenth genome samples tables]
+    python benchmarks/cost.py FOLDER [--set chr20] [--people 1000] [--only trio cram cores genome cohort tables]
 
 Run it on an idle machine. `genome` needs 20 GB of memory and 25 GB of disk. CPU is user and system time of
 the whole run, Snakemake included, with the indexes already in the cache.
@@ -10,14 +10,18 @@ import argparse
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import big_genome
 import peers
+import population
 import pysam
 from harness import Usage, config_of, dataset, job_usage, score, table, timed, varhound, write_config
+
+from varhound.reference.chrn import read_elements
 
 HEADER = ["Measure", "Value"]
 PARENTS = {"child": ("father", "mother")}
@@ -26,10 +30,12 @@ PARENTS = {"child": ("father", "mother")}
 @dataclass(frozen=True)
 class Bench:
     folder: Path
+    name: str  # of a trio's set
+    people: int
 
     @property
     def data(self) -> Path:
-        return dataset(self.folder, "chr20")
+        return dataset(self.folder, self.name)
 
     def fresh(self, config: Path, name: str, cores: int = 2) -> tuple[Usage, Usage]:
         """The cost of the indexes, and of a run from nothing else."""
@@ -37,23 +43,33 @@ class Bench:
         shutil.rmtree(outdir, ignore_errors=True)
         return varhound(config, outdir, cores, "prepare", cache=cache), varhound(config, outdir, cores, cache=cache)
 
-    def trio_config(self, folder: Path, **keys: object) -> Path:
-        rows = [(sample, f"{sample}.bam", *PARENTS.get(sample, ("", ""))) for sample in peers.TRIO]
-        return write_config(folder, self.data, "sample alignments father mother", rows, **keys)
+    def trio_config(self, folder: Path, column: str, pattern: str, **keys: object) -> Path:
+        """`pattern` is the name of each sample's file, with {} for the sample."""
+        rows = [(sample, pattern.format(sample), *PARENTS.get(sample, ("", ""))) for sample in peers.TRIO]
+        return write_config(folder, self.data, f"sample {column} father mother", rows, **keys)
 
-    def jobs(self, name: str, rule: str) -> list[tuple[float, float]]:
-        return job_usage(self.folder / "runs" / name, rule)
+    def by_rule(self, name: str) -> None:
+        outdir = self.folder / "runs" / name
+        jobs = {path.name: job_usage(outdir, path.name) for path in sorted((outdir / "logs").iterdir())}
+        rows = [
+            (rule, len(own), sum(cpu for cpu, _ in own), max(mb for _, mb in own)) for rule, own in jobs.items() if own
+        ]
+        table(f"{name} by rule", ["Rule", "Jobs", "CPU s", "Most MB"], rows)
+
+    def reading_cost(self, files: list[Path]) -> float:
+        command = ["samtools", "view", "-c", "-T", self.data / "reference.fa"]
+        return sum(timed(*command, path, log=self.folder / "runs/floor.log").cpu for path in files)
 
     @cached_property
     def whole(self) -> tuple[Usage, Usage]:
-        return self.fresh(config_of(self.data), "chr20")
+        return self.fresh(config_of(self.data), self.name)
 
     def trio(self) -> None:
         (indexes, run), runs = self.whole, self.folder / "runs"
-        delly = peers.delly(self.data, runs / "chr20-peers")[1]
-        floor = sum(
-            timed("samtools", "view", "-c", self.data / f"{s}.bam", log=runs / "floor.log").cpu for s in peers.TRIO
-        )
+        bams, digests = [self.data / f"{sample}.bam" for sample in peers.TRIO], runs / self.name / "digests"
+        delly, floor = peers.delly(self.data, runs / f"{self.name}-peers")[1], self.reading_cost(bams)
+        config = self.trio_config(runs / "again-input", "digest", f"{digests}/{{}}.digest")
+        again = self.fresh(config, f"{self.name}-again")[1]
         rows = [
             ("Indexes, CPU s", indexes.cpu),
             ("varhound, CPU s", run.cpu),
@@ -61,30 +77,31 @@ class Bench:
             ("samtools view -c, CPU s", floor),
             ("varhound / Delly", run.cpu / delly.cpu),
             ("varhound / samtools", run.cpu / floor),
+            ("From digests / from BAM", again.cpu / run.cpu),
+            ("Size of the digests / of the BAMs", _size(digests.rglob("*.*")) / _size(bams)),
             ("Largest job, MB", run.megabytes),
         ]
-        rules = sorted(path.name for path in (runs / "chr20/logs").iterdir())
-        table("chr20 trio", HEADER, rows)
-        table("by rule", ["Rule", "CPU s"], ((rule, sum(cpu for cpu, _ in self.jobs("chr20", rule))) for rule in rules))
+        table(f"{self.name} trio", HEADER, rows)
+        self.by_rule(self.name)
+
+    def cram(self) -> None:
+        folder = self.folder / "runs" / f"{self.name}-cram-input"
+        config = self.trio_config(folder, "alignments", "{}.cram")
+        crams = [folder / f"{sample}.cram" for sample in peers.TRIO]
+        for cram in (cram for cram in crams if not cram.exists()):
+            options = ["-T", self.data / "reference.fa", "--write-index", "-o", cram, self.data / f"{cram.stem}.bam"]
+            timed("samtools", "view", *options, log=folder / "convert.log")
+        run, floor = self.fresh(config, f"{self.name}-cram")[1], self.reading_cost(crams)
+        rows = [("varhound, CPU s", run.cpu), ("samtools view -c, CPU s", floor), ("Ratio", run.cpu / floor)]
+        table(f"{self.name} from CRAM", HEADER, rows)
 
     def cores(self) -> None:
         two, one = self.whole[1].wall, self.fresh(config_of(self.data), "one-core", 1)[1].wall
         table("cores", HEADER, [("Wall s, 1 core", one), ("Wall s, 2 cores", two), ("2 / 1", two / one)])
 
-    def tenth(self) -> None:
-        folder = self.folder / "runs/tenth-input"
-        config = self.trio_config(folder)
-        with pysam.FastaFile(str(self.data / "reference.fa")) as fasta:
-            region = f"{fasta.references[0]}:1-{fasta.lengths[0] // 10}"
-        for sample in peers.TRIO:
-            _cut(self.data / f"{sample}.bam", region, folder / f"{sample}.bam")
-        rows = [("CPU, whole / tenth", self.whole[1].cpu / self.fresh(config, "tenth")[1].cpu)]
-        rows += [(f"Scan of {name}, MB", max(mb for _, mb in self.jobs(name, "scan"))) for name in ("tenth", "chr20")]
-        table("first tenth", HEADER, rows)
-
     def genome(self) -> None:
         folder = self.folder / "runs/genome-input"
-        config = self.trio_config(folder, reference="genome.fa")
+        config = self.trio_config(folder, "alignments", "{}.bam", reference="genome.fa")
         if not (folder / "mother.bam").exists():
             files = (self.data / "reference.fa", self.data / "elements.fa", folder / "genome.fa")
             lengths = big_genome.write_genome(*files, 3 * 10**9)
@@ -94,32 +111,29 @@ class Bench:
                     command = ["samtools", "reheader", str(folder / "header.sam"), str(self.data / f"{sample}.bam")]
                     subprocess.run(command, check=True, stdout=out)
                 pysam.index(str(folder / f"{sample}.bam"))
-        (indexes, run), plain = self.fresh(config, "genome", 1), self.whole[1]
+        indexes, run = self.fresh(config, "genome", 1)
         rows = [("Indexes, CPU s", indexes.cpu), ("Indexes, MB", indexes.megabytes), ("Largest job, MB", run.megabytes)]
-        for name, usage in (("chr20", plain), ("genome", run)):
-            outdir = self.folder / "runs" / name
-            loading = sum(map(_index_seconds, (outdir / "logs/place").iterdir()))
-            mapping = sum(cpu for rule in ("screen", "drop_concordant", "place") for cpu, _ in self.jobs(name, rule))
-            rows += [(f"{name}: CPU s", usage.cpu), (f"{name}: loading the index, CPU s", loading)]
-            rows += [(f"{name}: the three stages without that, CPU s", mapping - loading)]
-            rows += [(f"{name}: MEI.f1", score(self.data, outdir / "calls.vcf.gz")["MEI.f1"])]
+        rows += [("CPU s", run.cpu), ("MEI.f1", score(self.data, self.folder / "runs/genome/calls.vcf.gz")["MEI.f1"])]
         table("3 Gb reference", HEADER, rows)
+        self.by_rule("genome")
 
-    def samples(self) -> None:
-        """Each sample is 50 kb of one of `tiny`'s trio."""
-        data, folder, cpu = dataset(self.folder, "tiny"), self.folder / "runs/samples-input", {}
+    def cohort(self) -> None:
+        """Different people on 50 kb of `tiny`'s sequence, and a tenth of them."""
+        data, folder = dataset(self.folder, "tiny"), self.folder / "runs/cohort-input"
         with pysam.FastaFile(str(data / "reference.fa")) as fasta:
-            region = f"{fasta.references[0]}:100000-150000"
-        for count in (20, 200):
-            config = write_config(folder, data, "sample alignments", ((f"s{n}", f"s{n}.bam") for n in range(count)))
-            for number in range(count):
-                _cut(data / f"{peers.TRIO[number % 3]}.bam", region, folder / f"s{number}.bam")
-            cpu[count] = self.fresh(config, "samples")[1].cpu
-        table(
-            "samples",
-            HEADER,
-            [*((f"{n} samples, CPU s", own) for n, own in cpu.items()), ("200 / 20", cpu[200] / cpu[20])],
-        )
+            bases = fasta.fetch(fasta.references[0], 100_000, 150_000).upper()
+        alu = next(sequence for _, family, sequence in read_elements(data / "elements.fa", {}) if family == "ALU")
+        bams, rows = population.write_people(folder, bases, alu, self.people), []
+        for count in (self.people // 10, self.people):
+            sheet = [(bam.stem, bam.name) for bam in bams[:count]]
+            run = self.fresh(
+                write_config(folder, data, "sample alignments", sheet, reference="reference.fa"), "cohort"
+            )[1]
+            outdir = self.folder / "runs/cohort"
+            calls = len((outdir / "calls.tsv").read_text().splitlines()) - 1
+            rows.append((count, calls, run.cpu, run.megabytes))
+        table("cohort", ["People", "Records", "CPU s", "Largest process, MB"], rows)
+        self.by_rule("cohort")
 
     def tables(self) -> None:
         folder, script, usage = self.folder / "runs/tables", Path(__file__).with_name("big_cohort.py"), {}
@@ -130,21 +144,19 @@ class Bench:
         table("generated tables", ["Placements", "CPU s", "MB"], rows)
 
 
-def _cut(bam: Path, region: str, out: Path) -> None:
-    subprocess.run(["samtools", "view", "--write-index", "-o", str(out), str(bam), region], check=True)
-
-
-def _index_seconds(log: Path) -> float:
-    return sum(float(line.split()[-3]) for line in log.read_text().splitlines() if "loaded the index in" in line)
+def _size(paths: Iterable[Path]) -> int:
+    return sum(path.stat().st_size for path in paths if path.is_file())
 
 
 def main() -> None:
-    parts = ("trio", "cores", "tenth", "genome", "samples", "tables")
+    parts = ("trio", "cram", "cores", "genome", "cohort", "tables")
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--set", default="chr20", help="the trio's set")
+    parser.add_argument("--people", type=int, default=1000, help="in the cohort")
     arguments = parser.parse_args()
-    bench = Bench(arguments.folder.resolve())
+    bench = Bench(arguments.folder.resolve(), arguments.set, arguments.people)
     for part in arguments.only:
         getattr(bench, part)()
 
