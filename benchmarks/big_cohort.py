@@ -1,6 +1,6 @@
 """Run the cohort's steps on generated signatures, most of them stray.
 
-    python benchmarks/big_cohort.py FOLDER generate|call SAMPLES PLACEMENTS_PER_SAMPLE
+    python benchmarks/big_cohort.py FOLDER generate|call SAMPLES PLACEMENTS_PER_SAMPLE [PARTS]
 
 Variants are deletions and Alu insertions on a 3 Gb genome, with a neutral spectrum of frequencies.
 """
@@ -14,14 +14,15 @@ import pysam
 
 from varhound.core import store
 from varhound.core.cohort import Cohort, Sample, Unit
-from varhound.core.settings import ClusterSettings, SelectionSettings
+from varhound.core.settings import ClusterSettings, PlanSettings, SelectionSettings
 from varhound.core.tables import ASSIGNED, SIGNATURES
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
 from varhound.discovery.files import ClusterFiles
-from varhound.discovery.loci import nominate
+from varhound.discovery.loci import LociFiles, nominate
+from varhound.discovery.plan import Plan, make_plan
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.chrn import ChrN, build_chrn
@@ -59,42 +60,60 @@ def signatures(sample: int, placements: int) -> pd.DataFrame:
         "other_side": sides[1],
     }
     rows = pd.concat([pd.DataFrame(real), pd.DataFrame(stray)])
-    common = {"min_gap": -GAP // 2, "max_gap": GAP, "piece": -1, "weight": 100, "edits": 0, "split": False}
+    common = {
+        "min_gap": -GAP // 2,
+        "max_gap": GAP,
+        "mean_gap": GAP // 2,
+        "piece": -1,
+        "weight": 100,
+        "edits": 0,
+        "split": False,
+    }
     return rows.assign(fragment=np.arange(placements), **common)
 
 
-def main(folder: Path, step: str, samples: int, placements: int) -> None:
-    names = [f"s{number}" for number in range(samples)]
-    digests = [Digest(folder / name, has_reads=False) for name in names]
-    loci = [digest.folder / "loci" for digest in digests]
-    chrn = folder / "chrN.fa", folder / "chrN.parquet"
-    if step == "generate":
-        for number, (digest, nominated) in enumerate(zip(digests, loci, strict=True)):
-            store.write(SIGNATURES, signatures(number, placements), digest.signatures, coverage=45)
-            nominate([digest], nominated, settings(ClusterSettings))
-        (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
-        (folder / "genome.fa").write_text(">c0\nACGT\n")
-        pysam.faidx(str(folder / "genome.fa"))
-        build_chrn(folder / "elements.fa", *chrn, {})
-        return
+def generate(folder: Path, names: list[str], placements: int) -> None:
+    (folder / "elements.fa").write_text(">AluY\n" + "".join(np.random.default_rng(0).choice([*"ACGT"], 280)) + "\n")
+    (folder / "genome.fa").write_text(">c0\nACGT\n")
+    pysam.faidx(str(folder / "genome.fa"))
+    build_chrn(folder / "elements.fa", folder / "chrN.fa", folder / "chrN.parquet", {})
+    for number, name in enumerate(names):
+        digest = Digest(folder / name, has_reads=False)
+        rows = signatures(number, placements).sort_values(["contig", "position"])
+        store.write(SIGNATURES, rows, digest.signatures, stages={}, capped={}, pileups=[], depth=30, coverage=45)
+        nominate([digest], folder / "genome.fa", loci_files(folder / name), settings(ClusterSettings))
+
+
+def loci_files(folder: Path) -> LociFiles:
+    return LociFiles(folder / "loci.parquet", folder / "links.parquet")
+
+
+def call(folder: Path, names: list[str], parts: int) -> None:
     cohort = Cohort(tuple(Sample(name, name) for name in names), tuple(Unit(name, name) for name in names))
-    evidence, candidates, members, assigned = (
-        folder / f"{n}.parquet" for n in ("evidence", "candidates", "members", "assigned")
-    )
-    clusters = ClusterFiles(evidence, candidates, members)
-    cluster(cohort, loci, digests, ChrN(*chrn), clusters, settings(ClusterSettings))
+    digests = [Digest(folder / name, has_reads=False) for name in names]
+    genome, chrn = folder / "genome.fa", ChrN(folder / "chrN.fa", folder / "chrN.parquet")
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
-    choose(
-        cohort,
-        clusters,
-        digests,
-        folder / "genome.fa",
-        ploidy,
-        assigned,
-        settings(SelectionSettings),
-    )
-    print(store.read(ASSIGNED, assigned).candidate.nunique(), "variants selected")
+    plan = Plan(folder / "plan.parquet", folder / "carriers.parquet")
+    clusters = ClusterFiles(*(folder / f"{name}.parquet" for name in ("evidence", "candidates", "members")))
+    assigned = folder / "assigned.parquet"
+
+    loci = [loci_files(folder / name) for name in names]
+    make_plan(loci, genome, chrn.families, None, plan, settings(PlanSettings, parts=parts))
+    selected = 0
+    for part in range(parts):
+        cluster(cohort, plan, part, digests, chrn, clusters, settings(ClusterSettings))
+        choose(cohort, plan, clusters, digests, genome, ploidy, assigned, settings(SelectionSettings))
+        selected += store.read(ASSIGNED, assigned).candidate.nunique()
+    print(selected, "variants selected")
+
+
+def main(folder: Path, step: str, samples: int, placements: int, parts: int = 1) -> None:
+    names = [f"s{number}" for number in range(samples)]
+    if step == "generate":
+        generate(folder, names, placements)
+    else:
+        call(folder, names, parts)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2], *map(int, sys.argv[3:5]))
+    main(Path(sys.argv[1]), sys.argv[2], *map(int, sys.argv[3:6]))

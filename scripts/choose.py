@@ -1,4 +1,4 @@
-"""Select among the cohort's clusters."""
+"""Select among the clusters of one part."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from varhound_job import Job
 from varhound.core.settings import SelectionSettings
 from varhound.discovery.choice import choose
 from varhound.discovery.files import ClusterFiles
+from varhound.discovery.plan import Plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     choose(
         job.cohort,
+        Plan(job.input("plan"), job.input("carriers")),
         ClusterFiles(job.input("evidence"), job.input("candidates"), job.input("members")),
         job.digests,
         job.input("genome"),

@@ -1,4 +1,4 @@
-"""Find the cohort's maximal valid clusters."""
+"""Find the maximal valid clusters of one part."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from varhound_job import Job
 from varhound.core.settings import ClusterSettings
 from varhound.discovery.candidates import cluster
 from varhound.discovery.files import ClusterFiles
+from varhound.discovery.plan import Plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     cluster(
         job.cohort,
-        job.inputs("loci"),
+        Plan(job.input("plan"), job.input("carriers")),
+        int(job.params["part"]),
         job.digests,
         job.chrn(),
         ClusterFiles(job.output("evidence"), job.output("candidates"), job.output("members")),

@@ -1,11 +1,12 @@
-"""Genotype and filter the cohort's sites."""
+"""Genotype and filter one part of the cohort's sites."""
 
 from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
 from varhound.core.settings import GenotypeSettings
-from varhound.genotyping.calls import genotype
+from varhound.discovery.files import SiteFiles
+from varhound.genotyping.calls import CallFiles, genotype
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -13,11 +14,11 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     genotype(
         job.cohort,
-        job.input("sites"),
-        job.input("support"),
+        SiteFiles(job.input("sites"), job.input("support")),
         job.inputs("counts"),
         job.ploidy(),
-        job.output("calls"),
-        job.output("genotypes"),
+        CallFiles(job.output("calls"), job.output("genotypes")),
         job.settings(GenotypeSettings),
+        int(job.params["part"]),
+        job.params["parts"],
     )

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from varhound_job import Job
 
 from varhound.core.settings import ClusterSettings
-from varhound.discovery.loci import nominate
+from varhound.discovery.loci import LociFiles, nominate
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    nominate(job.digests, job.output("loci"), job.settings(ClusterSettings))
+    out = LociFiles(job.output("loci"), job.output("links"))
+    nominate(job.digests, job.input("genome"), out, job.settings(ClusterSettings))

@@ -6,6 +6,7 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
+from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
 from varhound.core.layout import Layout
 from varhound.core.settings import (
@@ -14,6 +15,7 @@ from varhound.core.settings import (
     DigestSettings,
     GenotypeSettings,
     MapperSettings,
+    PlanSettings,
     SelectionSettings,
     SiteSettings,
 )
@@ -22,12 +24,13 @@ from varhound.digest.folder import Digest
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
-from varhound.discovery.loci import nominate
+from varhound.discovery.loci import LociFiles, nominate
+from varhound.discovery.plan import Plan, make_plan
 from varhound.formats.alignments import prepare_alignments
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.sheet import read_cohort
-from varhound.genotyping.calls import genotype
+from varhound.genotyping.calls import CallFiles, genotype, merge_calls
 from varhound.genotyping.counts import CountFiles, count_alleles
 from varhound.output.vcf import write_vcf
 from varhound.reference.chrn import ChrN, build_chrn
@@ -73,30 +76,53 @@ class Stages:
             digesting = settings(DigestSettings, self.config)
             make_digest(saved, self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1)
 
+    def of_part(self, names, part, parts):
+        return [self.layout.part_table(name, part, parts) for name in names.split()]
+
+    def ploidy(self, config):
+        reference = Genome(self.genome)
+        return Ploidy(reference.names, reference.lengths, config["ploidy"], None, None)
+
+    def discover(self, **keys):
+        """Write the sites and their support."""
+        config, cohort, genome, chrn, digests = self.config | keys, self.cohort, self.genome, self.chrn, self.digests()
+        clustering, selection = settings(ClusterSettings, config), settings(SelectionSettings, config)
+        beds = Beds(*(keys.get(name) for name in ("regions", "exclude", "repeats")))
+        loci = [LociFiles(self.layout.loci(sample.id), self.layout.links(sample.id)) for sample in cohort.samples]
+        for sample, out in zip(cohort.samples, loci, strict=True):
+            own = [digest for unit, digest in zip(cohort.units, digests, strict=True) if unit.sample == sample.name]
+            nominate(own, genome, out, clustering)
+        plan, parts = Plan(*self.of_cohort("plan carriers")), config["parts"] or 1
+        make_plan(loci, genome, chrn.families, beds.regions, plan, settings(PlanSettings, config, parts=parts))
+
+        sources = Sources(digests, genome, chrn, beds, plan.figures())
+        sites = [SiteFiles(*self.of_part("sites support", part, parts)) for part in range(parts)]
+        for part in range(parts):
+            clusters = ClusterFiles(*self.of_part("evidence candidates members", part, parts))
+            assigned = self.layout.part_table("assigned", part, parts)
+            cluster(cohort, plan, part, digests, chrn, clusters, clustering)
+            choose(cohort, plan, clusters, digests, genome, self.ploidy(config), assigned, selection)
+            refine(clusters, assigned, sources, sites[part], settings(SiteSettings, config), 1)
+        if parts > 1:
+            merge_sites(sites, SiteFiles(*self.of_cohort("sites support")))
+
+    def genotype(self, config):
+        sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1
+        inputs = self.cohort, sites, self.of_units("counts"), self.ploidy(config)
+        calls = [CallFiles(*self.of_part("calls genotypes", part, parts)) for part in range(parts)]
+        for part, out in enumerate(calls):
+            genotype(*inputs, out, settings(GenotypeSettings, config), part, parts)
+        if parts > 1:
+            merge_calls(calls, CallFiles(*self.of_cohort("calls genotypes")))
+
     def call(self, **keys):
         """Every record of the VCF."""
         config, cohort, genome, chrn, table = self.config | keys, self.cohort, self.genome, self.chrn, self.of_cohort
-        reference, clustering = Genome(genome), settings(ClusterSettings, config)
-        ploidy = Ploidy(reference.names, reference.lengths, config["ploidy"], None, None)
-        loci = [self.layout.loci(sample.id) for sample in cohort.samples]
-        digests = self.digests()
-        for sample, out in zip(cohort.samples, loci, strict=True):
-            own = [digest for unit, digest in zip(cohort.units, digests, strict=True) if unit.sample == sample.name]
-            nominate(own, out, clustering)
-        clusters = ClusterFiles(*table("evidence candidates members"))
-        cluster(cohort, loci, digests, chrn, clusters, clustering)
-        selection = settings(SelectionSettings, config)
-        choose(cohort, clusters, digests, genome, ploidy, *table("assigned"), selection)
-        beds = Beds(*(keys.get(name) for name in ("regions", "exclude", "repeats")))
-        sources, sites = Sources(digests, genome, chrn, beds), SiteFiles(*table("sites support"))
-        refine(clusters, *table("assigned"), sources, sites, settings(SiteSettings, config), 1)
-        for unit, digest in zip(cohort.units, digests, strict=True):
+        self.discover(**keys)
+        for unit, digest in zip(cohort.units, self.digests(), strict=True):
             out = CountFiles(self.layout.unit(unit.id, "counts"), self.layout.supporting_reads(unit.id))
             count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1)
-        genotyping = settings(GenotypeSettings, config)
-        genotype(
-            cohort, *table("sites support"), self.of_units("counts"), ploidy, *table("calls genotypes"), genotyping
-        )
+        self.genotype(config)
         write_vcf(cohort, *table("calls genotypes"), genome, None, self.layout.vcf)
         with pysam.VariantFile(str(self.layout.vcf)) as vcf:
             return list(vcf)

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from varhound.core.intervals import Boxes, BoxIndex, components
-from varhound.discovery.choice import conflicts, taken_on_trust
+from varhound.discovery.choice import conflicts
+from varhound.discovery.spans import taken_on_trust
 from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
 
 SEEDS = range(150)

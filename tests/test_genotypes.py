@@ -11,10 +11,11 @@ from varhound.core import store
 from varhound.core.cohort import Cohort, Sample, Unit
 from varhound.core.settings import GenotypeSettings
 from varhound.core.tables import CALLS, COUNTS, SITES, SUPPORT
+from varhound.discovery.files import SiteFiles
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping import pedigree
-from varhound.genotyping.calls import genotype
+from varhound.genotyping.calls import CallFiles, genotype
 from varhound.genotyping.genotypes import from_counts
 
 TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
@@ -93,8 +94,12 @@ def called(folder, cohort, reads, **notes):
         figures = {"complete": True, "coverage": 45, "unread": 0.4, "contamination": 0} | notes.get(name, {})
         store.write(COUNTS, store.build(COUNTS, counts), paths[name], **figures)
     cohort = Cohort(cohort.samples, tuple(Unit(name, name) for name in names))
-    inputs = paths["sites"], paths["support"], [paths[name] for name in names], Ploidy(["1"], np.array([10**6]))
-    genotype(cohort, *inputs, paths["calls"], paths["genotypes"], settings(GenotypeSettings))
+    inputs = (
+        SiteFiles(paths["sites"], paths["support"]),
+        [paths[name] for name in names],
+        Ploidy(["1"], np.array([10**6])),
+    )
+    genotype(cohort, *inputs, CallFiles(paths["calls"], paths["genotypes"]), settings(GenotypeSettings))
     return store.read(CALLS, paths["calls"])
 
 

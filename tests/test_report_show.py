@@ -53,7 +53,7 @@ def write_contest(layout):
     store.write(EVIDENCE, store.build(EVIDENCE, evidence), layout.cohort_table("evidence"))
     assigned = dict.fromkeys(ASSIGNED.columns, 0) | {"serial": [0, 1, 2], "candidate": [0, 0, 3]}
     store.write(ASSIGNED, store.build(ASSIGNED, assigned), layout.cohort_table("assigned"))
-    for table, rows in (CANDIDATES, CLUSTERS), (MEMBERS, members):
+    for table, rows in (CANDIDATES, [(*row, 0) for row in CLUSTERS]), (MEMBERS, members):
         store.write(table, store.from_rows(table, rows), layout.cohort_table(table.name))
 
 

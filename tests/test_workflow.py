@@ -81,6 +81,15 @@ def test_a_setting_reruns_only_from_the_stage_that_reads_it(rerun, change, first
     assert not set(jobs) & (MAPPING | REFERENCE | {spared})
 
 
+def test_parts_are_merged_into_the_same_calls(demo, outdir, rerun):
+    jobs = rerun("write_calls", "--config", "parts=2")
+    assert [jobs[rule] for rule in ("cluster", "choose", "refine", "genotype")] == [2, 2, 2, 2]
+    assert same_calls(outdir, demo)
+    last = (demo / "calls.tsv").read_text().splitlines()[-1].split("\t")[0]
+    texts = [show(folder, last, outdir / "picture.svg") for folder in (demo, outdir)]
+    assert texts[0] == texts[1]
+
+
 def test_a_new_pedigree_reruns_the_cohort_steps(rerun, tmp_path):
     pedigree = tmp_path / "unrelated.ped"
     pedigree.write_text("".join(f"{name} {name} 0 0 0 0\n" for name in ("child", "father", "mother")))

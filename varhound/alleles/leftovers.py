@@ -24,7 +24,7 @@ STRONG = 8 * FULL_WEIGHT
 def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], settings: SiteSettings) -> list[int]:
     """For each site, the site that its fragments now support: itself, a stronger one, or -1 for none.
 
-    `samples` gave each site its fragments. A call is no shadow of one that most of its samples lack.
+    `samples` gave each site its fragments. A call is no other reading of one that most of its samples lack.
     """
     samples, size = [set(own) for own in samples], max(BIN, settings.merge_distance + LOCAL)
     edges = [[edge for place in places(site) for edge in place] for site in sites]
@@ -39,8 +39,9 @@ def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], set
                 samples[strong] |= samples[weak]
                 break
             shared = 2 * len(samples[weak] & samples[strong]) >= len(samples[weak])
-            if shared and (shadow := _shadow(sites[weak], edges[weak], sites[strong], edges[strong], settings)):
-                explained = _note_transduction(sites[strong], shadow)
+            edge = _reread(sites[weak], edges[weak], sites[strong], edges[strong], settings) if shared else None
+            if edge:
+                explained = _note_transduction(sites[strong], edge)
                 if explained or strengths[weak] < max(STRONG, strengths[strong] / 2):
                     owners[weak] = -1
                 else:
@@ -69,7 +70,7 @@ def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
     return apart <= max(settings.merge_distance, spread)
 
 
-def _shadow(weak: Site, own: list[Edge], strong: Site, others: list[Edge], settings: SiteSettings) -> Edge | None:
+def _reread(weak: Site, own: list[Edge], strong: Site, others: list[Edge], settings: SiteSettings) -> Edge | None:
     """The weak call's edge that is one of the strong call's, read another way."""
     if (weak.two_sided and not strong.two_sided) or (weak.is_sound and not strong.is_sound):
         return None

@@ -1,7 +1,6 @@
 """Turn each selected candidate into a site, from the fragments that selection gave it."""
 
 import logging
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,24 +10,27 @@ import pandas as pd
 
 from varhound.align.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.alleles import rearrangements
+from varhound.alleles.edits import fit_badly
 from varhound.alleles.element import element_insertion
 from varhound.alleles.insertion import novel_insertion
+from varhound.alleles.left_out import in_regions, reasons_to_leave_out
 from varhound.alleles.leftovers import absorb
 from varhound.alleles.long_events import as_breakend, denied_by_depth
-from varhound.alleles.misfit import misfits
+from varhound.alleles.merge import ORDER, numbered, site_name
 from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import Subfamilies
 from varhound.core import store
-from varhound.core.arrays import Bools, Ints, groups, runs
+from varhound.core.arrays import Ints, groups, runs
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
 from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
 from varhound.core.variants import INSERTIONS
 from varhound.digest.folder import Digest
+from varhound.discovery.figures import Figures
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
-from varhound.formats.regions import Regions, read_repeats
+from varhound.formats.regions import read_repeats
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
@@ -54,45 +56,64 @@ class Sources:
     genome: Path
     chrn: ChrN
     beds: Beds
+    figures: Figures
 
 
 def refine(
     clusters: ClusterFiles, assigned: Path, sources: Sources, out: SiteFiles, settings: SiteSettings, threads: int
 ) -> None:
-    digests, chrn, beds = sources.digests, sources.chrn, sources.beds
-    reference = Genome(sources.genome)
-    segments = read_repeats(beds.repeats, reference.names) if beds.repeats else None
+    """Write the sites of one part, and the fragments that support them."""
+    context, candidates = _context(sources, settings), store.read(CANDIDATES, clusters.candidates)
     given = _given(clusters.evidence, clusters.members, assigned)
-    elements = ElementMapper(chrn, settings, 1, FOR_JUNCTIONS)
-    context = Context(
-        reference, elements, Subfamilies(chrn), segments, settings, given.split.sum() / max(len(given), 1)
-    )
-    sites = _sites(_with_sequences(given, digests), store.read(CANDIDATES, clusters.candidates), context, threads)
+    sites = _sites(_with_sequences(given, sources.digests), candidates, context, threads)
+    selected = np.array([site.candidate for site in sites], np.int64)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
-    for site, misfit in zip(sites, misfits(sites, support).tolist(), strict=True):
-        site.coherent &= not misfit
-    number = np.searchsorted([site.candidate for site in sites], support.candidate)
+    support = support.assign(site=np.searchsorted(selected, support.candidate))
+
+    for site, bad in zip(sites, fit_badly(sites, support, sources.figures), strict=True):
+        site.coherent &= not bad
     if settings.evidence == "all":
-        sites = reassembled(sites, _richest_units(given), digests, context, threads)
-        if "BND" in settings.types:
-            denied = denied_by_depth(sites, support.assign(site=number), digests, reference)
-            sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
+        sites = reassembled(sites, _richest_units(given), sources.digests, context, threads)
+    if settings.evidence == "all" and "BND" in settings.types:
+        denied = denied_by_depth(sites, support, sources.digests, context.genome)
+        sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
+    owners = _owners(sites, support, candidates.component.to_numpy(np.int64)[selected], settings)
 
-    strengths, sample = np.bincount(number, support.weight, len(sites)).tolist(), support["sample"].to_numpy()
-    samples = {site: set(sample[own].tolist()) for site, own in groups(number)}
-    owners = np.array(absorb(sites, strengths, [samples.get(n, set()) for n in range(len(sites))], settings), np.int64)
+    for site in sites:
+        site.id = site_name(site, context.genome.names[site.contig])
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
-    reasons = _reasons_to_leave_out(sites, owners, _in_regions(table, reference, beds.regions, beds.exclude), settings)
-    left_out = {reason: table.candidate[reasons == reason].tolist() for reason in sorted(set(reasons) - {""})}
-    table = table[reasons == ""]
-    table = table.sort_values(["contig", "start", "end", "type", "length", "candidate"])
+    reasons = reasons_to_leave_out(sites, owners, in_regions(table, context.genome, sources.beds), settings)
+    _write(table.assign(reason=reasons), support.assign(site=owners[support.site]), len(candidates), out)
 
-    row = np.full(len(sites) + 1, -1)
-    row[table.index] = np.arange(len(table))
-    support = support.assign(site=row[owners[number]])
-    store.write(
-        SITES, table.assign(id=_ids([sites[number] for number in table.index], reference)), out.sites, left_out=left_out
-    )
+
+def _context(sources: Sources, settings: SiteSettings) -> Context:
+    genome = Genome(sources.genome)
+    repeats = read_repeats(sources.beds.repeats, genome.names) if sources.beds.repeats else None
+    elements = ElementMapper(sources.chrn, settings, 1, FOR_JUNCTIONS)
+    return Context(genome, elements, Subfamilies(sources.chrn), repeats, settings, sources.figures.split_share)
+
+
+def _owners(sites: list[Site], support: pd.DataFrame, component: Ints, settings: SiteSettings) -> Ints:
+    """What `absorb` makes of the sites of each component, which follow one another."""
+    strengths = np.bincount(support.site, support.weight, len(sites)).tolist()
+    sample = support["sample"].to_numpy()
+    samples = [set(sample[own].tolist()) for _, own in groups(support.site.to_numpy())]
+    owners = np.zeros(len(sites), np.int64)
+    for start, stop in runs(component):
+        own = np.array(absorb(sites[start:stop], strengths[start:stop], samples[start:stop], settings))
+        owners[start:stop] = np.where(own < 0, -1, start + own)
+    return owners
+
+
+def _write(sites: pd.DataFrame, support: pd.DataFrame, candidates: int, out: SiteFiles) -> None:
+    """The sites that have no `reason` to be left out, in order, and their support."""
+    left_out = {reason: own.tolist() for reason, own in sites.groupby("reason").candidate if reason}
+    kept = sites[sites.reason == ""].sort_values(ORDER)
+    store.write(SITES, kept.assign(id=numbered(kept.id)), out.sites, left_out=left_out, candidates=candidates)
+
+    row = np.full(len(sites) + 1, -1)  # the last is for fragments that support no site
+    row[kept.index] = np.arange(len(kept))
+    support = support.assign(site=row[support.site])
     store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out.support)
 
 
@@ -110,7 +131,11 @@ def _with_sequences(given: pd.DataFrame, digests: list[Digest]) -> Rows:
     given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
-        sequences[own] = np.append(store.read(PIECES, digests[unit].pieces).sequence.to_numpy(), "")[piece[own]]
+        own = own[piece[own] >= 0]
+        for _, near in groups(piece[own] // PIECES.group_rows):
+            wanted = piece[own[near]]
+            stored = store.read(PIECES, digests[unit].pieces, rows=(wanted.min(), wanted.max() + 1))
+            sequences[own[near]] = stored.sequence.to_numpy()[wanted - wanted.min()]
     columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in given.items()}
     return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
 
@@ -142,48 +167,3 @@ def _richest_units(given: pd.DataFrame) -> Ints:
     """For each selected candidate, the unit with most evidence for it."""
     counts = given.groupby(["candidate", "unit"]).size().sort_values(ascending=False, kind="stable").reset_index()
     return counts.drop_duplicates("candidate").sort_values("candidate").unit.to_numpy(np.int64)
-
-
-def _reasons_to_leave_out(sites: list[Site], owners: Ints, in_regions: Bools, settings: SiteSettings) -> np.ndarray:
-    """For each site, the words in which `show` tells why it is no call. They are empty for a call."""
-    reasons = []
-    for number, site in enumerate(sites):
-        if owners[number] < 0:
-            reasons.append("a stronger call reads its junction another way")
-        elif owners[number] != number:
-            reasons.append("it repeats a stronger call")
-        elif site.type != "BND" and site.size < settings.min_length:
-            reasons.append("its reads spell a change shorter than `min_length`")
-        elif site.type not in settings.types:
-            reasons.append(f"`types` lacks {site.type}")
-        else:
-            reasons.append("" if in_regions[number] else "it lies outside `regions`, in `exclude` or at a contig's end")
-    return np.array(reasons, object)
-
-
-def _in_regions(sites: pd.DataFrame, genome: Genome, regions: Path | None, exclude: Path | None) -> Bools:
-    """Sites within their contig, with a breakpoint in `regions` and none in `exclude`."""
-    contig, start, end = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
-    wanted = (start > 0) & (end <= genome.lengths[contig])
-
-    far_contig, far = np.where(sites.type == "BND", [sites.source_contig, sites.source_start], [contig, end])
-
-    def touches(bed: Path) -> Bools:
-        listed = Regions.read(bed, genome.names)
-        return listed.overlaps(contig, start - 1, start) | listed.overlaps(far_contig, far - 1, far)
-
-    return wanted & (touches(regions) if regions else True) & (~touches(exclude) if exclude else True)
-
-
-def _ids(sites: list[Site], genome: Genome) -> list[str]:
-    """Type, place and any known length, which are the same in every run. A rare second such call gets a number."""
-    seen: Counter[str] = Counter()
-    names = []
-    for site in sites:
-        place = "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in genome.names[site.contig])
-        name = f"{site.type}-{place}-{site.start}"
-        if site.length and not site.is_open_ended:
-            name += f"-{site.length}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
-    return names

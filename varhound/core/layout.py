@@ -96,8 +96,16 @@ class Layout:
     def loci(self, sample: str) -> Path:
         return self.work / "loci" / f"{sample}.parquet"
 
+    def links(self, sample: str) -> Path:
+        return self.work / "loci" / f"{sample}.links.parquet"
+
+    def part_table(self, table: str, part: int | str, parts: int) -> Path:
+        """A table of one part of the genome. Where there is only one part, its tables are the cohort's."""
+        whole = self.cohort_table(table)
+        return whole if parts == 1 else whole.parent / f"{part}-of-{parts}" / whole.name
+
     def cohort_table(self, table: str) -> Path:
-        """One of evidence, candidates, members, assigned, sites, support, calls and genotypes."""
+        """One of plan, carriers, evidence, candidates, members, assigned, sites, support, calls and genotypes."""
         return self.work / "cohort" / f"{table}.parquet"
 
     def log(self, rule: str, job: str = "all") -> Path:

@@ -62,6 +62,12 @@ class ClusterSettings:
 
 
 @dataclass(frozen=True)
+class PlanSettings:
+    merge_distance: int
+    parts: int
+
+
+@dataclass(frozen=True)
 class SelectionSettings(ClusterSettings):
     method: str
 

@@ -3,7 +3,6 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,14 +12,15 @@ from varhound.core.arrays import Ints
 from varhound.core.cohort import Cohort
 from varhound.core.intervals import Boxes, meeting
 from varhound.core.settings import ClusterSettings
-from varhound.core.tables import CANDIDATES, EVIDENCE, LOCI, MEMBERS
+from varhound.core.tables import CANDIDATES, EVIDENCE, MEMBERS
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT
 from varhound.digest.signatures.weights import HALF
 from varhound.discovery.clusters import Breakend, Cluster, clusters
+from varhound.discovery.evidence import collect_evidence
 from varhound.discovery.files import ClusterFiles
-from varhound.discovery.loci import cohort_loci, read_signatures
-from varhound.discovery.ranges import CONTIG_BITS, boxes
+from varhound.discovery.plan import Plan
+from varhound.discovery.ranges import CONTIG_BITS
 from varhound.discovery.types import INVERSION_GAP, RULES, Candidate, Clusters, Facing
 from varhound.reference.chrn import ChrN
 
@@ -31,16 +31,17 @@ log = logging.getLogger(__name__)
 
 def cluster(
     cohort: Cohort,
-    loci: list[Path],
+    plan: Plan,
+    part: int,
     digests: list[Digest],
     chrn: ChrN,
     out: ClusterFiles,
     settings: ClusterSettings,
 ) -> None:
-    """`loci` has one path per sample, and `digests` one per unit."""
-    evidence = _evidence(cohort, loci, digests, settings)
+    """Write the candidates of one part. `digests` has one per unit."""
+    evidence = collect_evidence(cohort, digests, plan.loci_of(part), settings)
     log.info("clustering %d signatures", len(evidence))
-    samples = [store.notes(LOCI, path) for path in loci]
+    samples = plan.samples()
     found = candidates(
         evidence,
         np.array([sample["support"] for sample in samples]),
@@ -48,24 +49,26 @@ def cluster(
         [len(bases) for bases in chrn.sequences],
         settings,
     )
-    serial = evidence.serial.to_numpy()
-    rows = [
-        (c.type, c.family, *_place(c.first), *_place(c.other), c.first.side, c.other.side, len(set(serial[c.members])))
-        for c in found
-    ]
-    members = {
+    serial, component = evidence.serial.to_numpy(), evidence.component.to_numpy()
+    rows = []
+    for candidate in found:
+        first, other, members = candidate.first, candidate.other, candidate.members
+        places = (*_place(first), *_place(other), first.side, other.side)
+        fragments = len(set(serial[members].tolist()))
+        rows.append((candidate.type, candidate.family, *places, fragments, component[members[0]]))
+    edges = {
         "candidate": np.repeat(np.arange(len(found), dtype=np.int32), [len(c.members) for c in found]),
         "evidence": np.concatenate([np.zeros(0, np.int32), *(c.members for c in found)], dtype=np.int32),
     }
-    store.write(EVIDENCE, evidence, out.evidence, samples=samples)
+    store.write(EVIDENCE, evidence, out.evidence)
     store.write(CANDIDATES, store.from_rows(CANDIDATES, rows), out.candidates)
-    store.write(MEMBERS, pd.DataFrame(members), out.members)
+    store.write(MEMBERS, pd.DataFrame(edges), out.members)
 
 
 def candidates(
     evidence: pd.DataFrame, needed: Ints, families: list[str], lengths: list[int], settings: ClusterSettings
 ) -> list[Candidate]:
-    """Every type's candidates, in order of position. `families` and `lengths` are those of each consensus."""
+    """Every type's candidates, by component and position. `families` and `lengths` are those of each consensus."""
     names, numbers = np.unique(np.array(families, str), return_inverse=True)
     family = np.append(numbers, -1)[np.where(evidence.kind == ELEMENT, evidence.other_contig, -1)]
     every = list(clusters(evidence, needed, settings))
@@ -78,20 +81,10 @@ def candidates(
     np.maximum.at(reach, serial[hit], ELEMENT_STRETCH * np.array(lengths, np.int64)[evidence.other_contig[hit]])
     found = Clusters(sites, junctions, facing, family, names.tolist(), entries, serial, reach, young, settings)
     listed = [candidate for rule in RULES for candidate in rule(found)]
-    return sorted(listed, key=lambda c: (c.first.contig, c.first.low, c.other.contig, c.other.low))
-
-
-def _evidence(cohort: Cohort, loci: list[Path], digests: list[Digest], settings: ClusterSettings) -> pd.DataFrame:
-    index, parts, fragments = cohort_loci(loci), [], 0
-    for unit, digest in enumerate(digests):
-        rows = read_signatures(digest.signatures, settings.evidence)
-        rows = rows[index.covers(boxes(rows, settings.slack, settings.max_tsd))]
-        distinct, serial = np.unique(rows.fragment, return_inverse=True)
-        parts.append(
-            store.build(EVIDENCE, rows.assign(serial=serial + fragments, unit=unit, sample=cohort.unit_samples[unit]))
-        )
-        fragments += len(distinct)
-    return store.concat(EVIDENCE, parts)
+    component = evidence.component.to_numpy()
+    return sorted(
+        listed, key=lambda c: (component[c.members[0]], c.first.contig, c.first.low, c.other.contig, c.other.low)
+    )
 
 
 def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterSettings) -> Iterator[Facing]:
@@ -103,11 +96,12 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
     views = [view for c in largest if c.other for view in ((c.first, c.other, c), (c.other, c.first, c))]
     left, right = ([view for view in views if view[0].side == side] for side in (1, -1))
     reach, serial = max(settings.longest_copy, INVERSION_GAP), evidence.serial.to_numpy()
+    component = evidence.component.to_numpy()
     found = meeting(_view_boxes(left, INVERSION_GAP, reach), _view_boxes(right, 0, 0))
     for (near, far, first), (other_near, other_far, second) in (
         (left[i], right[j]) for i, j in zip(*found, strict=True)
     ):
-        if first.locus != second.locus:
+        if first.locus != second.locus and component[first.members[0]] == component[second.members[0]]:
             own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
             balance = min(len(own - others), len(others - own)) / max(len(own), len(others))
             yield Facing(near, far, other_near, other_far, (first.members, second.members), balance)

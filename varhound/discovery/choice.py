@@ -10,27 +10,29 @@ from varhound.core.arrays import Bools, Ints, run_starts
 from varhound.core.cohort import Cohort
 from varhound.core.intervals import LANE
 from varhound.core.settings import SelectionSettings
-from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+from varhound.core.tables import ASSIGNED, CANDIDATES, CARRIERS, EVIDENCE, MEMBERS
+from varhound.core.tables.cohort import Nominated
 from varhound.core.variants import TYPES
-from varhound.depth.track import DepthTrack
 from varhound.digest.folder import Digest
 from varhound.digest.signatures.weights import HALF
 from varhound.discovery.files import ClusterFiles
+from varhound.discovery.plan import Plan
+from varhound.discovery.solve import solve
+from varhound.discovery.spans import depth_confirms, taken_on_trust
 from varhound.discovery.sweep import overlapping_pairs
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
-from varhound.selection.methods import METHODS, select
+from varhound.selection.methods import METHODS
 from varhound.selection.problem import Problem
 
 PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
 DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
-CONFIRMED_LENGTH, CONFIRMED_RATIO = 1000, 0.7
-TRUSTED_LENGTH = 500_000  # a longer deletion that only pairs vouch for is mostly two copies of a repeat
 ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled another way
 
 
 def choose(
     cohort: Cohort,
+    plan: Plan,
     clusters: ClusterFiles,
     digests: list[Digest],
     genome: Path,
@@ -46,18 +48,19 @@ def choose(
 
     if settings.evidence == "all":
         units = rows.unit.to_numpy()[edges.evidence]
-        spans = _depth_confirms(found, edges.candidate.to_numpy(), units, digests, Genome(genome))
+        spans = depth_confirms(found, edges.candidate.to_numpy(), units, digests, Genome(genome))
     else:
         spans = taken_on_trust(found, settings.max_length)
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
-    samples = store.notes(EVIDENCE, clusters.evidence)["samples"]
-    needed = np.array([_min_support(sample, settings) for sample in samples])
+    needed = np.array([_min_support(sample, settings) for sample in plan.samples()])
+    component, pairs = found.component.to_numpy(np.int64), conflicts(found, spans)
+    pairs = pairs[component[pairs[:, 0]] == component[pairs[:, 1]]]
 
-    problem = Problem(fragment, cluster, weight, colour, cost, length, conflicts(found, spans), haplotypes, needed)
-    chosen = select(problem, settings.method)
+    problem = Problem(fragment, cluster, weight, colour, cost, length, pairs, haplotypes, needed)
+    chosen = solve(problem, component, store.read(CARRIERS, plan.carriers), settings.method)
     assigned = pd.DataFrame(
         {"serial": np.arange(len(colour)), "candidate": chosen.cluster, "conflict": chosen.conflict}
     )
@@ -100,11 +103,11 @@ def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
     return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
 
 
-def _min_support(sample: dict[str, float], settings: SelectionSettings) -> int:
+def _min_support(sample: Nominated, settings: SelectionSettings) -> int:
     """The method's published threshold, scaled to the sample's coverage where that is known."""
     coverage = min(sample["coverage"] or PAPERS_COVERAGE, DEEPEST)
     scaled = round(METHODS[settings.method].support * coverage / PAPERS_COVERAGE)
-    return settings.min_support or max(int(sample["support"]), scaled)
+    return settings.min_support or max(sample["support"], scaled)
 
 
 def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
@@ -117,23 +120,3 @@ def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, In
     code = code[run_starts(code >> 7)]
     cluster, fragment = np.divmod(code >> 7, serials)
     return fragment, cluster, 127 - (code & 127)
-
-
-def taken_on_trust(found: pd.DataFrame, max_length: int | None) -> Bools:
-    """The deletions that may erase calls beneath where depth is not asked. Each conflicts with all that it spans."""
-    short = found.other_low - found.high <= (max_length or TRUSTED_LENGTH)
-    return np.asarray((found.type == "DEL") & short)
-
-
-def _depth_confirms(found: pd.DataFrame, candidate: Ints, unit: Ints, digests: list[Digest], genome: Genome) -> Bools:
-    """The long deletions that depth bears out, in a unit that supports them. Only those may erase calls beneath."""
-    long = ((found.type == "DEL") & (found.other_low - found.high >= CONFIRMED_LENGTH)).to_numpy()
-    candidate, unit = candidate[long[candidate]], unit[long[candidate]]
-    confirmed = np.zeros(len(found), bool)
-    for number, digest in enumerate(digests):
-        own = np.unique(candidate[unit == number])
-        if digest.depth and len(own):
-            places = (found[name].to_numpy(np.int64)[own] for name in ("contig", "high", "other_low"))
-            inside, around = DepthTrack(digest.depth, genome).within_and_around(*places)
-            confirmed[own] |= inside < CONFIRMED_RATIO * around
-    return confirmed

@@ -1,13 +1,13 @@
 """The maximal valid clusters of each locus, of junctions and of insertion sites."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from varhound.core.arrays import Ints, groups
-from varhound.core.intervals import components
+from varhound.core.intervals import Boxes, components
 from varhound.core.settings import ClusterSettings
 from varhound.digest.signatures import JUNCTION
 from varhound.discovery.ranges import boxes, trapezoids
@@ -50,7 +50,7 @@ def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) ->
         counts = np.bincount(sample[distinct])
         return bool((counts >= needed[: len(counts)]).any())
 
-    for locus, rows in groups(components(found)):
+    for locus, rows in groups(_loci(found, evidence.component.to_numpy(np.int64))):
         contig, side, other_contig, other_side = places[rows[0]].tolist()
         if kind[rows[0]] != JUNCTION:
             for members in filter(supported, (rows[own] for own in _site_sets(found.low[rows], found.high[rows]))):
@@ -64,6 +64,12 @@ def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) ->
                 _breakend(other_contig, other_side, second, top - first),
             )
             yield Cluster(members, locus, *ends, (max(bottom, first + second) + top) / 2)
+
+
+def _loci(found: Boxes, component: Ints) -> Ints:
+    """Number the groups of boxes that meet. None reaches across two components of the plan."""
+    keys, key = np.unique(found.key, return_inverse=True)
+    return components(replace(found, key=component * len(keys) + key))
 
 
 def _breakend(contig: int, side: int, least: int, most: int) -> Breakend:

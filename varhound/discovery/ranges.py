@@ -7,6 +7,7 @@ an insertion's two junctions share a point although they overlap by the TSD or l
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from varhound.core.arrays import Ints
 from varhound.core.intervals import Boxes
@@ -42,3 +43,22 @@ def boxes(rows: pd.DataFrame, slack: int, max_tsd: int) -> Boxes:
     partner = (other_contig + 1) << 2 | (side > 0) << 1 | (other_side > 0)
     key = contig << CONTIG_BITS + 2 | np.where(junction, partner, 0)
     return Boxes(key, *unsigned(side, least, most), other_low * junction, other_high * junction)
+
+
+def contigs(found: Boxes) -> tuple[Ints, Ints]:
+    """The contigs of the two ends of each of `boxes`. The second is -1 for an insertion site."""
+    partner = (found.key >> 2) & ((1 << CONTIG_BITS) - 1)
+    return found.key >> CONTIG_BITS + 2, partner - 1
+
+
+def junction_types(found: Boxes) -> NDArray[np.str_]:
+    """The type that the orientation of each of `boxes` stands for. It is empty for an insertion site."""
+    contig, other_contig = contigs(found)
+    from_left, other_from_left = found.key & 2 > 0, found.key & 1 > 0
+    cases = {
+        "": other_contig < 0,
+        "BND": other_contig != contig,
+        "INV": from_left == other_from_left,
+        "DEL": from_left == (found.low + found.high < found.other_low + found.other_high),
+    }
+    return np.select(list(cases.values()), list(cases), "DUP")

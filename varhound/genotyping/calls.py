@@ -1,5 +1,6 @@
 """The cohort's calls: every sample's genotype at every site, the qualities, and the filters' verdicts."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,59 +10,112 @@ from varhound.core import store
 from varhound.core.cohort import Cohort
 from varhound.core.settings import GenotypeSettings
 from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
+from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.filters import Calls, failed
 from varhound.genotyping.genotypes import from_counts, from_support
 from varhound.genotyping.totals import Totals
 
-BATCH_CELLS = 1_000_000
+READ_CELLS = 20_000_000  # sites times samples, whose counts are in memory at a time: 30 bytes each
+BATCH_CELLS = 1_000_000  # and that are genotyped at a time, which takes about 600 bytes each
+READ_SITES = 100_000
+
+
+@dataclass(frozen=True)
+class CallFiles:
+    calls: Path
+    genotypes: Path
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """Consecutive sites, and what each sample has there."""
+
+    sites: pd.DataFrame
+    totals: Totals
+    discordant: np.ndarray  # [sites, samples]: the discordant pairs that selection gave to each
+    by_selection: bool  # the counts are those of selection, as in the papers
 
 
 def genotype(
     cohort: Cohort,
-    sites: Path,
-    support: Path,
+    sites: SiteFiles,
     counts: list[Path],
     ploidy: Ploidy,
-    out_calls: Path,
-    out_genotypes: Path,
+    out: CallFiles,
     settings: GenotypeSettings,
+    part: int = 0,
+    parts: int = 1,
 ) -> None:
-    """Each site is judged by itself and by figures of the libraries, so no call depends on which others there are."""
-    table, given = store.read(SITES, sites), store.read(SUPPORT, support, ["site", "sample", "split"])
-    shape = (len(table), len(cohort.samples))
-    selected = len(given) > 0  # an earlier run's sites had no selection
-    by_selection = settings.evidence == "pairs" and selected
-    totals = Totals.of_support(given, shape) if by_selection else Totals.of_counts(counts, cohort, len(table))
+    """Genotype one of `parts` equal runs of the sites. `counts` has one table per unit.
+
+    Each site is judged by itself and by figures of the libraries, so no call depends on which others there are.
+    """
+    total, samples = store.row_count(SITES, sites.sites), len(cohort.samples)
+    own = range(total * part // parts, total * (part + 1) // parts)
+    with store.writer(CALLS, out.calls) as calls, store.writer(GENOTYPES, out.genotypes) as genotypes:
+        calls.note(min_genotype_quality=settings.min_genotype_quality)
+        for window in _cut(own, min(READ_CELLS // samples, READ_SITES)):
+            seen = _read(cohort, sites, counts, window, settings)
+            for batch in _cut(range(len(window)), BATCH_CELLS // samples):
+                called, columns = _judge(seen, slice(batch.start, batch.stop), cohort, ploidy, settings)
+                calls.append(called)
+                genotypes.append(columns)
+
+
+def merge_calls(parts: list[CallFiles], out: CallFiles) -> None:
+    """The parts follow one another."""
+    with store.writer(CALLS, out.calls) as calls, store.writer(GENOTYPES, out.genotypes) as genotypes:
+        calls.note(**store.notes(CALLS, parts[0].calls))
+        for part in parts:
+            for rows in store.parts(CALLS, part.calls):
+                calls.append(rows)
+            for rows in store.parts(GENOTYPES, part.genotypes):
+                genotypes.append(rows)
+
+
+def _cut(rows: range, size: int) -> list[range]:
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
+
+
+def _read(cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, settings: GenotypeSettings) -> _Seen:
+    sites, shape = store.read(SITES, files.sites, rows=rows), (len(rows), len(cohort.samples))
+    if not store.row_count(SUPPORT, files.support):  # an earlier run's sites had no selection
+        totals = Totals.of_counts(counts, cohort, rows)
+        return _Seen(sites, totals, totals.counts["alt_pairs"], by_selection=False)
+
+    given = store.read(SUPPORT, files.support, ["site", "sample", "split"], where={"site": (rows[0], rows[-1])})
+    given["site"] -= rows.start
     discordant = np.zeros(shape, np.int32)
     np.add.at(discordant, (given.site, given["sample"]), ~given.split)
+    if settings.evidence == "pairs":
+        return _Seen(sites, Totals.of_support(given, shape), discordant, by_selection=True)
+    return _Seen(sites, Totals.of_counts(counts, cohort, rows), discordant, by_selection=False)
+
+
+def _judge(
+    seen: _Seen, rows: slice, cohort: Cohort, ploidy: Ploidy, settings: GenotypeSettings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Some of the sites as rows of CALLS and of GENOTYPES."""
+    sites, totals = seen.sites.iloc[rows], seen.totals
+    counts = {name: values[rows].astype(float) for name, values in totals.counts.items()}
+    haplotypes = ploidy.of(sites.contig.to_numpy(np.int64), sites.start.to_numpy(np.int64), cohort.samples)
+    if seen.by_selection:
+        batch = from_support(counts, haplotypes, cohort)
+    else:
+        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings)
+
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
-
-    calls, genotypes = [], {name: np.zeros(shape, kind) for name, kind in GENOTYPES.columns.items()}
-    step = BATCH_CELLS // shape[1]
-    for rows in (slice(first, first + step) for first in range(0, len(table), step)):
-        own = table.iloc[rows]
-        seen = {name: values[rows].astype(float) for name, values in totals.counts.items()}
-        haplotypes = ploidy.of(own.contig.to_numpy(np.int64), own.start.to_numpy(np.int64), cohort.samples)
-        if by_selection:
-            batch = from_support(seen, haplotypes, cohort)
-        else:
-            batch = from_counts(own, seen, totals.complete, haplotypes, cohort, settings)
-        for name, values in genotypes.items():
-            values[rows] = batch.genotypes[name]
-
-        carriers = (batch.genotypes["copies"] > 0) & (seen["alt"] > 0) & germ_line
-        judged = Calls(
-            table=own.assign(**batch.calls),
-            fragments=seen["alt"],
-            pairs=seen["alt_pairs"],
-            discordant=discordant[rows].astype(float) if selected else seen["alt_pairs"],
-            carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
-            coverage=totals.coverage,
-            unread=totals.unread,
-            settings=settings,
-        )
-        calls.append(judged.table.assign(filters=failed(judged)))
-    store.write(CALLS, store.concat(CALLS, calls), out_calls, min_genotype_quality=settings.min_genotype_quality)
-    flat = {name: values.ravel() for name, values in genotypes.items()}
-    store.write(GENOTYPES, pd.DataFrame(flat, copy=False), out_genotypes)
+    carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
+    judged = Calls(
+        table=sites.assign(**batch.calls),
+        fragments=counts["alt"],
+        pairs=counts["alt_pairs"],
+        discordant=seen.discordant[rows].astype(float),
+        carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
+        coverage=totals.coverage,
+        unread=totals.unread,
+        settings=settings,
+    )
+    genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in GENOTYPES.columns})
+    return judged.table.assign(filters=failed(judged)), genotypes

@@ -33,9 +33,9 @@ class Totals:
         return totals
 
     @classmethod
-    def of_counts(cls, paths: list[Path], cohort: Cohort, sites: int) -> Self:
-        """`paths` has one COUNTS table per unit."""
-        totals = cls._empty(sites, len(cohort.samples))
+    def of_counts(cls, paths: list[Path], cohort: Cohort, sites: range) -> Self:
+        """`paths` has one COUNTS table per unit, of which only the rows `sites` are read."""
+        totals = cls._empty(len(sites), len(cohort.samples))
         units = [
             (path, sample, store.notes(COUNTS, path)) for path, sample in zip(paths, cohort.unit_samples, strict=True)
         ]
@@ -44,7 +44,7 @@ class Totals:
         for path, sample, notes in units:
             if totals.complete[sample] and not notes["complete"]:
                 continue  # it could not count the reference's fragments, and would tilt the counts of a unit that could
-            counts = store.read(COUNTS, path).astype(float)
+            counts = store.read(COUNTS, path, rows=sites).astype(float)
             if cohort.samples[sample].normal is None:  # a tumour's lost haplotypes look like a stranger's DNA
                 counts["strays"] += notes["contamination"] * (counts.ref + counts.alt)
             for name, values in totals.counts.items():

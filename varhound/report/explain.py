@@ -1,41 +1,31 @@
 """Say in plain text why a call passed or failed, or why a region has none."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from varhound.core import store
 from varhound.core.run import Run
-from varhound.core.tables import FULL_WEIGHT, SITES, SUPPORT
+from varhound.core.tables import FULL_WEIGHT, SUPPORT
 from varhound.core.variants import CHANGE_DEPTH
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
-from varhound.report.rivals import Contest
+from varhound.report.rivals import Contest, part_of, parts_near
 
 MOST_LINES = 10
+MOST_PARTS = 8  # whose clusters are loaded for one region
+NO_REASON = "selected, then merged into a call or left out by `types`, its length or the regions"
 NO_CLUSTERS = "  None were made: this run genotyped the sites of an earlier one."
 
 
 class Explainer:
     def __init__(self, run: Run, callset: CallSet) -> None:
         self.run, self.callset = run, callset
-        self.support = store.read(SUPPORT, run.layout.cohort_table("support"))
-
-    @cached_property
-    def contest(self) -> Contest:
-        return Contest.load(self.run.layout)
-
-    @cached_property
-    def left_out(self) -> dict[str, list[int]]:
-        """The selected candidates that became no call, by the reason. Version 0.1 kept no reasons."""
-        sites = self.run.layout.cohort_table("sites")
-        return dict(store.notes(SITES, sites).get("left_out", {})) if store.exists(sites) else {}
 
     def call(self, call: Call, samples: list[int]) -> Iterator[str]:
-        support = self.support[self.support["site"] == call.row]
+        support = store.read(SUPPORT, self.run.layout.cohort_table("support"), where={"site": (call.row, call.row)})
         verdict = f"Failed {call.filters.replace(';', ', ')}" if call.filters else "PASS"
         yield f"{call.id}: {words.summary(call)} at {words.place(call, self.callset)}"
         yield "; ".join(filter(None, [f"{verdict}, QUAL {call.quality:.0f}", words.origin(call, self.callset)]))
@@ -77,58 +67,60 @@ class Explainer:
         } | ({"depth ratio": words.number(own["depth_ratio"], 2)} if call.type in CHANGE_DEPTH else {})
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
-        contest = self.contest
-        given = contest.serials(support)
+        contest = Contest.load(self.run.layout, [part_of(self.run.layout, call.candidate)])
+        given = contest.serials(support, call.candidate)
         serials = np.union1d(given, contest.fragments_of(call.candidate))
         wanting, fates, merged = contest.wanting(serials), contest.fates(serials), contest.fates(given)
         ranked = sorted(wanting, key=lambda rival: (-fates[rival], -wanting[rival], rival))
-        rivals = self._distinct(ranked, [call.candidate])
+        rivals = self._distinct(contest, ranked, [call.candidate])
         yield f"  {words.counted(len(serials), 'fragment')} fit this call, and it got {len(support):,}."
         if barred := contest.kept_from(call.candidate):
             yield f"  A conflict with stronger calls kept {barred:,} from it."
         if not rivals:
             yield "  No other variant wanted them."
-        outcomes = {rival: "merged into this call" if rival in merged else self._call_of(rival) for rival in rivals}
-        yield from _first(
-            [(self._cluster(r), f"wanted {wanting[r]}", f"won {fates[r]}", outcomes[r] or "no call") for r in rivals]
-        )
+        lines = []
+        for rival in rivals:
+            outcome = "merged into this call" if rival in merged else self._call_of(rival) or "no call"
+            lines.append((self._cluster(contest, rival), f"wanted {wanting[rival]}", f"won {fates[rival]}", outcome))
+        yield from _first(lines)
 
     def _losers(self, contig: int, start: int, end: int, calls: list[Call]) -> Iterator[str]:
-        contest, rows = self.contest, []
-        for loser in self._distinct(contest.within(contig, start, end), [call.candidate for call in calls]):
+        parts = parts_near(self.run.layout, contig, start, end)
+        if len(parts) > MOST_PARTS:
+            yield "  Too many to list: ask for a shorter region."
+            return
+        contest, rows = Contest.load(self.run.layout, parts or [0]), []
+        for loser in self._distinct(contest, contest.within(contig, start, end), [call.candidate for call in calls]):
             serials = contest.fragments_of(loser)
-            rows.append((self._cluster(loser), words.counted(len(serials), "fragment"), self._fate(loser)))
-        yield from _first(rows) if rows else ["  None: too few fragments agree on anything else here."]
+            rows.append(
+                (self._cluster(contest, loser), words.counted(len(serials), "fragment"), self._fate(contest, loser))
+            )
+        outside = ", or it lies outside `regions`" if self.run.config["regions"] else ""
+        yield from _first(rows) if rows else [f"  None: too few fragments agree on anything else here{outside}."]
 
-    def _fate(self, loser: int) -> str:
-        fates = self.contest.fates(self.contest.fragments_of(loser))
+    def _fate(self, contest: Contest, loser: int) -> str:
+        fates = contest.fates(contest.fragments_of(loser))
         if not fates:
-            return "barred by a conflict" if self.contest.kept_from(loser) else "too little support to be selected"
+            return "barred by a conflict" if contest.kept_from(loser) else "too little support to be selected"
         winner, won = fates.most_common(1)[0]
         if winner == loser:
-            return self._why_left_out(loser)
-        return f"{won} went to {self._call_of(winner) or self._cluster(winner)}"
+            return f"selected, but {contest.left_out[loser]}" if loser in contest.left_out else NO_REASON
+        return f"{won} went to {self._call_of(winner) or self._cluster(contest, winner)}"
 
-    def _why_left_out(self, candidate: int) -> str:
-        for reason, candidates in self.left_out.items():
-            if candidate in candidates:
-                return f"selected, but {reason}"
-        return "selected, then merged into a call or left out by `types`, its length or the regions"
-
-    def _distinct(self, ranked: list[int], known: list[int]) -> list[int]:
+    def _distinct(self, contest: Contest, ranked: list[int], known: list[int]) -> list[int]:
         """The first clusters that are no mere spelling of a known one or of each other; one more than is printed."""
         found: list[int] = []
         distance = self.run.config["merge_distance"]
         for candidate in ranked:
             is_call = candidate not in known and self._call_of(candidate)
-            if is_call or not any(self.contest.alike(candidate, other, distance) for other in known + found):
+            if is_call or not any(contest.alike(candidate, other, distance) for other in known + found):
                 found.append(candidate)
             if len(found) > MOST_LINES:
                 break
         return found
 
-    def _cluster(self, candidate: int) -> str:
-        row, contigs = self.contest.candidates.iloc[candidate], self.callset.genome.names
+    def _cluster(self, contest: Contest, candidate: int) -> str:
+        row, contigs = dict(contest.candidates.loc[candidate]), self.callset.genome.names
         places = (f"{contigs[row[f'{side}contig']]}:{row[f'{side}low']:,}" for side in ("", "other_"))
         return " ".join(filter(None, [row["type"], row["family"], "near", " and ".join(dict.fromkeys(places))]))
 

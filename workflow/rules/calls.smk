@@ -9,23 +9,52 @@ rule genotype:
         genome=GENOME,
         code=CODE["genotype"],
     output:
-        **cohort_tables("calls", "genotypes"),
+        **part_tables("calls", "genotypes"),
     log:
-        LAYOUT.log("genotype"),
+        LAYOUT.log("genotype", PART_JOB),
     benchmark:
-        LAYOUT.benchmark("genotype")
+        LAYOUT.benchmark("genotype", PART_JOB)
     group:
-        "results"
+        if_one_part("results")
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(2000, reads=1),
-        runtime=grows(15, reads=0.01),
+        mem_mb=per_part(2000, reads=10),
+        runtime=per_part(15, reads=0.1),
     params:
         cohort=PEOPLE,
+        part=PART,
+        parts=PARTS,
         ploidy=ploidy(),
         settings=own(GenotypeSettings),
         formats=formats(tables.CALLS, tables.GENOTYPES),
     script:
         "../../scripts/genotype.py"
+
+
+if SCATTERED:
+
+    rule merge_calls:
+        """The calls and the genotypes of all parts, one after another."""
+        input:
+            **all_parts("calls", "genotypes"),
+            code=CODE["merge_calls"],
+        output:
+            **cohort_tables("calls", "genotypes"),
+        log:
+            LAYOUT.log("merge_calls"),
+        benchmark:
+            LAYOUT.benchmark("merge_calls")
+        group:
+            "results"
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=grows(1500, cohort=0.02),
+            runtime=grows(10, cohort=0.002),
+        params:
+            formats=formats(tables.CALLS, tables.GENOTYPES),
+        script:
+            "../../scripts/merge_calls.py"

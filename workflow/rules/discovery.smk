@@ -5,9 +5,11 @@ rule nominate:
     """The loci at which enough of one sample's fragments agree."""
     input:
         unpack(sample_digests),
+        genome=GENOME,
         code=CODE["nominate"],
     output:
         loci=LAYOUT.loci("{sample}"),
+        links=LAYOUT.links("{sample}"),
     log:
         LAYOUT.log("nominate", "{sample}"),
     group:
@@ -20,34 +22,66 @@ rule nominate:
         runtime=grows(10, reads=0.5),
     params:
         settings=own(ClusterSettings),
-        formats=formats(tables.LOCI),
+        formats=formats(tables.LOCI, tables.LINKS),
     script:
         "../../scripts/nominate.py"
 
 
+rule plan_parts:
+    """Deal the cohort's loci out to parts, keeping together those that compete; and measure the run's usual call."""
+    input:
+        **CHRN,
+        loci=[LAYOUT.loci(sample) for sample in SAMPLES],
+        links=[LAYOUT.links(sample) for sample in SAMPLES],
+        genome=GENOME,
+        code=CODE["plan_parts"],
+    output:
+        **cohort_tables("plan", "carriers"),
+    log:
+        LAYOUT.log("plan_parts"),
+    benchmark:
+        LAYOUT.benchmark("plan_parts")
+    group:
+        if_one_part("discovery")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(1000, cohort=0.03),
+        runtime=grows(10, cohort=0.001),
+    params:
+        samples=list(SAMPLES),
+        files=stamps("regions"),
+        settings=asdict(PlanSettings(CONFIG["merge_distance"], PARTS)),
+        formats=formats(tables.PLAN, tables.CARRIERS),
+    script:
+        "../../scripts/plan_parts.py"
+
+
 rule cluster:
-    """The maximal valid clusters of all samples' signatures at those loci."""
+    """The maximal valid clusters of all samples' signatures at the loci of one part."""
     input:
         **CHRN,
         **digest_inputs(UNITS.values()),
-        loci=[LAYOUT.loci(sample) for sample in SAMPLES],
+        **cohort_tables("plan", "carriers"),
         code=CODE["cluster"],
     output:
-        **cohort_tables("evidence", "candidates", "members"),
+        **part_tables("evidence", "candidates", "members"),
     log:
-        LAYOUT.log("cluster"),
+        LAYOUT.log("cluster", PART_JOB),
     benchmark:
-        LAYOUT.benchmark("cluster")
+        LAYOUT.benchmark("cluster", PART_JOB)
     group:
         "discovery"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(4000, reads=2),
-        runtime=grows(30, reads=0.03),
+        mem_mb=per_part(2000, reads=13),
+        runtime=per_part(30, reads=0.5),
     params:
         cohort=UNLABELLED,
+        part=PART,
         settings=own(ClusterSettings),
         formats=formats(tables.EVIDENCE, tables.CANDIDATES, tables.MEMBERS),
     script:
@@ -57,24 +91,25 @@ rule cluster:
 rule choose:
     """Select the clusters that explain the fragments, by `method`."""
     input:
-        **cohort_tables("evidence", "candidates", "members"),
+        **part_tables("evidence", "candidates", "members"),
         **digest_inputs(UNITS.values()),
+        **cohort_tables("plan", "carriers"),
         genome=GENOME,
         code=CODE["choose"],
     output:
-        **cohort_tables("assigned"),
+        **part_tables("assigned"),
     log:
-        LAYOUT.log("choose"),
+        LAYOUT.log("choose", PART_JOB),
     benchmark:
-        LAYOUT.benchmark("choose")
+        LAYOUT.benchmark("choose", PART_JOB)
     group:
         "discovery"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(4000, reads=2),
-        runtime=grows(30, reads=0.03),
+        mem_mb=per_part(2000, reads=13),
+        runtime=per_part(30, reads=0.5),
     params:
         cohort=UNLABELLED,
         ploidy=ploidy(),
@@ -113,24 +148,25 @@ else:
         """Exact breakpoints and annotation of the selected clusters."""
         input:
             **CHRN,
-            **cohort_tables("evidence", "candidates", "members", "assigned"),
+            **part_tables("evidence", "candidates", "members", "assigned"),
             **digest_inputs(UNITS.values()),
+            **cohort_tables("plan", "carriers"),
             genome=GENOME,
             code=CODE["refine"],
         output:
-            **cohort_tables("sites", "support"),
+            **part_tables("sites", "support"),
         log:
-            LAYOUT.log("refine"),
+            LAYOUT.log("refine", PART_JOB),
         benchmark:
-            LAYOUT.benchmark("refine")
+            LAYOUT.benchmark("refine", PART_JOB)
         group:
             "discovery"
         conda:
             ENVIRONMENT
-        threads: thread_per(1)
+        threads: thread_per(4 * PARTS)
         resources:
-            mem_mb=grows(4000, reads=2),
-            runtime=grows(30, reads=0.03),
+            mem_mb=per_part(2000, reads=13),
+            runtime=per_part(30, reads=0.5),
         params:
             cohort=UNLABELLED,
             files=stamps("regions", "exclude", "repeats"),
@@ -138,3 +174,28 @@ else:
             formats=formats(tables.SITES, tables.SUPPORT),
         script:
             "../../scripts/refine.py"
+
+
+if SCATTERED and not CONFIG["sites"]:
+
+    rule merge_sites:
+        """The sites of all parts in one sorted table, with their IDs."""
+        input:
+            **all_parts("sites", "support"),
+            code=CODE["merge_sites"],
+        output:
+            **cohort_tables("sites", "support"),
+        log:
+            LAYOUT.log("merge_sites"),
+        benchmark:
+            LAYOUT.benchmark("merge_sites")
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=grows(1500, cohort=0.02),
+            runtime=grows(10, cohort=0.002),
+        params:
+            formats=formats(tables.SITES, tables.SUPPORT),
+        script:
+            "../../scripts/merge_sites.py"

@@ -114,6 +114,12 @@ properties:
     maximum: 1000
     default: null
     description: Has no effect, and gives a notice. A sample is read in one job, with threads.
+  parts:
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 10000
+    default: null
+    description: Jobs for each of the cohort's steps. By default it follows the size of all reads. Calls do not depend on it.
   dfam_url:
     type: string
     default: https://dfam.org/api

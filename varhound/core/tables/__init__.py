@@ -5,7 +5,20 @@ into the cohort. A breakend is a position between two bases and a side: +1 where
 -1 where they lie to its right. Raising a version makes Snakemake rebuild that table and all that follow.
 """
 
-from varhound.core.tables.cohort import ASSIGNED, CALLS, CANDIDATES, EVIDENCE, GENOTYPES, LOCI, MEMBERS, SITES, SUPPORT
+from varhound.core.tables.cohort import (
+    ASSIGNED,
+    CALLS,
+    CANDIDATES,
+    CARRIERS,
+    EVIDENCE,
+    GENOTYPES,
+    LINKS,
+    LOCI,
+    MEMBERS,
+    PLAN,
+    SITES,
+    SUPPORT,
+)
 from varhound.core.tables.sample import (
     CLIPPED,
     CLIPS,
@@ -27,6 +40,7 @@ __all__ = [
     "ASSIGNED",
     "CALLS",
     "CANDIDATES",
+    "CARRIERS",
     "CLIPPED",
     "CLIPS",
     "COUNTS",
@@ -40,11 +54,13 @@ __all__ = [
     "HITS",
     "INT",
     "LIBRARIES",
+    "LINKS",
     "LOCI",
     "LONG",
     "MEMBERS",
     "PIECES",
     "PLACEMENTS",
+    "PLAN",
     "READS",
     "REAL",
     "SHORT",

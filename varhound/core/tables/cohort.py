@@ -15,26 +15,55 @@ class Nominated(TypedDict):
     support: int
 
 
-# Where enough of one sample's fragments agree. Keys are those of varhound.discovery.loci.
-LOCI = Table("loci", 1, of(LONG, "key low high other_low other_high"), notes={"coverage": float, "support": int})
+# Where enough of one sample's fragments agree. Keys are those of varhound.discovery.ranges. `signatures` counts all
+# that lie there. The other counts are of the `fragments` that favour the locus: their signatures, the split ones among
+# those, the fragments that are plain pairs, and those pairs' edits. `element` is the consensus that they enter, or -1.
+# `spans`: a deletion that may conflict with all beneath it. `density` is the sample's insertion signatures per base.
+_BOX = of(LONG, "key low high other_low other_high")
+_COUNTED = of(INT, "signatures fragments own_signatures splits pairs edits")
+LOCI = Table(
+    "loci",
+    2,
+    _BOX | _COUNTED | of(INT, "element") | of(FLAG, "spans"),
+    defaults=dict.fromkeys(_COUNTED, 0) | {"element": -1, "spans": False},
+    notes={"coverage": float, "support": int, "density": float | None},
+)
 
-# All samples' signatures at the loci. `serial` numbers the fragments of the whole cohort.
+# So many of the fragments at one row of a sample's LOCI favour another row.
+LINKS = Table("links", 1, of(INT, "locus favoured fragments"), sorted_by=("locus",))
+
+# The cohort's loci that are to be clustered, by part and then by position. An insertion site's `other_contig` is -1.
+# `split_share` and `edits` are explained on varhound.discovery.figures.Figures.
+PLAN = Table(
+    "plan",
+    1,
+    _BOX | of(INT, "contig other_contig component part"),
+    notes={"samples": list[Nominated], "parts": int, "split_share": float, "edits": dict[str, float]},
+    sorted_by=("part", "contig", "low"),
+)
+
+# Which samples probably carry a variant at which loci: at all of them, or at an even selection if they are many.
+CARRIERS = Table("carriers", 1, of(INT, "locus sample"), sorted_by=("sample", "locus"))
+
+# All samples' signatures at one part's loci. `serial` numbers the part's fragments, anew in each component.
 EVIDENCE = Table(
     "evidence",
-    2,
-    SIGNATURES.columns | of(INT, "serial unit sample"),
-    defaults=SIGNATURES.defaults,
+    3,
+    SIGNATURES.columns | of(INT, "serial unit sample component"),
+    defaults=SIGNATURES.defaults | {"component": 0},
     notes={"samples": list[Nominated] | None},
 )
 
-# Maximal valid clusters. Each breakpoint is a closed range; an insertion's second one equals its first.
+# One part's maximal valid clusters, by component and then by position.
+# Each breakpoint is a closed range; an insertion's second one equals its first.
 CANDIDATES = Table(
     "candidates",
-    1,
+    2,
     of(TEXT, "type family")
     | of(INT, "contig low high other_contig other_low other_high")
     | of(TINY, "side other_side")
-    | of(INT, "fragments"),
+    | of(INT, "fragments component"),
+    defaults={"component": 0},
 )
 MEMBERS = Table("members", 1, of(INT, "candidate evidence"), sorted_by=("candidate",))
 
@@ -42,7 +71,9 @@ MEMBERS = Table("members", 1, of(INT, "candidate evidence"), sorted_by=("candida
 # `ambiguous`: a candidate of the same type elsewhere explains that candidate's fragments as well.
 ASSIGNED = Table("assigned", 1, of(INT, "serial candidate") | of(FLAG, "conflict ambiguous"), sorted_by=("serial",))
 
-# One row per variant, sorted. The columns are explained on varhound.alleles.site.Site.
+# One row per variant, sorted. The columns are explained on varhound.alleles.site.Site. A part's table notes how
+# many `candidates` it had, and why selected ones were `left_out`. Where parts were merged, `candidate` counts on from
+# part to part, and `first_candidates` says where each starts.
 SITES = Table(
     "sites",
     1,
@@ -56,7 +87,7 @@ SITES = Table(
     | of(INT, "candidate"),
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,
-    notes={"left_out": dict[str, list[int]] | None},
+    notes={"left_out": dict[str, list[int]] | None, "candidates": int | None, "first_candidates": list[int] | None},
 )
 
 # The fragments that selection gave to each site.
