@@ -47,7 +47,7 @@ def test_a_folder_that_cannot_be_written_is_passed_over(build, tmp_path, blocked
 
 
 def test_a_damaged_build_is_replaced(build):
-    path = build.sources[0].parent / "__pycache__" / f"answer-{build._key()}.so"
+    path = build.sources[0].parent / "__pycache__" / f"{build._key()}.so"
     path.parent.mkdir()
     path.write_bytes(b"damaged")
     assert build.load().answer() == 42

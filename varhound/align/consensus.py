@@ -14,11 +14,14 @@ DIVERGENCE = 0.25
 
 def agree(first: str, second: str) -> bool:
     compared = min(len(first), len(second), COMPARED)
-    return mismatches(first[:compared].upper(), second[:compared].upper()) <= DIVERGENCE * compared
+    first, second = first[:compared].upper(), second[:compared].upper()
+    return first == second or mismatches(first, second) <= DIVERGENCE * compared
 
 
 def alike(sequences: Sequence[str]) -> list[list[int]]:
     """Indexes of the sequences in groups that agree with their longest member, the largest group first."""
+    if len(sequences) == 1:
+        return [[0]]
     found: list[list[int]] = []
     for index in sorted(range(len(sequences)), key=lambda index: (-len(sequences[index]), sequences[index])):
         for group in found:

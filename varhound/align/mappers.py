@@ -9,7 +9,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ import pandas as pd
 from varhound.align.bowtie import bowtie_hits
 from varhound.align.scores import MISMATCH_COST, gap_edits
 from varhound.core import store
-from varhound.core.arrays import Ints
+from varhound.core.arrays import Ints, expand
 from varhound.core.dna import tail_bases
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import MappingSettings
@@ -79,22 +79,31 @@ class Mapper:
         return self.of_pieces(sequences)
 
     def of_pieces(self, sequences: Sequence[str]) -> pd.DataFrame:
+        """Equal sequences, as a repeat's reads often are, are mapped once."""
         if not sequences:
             return store.from_rows(HITS, [])
+        own_row, distinct = pd.factorize(np.array([bases.upper() for bases in sequences], object))
         aligner = self.aligner
 
-        def batch(first: int) -> pd.DataFrame:
-            queries = enumerate(sequences[first : first + BATCH], first)
-            return store.from_rows(HITS, [self._row(n, hit) for n, bases in queries for hit in aligner.map(bases)])
+        def batch(first: int) -> Ints:
+            find = partial(aligner.map, buf=mappy.ThreadBuffer())
+            queries = enumerate(distinct[first : first + BATCH].tolist(), first)
+            rows = [self._row(query, hit) for query, bases in queries for hit in find(bases)]
+            return np.array(rows, np.int64).reshape(-1, len(Hit._fields))
 
-        return store.concat(HITS, ordered_map(batch, range(0, len(sequences), BATCH), self.threads))
+        rows = np.concatenate(list(ordered_map(batch, range(0, len(distinct), BATCH), self.threads)))
+        bounds = np.searchsorted(rows[:, 0], np.arange(len(distinct) + 1))
+        query, row = expand(bounds[own_row], bounds[own_row + 1])
+        return store.build(HITS, dict(zip(Hit._fields, rows[row].T, strict=True)) | {"query": query})
 
-    def _row(self, query: int, hit: Any) -> Hit:
-        gaps = [length for length, operation in hit.cigar if operation]
-        edits = hit.NM + sum(gap_edits(length) - length for length in gaps)
-        score = hit.q_en - hit.q_st - MISMATCH_COST * edits
-        place = (self.contigs.get(hit.ctg, 0), hit.r_st, hit.r_en, hit.strand < 0)
-        return Hit(query, *place, hit.q_st, hit.q_en, edits, score)
+    def _row(self, query: int, hit: Any) -> tuple[int, ...]:
+        """The fields of a Hit."""
+        edits, first, last = hit.NM, hit.q_st, hit.q_en
+        for length, is_gap in hit.cigar:
+            if is_gap:
+                edits += gap_edits(length) - length
+        score = last - first - MISMATCH_COST * edits
+        return query, self.contigs.get(hit.ctg, 0), hit.r_st, hit.r_en, hit.strand < 0, first, last, edits, score
 
     def _by_bowtie(self, sequences: Sequence[str]) -> pd.DataFrame:
         with tempfile.TemporaryDirectory() as scratch:
@@ -137,7 +146,8 @@ class ElementMapper(Mapper):
     def of_one(self, sequence: str) -> list[Hit]:
         """One sequence's hits, best first."""
         found = []
-        for hit in filter(self._is_close, (self._row(0, hit) for hit in self.aligner.map(sequence) if sequence)):
+        hits = [Hit._make(self._row(0, hit)) for hit in self.aligner.map(sequence)] if sequence else []
+        for hit in filter(self._is_close, hits):
             element, start, end = (
                 int(column[0]) for column in self._within(np.array([hit.start]), np.array([hit.end]))
             )

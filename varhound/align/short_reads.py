@@ -4,15 +4,14 @@ Each batch is one single-threaded run of bowtie on a memory-mapped index, so the
 number of threads. Nearly all pairs align in the first pass, and their SAM text goes on unparsed.
 """
 
-import subprocess
 import tempfile
 from pathlib import Path
 
 from pysam import FREVERSE, FUNMAP
 
+from varhound.align.bowtie import run_bowtie
 from varhound.formats.fastq import Pairs, Reads
 from varhound.formats.sam import MAX_FRAGMENT, Mate, Place, pair_records
-from varhound.reference.indexes import bowtie_failed, bowtie_program
 
 # Enough pairs that starting bowtie costs nothing beside them.
 BATCH = 100_000
@@ -22,15 +21,6 @@ MIN_LENGTH = 18
 BEST_AS_SAM = ["--best", "--strata", "-M", "1", "--sam", "--sam-nohead", "--mapq", "60"]
 # Without `--max`, pairs with several places would be both reported and listed as failed.
 AS_PAIRS = ["-X", str(MAX_FRAGMENT), "--no-unal", "--un", "failed.fq", "--max", "tied.fq", "-1", "1.fq", "-2", "2.fq"]
-
-
-def run_bowtie(index: Path, mismatches: int, folder: Path, *arguments: str) -> bytes:
-    """bowtie's output for files in `folder`."""
-    command = [bowtie_program(), "--quiet", "--mm", "-v", str(mismatches), "-x", str(index.absolute()), *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
-    if done.returncode:
-        raise bowtie_failed("bowtie", done.returncode, done.stderr)
-    return done.stdout
 
 
 def bowtie_records(index: Path, mismatches: int, pairs: Pairs) -> bytes:

@@ -16,6 +16,7 @@ import mappy
 
 from varhound.align import paired as align
 from varhound.align import short_reads
+from varhound.align.bowtie import run_bowtie
 from varhound.core.atomic import atomic
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import MapperSettings
@@ -79,8 +80,6 @@ def _bowtie_hits(index: Path, mismatches: int, pairs: Pairs) -> list[bool]:
         (Path(scratch) / "reads.txt").write_bytes(
             b"\n".join(short_reads.mappable(pairs[0].bases + pairs[1].bases)) + b"\n"
         )
-        lines = short_reads.run_bowtie(
-            index, mismatches, Path(scratch), "--suppress", "2,3,4,5,6,7,8", "-r", "reads.txt"
-        )
+        lines = run_bowtie(index, mismatches, Path(scratch), "--suppress", "2,3,4,5,6,7,8", "-r", "reads.txt")
     hit = {int(line) % count for line in lines.split()}
     return [row in hit for row in range(count)]

@@ -35,7 +35,7 @@ class BuildError(Exception):
 
 @dataclass(frozen=True)
 class Build:
-    name: str
+    name: str  # of the work that it does, for the warning
     sources: Sequence[Path]  # headers too
     constants: Mapping[str, float]  # the C code's thresholds, whose home is in Python
     functions: Mapping[str, Sequence[Any]]  # the ctypes of each one's result, and then of its arguments
@@ -48,7 +48,7 @@ class Build:
             library = self._load()
         except (BuildError, OSError, UserError) as error:
             remedy = "Install a C compiler, or name one in CC, to make it many times faster."
-            log.warning("%s runs in plain Python, with the same results: %s. %s", self.name, error, remedy)
+            log.warning("The %s runs in plain Python, with the same results: %s. %s", self.name, error, remedy)
             return None
         for name, (result, *arguments) in self.functions.items():
             function = getattr(library, name)
@@ -56,7 +56,7 @@ class Build:
         return library
 
     def _load(self) -> ctypes.CDLL:
-        file_name = f"{self.name}-{self._key()}.so"
+        file_name = f"{self._key()}.so"
         paths = [folder / file_name for folder in self._folders()]
         for path in paths:
             with suppress(OSError):

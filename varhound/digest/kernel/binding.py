@@ -100,7 +100,7 @@ def load_kernel() -> ctypes.CDLL | None:
     htslib = _file_of("pysam.libchtslib")
     options = [f"-I{htslib.parent / 'include' / 'htslib'}", str(htslib), f"-Wl,-rpath,{htslib.parent}"]
     sources = sorted(Path(__file__).parent.glob("*.[ch]"))
-    return Build("scan", sources, CONSTANTS, FUNCTIONS, options, pysam_version).load()
+    return Build("pass over the reads", sources, CONSTANTS, FUNCTIONS, options, pysam_version).load()
 
 
 @cache

@@ -79,7 +79,9 @@ int lane_seek(Lane *lane, int file_contig, int start, int end) {
 
 /* The next record. It may lie past the region. */
 int lane_next(Lane *lane, bam1_t *record) {
-    int status = reads_fast(lane) ? fast_bam_next(lane->fast, record) : sam_itr_next(lane->file, lane->iterator, record);
+    int status;
+    if (reads_fast(lane)) status = fast_bam_next(lane->fast, record);
+    else status = sam_itr_next(lane->file, lane->iterator, record);
     if (status < 0) return status == END ? END : DAMAGED;
     int contigs = lane->header->n_targets;
     return record->core.tid < contigs && record->core.mtid < contigs ? 0 : DAMAGED;

@@ -147,8 +147,8 @@ void add_if_odd(Sifted *out, const Read *read, const char *letters, const Block 
     char *bases = add_text(&out->odd_text, read, letters, rules);
     if (read_through && reverse) to_lower_case(bases, 0, body.first); /* the 3' clip is adapter */
     if (read_through && !reverse) to_lower_case(bases, body.last, size);
-    bool clipped = is_trusted(backward(bases, 0, body.first), rules) || is_trusted(forward(bases, body.last, size), rules);
-    if (!discordant && !clipped) {
+    Letters left_clip = backward(bases, 0, body.first), right_clip = forward(bases, body.last, size);
+    if (!discordant && !is_trusted(left_clip, rules) && !is_trusted(right_clip, rules)) {
         out->odd_text.l = text_before;
         return;
     }

@@ -273,8 +273,11 @@ int sieve_unplaced(Sieve *sieve, Lane *lane, int from_start) {
 void sieve_close(Sieve *sieve) {
     sieve_finish(sieve);
     while (sieve->spare_records.l) bam_destroy1(fresh_record(sieve));
-    Sifted *out = &sieve->out;
-    kstring_t *runs[] = {&out->fragments, &out->odd, &out->odd_text, &out->kept, &sieve->spare_records, &sieve->letters};
-    for (size_t n = 0; n < sizeof runs / sizeof *runs; n++) ks_free(runs[n]);
+    ks_free(&sieve->spare_records);
+    ks_free(&sieve->letters);
+    ks_free(&sieve->out.fragments);
+    ks_free(&sieve->out.odd);
+    ks_free(&sieve->out.odd_text);
+    ks_free(&sieve->out.kept);
     free(sieve);
 }

@@ -52,13 +52,14 @@ def pile_clips(
 def _piles(reads: pd.DataFrame, settings: MappingSettings) -> Iterator[tuple[Breakend, list[int], str]]:
     piles: dict[Breakend, list[tuple[int, str]]] = defaultdict(list)
     clipped = reads.loc[(reads.left_clip > 0) | (reads.right_clip > 0)]
-    columns = clipped[["contig", "start", "end", "left_clip", "right_clip", "sequence"]]
-    for row, contig, start, end, left, right, bases in columns.itertuples():
-        ends = ((start, -1, reverse_complement(bases[:left])), (end, 1, bases[len(bases) - right :]))
-        for position, side, clip in ends:
-            if is_trusted(clip, settings.min_clip):
-                piles[contig, position, side].append((row, clip))
-    for breakend, pile in sorted(piles.items()):
+    columns = [clipped[name].tolist() for name in ("contig", "start", "end", "left_clip", "right_clip", "sequence")]
+    for row, contig, start, end, left, right, bases in zip(clipped.index.tolist(), *columns, strict=True):
+        if left and is_trusted(clip := reverse_complement(bases[:left]), settings.min_clip):
+            piles[contig, start, -1].append((row, clip))
+        if right and is_trusted(clip := bases[-right:], settings.min_clip):
+            piles[contig, end, 1].append((row, clip))
+    for breakend in sorted(piles):
+        pile = piles[breakend]
         for group in alike([clip for _, clip in pile]):
             if len(pile[group[0]][1]) >= settings.min_piece:
                 yield breakend, [pile[index][0] for index in group], consensus([pile[index][1] for index in group])

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from varhound.align.local import occurrences
 from varhound.align.mappers import Hit
 from varhound.core import store
 from varhound.core.arrays import Ints
@@ -80,6 +81,5 @@ def _places(bases: str, stretch: Stretch, genome: Genome) -> Iterator[tuple[int,
     contig, start, _ = stretch
     window = genome.fetch(*stretch)
     for reverse, word in ((False, bases), (True, reverse_complement(bases))):
-        at = -1
-        while (at := window.find(word, at + 1)) >= 0:
+        for at in occurrences(word, window):
             yield contig, start + at, reverse
