@@ -2,12 +2,20 @@
 
 from random import Random
 
+import pysam
 import pytest
 from stages import Stages, passing
 
+from varhound.alleles.assembly import assembled
 from varhound.alleles.overlaps import assemble
+from varhound.alleles.site import Site
+from varhound.core.settings import SiteSettings
 from varhound.demo.events import insertion
-from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
+from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_fasta, write_study
+from varhound.formats.config import settings
+from varhound.reference.genome import Genome, prepare_genome
+
+REFERENCE = random_bases(Random(4), 5000)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -27,3 +35,32 @@ def test_an_insertion_longer_than_both_its_clips_gets_its_length(tmp_path):
     assert (record.alts[0], record.pos, *record.info["SVLEN"]) == ("<INS>", pytest.approx(4000, abs=3), 330)
     assert record.info["CILEN"] == (0, 0)
     assert "TANDEMREPEAT" not in record.info
+
+
+@pytest.fixture
+def spelled(tmp_path):
+    """A function from a donor's bases to what assembly makes of an insertion at 2000."""
+    write_fasta({"1": REFERENCE}, tmp_path / "source.fa")
+    prepare_genome(tmp_path / "source.fa", tmp_path / "genome.fa")
+    header = pysam.AlignmentHeader.from_dict({"SQ": [{"SN": "1", "LN": len(REFERENCE)}]})
+
+    def spell(donor, clip):
+        lines = [f"r\t0\t1\t{at + 1}\t60\t100M50S\t*\t0\t0\t{donor[at : at + 150]}\t*" for at in range(1700, 2500, 20)]
+        reads = [pysam.AlignedSegment.fromstring(line, header) for line in lines]
+        ranges = dict.fromkeys(("start_low", "start_high", "end_low", "end_high"), 2000)
+        site = Site("INS", 0, 2000, 2000, length=300, precise=True, left_sequence=clip, **ranges)
+        return assembled(site, reads, Genome(tmp_path / "genome.fa"), settings(SiteSettings))
+
+    return spell
+
+
+def test_bases_count_as_replaced_only_if_they_are_gone(spelled):
+    kept = REFERENCE[:2000] + REFERENCE[2020:2150] + REFERENCE[2160:]
+    gone = REFERENCE[:2000] + random_bases(Random(5), 130) + REFERENCE[2160:]
+    assert spelled(kept, kept[2000:2050]).size == 30
+    assert spelled(gone, gone[2000:2050]).size == pytest.approx(160, abs=3)
+
+
+def test_the_other_haplotypes_small_indel_does_not_erase_a_site(spelled):
+    found = spelled(REFERENCE[:2030] + REFERENCE[2040:], random_bases(Random(6), 50))
+    assert (found.type, found.length) == ("INS", 300)

@@ -17,6 +17,7 @@ from varhound.alleles.edges import places
 from varhound.alleles.junction import beyond, is_tandem
 from varhound.alleles.overlaps import SHORTEST_OVERLAP, assemble
 from varhound.alleles.site import Site
+from varhound.alleles.subfamily import words
 from varhound.core.dna import mismatches, reverse_complement
 from varhound.core.settings import SiteSettings
 from varhound.digest.kernel import TRUSTED_QUALITY
@@ -31,6 +32,7 @@ MOST_READS = 300
 GOOD_RUN = 30  # good bases after which a read's bad end is over
 SHORT_COPY = 500
 SEEDS = 2
+STILL_THERE = 0.2  # of its words are left in a stretch that has changed by a tenth
 UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
 
 
@@ -68,11 +70,20 @@ def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, set
     for seed in _seeds(odd, site, min_quality):
         contig = assemble(seed, sequences)
         found = _read_off(contig, reference, origin, site, genome)
+        if found and found.length < settings.min_length and _is_only_diverged(found, genome):
+            found = replace(found, end=found.start, lost=0)
         if found and (found.size >= settings.min_length or _holds_junctions(contig, site, genome)):
             return found
     if site.type in ("DEL", "DUP") and len(site.left_sequence) >= SHORTEST_OVERLAP:  # it rests on one clip's far end
         return replace(site, coherent=False)
     return site
+
+
+def _is_only_diverged(site: Site, genome: Genome) -> bool:
+    """Whether the bases that seem to be replaced are still there, with some small differences."""
+    replaced = words(genome.fetch(site.contig, site.start, max(site.end, site.start + site.lost)))
+    inserted = set(words(site.left_sequence))
+    return sum(word in inserted for word in replaced) >= STILL_THERE * len(replaced)
 
 
 def _holds_junctions(contig: str, site: Site, genome: Genome) -> bool:
