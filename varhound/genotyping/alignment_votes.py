@@ -12,6 +12,7 @@ from varhound.digest.kernel import SURE_MAPQ, TRUSTED_QUALITY
 from varhound.digest.scan.record import quality_mask
 from varhound.digest.scan.windows import Window
 from varhound.digest.stored_reads import StoredReads
+from varhound.formats.sam_flags import INWARD, STRANDS
 from varhound.genotyping.ordinary_votes import ordinary_votes
 from varhound.genotyping.probes import ALT, AMBIGUOUS_SHARE, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.genotyping.spans import span_vote
@@ -37,6 +38,8 @@ class AlleleCounter:
         rows = self.libraries.rows
         self.reach = max(row.max_span for row in rows)
         self.read_length = min(row.read_length for row in rows) - ANCHOR
+        self.shortest = max(1, *(row.min_span for row in rows))
+        self.longest = min(0 if row.outward else row.max_span for row in rows)
         # The TLEN of an outward pair may leave out both reads.
         self.beyond_tlen = 2 * max(row.read_length * row.outward for row in rows)
 
@@ -77,13 +80,19 @@ class AlleleCounter:
         supporting = votes.alt_reads | votes.alt_pairs
         if fitting or supporting:
             reads = [read for _, own in probes for read in own]
-            others = {read.query_name or "" for read in reads} - supporting if fitting else set()
-            supporting |= {name for name in others if fragment_id(name) in fitting}
+            odd = {read.query_name or "" for read in reads if self._may_be_odd(read)}
+            supporting |= {name for name in odd - supporting if fragment_id(name) in fitting}
             votes.records = list({read.to_string() for read in reads if read.query_name in supporting})
         for by_read, by_pair in for_reference:
             votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
             votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)
         return votes
+
+    def _may_be_odd(self, read: Read) -> bool:
+        """False for most reads that were kept only for their mismatches, which have no signature."""
+        span = INWARD.get(read.flag & STRANDS, 0) * read.template_length
+        whole = read.reference_length == read.query_alignment_length == read.query_length
+        return not (whole and self.shortest <= span <= self.longest)
 
     def _hear(
         self, site: Site, probe: Probe, reads: list[Read], votes: Votes

@@ -41,11 +41,8 @@ class Fork:
     decisive: int  # a plain alignment that runs this far past is the reference's
     exact: int  # and so is a read that equals the reference for this far
 
-    def vote(self, read: pysam.AlignedSegment, bases: str) -> int:
-        """`bases` is the read's sequence, with doubtful bases in lower case."""
-        offset = _offset(read, self.position, self.side)
-        if offset is None:
-            return SILENT
+    def vote(self, bases: str, offset: int) -> int:
+        """`bases` is a read's sequence, with doubtful bases in lower case, and the fork lies at `offset` in it."""
         size = len(self.alt)
         past = (
             bases[offset : offset + size]
@@ -81,8 +78,9 @@ class Probe:
         plain = end - start == read.query_length
         if plain and start <= self.plain_first and self.plain_last <= end:
             return REF
-        bases = masked_sequence(read, mask)
-        votes = [fork.vote(read, bases) for fork in self.forks]
+        offsets = [_offset(read, fork.position, fork.side) for fork in self.forks]
+        bases = masked_sequence(read, mask) if any(offset is not None for offset in offsets) else ""
+        votes = [SILENT if at is None else fork.vote(bases, at) for fork, at in zip(self.forks, offsets, strict=True)]
         if ALT in votes:
             return ALT
         if start <= self.first and self.last <= end and all(vote == REF for vote in votes):
@@ -113,11 +111,11 @@ def _fork(edge: Edge, genome: Genome) -> Fork | None:
 
 def _offset(read: pysam.AlignedSegment, position: int, side: int) -> int | None:
     """Where in the read `position` falls, counted from the reads' side and no further than a long gap."""
-    cigar = (read.cigartuples or [])[::side]
-    here = read.query_alignment_start if side > 0 else read.query_length - read.query_alignment_end
     left = position - read.reference_start if side > 0 else (read.reference_end or 0) - position
     if left < ANCHOR:
         return None
+    cigar = (read.cigartuples or [])[::side]
+    here = read.query_alignment_start if side > 0 else read.query_length - read.query_alignment_end
     for operation, length in cigar:
         if operation in ALIGNED:
             step = min(length, left)

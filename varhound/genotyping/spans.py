@@ -1,6 +1,5 @@
 """What the span of a pair says of a site. It votes for an allele only if that one leaves it a likely length."""
 
-import numpy as np
 import pysam
 
 from varhound.alleles.site import Site
@@ -32,7 +31,7 @@ def span_vote(site: Site, probe: Probe, read: pysam.AlignedSegment, libraries: L
     if not is_left_read or span <= 0 or end < probe.high + ANCHOR:
         return SILENT
     change = length_change(site, start < site.start and end > site.end, lengths)
-    lead = lengths.log_ratios(np.array(span), np.array(span + change))
+    lead = lengths.log_ratio(span, span + change)
     return REF if lead > DECISIVE else ALT if lead < -DECISIVE else SILENT
 
 

@@ -61,6 +61,11 @@ class FragmentLengths:
         """How much likelier each length is than its other, as a natural logarithm."""
         return np.asarray(self._logs.take(lengths + 1, mode="clip") - self._logs.take(others + 1, mode="clip"))
 
+    def log_ratio(self, length: int, other: int) -> float:
+        """The same for one length, at a tenth of the cost."""
+        logs, last = self._logs, self.longest + 2
+        return float(logs[min(max(length + 1, 0), last)] - logs[min(max(other + 1, 0), last)])
+
     def share_beyond(self, bases: int) -> float:
         """The share of all fragments' length that is left when `bases` are taken off each."""
         lengths, density = _grid(self.longest), np.array(self.density)
