@@ -217,3 +217,11 @@ def test_the_demo_shows_its_de_novo_call(demo, tmp_path):
     assert "de novo in child" in lines[1]
     assert ["clip supporting" in tracks[sample] for sample in ("child", "father", "mother")] == [True, False, False]
     assert f"{name} · PASS" in (demo / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_carrier_that_the_evidence_bam_lacks_is_drawn_the_same(run, tmp_path):
+    show(run.layout.outdir, "new", tmp_path / "whole.svg")
+    write_bam(run.layout.supporting_reads("child"), SUPPORTING, "VH:Z:new")
+    write_bam(run.layout.evidence_bam, [])
+    show(run.layout.outdir, "new", tmp_path / "bounded.svg")
+    assert (tmp_path / "bounded.svg").read_text() == (tmp_path / "whole.svg").read_text()

@@ -15,7 +15,6 @@ import pysam
 from varhound.alleles.site import Site
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
-from varhound.core.atomic import atomic
 from varhound.core.dna import fragment_id
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import CountSettings
@@ -27,6 +26,7 @@ from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
+from varhound.output.indexed import index_bam, indexed
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
@@ -148,7 +148,7 @@ def _write_reads(sites: list[Site], votes: list[Votes], genome: Genome, out: Pat
                 fields[6:8] = "*", "0"
             lines.append((genome.index[fields[2]], int(fields[3]), "\t".join([*fields, f"{SITE_TAG}:Z:{site.id}"])))
     with (
-        atomic(out) as scratch,
+        indexed(out, ".bai", header.lengths, index_bam) as scratch,
         pysam.AlignmentFile(str(scratch), "wb0", header=header) as file,
     ):
         for _, _, line in sorted(lines):

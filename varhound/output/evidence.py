@@ -12,7 +12,7 @@ import pysam
 
 from varhound.core.cohort import Cohort, Sample
 from varhound.genotyping.counts import SITE_TAG
-from varhound.output.indexed import indexed
+from varhound.output.indexed import index_bam, indexed
 
 # A variant takes no further sample once it has both. The second keeps stray reads from crowding out a true carrier.
 ENOUGH_SAMPLES, ENOUGH_READS = 50, 1000
@@ -42,7 +42,7 @@ def merge_evidence(cohort: Cohort, bams: list[Path], out_bam: Path) -> None:
     units: list[list[Path]] = [[] for _ in cohort.samples]
     for bam, number in zip(bams, cohort.unit_samples, strict=True):
         units[number].append(bam)
-    with indexed(out_bam, ".bai", lengths.values(), _index) as scratch:
+    with indexed(out_bam, ".bai", lengths.values(), index_bam) as scratch:
         copies: list[Path] = []
         for sample, own in zip(cohort.samples, units, strict=True):
             kept: Counter[str] = Counter()
@@ -96,7 +96,3 @@ def _merge(bams: list[Path], out: Path) -> None:
     pysam.merge("--no-PG", "-c", "-O", "bam", "-l", "1", "-o", str(out), *map(str, bams))
     for bam in bams:
         bam.unlink()
-
-
-def _index(bam: Path, index: Path, csi: bool) -> None:
-    pysam.index("-c" if csi else "-b", str(bam), str(index))

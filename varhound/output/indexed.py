@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import pysam
+
 from varhound.core.atomic import atomic
 from varhound.formats.alignments import BAI_REACH
 
@@ -25,3 +27,7 @@ def indexed(
         link.unlink(missing_ok=True)
         if csi:
             link.symlink_to(index.name)
+
+
+def index_bam(bam: Path, index: Path, csi: bool) -> None:
+    pysam.index("-c" if csi else "-b", str(bam), str(index))

@@ -81,10 +81,9 @@ class ReadSource:
 
     def look(self, samples: list[int], windows: list[Window], sites: dict[str, int]) -> list[Seen]:
         """`sites` are the IDs and rows of the calls whose fragments count as supporting."""
-        evidence = self._evidence(windows, sites)
         found = []
         for sample in samples:
-            supporting = evidence[self.run.cohort.samples[sample].id]
+            supporting = self._supporting(sample, windows, sites)
             try:
                 seen = self._from_reads(sample, windows)
             except (OSError, ValueError, UserError):
@@ -93,15 +92,22 @@ class ReadSource:
             found.append(seen)
         return found
 
-    def _evidence(self, windows: list[Window], sites: dict[str, int]) -> dict[str, list["Placed"]]:
-        by_sample = defaultdict(list)
-        if self.run.layout.evidence_bam.exists():
-            with pysam.AlignmentFile(str(self.run.layout.evidence_bam), check_sq=False) as bam:
+    def _supporting(self, sample: int, windows: list[Window], sites: dict[str, int]) -> list["Placed"]:
+        """From the sample's own files: the evidence BAM lacks most carriers of a common variant.
+
+        Those of release 0.1 have no index, and its evidence BAM is whole.
+        """
+        layout, group = self.run.layout, self.run.cohort.samples[sample].id
+        own = [layout.supporting_reads(unit.id) for unit in self.units(sample)]
+        indexed = [path for path in own if path.with_suffix(".bam.bai").exists()]
+        found = []
+        for path in indexed or [layout.evidence_bam] * layout.evidence_bam.exists():
+            with pysam.AlignmentFile(str(path), check_sq=False) as bam:
                 for window in (window for window in windows if window.has_reads):
                     for read in self._fetch(bam, window):
-                        if str(read.get_tag(SITE_TAG)) in sites:
-                            by_sample[str(read.get_tag("RG"))].append((window, read))
-        return by_sample
+                        if str(read.get_tag(SITE_TAG)) in sites and (indexed or read.get_tag("RG") == group):
+                            found.append((window, read))
+        return found
 
     def _from_reads(self, sample: int, windows: list[Window]) -> Seen:
         seen, span = Seen(), self.longest_span(sample)

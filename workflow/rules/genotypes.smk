@@ -12,6 +12,7 @@ rule count_alleles:
     output:
         counts=table("counts"),
         bam=LAYOUT.supporting_reads("{unit}"),
+        index=str(LAYOUT.supporting_reads("{unit}")) + ".bai",
     log:
         LAYOUT.log("count_alleles", "{unit}"),
     benchmark:
