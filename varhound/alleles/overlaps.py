@@ -1,11 +1,16 @@
 """Grow a contig from one read, by the longest overlaps with other reads.
 
 Long overlaps carry it through tandem repeats whose units differ a little, where words of a fixed length would loop.
+The work is done by overlaps.c, or by the plain function here where that cannot be compiled.
 """
 
 from bisect import insort
 from collections import defaultdict
+from ctypes import CDLL, c_char_p, c_int, create_string_buffer
+from functools import cache
+from pathlib import Path
 
+from varhound.core.compiler import Build
 from varhound.core.dna import mismatches, reverse_complement, shared_prefix
 
 WORD = 16
@@ -22,7 +27,33 @@ def assemble(seed: str, reads: list[str]) -> str:
     return _extend(reverse_complement(leftward), reads)
 
 
+@cache
+def load_overlaps() -> CDLL | None:
+    constants = {
+        "LONGEST_SIDE": LONGEST_SIDE,
+        "MISMATCH_COST": MISMATCH_COST,
+        "MOST_MISMATCHES": MOST_MISMATCHES,
+        "SHORTEST_OVERLAP": SHORTEST_OVERLAP,
+        "VOTERS": VOTERS,
+        "WORD": WORD,
+    }
+    functions = {"extend": [c_int, c_char_p, c_int, c_char_p, c_int]}
+    return Build("assembly", [Path(__file__).with_suffix(".c")], constants, functions).load()
+
+
 def _extend(contig: str, reads: list[str]) -> str:
+    library = load_overlaps()
+    if not library:
+        return _plain_extension(contig, reads)
+    room = len(contig) + LONGEST_SIDE + max(map(len, reads), default=0)
+    grown = create_string_buffer(contig.encode(), room)
+    size = library.extend(grown, len(contig), "\0".join(reads).encode(), len(reads))
+    if size < 0:
+        raise MemoryError
+    return grown.raw[:size].decode()
+
+
+def _plain_extension(contig: str, reads: list[str]) -> str:
     starts: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for number, read in enumerate(reads):
         for offset in (0, WORD):
