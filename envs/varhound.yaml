@@ -1,4 +1,4 @@
-# conda-forge has neither pysam nor mappy. mappy builds from source, hence the compiler and zlib.
+# conda-forge has neither pysam nor mappy. The compiler builds mappy, which needs zlib, and the C parts of varhound.
 channels:
   - conda-forge
 dependencies:

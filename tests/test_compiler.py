@@ -3,10 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 from ctypes import c_int
 from dataclasses import replace
+from zipfile import ZipFile
 
 import pytest
+from conftest import ROOT, run_python
 
+from varhound.align.local import load_local
 from varhound.core.compiler import Build
+from varhound.core.upgrade import SOURCE
 
 
 @pytest.fixture
@@ -61,3 +65,19 @@ def test_without_a_working_compiler_there_is_one_warning(build, monkeypatch, cap
     (message,) = caplog.messages
     assert cause in message
     assert "Install a C compiler" in message
+
+
+C_SOURCES = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("varhound/**/*.[ch]")}
+
+
+def test_a_wheel_holds_the_c_sources_and_no_build_of_them(tmp_path, program):
+    program("cc")
+    assert load_local()
+    run_python("-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path)
+    with ZipFile(next(tmp_path.glob("*-py3-none-any.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if name.endswith((".c", ".h", ".so"))} == C_SOURCES
+
+
+def test_a_change_of_any_c_source_reruns_the_steps_that_use_it():
+    reached = {f"varhound/{piece.partition(':')[0]}" for piece in SOURCE.reached("digest", "refine")}
+    assert len(C_SOURCES & reached) == len(C_SOURCES) > 0

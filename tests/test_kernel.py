@@ -2,14 +2,27 @@
 
 from dataclasses import replace
 from random import Random
+from resource import RLIMIT_FSIZE, getrlimit, setrlimit
 
 import pytest
-from kernel_reads import CONTIGS, READ, SETTINGS, SPAN, Outcome, Read, indexed_lane, make_genome, pair, write_lane
+from kernel_reads import (
+    CONTIGS,
+    LIBRARIES,
+    READ,
+    SETTINGS,
+    SPAN,
+    Outcome,
+    Read,
+    indexed_lane,
+    make_genome,
+    pair,
+    write_lane,
+)
 from test_headers import QUIRKS, edit_header
 
 from varhound.core.errors import UserError
 from varhound.demo.simulate import random_bases
-from varhound.digest.kernel import binding, compiled, plain, scanning
+from varhound.digest.kernel import binding, compiled, plain, scan, scanning
 from varhound.digest.scan import blocks
 
 OTHER = str.maketrans("ACGT", "CGTA")
@@ -165,6 +178,21 @@ def test_a_damaged_lane_is_named(tmp_path, genome, form, damage, threads):
     with pytest.raises(UserError, match=rf"broken\.{form}.*(damaged|cut short)"):
         Outcome(lanes, genome, threads)
     assert not (genome.path.parent / "kept.cram").exists()
+
+
+@pytest.mark.parametrize("room", [2000, 20_000])
+def test_a_file_that_cannot_be_written_whole_is_an_error_and_no_input_is_blamed(tmp_path, genome, room):
+    random = Random(0)
+    reads = [replace(read, bases=random_bases(random, READ)) for n in range(550) for read in pair(f"r{n}", 10 * n)]
+    lane = write_lane(tmp_path / "a.bam", reads, genome)
+    out, limits = tmp_path / "out" / "kept.cram", getrlimit(RLIMIT_FSIZE)
+    setrlimit(RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with pytest.raises(OSError, match="File too large"):
+            list(scan([lane], LIBRARIES, genome, out, SETTINGS, 1))
+    finally:
+        setrlimit(RLIMIT_FSIZE, limits)
+    assert not list(out.parent.iterdir())
 
 
 def test_the_files_are_opened_once_however_many_scaffolds_there_are(tmp_path, monkeypatch):

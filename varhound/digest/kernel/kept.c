@@ -106,10 +106,12 @@ void sort_kept(Sifted *out) {
 typedef struct {
     samFile *file;
     sam_hdr_t *header;
+    bool failed;
 } Writer;
 
-/* Like the next two, it fails with errno set. */
+/* Like the next two, it fails with errno set. htslib crashes on closing a CRAM whose write failed, so that is left. */
 int writer_close(Writer *writer) {
+    if (writer->failed) return 0;
     int status = writer->file ? sam_close(writer->file) : 0;
     sam_hdr_destroy(writer->header);
     free(writer);
@@ -143,7 +145,8 @@ int writer_write(Writer *writer, const char *kept, size_t size) {
         KeptRead *read = (KeptRead *)(kept + at);
         bam1_t record = {.core = read->core, .data = read->data, .l_data = read->data_size, .m_data = read->data_size};
         bam_set_mempolicy(&record, BAM_USER_OWNS_STRUCT | BAM_USER_OWNS_DATA);
-        if (sam_write1(writer->file, writer->header, &record) < 0) return -1;
+        writer->failed = sam_write1(writer->file, writer->header, &record) < 0;
+        if (writer->failed) return -1;
         at += size_of(read);
     }
     return 0;

@@ -4,6 +4,7 @@ A read that could be half of an ordinary fragment waits for its mate. Any other 
 that still waits at the end of the block. So mates share their fate, and lanes may be read one after the other.
 """
 
+import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -37,6 +38,7 @@ from varhound.digest.scan.statistics import UNJUMPED_SPAN, Library, inward_span
 from varhound.formats.sam_flags import ALIGNED, GAPS, IGNORED, UNMAPPED
 
 PHRED_OFFSET = 33
+PROBE_SIZE = 1 << 18
 
 
 def name_hash(name: str) -> int:
@@ -239,6 +241,7 @@ class PlainReader:
 
 class PlainWriter:
     def __init__(self, sample: Sample, path: Path) -> None:
+        self.path, self.failed = path, False
         self.header = pysam.AlignmentHeader.from_text(header_text(sample))
         version: list[Any] = [f"version={CRAM_VERSION}".encode()]
         self.file = pysam.AlignmentFile(str(path), "wc", header=self.header, format_options=version)
@@ -246,8 +249,17 @@ class PlainWriter:
         self.file.add_hts_options(options)
 
     def write(self, kept: bytes) -> None:
-        for line in kept.decode().split("\n")[:-1]:
-            self.file.write(pysam.AlignedSegment.fromstring(line, self.header))
+        try:
+            for line in kept.decode().split("\n")[:-1]:
+                self.file.write(pysam.AlignedSegment.fromstring(line, self.header))
+        except OSError:
+            # htslib crashes on closing a CRAM whose write failed, so not even Python's exit may close it.
+            self.failed = True
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self.file))
+            with self.path.open("ab") as probe:  # pysam gives no cause, but a full disk refuses this too
+                probe.write(os.urandom(PROBE_SIZE))
+            raise
 
     def close(self) -> None:
-        self.file.close()
+        if not self.failed:
+            self.file.close()
