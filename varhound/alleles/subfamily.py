@@ -21,10 +21,13 @@ class Subfamilies:
     def best(self, family: str, sequences: Iterable[str]) -> int:
         """The row of ELEMENTS that fits best; among equals, the first."""
         holders = self._holders(family)
-        seen = Counter(holders.get(word, ()) for bases in sequences for word in words(bases.upper()))
-        votes = Counter(dict.fromkeys(self._rows(family), 0))
+        seen: Counter[tuple[int, ...] | None] = Counter()
+        for bases in sequences:
+            seen.update(map(holders.get, words(bases.upper())))
+        votes = dict.fromkeys(self._rows(family), 0)
         for rows, count in seen.items():
-            votes.update(dict.fromkeys(rows, count))
+            for row in rows or ():
+                votes[row] += count
         return max(votes, key=votes.__getitem__)
 
     def _rows(self, family: str) -> list[int]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from varhound.core.arrays import Ints, groups
+from varhound.core.arrays import Ints, groups, run_starts
 from varhound.core.intervals import Boxes, components
 from varhound.core.settings import ClusterSettings
 from varhound.digest.signatures import JUNCTION
@@ -16,6 +16,7 @@ from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
 # A crowded locus has its ranges rounded outward until about this many differ. No fragment is dropped.
 DISTINCT_RANGES = 120
 COARSEST_SITE_GRID = 32
+SERIAL_BITS = 31
 
 
 @dataclass(frozen=True)
@@ -43,27 +44,43 @@ def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) ->
     serial, sample, kind = (evidence[name].to_numpy(np.int64) for name in ("serial", "sample", "kind"))
     places = evidence[["contig", "side", "other_contig", "other_side"]].to_numpy()
 
-    def supported(members: Ints) -> bool:
-        if len(members) < needed.min():
-            return False
-        distinct = members[np.unique(serial[members], return_index=True)[1]]
-        counts = np.bincount(sample[distinct])
-        return bool((counts >= needed[: len(counts)]).any())
-
     for locus, rows in groups(_loci(found, evidence.component.to_numpy(np.int64))):
         contig, side, other_contig, other_side = places[rows[0]].tolist()
-        if kind[rows[0]] != JUNCTION:
-            for members in filter(supported, (rows[own] for own in _site_sets(found.low[rows], found.high[rows]))):
-                low, high = sorted((int(found.low[members].max()), int(found.high[members].min())))
-                yield Cluster(members, locus, Breakend(contig, low, high, 0))
+        is_site = kind[rows[0]] != JUNCTION
+        sets = _site_sets(found.low[rows], found.high[rows]) if is_site else _junction_sets(shape[:, rows])
+        sets = [rows[own] for own in sets]
+        if not sets:
             continue
-        for members in filter(supported, (rows[own] for own in _junction_sets(shape[:, rows]))):
-            (first, second, bottom), top = shape[:3, members].max(axis=1).tolist(), int(shape[3, members].min())
-            ends = (
-                _breakend(contig, side, first, top - second),
-                _breakend(other_contig, other_side, second, top - first),
-            )
-            yield Cluster(members, locus, *ends, (max(bottom, first + second) + top) / 2)
+
+        # A crowded locus has a hundred clusters, so they are measured together.
+        members, sizes = np.concatenate(sets), np.array([len(own) for own in sets])
+        starts = np.cumsum(sizes) - sizes
+        supported = _supported(sizes, serial[members], sample[members], needed)
+        if is_site:
+            lows = np.maximum.reduceat(found.low[members], starts).tolist()
+            highs = np.minimum.reduceat(found.high[members], starts).tolist()
+            for number in supported:
+                low, high = sorted((lows[number], highs[number]))
+                yield Cluster(sets[number], locus, Breakend(contig, low, high, 0))
+            continue
+        floors = np.maximum.reduceat(shape[:3, members], starts, axis=1).T.tolist()
+        tops = np.minimum.reduceat(shape[3, members], starts).tolist()
+        for number in supported:
+            (first, second, bottom), top = floors[number], tops[number]
+            near = _breakend(contig, side, first, top - second)
+            far = _breakend(other_contig, other_side, second, top - first)
+            yield Cluster(sets[number], locus, near, far, (max(bottom, first + second) + top) / 2)
+
+
+def _supported(sizes: Ints, serial: Ints, sample: Ints, needed: Ints) -> list[int]:
+    """The clusters in which some sample has enough fragments. Their members follow one another, `sizes` of each."""
+    samples = len(needed)
+    cell = np.repeat(np.arange(len(sizes)) * samples, sizes) + sample
+    distinct = np.sort(cell << SERIAL_BITS | serial)
+    distinct = distinct[run_starts(distinct)]
+    counts = np.bincount(distinct >> SERIAL_BITS, minlength=len(sizes) * samples)
+    enough = counts.reshape(-1, samples) >= needed
+    return list(np.flatnonzero(enough.any(axis=1)).tolist())
 
 
 def _loci(found: Boxes, component: Ints) -> Ints:

@@ -23,7 +23,7 @@ from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.ranges import boxes, junction_types
 from varhound.discovery.spans import may_span
-from varhound.discovery.types import FAMILY_SHARE
+from varhound.discovery.types import FAMILY_SHARE, FEWEST_HITS
 
 DEEP = 35  # from this physical coverage on, two strays agree by chance too often, and a true variant has many more
 
@@ -107,7 +107,7 @@ def _elements(rows: pd.DataFrame, fragments: Ints) -> Ints:
     commonest = counts.drop_duplicates("locus", keep="last")
     element = np.full(len(fragments), -1)
     element[commonest.locus] = commonest.other_contig
-    return np.where(entering >= np.maximum(2, FAMILY_SHARE * fragments), element, -1)
+    return np.where(entering >= np.maximum(FEWEST_HITS, FAMILY_SHARE * fragments), element, -1)
 
 
 def _may_span(found: Boxes, digests: list[Digest], genome: Path, settings: ClusterSettings) -> Bools:

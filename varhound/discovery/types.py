@@ -10,6 +10,7 @@ Writing (x+, y-) for a junction that joins the sequence left of x to the sequenc
 The 2010 paper's eight copy cases are the one COPY rule, with the source on either side and either strand.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
@@ -21,6 +22,7 @@ from varhound.core.settings import ClusterSettings
 from varhound.discovery.clusters import Breakend, Cluster
 
 FAMILY_SHARE = 0.2  # of a site's fragments, so that a stray mate does not make a novel insertion an element
+FEWEST_HITS = 2  # fragments that name a family
 FEWEST_ENTRIES = 3
 NEXT_TO = 0.01  # of a long source; a copy that lands nearer to it is a duplication
 LEAST_BALANCE = 0.2  # or a deletion and a few strays would make a copy
@@ -141,8 +143,13 @@ RULES = (element_insertions, deletions, duplications, inversions, copies, novel_
 
 def _families(cluster: Cluster, found: Clusters) -> list[int]:
     family, serial = found.family[cluster.members], found.serial[cluster.members]
-    needed = max(2, FAMILY_SHARE * len(set(serial.tolist())))
-    return [n for n in sorted(set(family.tolist()) - {-1}) if len(set(serial[family == n].tolist())) >= needed]
+    hit = family >= 0
+    if np.count_nonzero(hit) < FEWEST_HITS:
+        return []
+    needed = max(FEWEST_HITS, FAMILY_SHARE * len(set(serial.tolist())))
+    hits = set(zip(family[hit].tolist(), serial[hit].tolist(), strict=True))
+    fragments = Counter(number for number, _ in hits)
+    return sorted(number for number, count in fragments.items() if count >= needed)
 
 
 def _is_inside_out(members: Ints, found: Clusters) -> bool:
