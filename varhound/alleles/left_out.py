@@ -11,7 +11,9 @@ from varhound.formats.regions import Regions
 from varhound.reference.genome import Genome
 
 
-def reasons_to_leave_out(sites: list[Site], owners: Ints, wanted: Bools, settings: SiteSettings) -> list[str]:
+def reasons_to_leave_out(
+    sites: list[Site], owners: Ints, wanted: Bools, hopeless: Bools, settings: SiteSettings
+) -> list[str]:
     """For each site its reason, which is empty for a record. `owners` are as `absorb` gives them."""
     reasons = []
     for number, site in enumerate(sites):
@@ -25,6 +27,8 @@ def reasons_to_leave_out(sites: list[Site], owners: Ints, wanted: Bools, setting
             reasons.append(f"`types` lacks {site.type}")
         elif not wanted[number]:
             reasons.append("it lies outside `regions`, in `exclude` or at a contig's end")
+        elif hopeless[number]:
+            reasons.append("it has only a few fragments, and would fail a filter whatever the counts")
         else:
             reasons.append("")
     return reasons

@@ -12,6 +12,7 @@ from varhound.align.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.alleles import rearrangements
 from varhound.alleles.edits import fit_badly
 from varhound.alleles.element import element_insertion
+from varhound.alleles.hopeless import hopeless
 from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.left_out import in_regions, reasons_to_leave_out
 from varhound.alleles.leftovers import absorb
@@ -82,8 +83,12 @@ def refine(
     for site in sites:
         site.id = site_name(site, context.genome.names[site.contig])
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
-    reasons = reasons_to_leave_out(sites, owners, in_regions(table, context.genome, sources.beds), settings)
-    _write(table.assign(reason=reasons), support.assign(site=owners[support.site]), len(candidates), out)
+    support = support.assign(site=owners[support.site])
+    support = support[support.site >= 0]
+    wanted = in_regions(table, context.genome, sources.beds)
+    strays = hopeless(table, support, np.array(sources.figures.coverage)) & (settings.evidence == "all")
+    reasons = reasons_to_leave_out(sites, owners, wanted, strays, settings)
+    _write(table.assign(reason=reasons), support, len(candidates), out)
 
 
 def _context(sources: Sources, settings: SiteSettings) -> Context:
@@ -111,7 +116,7 @@ def _write(sites: pd.DataFrame, support: pd.DataFrame, candidates: int, out: Sit
     kept = sites[sites.reason == ""].sort_values(ORDER)
     store.write(SITES, kept.assign(id=numbered(kept.id)), out.sites, left_out=left_out, candidates=candidates)
 
-    row = np.full(len(sites) + 1, -1)  # the last is for fragments that support no site
+    row = np.full(len(sites), -1)
     row[kept.index] = np.arange(len(kept))
     support = support.assign(site=row[support.site])
     store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out.support)

@@ -17,6 +17,7 @@ MOST_PAIRS = 30  # that count for one locus; a pile-up must not set what is usua
 class Figures:
     split_share: float  # of the signatures
     edits: dict[str, float]  # in a pair, by type; for an element insertion, by "MEI:" and its family
+    coverage: list[float]  # the physical coverage of each sample, or 0 where it is unknown
 
     def usual_edits(self, kind: str, family: str) -> float | None:
         """None if the run has nothing to compare with. A copy's two junctions are breakends until they are paired."""
@@ -36,4 +37,4 @@ def measure_figures(census: Census, families: list[str]) -> Figures:
     for name, own in calls[calls.pairs > 0].groupby("name"):
         means = own.edits / own.pairs
         edits[str(name)] = float(np.median(np.repeat(means, np.minimum(own.pairs, MOST_PAIRS))))
-    return Figures(float(split_share), edits)
+    return Figures(float(split_share), edits, [sample["coverage"] for sample in census.samples])

@@ -38,7 +38,7 @@ class Plan:
 
     def figures(self) -> Figures:
         notes = store.notes(PLAN, self.loci)
-        return Figures(notes["split_share"], notes["edits"])
+        return Figures(notes["split_share"], notes["edits"], [sample["coverage"] for sample in notes["samples"]])
 
     def loci_of(self, part: int) -> pd.DataFrame:
         return store.read(PLAN, self.loci, where={"part": (part, part)})

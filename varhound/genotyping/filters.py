@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varhound.core.arrays import Bools, Floats
+from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.settings import GenotypeSettings
 from varhound.core.variants import LEAST_DEPTH_CHANGE, TYPES
 
@@ -72,18 +72,29 @@ def _few_pairs(calls: Calls) -> Bools:
 
 
 def _too_few_found(calls: Calls) -> Bools:
+    # Where reads cross both junctions, they stand in for the pairs that short fragments cannot give.
+    stand_ins = _both_read(calls.table)[:, None] * (1 - calls.pair_yield) * calls.fragments / 2
+    return np.asarray((calls.discordant + stand_ins).max(axis=1) < _pairs_needed(calls.table))
+
+
+def lacks_pairs_whatever_the_counts(sites: pd.DataFrame, discordant: Ints) -> Bools:
+    """The sites that must fail FewPairs, given the most discordant pairs that selection gave each in one sample."""
+    return ~_both_read(sites) & (discordant < _pairs_needed(sites))
+
+
+def _pairs_needed(sites: pd.DataFrame) -> Ints:
     """A call that no reads spell out rests on its pairs."""
-    table = calls.table
-    sized = table.precise & (table.length > 0) & (table.length_low == table.length_high)
-    imprecise = (table.type != "MEI") & ~table.precise
-    needed = np.select(
-        [(table.type == "INS") & ~sized, imprecise & (table.type == "DEL") & (table.length < STRAY_SPAN), imprecise],
+    sized = sites.precise & (sites.length > 0) & (sites.length_low == sites.length_high)
+    imprecise = (sites.type != "MEI") & ~sites.precise
+    short_deletion = (sites.type == "DEL") & (sites.length < STRAY_SPAN)
+    return np.select(
+        [(sites.type == "INS") & ~sized, imprecise & short_deletion, imprecise],
         [PAIRS_OF_UNSIZED_INSERTION, PAIRS_OF_SHORT_DELETION, PAIRS_OF_IMPRECISE],
     )
-    # Where reads cross both junctions, they stand in for the pairs that short fragments cannot give.
-    both_read = ((table.left_sequence != "") & (table.right_sequence != "")).to_numpy()[:, None]
-    found = np.where(both_read, calls.discordant + (1 - calls.pair_yield) * calls.fragments / 2, calls.discordant)
-    return np.asarray(found.max(axis=1) < needed)
+
+
+def _both_read(sites: pd.DataFrame) -> Bools:
+    return np.asarray((sites.left_sequence != "") & (sites.right_sequence != ""))
 
 
 def _lacks_expected_pairs(calls: Calls) -> Bools:
