@@ -20,9 +20,10 @@ from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
+from varhound.discovery.evidence import deal_signatures
 from varhound.discovery.files import ClusterFiles
 from varhound.discovery.loci import LociFiles, nominate
-from varhound.discovery.plan import Plan, make_plan
+from varhound.discovery.plan import Dealt, Plan, make_plan
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.chrn import ChrN, build_chrn
@@ -99,6 +100,11 @@ def call(folder: Path, names: list[str], parts: int) -> None:
 
     loci = [loci_files(folder / name) for name in names]
     make_plan(loci, genome, chrn.families, None, plan, settings(PlanSettings, parts=parts))
+    if parts > 1:
+        dealt = [Dealt(folder / name / "dealt.parquet", folder / name / "dealt_pieces.parquet") for name in names]
+        for digest, out in zip(digests, dealt, strict=True):
+            deal_signatures(digest, plan, out, settings(ClusterSettings))
+        plan = Plan(plan.loci, plan.carriers, tuple(dealt))
     selected = 0
     for part in range(parts):
         cluster(cohort, plan, part, digests, chrn, clusters, settings(ClusterSettings))

@@ -7,7 +7,6 @@ from varhound_job import Job
 from varhound.core.settings import SelectionSettings
 from varhound.discovery.choice import choose
 from varhound.discovery.files import ClusterFiles
-from varhound.discovery.plan import Plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     choose(
         job.cohort,
-        Plan(job.input("plan"), job.input("carriers")),
+        job.plan(),
         ClusterFiles(job.input("evidence"), job.input("candidates"), job.input("members")),
         job.digests,
         job.input("genome"),

@@ -7,7 +7,6 @@ from varhound_job import Job
 from varhound.core.settings import ClusterSettings
 from varhound.discovery.candidates import cluster
 from varhound.discovery.files import ClusterFiles
-from varhound.discovery.plan import Plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     cluster(
         job.cohort,
-        Plan(job.input("plan"), job.input("carriers")),
+        job.plan(),
         int(job.params["part"]),
         job.digests,
         job.chrn(),

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import Snakemake
 
     from varhound.digest.folder import Digest
+    from varhound.discovery.plan import Plan
     from varhound.formats.ploidy import Ploidy
     from varhound.reference.chrn import ChrN
 
@@ -124,6 +125,12 @@ class Job:
         from varhound.reference.chrn import ChrN
 
         return ChrN(self.input("chrn_fasta"), self.input("chrn_table"))
+
+    def plan(self) -> "Plan":
+        from varhound.discovery.plan import Dealt, Plan
+
+        dealt = map(Dealt, self.inputs("dealt_signatures"), self.inputs("dealt_pieces"))
+        return Plan(self.input("plan"), self.input("carriers"), tuple(dealt))
 
     def ploidy(self) -> "Ploidy":
         from varhound.formats.ploidy import Ploidy

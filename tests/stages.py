@@ -23,9 +23,10 @@ from varhound.digest.build import make_digest
 from varhound.digest.folder import Digest
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
+from varhound.discovery.evidence import deal_signatures
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
 from varhound.discovery.loci import LociFiles, nominate
-from varhound.discovery.plan import Plan, make_plan
+from varhound.discovery.plan import Dealt, Plan, make_plan
 from varhound.formats.alignments import prepare_alignments
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
@@ -95,7 +96,12 @@ class Stages:
         plan, parts = Plan(*self.of_cohort("plan carriers")), config["parts"] or 1
         make_plan(loci, genome, chrn.families, beds.regions, plan, settings(PlanSettings, config, parts=parts))
 
-        sources = Sources(digests, genome, chrn, beds, plan.figures())
+        if parts > 1:
+            dealt = [Dealt(*(self.layout.dealt(u.id, name) for name in ("signatures", "pieces"))) for u in cohort.units]
+            for digest, out in zip(digests, dealt, strict=True):
+                deal_signatures(digest, plan, out, clustering)
+            plan = Plan(plan.loci, plan.carriers, tuple(dealt))
+        sources = Sources(digests, genome, chrn, beds, plan)
         sites = [SiteFiles(*self.of_part("sites support", part, parts)) for part in range(parts)]
         for part in range(parts):
             clusters = ClusterFiles(*self.of_part("evidence candidates members", part, parts))

@@ -13,7 +13,7 @@ from varhound.core.intervals import Boxes
 from varhound.core.tables import EVIDENCE, PLAN, SITES, SUPPORT
 from varhound.demo.events import deletion, duplication, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.discovery import components
+from varhound.discovery import census, components, evidence, loci
 from varhound.discovery.components import Ends, join, neighbours
 from varhound.genotyping import calls
 from varhound.report.rivals import Contest, part_of, parts_near
@@ -47,14 +47,17 @@ def read(stages, *tables):
 
 def components_at(stages, *places):
     (plan,) = read(stages, PLAN)
-    loci = (plan[(plan.contig == contig) & ((plan.low - position).abs() < 1000)] for contig, position in places)
-    return [set(own.component) for own in loci]
+    found = (plan[(plan.contig == contig) & ((plan.low - position).abs() < 1000)] for contig, position in places)
+    return [set(own.component) for own in found]
 
 
 def test_any_number_of_parts_gives_the_same_bytes(stages, monkeypatch):
     assert len(passing(stages.call())) >= 5
-    tables = stages.of_cohort("support calls genotypes")
+    tables = stages.of_cohort("carriers support calls genotypes")
     whole = [path.read_bytes() for path in tables]
+    monkeypatch.setattr(evidence, "DEALT_AT_ONCE", 100)
+    monkeypatch.setattr(loci, "ROWS_AT_ONCE", 100)
+    monkeypatch.setattr(census, "MERGED_AT_ONCE", 1)
     monkeypatch.setattr(merge, "WINDOW_ROWS", 200)
     monkeypatch.setattr(calls, "READ_CELLS", 4)
     monkeypatch.setattr(calls, "BATCH_CELLS", 2)

@@ -26,11 +26,12 @@ from varhound.core import store
 from varhound.core.arrays import Ints, groups, runs
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
-from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, PIECES, SITES, SUPPORT
+from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, SITES, SUPPORT
 from varhound.core.variants import INSERTIONS
 from varhound.digest.folder import Digest
-from varhound.discovery.figures import Figures
+from varhound.discovery.evidence import read_pieces
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
+from varhound.discovery.plan import Plan
 from varhound.formats.regions import read_repeats
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
@@ -57,21 +58,25 @@ class Sources:
     genome: Path
     chrn: ChrN
     beds: Beds
-    figures: Figures
+    plan: Plan
+
+    def pieces(self, unit: int) -> Path:
+        return (self.plan.dealt[unit] if self.plan.dealt else self.digests[unit]).pieces
 
 
 def refine(
     clusters: ClusterFiles, assigned: Path, sources: Sources, out: SiteFiles, settings: SiteSettings, threads: int
 ) -> None:
     """Write the sites of one part, and the fragments that support them."""
-    context, candidates = _context(sources, settings), store.read(CANDIDATES, clusters.candidates)
+    figures, candidates = sources.plan.figures(), store.read(CANDIDATES, clusters.candidates)
+    context = _context(sources, figures.split_share, settings)
     given = _given(clusters.evidence, clusters.members, assigned)
-    sites = _sites(_with_sequences(given, sources.digests), candidates, context, threads)
+    sites = _sites(_with_sequences(given, sources), candidates, context, threads)
     selected = np.array([site.candidate for site in sites], np.int64)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     support = support.assign(site=np.searchsorted(selected, support.candidate))
 
-    for site, bad in zip(sites, fit_badly(sites, support, sources.figures), strict=True):
+    for site, bad in zip(sites, fit_badly(sites, support, figures), strict=True):
         site.coherent &= not bad
     if settings.evidence == "all":
         sites = reassembled(sites, _richest_units(given), sources.digests, context, threads)
@@ -86,16 +91,16 @@ def refine(
     support = support.assign(site=owners[support.site])
     support = support[support.site >= 0]
     wanted = in_regions(table, context.genome, sources.beds)
-    strays = hopeless(table, support, np.array(sources.figures.coverage)) & (settings.evidence == "all")
+    strays = hopeless(table, support, np.array(figures.coverage)) & (settings.evidence == "all")
     reasons = reasons_to_leave_out(sites, owners, wanted, strays, settings)
     _write(table.assign(reason=reasons), support, len(candidates), out)
 
 
-def _context(sources: Sources, settings: SiteSettings) -> Context:
+def _context(sources: Sources, split_share: float, settings: SiteSettings) -> Context:
     genome = Genome(sources.genome)
     repeats = read_repeats(sources.beds.repeats, genome.names) if sources.beds.repeats else None
     elements = ElementMapper(sources.chrn, settings, 1, FOR_JUNCTIONS)
-    return Context(genome, elements, Subfamilies(sources.chrn), repeats, settings, sources.figures.split_share)
+    return Context(genome, elements, Subfamilies(sources.chrn), repeats, settings, split_share)
 
 
 def _owners(sites: list[Site], support: pd.DataFrame, component: Ints, settings: SiteSettings) -> Ints:
@@ -132,15 +137,11 @@ def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
     return pd.merge(given, chosen, on="serial").sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
 
 
-def _with_sequences(given: pd.DataFrame, digests: list[Digest]) -> Rows:
+def _with_sequences(given: pd.DataFrame, sources: Sources) -> Rows:
     given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
-        own = own[piece[own] >= 0]
-        for _, near in groups(piece[own] // PIECES.group_rows):
-            wanted = piece[own[near]]
-            stored = store.read(PIECES, digests[unit].pieces, rows=(wanted.min(), wanted.max() + 1))
-            sequences[own[near]] = stored.sequence.to_numpy()[wanted - wanted.min()]
+        sequences[own] = read_pieces(sources.pieces(unit), piece[own])
     columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in given.items()}
     return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
 

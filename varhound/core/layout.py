@@ -99,6 +99,10 @@ class Layout:
     def links(self, sample: str) -> Path:
         return self.work / "loci" / f"{sample}.links.parquet"
 
+    def dealt(self, unit: str, table: str) -> Path:
+        """A unit's signatures or pieces, in the order of the parts."""
+        return self.work / "dealt" / unit / f"{table}.parquet"
+
     def part_table(self, table: str, part: int | str, parts: int) -> Path:
         """A table of one part of the genome. Where there is only one part, its tables are the cohort's."""
         whole = self.cohort_table(table)

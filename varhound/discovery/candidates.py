@@ -39,7 +39,7 @@ def cluster(
     settings: ClusterSettings,
 ) -> None:
     """Write the candidates of one part. `digests` has one per unit."""
-    evidence = collect_evidence(cohort, digests, plan.loci_of(part), settings)
+    evidence = collect_evidence(cohort, digests, plan, part, settings)
     log.info("clustering %d signatures", len(evidence))
     samples = plan.samples()
     found = candidates(

@@ -10,10 +10,9 @@ from varhound.core.arrays import Bools, Ints
 from varhound.core.intervals import Boxes, BoxIndex, bounds, components
 from varhound.core.tables import CARRIERS, LINKS, LOCI
 from varhound.core.tables.cohort import Nominated
-from varhound.discovery.loci import LociFiles
+from varhound.discovery.loci import BOX, LociFiles, as_boxes
 from varhound.discovery.ranges import contigs
 
-BOX = ["key", "low", "high", "other_low", "other_high"]
 SUMMED = ["own_signatures", "splits", "pairs", "edits"]
 MERGED_AT_ONCE = 1 << 20  # rows that wait before they are merged with those of the earlier samples
 SAMPLED_LOCI = 50_000  # so many tell how alike two samples are as well as all would
@@ -31,10 +30,6 @@ class Census:
     links: pd.DataFrame  # as LINKS, with the most fragments first
     carriers: pd.DataFrame  # as CARRIERS
     samples: list[Nominated]
-
-
-def as_boxes(table: pd.DataFrame) -> Boxes:
-    return Boxes(*(table[name].to_numpy(np.int64) for name in BOX))
 
 
 def take_census(files: list[LociFiles]) -> Census:

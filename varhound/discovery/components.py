@@ -15,7 +15,7 @@ from varhound.core.arrays import Bools, Ints, run_starts
 from varhound.core.intervals import LANE, Boxes
 from varhound.discovery.ranges import contigs
 
-HEAVIEST = 500_000  # signatures in a component: some hundred variants that a thousand samples share
+HEAVIEST = 2_000_000  # signatures in a component: a quarter of a part, and an element that a thousand samples share
 CHUNK = 1 << 16  # links that are Python objects at a time
 Links = tuple[Ints, Ints]
 log = logging.getLogger(__name__)

@@ -27,11 +27,20 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
+class Dealt:
+    """One unit's tables, in the order of the parts."""
+
+    signatures: Path
+    pieces: Path
+
+
+@dataclass(frozen=True)
 class Plan:
-    """The files of a plan."""
+    """The files of a plan. Where it has several parts, `dealt` has the tables of each unit."""
 
     loci: Path
     carriers: Path
+    dealt: tuple[Dealt, ...] = ()
 
     def samples(self) -> list[Nominated]:
         return list(store.notes(PLAN, self.loci)["samples"])
@@ -40,8 +49,8 @@ class Plan:
         notes = store.notes(PLAN, self.loci)
         return Figures(notes["split_share"], notes["edits"], [sample["coverage"] for sample in notes["samples"]])
 
-    def loci_of(self, part: int) -> pd.DataFrame:
-        return store.read(PLAN, self.loci, where={"part": (part, part)})
+    def loci_of(self, first_part: int, last_part: int) -> pd.DataFrame:
+        return store.read(PLAN, self.loci, where={"part": (first_part, last_part)})
 
     def parts_near(self, contig: int, start: int, end: int) -> list[int]:
         """The parts that may have a cluster with a breakpoint in this range."""

@@ -15,12 +15,12 @@ rule genotype:
     benchmark:
         LAYOUT.benchmark("genotype", PART_JOB)
     group:
-        if_one_part("results")
+        "genotypes" if SCATTERED else "results"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=per_part(2000, reads=10),
+        mem_mb=per_part(2000, reads=100),
         runtime=per_part(15, reads=0.1),
     params:
         cohort=PEOPLE,
@@ -52,7 +52,7 @@ if SCATTERED:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=grows(1500, cohort=0.02),
+            mem_mb=grows(1000),
             runtime=grows(10, cohort=0.002),
         params:
             formats=formats(tables.CALLS, tables.GENOTYPES),

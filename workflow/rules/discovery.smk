@@ -18,7 +18,7 @@ rule nominate:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(1000, reads=100),
+        mem_mb=at_most(4000, grows(1000, reads=350)),
         runtime=grows(10, reads=0.5),
     params:
         settings=own(ClusterSettings),
@@ -47,7 +47,7 @@ rule plan_parts:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=grows(1000, cohort=0.03),
+        mem_mb=at_most(4000, grows(1000, cohort=5)),
         runtime=grows(10, cohort=0.001),
     params:
         samples=list(SAMPLES),
@@ -58,12 +58,42 @@ rule plan_parts:
         "../../scripts/plan_parts.py"
 
 
+if SCATTERED:
+
+    rule deal_signatures:
+        """One unit's signatures at the plan's loci, in the order of the parts."""
+        input:
+            unpack(unit_digest),
+            **cohort_tables("plan", "carriers"),
+            code=CODE["deal_signatures"],
+        output:
+            signatures=LAYOUT.dealt("{unit}", "signatures"),
+            pieces=LAYOUT.dealt("{unit}", "pieces"),
+        log:
+            LAYOUT.log("deal_signatures", "{unit}"),
+        benchmark:
+            LAYOUT.benchmark("deal_signatures", "{unit}")
+        group:
+            "dealing"
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=at_most(3500, grows(1000, reads=350, cohort=5)),
+            runtime=grows(10, reads=0.5),
+        params:
+            settings=own(ClusterSettings),
+            formats=formats(tables.DEALT, tables.PIECES),
+        script:
+            "../../scripts/deal_signatures.py"
+
+
 rule cluster:
     """The maximal valid clusters of all samples' signatures at the loci of one part."""
     input:
         **CHRN,
         **digest_inputs(UNITS.values()),
-        **cohort_tables("plan", "carriers"),
+        **plan_inputs(),
         code=CODE["cluster"],
     output:
         **part_tables("evidence", "candidates", "members"),
@@ -77,8 +107,8 @@ rule cluster:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=per_part(2000, reads=13),
-        runtime=per_part(30, reads=0.5),
+        mem_mb=per_part(1000, reads=300),
+        runtime=per_part(15, reads=2),
     params:
         cohort=UNLABELLED,
         part=PART,
@@ -93,7 +123,7 @@ rule choose:
     input:
         **part_tables("evidence", "candidates", "members"),
         **digest_inputs(UNITS.values()),
-        **cohort_tables("plan", "carriers"),
+        **plan_inputs(),
         genome=GENOME,
         code=CODE["choose"],
     output:
@@ -108,8 +138,8 @@ rule choose:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=per_part(2000, reads=13),
-        runtime=per_part(30, reads=0.5),
+        mem_mb=per_part(1000, reads=300),
+        runtime=per_part(15, reads=2),
     params:
         cohort=UNLABELLED,
         ploidy=ploidy(),
@@ -150,7 +180,7 @@ else:
             **CHRN,
             **part_tables("evidence", "candidates", "members", "assigned"),
             **digest_inputs(UNITS.values()),
-            **cohort_tables("plan", "carriers"),
+            **plan_inputs(),
             genome=GENOME,
             code=CODE["refine"],
         output:
@@ -163,10 +193,10 @@ else:
             "discovery"
         conda:
             ENVIRONMENT
-        threads: thread_per(4 * PARTS)
+        threads: thread_per(2.5 * PARTS)
         resources:
-            mem_mb=per_part(2000, reads=13),
-            runtime=per_part(30, reads=0.5),
+            mem_mb=per_part(1000, reads=300),
+            runtime=per_part(15, reads=2),
         params:
             cohort=UNLABELLED,
             files=stamps("regions", "exclude", "repeats"),
@@ -193,7 +223,7 @@ if SCATTERED and not CONFIG["sites"]:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=grows(1500, cohort=0.02),
+            mem_mb=at_most(4000, grows(1000, cohort=2)),
             runtime=grows(10, cohort=0.002),
         params:
             formats=formats(tables.SITES, tables.SUPPORT),

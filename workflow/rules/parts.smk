@@ -2,9 +2,9 @@
 
 from varhound.core.settings import PlanSettings
 
-PART_GB = 100  # of reads: about one genome at 30×, whose signatures a job holds with ease
+PART_GB = 10  # of reads. Untidy ones give 8 million signatures at the loci, which a job holds in 3 GB.
 
-PARTS = CONFIG["parts"] or max(round(cohort_gb() / PART_GB), 1)
+PARTS = CONFIG["parts"] or max(math.ceil(cohort_gb() / PART_GB), 1)
 SCATTERED = PARTS > 1
 PART = "{part}" if SCATTERED else "0"
 PART_JOB = "{part}" if SCATTERED else "all"
@@ -23,9 +23,21 @@ def all_parts(*names):
     return {name: [LAYOUT.part_table(name, part, PARTS) for part in range(PARTS)] for name in names}
 
 
+def plan_inputs():
+    """The named inputs from which a script's `job.plan()` gives the plan, with what was dealt out by it."""
+    units = UNITS if SCATTERED else []
+    dealt = {f"dealt_{name}": [LAYOUT.dealt(unit, name) for unit in units] for name in ("signatures", "pieces")}
+    return cohort_tables("plan", "carriers") | dealt
+
+
 def if_one_part(group):
     """A step that touches all parts would draw them into one cluster job, if it were in their group."""
     return None if SCATTERED else group
+
+
+def at_most(limit, resource):
+    """For a job that works in batches. Each retry raises the limit too."""
+    return lambda wildcards, attempt, threads: min(resource(wildcards, attempt, threads), attempt * limit)
 
 
 def per_part(base, reads):

@@ -45,6 +45,9 @@ PLAN = Table(
 # Which samples probably carry a variant at which loci: at all of them, or at an even selection if they are many.
 CARRIERS = Table("carriers", 1, of(INT, "locus sample"), sorted_by=("sample", "locus"))
 
+# One unit's signatures at the plan's loci, by part. `piece` is a row of the PIECES that were dealt with them.
+DEALT = Table("dealt", 1, SIGNATURES.columns | of(INT, "component part"), sorted_by=("part", "piece"))
+
 # All samples' signatures at one part's loci. `serial` numbers the part's fragments, anew in each component.
 EVIDENCE = Table(
     "evidence",

@@ -8,6 +8,8 @@ rerun-incomplete: true
 latency-wait: 60
 scheduler: greedy
 group-components:
-  - scan=8
+  - dealing=8
+  - discovery=8
+  - genotypes=16
 # As an argument of sbatch, a `$` in a path would go through a shell.
 slurm-pass-command-as-script: true
