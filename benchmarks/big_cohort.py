@@ -86,7 +86,7 @@ def generate(folder: Path, names: list[str], placements: int) -> None:
 
 
 def loci_files(folder: Path) -> LociFiles:
-    return LociFiles(folder / "loci.parquet", folder / "links.parquet")
+    return LociFiles(folder / "loci.parquet", folder / "links.parquet", folder / "favourites.parquet")
 
 
 def call(folder: Path, names: list[str], parts: int) -> None:
@@ -94,16 +94,16 @@ def call(folder: Path, names: list[str], parts: int) -> None:
     digests = [Digest(folder / name, has_reads=False) for name in names]
     genome, chrn = folder / "genome.fa", ChrN(folder / "chrN.fa", folder / "chrN.parquet")
     ploidy = Ploidy([f"c{number}" for number in range(CONTIGS)], np.full(CONTIGS, LENGTH), 2, None, None)
-    plan = Plan(folder / "plan.parquet", folder / "carriers.parquet")
+    loci = [loci_files(folder / name) for name in names]
+    plan = Plan(folder / "plan.parquet", folder / "carriers.parquet", nominated=tuple(loci))
     clusters = ClusterFiles(*(folder / f"{name}.parquet" for name in ("evidence", "candidates", "members")))
     assigned = folder / "assigned.parquet"
 
-    loci = [loci_files(folder / name) for name in names]
     make_plan(loci, genome, chrn.families, None, plan, settings(PlanSettings, parts=parts))
     if parts > 1:
         dealt = [Dealt(folder / name / "dealt.parquet", folder / name / "dealt_pieces.parquet") for name in names]
-        for digest, out in zip(digests, dealt, strict=True):
-            deal_signatures(digest, plan, out, settings(ClusterSettings))
+        for digest, own, out in zip(digests, loci, dealt, strict=True):
+            deal_signatures(digest, own, plan, out, settings(ClusterSettings))
         plan = Plan(plan.loci, plan.carriers, tuple(dealt))
     selected = 0
     for part in range(parts):

@@ -13,4 +13,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     out = Dealt(job.output("signatures"), job.output("pieces"))
-    deal_signatures(job.digests[0], job.plan(), out, job.settings(ClusterSettings))
+    deal_signatures(job.digests[0], job.nominated()[0], job.plan(), out, job.settings(ClusterSettings))

@@ -11,5 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    out = LociFiles(job.output("loci"), job.output("links"))
+    out = LociFiles(job.output("loci"), job.output("links"), job.output("favourites"))
     nominate(job.digests, job.input("genome"), out, job.settings(ClusterSettings))

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from varhound_job import Job
 
 from varhound.core.settings import PlanSettings
-from varhound.discovery.loci import LociFiles
 from varhound.discovery.plan import Plan, make_plan
 
 if TYPE_CHECKING:
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     make_plan(
-        list(map(LociFiles, job.inputs("loci"), job.inputs("links"))),
+        job.nominated(),
         job.input("genome"),
         job.chrn().families,
         job.file("regions"),

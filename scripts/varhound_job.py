@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import Snakemake
 
     from varhound.digest.folder import Digest
+    from varhound.discovery.loci import LociFiles
     from varhound.discovery.plan import Plan
     from varhound.formats.ploidy import Ploidy
     from varhound.reference.chrn import ChrN
@@ -126,11 +127,16 @@ class Job:
 
         return ChrN(self.input("chrn_fasta"), self.input("chrn_table"))
 
+    def nominated(self) -> list["LociFiles"]:
+        from varhound.discovery.loci import LociFiles
+
+        return list(map(LociFiles, self.inputs("loci"), self.inputs("links"), self.inputs("favourites")))
+
     def plan(self) -> "Plan":
         from varhound.discovery.plan import Dealt, Plan
 
         dealt = map(Dealt, self.inputs("dealt_signatures"), self.inputs("dealt_pieces"))
-        return Plan(self.input("plan"), self.input("carriers"), tuple(dealt))
+        return Plan(self.input("plan"), self.input("carriers"), tuple(dealt), tuple(self.nominated()))
 
     def ploidy(self) -> "Ploidy":
         from varhound.formats.ploidy import Ploidy

@@ -89,17 +89,18 @@ class Stages:
         config, cohort, genome, chrn, digests = self.config | keys, self.cohort, self.genome, self.chrn, self.digests()
         clustering, selection = settings(ClusterSettings, config), settings(SelectionSettings, config)
         beds = Beds(*(keys.get(name) for name in ("regions", "exclude", "repeats")))
-        loci = [LociFiles(self.layout.loci(sample.id), self.layout.links(sample.id)) for sample in cohort.samples]
+        paths = self.layout.loci, self.layout.links, self.layout.favourites
+        loci = [LociFiles(*(path(sample.id) for path in paths)) for sample in cohort.samples]
         for sample, out in zip(cohort.samples, loci, strict=True):
             own = [digest for unit, digest in zip(cohort.units, digests, strict=True) if unit.sample == sample.name]
             nominate(own, genome, out, clustering)
-        plan, parts = Plan(*self.of_cohort("plan carriers")), config["parts"] or 1
+        plan, parts = Plan(*self.of_cohort("plan carriers"), nominated=tuple(loci)), config["parts"] or 1
         make_plan(loci, genome, chrn.families, beds.regions, plan, settings(PlanSettings, config, parts=parts))
 
         if parts > 1:
             dealt = [Dealt(*(self.layout.dealt(u.id, name) for name in ("signatures", "pieces"))) for u in cohort.units]
-            for digest, out in zip(digests, dealt, strict=True):
-                deal_signatures(digest, plan, out, clustering)
+            for digest, sample, out in zip(digests, cohort.unit_samples, dealt, strict=True):
+                deal_signatures(digest, loci[sample], plan, out, clustering)
             plan = Plan(plan.loci, plan.carriers, tuple(dealt))
         sources = Sources(digests, genome, chrn, beds, plan)
         sites = [SiteFiles(*self.of_part("sites support", part, parts)) for part in range(parts)]

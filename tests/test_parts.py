@@ -73,6 +73,7 @@ def test_links_that_are_cut_are_cut_for_any_number_of_parts(stages, monkeypatch,
     stages.discover(method=method)
     whole, (plan,) = read(stages, SITES, SUPPORT), read(stages, PLAN)
     assert plan.component.is_unique
+    assert not whole[1].duplicated(["unit", "fragment"]).any()
     stages.discover(method=method, parts=3)
     for expected, found in zip(whole, read(stages, SITES, SUPPORT), strict=True):
         pd.testing.assert_frame_equal(found, expected)

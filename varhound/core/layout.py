@@ -99,6 +99,9 @@ class Layout:
     def links(self, sample: str) -> Path:
         return self.work / "loci" / f"{sample}.links.parquet"
 
+    def favourites(self, sample: str) -> Path:
+        return self.work / "loci" / f"{sample}.favourites.parquet"
+
     def dealt(self, unit: str, table: str) -> Path:
         """A unit's signatures or pieces, in the order of the parts."""
         return self.work / "dealt" / unit / f"{table}.parquet"

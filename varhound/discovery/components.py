@@ -3,6 +3,7 @@
 Loci belong together if they share fragments, lie close, or one is a deletion that may span the other. Repeats would
 chain most of a large cohort's loci into one component. So links are taken from the most telling to the least, and
 one that would make a component too heavy for a job is cut. The limit is fixed, so the number of parts changes nothing.
+A fragment whose loci were cut apart stays with the one that it favours.
 """
 
 import logging

@@ -19,7 +19,7 @@ from varhound.core import store
 from varhound.core.arrays import Bools, Ints, run_starts
 from varhound.core.intervals import Boxes, bounds, components
 from varhound.core.settings import ClusterSettings
-from varhound.core.tables import LINKS, LOCI, SIGNATURES
+from varhound.core.tables import FAVOURITES, LINKS, LOCI, SIGNATURES
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.ranges import boxes, junction_types
@@ -36,6 +36,7 @@ KEPT = ["fragment", "locus", "weight", "split", "edits", "element"]  # all that 
 class LociFiles:
     loci: Path
     links: Path
+    favourites: Path
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,12 @@ def nominate(digests: list[Digest], genome: Path, out: LociFiles, settings: Clus
     needed = settings.min_support or (3 if coverage >= DEEP else 2)
 
     found = _nominated(digests, needed, settings)
-    loci, links = _described(found)
+    loci, links, favourites = _described(found)
     loci["spans"] = _may_span(as_boxes(loci), digests, genome, settings)
     density = found.at_sites / covered if covered else 0
     store.write(LOCI, loci, out.loci, coverage=coverage, support=needed, density=density)
     store.write(LINKS, links, out.links)
+    store.write(FAVOURITES, favourites, out.favourites)
 
 
 def usable(signatures: pd.DataFrame, evidence: str) -> pd.DataFrame:
@@ -113,10 +115,10 @@ def _agreeing(rows: pd.DataFrame, needed: int, settings: ClusterSettings) -> tup
     return rows[agreed].assign(locus=locus), bounds(found[agreed], locus)
 
 
-def _described(found: _Nominated) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The loci with their counts, and the links. These are sums over fragments, which are taken a share at a time."""
+def _described(found: _Nominated) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """LOCI, LINKS and FAVOURITES. Each fragment adds to them by itself, so they are taken a share at a time."""
     shares = sum(map(len, found.rows)) // ROWS_AT_ONCE + 1
-    loci, links, hits = found.loci.copy(), [], []
+    loci, links, hits, favourites = found.loci.copy(), [], [], []
     for share in range(shares):
         rows = pd.concat([own[own.fragment % shares == share] for own in found.rows], ignore_index=True)
         rows["favoured"] = _favoured(rows, found.loci.weight.to_numpy())
@@ -124,10 +126,11 @@ def _described(found: _Nominated) -> tuple[pd.DataFrame, pd.DataFrame]:
             loci[name] = loci.get(name, 0) + values
         elsewhere = rows[rows.locus != rows.favoured].drop_duplicates(["locus", "fragment"])
         links.append(elsewhere.groupby(["locus", "favoured"]).size())
+        favourites.append(elsewhere.assign(locus=elsewhere.favoured)[["fragment", "locus"]].drop_duplicates())
         hits.append(rows[(rows.locus == rows.favoured) & (rows.element >= 0)].groupby(["locus", "element"]).size())
 
     loci["element"] = _elements(loci, _summed(hits))
-    return loci, _summed(links).rename(columns={"count": "fragments"})
+    return loci, _summed(links).rename(columns={"count": "fragments"}), pd.concat(favourites)
 
 
 def _favoured(rows: pd.DataFrame, weight: Ints) -> Ints:

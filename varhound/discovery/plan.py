@@ -23,6 +23,7 @@ from varhound.formats.regions import Regions
 from varhound.reference.genome import Genome
 
 REACH = 2000  # junctions face each other across up to 1,000 bases, and assembly or homology moves a site as far
+TOUCHING = 0  # a locus's range already reaches past its breakpoint
 log = logging.getLogger(__name__)
 
 
@@ -36,11 +37,12 @@ class Dealt:
 
 @dataclass(frozen=True)
 class Plan:
-    """The files of a plan. Where it has several parts, `dealt` has the tables of each unit."""
+    """The files of a plan. Several parts need what was `dealt` from each unit; one, what each sample `nominated`."""
 
     loci: Path
     carriers: Path
     dealt: tuple[Dealt, ...] = ()
+    nominated: tuple[LociFiles, ...] = ()
 
     def samples(self) -> list[Nominated]:
         return list(store.notes(PLAN, self.loci)["samples"])
@@ -94,12 +96,14 @@ def make_plan(
 
 
 def _links(census: Census, reach: int) -> Iterator[Links]:
-    """From the most telling to the least. A likely call needs its rivals most, and then the likely calls beside it."""
+    """From the most telling to the least. Likely calls that touch may be the two junctions of one event."""
     ends = Ends.of(census.loci)
+    likely = ends.of_some(census.likely)
     several = census.links[census.links.fragments > 1]
     single = census.links[census.links.fragments == 1]
+    yield neighbours(likely, TOUCHING)
     yield several.locus.to_numpy(), several.favoured.to_numpy()
-    yield neighbours(ends.of_some(census.likely), reach)
+    yield neighbours(likely, reach)
     yield single.locus.to_numpy(), single.favoured.to_numpy()
     yield neighbours(ends, reach)
     yield from beneath(census.loci, census.spans, ends)

@@ -10,6 +10,7 @@ rule nominate:
     output:
         loci=LAYOUT.loci("{sample}"),
         links=LAYOUT.links("{sample}"),
+        favourites=LAYOUT.favourites("{sample}"),
     log:
         LAYOUT.log("nominate", "{sample}"),
     group:
@@ -22,7 +23,7 @@ rule nominate:
         runtime=grows(10, reads=0.5),
     params:
         settings=own(ClusterSettings),
-        formats=formats(tables.LOCI, tables.LINKS),
+        formats=formats(tables.LOCI, tables.LINKS, tables.FAVOURITES),
     script:
         "../../scripts/nominate.py"
 
@@ -31,8 +32,7 @@ rule plan_parts:
     """Deal the cohort's loci out to parts, keeping together those that compete; and measure the run's usual call."""
     input:
         **CHRN,
-        loci=[LAYOUT.loci(sample) for sample in SAMPLES],
-        links=[LAYOUT.links(sample) for sample in SAMPLES],
+        **nominated(SAMPLES),
         genome=GENOME,
         code=CODE["plan_parts"],
     output:
@@ -64,6 +64,7 @@ if SCATTERED:
         """One unit's signatures at the plan's loci, in the order of the parts."""
         input:
             unpack(unit_digest),
+            unpack(unit_nominated),
             **cohort_tables("plan", "carriers"),
             code=CODE["deal_signatures"],
         output:

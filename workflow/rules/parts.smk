@@ -23,11 +23,20 @@ def all_parts(*names):
     return {name: [LAYOUT.part_table(name, part, PARTS) for part in range(PARTS)] for name in names}
 
 
+def nominated(samples):
+    """The named inputs from which a script's `job.nominated()` gives these samples' loci."""
+    paths = {"loci": LAYOUT.loci, "links": LAYOUT.links, "favourites": LAYOUT.favourites}
+    return {name: [path(sample) for sample in samples] for name, path in paths.items()}
+
+
+def unit_nominated(wildcards):
+    return nominated([COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]].id])
+
+
 def plan_inputs():
-    """The named inputs from which a script's `job.plan()` gives the plan, with what was dealt out by it."""
-    units = UNITS if SCATTERED else []
-    dealt = {f"dealt_{name}": [LAYOUT.dealt(unit, name) for unit in units] for name in ("signatures", "pieces")}
-    return cohort_tables("plan", "carriers") | dealt
+    """The named inputs from which a script's `job.plan()` gives the plan, and the way to its signatures."""
+    dealt = {f"dealt_{name}": [LAYOUT.dealt(unit, name) for unit in UNITS] for name in ("signatures", "pieces")}
+    return cohort_tables("plan", "carriers") | (dealt if SCATTERED else nominated(SAMPLES))
 
 
 def if_one_part(group):

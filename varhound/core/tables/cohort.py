@@ -32,6 +32,9 @@ LOCI = Table(
 # So many of the fragments at one row of a sample's LOCI favour another row.
 LINKS = Table("links", 1, of(INT, "locus favoured fragments"), sorted_by=("locus",))
 
+# The row of a sample's LOCI that each fragment favours, if it has several.
+FAVOURITES = Table("favourites", 1, of(LONG, "fragment") | of(INT, "locus"))
+
 # The cohort's loci that are to be clustered, by part and then by position. An insertion site's `other_contig` is -1.
 # `split_share` and `edits` are explained on varhound.discovery.figures.Figures.
 PLAN = Table(
