@@ -80,7 +80,7 @@ def generate(folder: Path, names: list[str], placements: int) -> None:
     build_chrn(folder / "elements.fa", folder / "chrN.fa", folder / "chrN.parquet", {})
     for number, name in enumerate(names):
         digest = Digest(folder / name, has_reads=False)
-        rows = signatures(number, placements).sort_values(["contig", "position"])
+        rows = store.build(SIGNATURES, signatures(number, placements).sort_values(["contig", "position"]))
         store.write(SIGNATURES, rows, digest.signatures, stages={}, capped={}, pileups=[], depth=30, coverage=45)
         nominate([digest], folder / "genome.fa", loci_files(folder / name), settings(ClusterSettings))
 
