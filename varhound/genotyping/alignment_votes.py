@@ -14,10 +14,12 @@ from varhound.digest.scan.windows import Window
 from varhound.digest.stored_reads import StoredReads
 from varhound.formats.sam_flags import INWARD, STRANDS
 from varhound.genotyping.ordinary_votes import ordinary_votes
+from varhound.genotyping.origin import Usual, extra_copies, is_faithful, surroundings
 from varhound.genotyping.probes import ALT, AMBIGUOUS_SHARE, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.genotyping.spans import span_vote
 
 Read = pysam.AlignedSegment
+MOSTLY = 0.7  # where so many of the reads that should fit the reference do, nothing asks where they come from
 
 
 @dataclass
@@ -29,11 +31,14 @@ class Votes:
     alt_reads: set[str] = field(default_factory=set)
     alt_pairs: set[str] = field(default_factory=set)
     records: list[str] = field(default_factory=list)  # the supporting reads, as SAM
+    faithful: int = 0  # of those: see varhound.genotyping.origin
+    extra_copies: float = 0
 
 
 class AlleleCounter:
-    def __init__(self, reads: StoredReads, settings: CountSettings) -> None:
+    def __init__(self, reads: StoredReads, usual: Usual, settings: CountSettings) -> None:
         self.reads, self.genome, self.libraries = reads, reads.genome, reads.libraries
+        self.usual = usual
         self.max_tsd, self.mask = settings.max_tsd, quality_mask(TRUSTED_QUALITY)
         rows = self.libraries.rows
         self.reach = max(row.max_span for row in rows)
@@ -46,12 +51,16 @@ class AlleleCounter:
     def at(self, sites: list[Site], fitting: list[set[int]]) -> list[Votes]:
         """`fitting` holds, for each site, the fragments whose signatures already fit it."""
         probes = [self._probes(site) for site in sites]
-        kept = self.reads.kept(self._window(probe) for own in probes for probe in own)
+        windows = [self._window(probe) for own in probes for probe in own]
+        kept = self.reads.kept(windows + [window for site in sites for window in surroundings(site, self.genome)])
         found = []
         for site, own, fragments in zip(sites, probes, fitting, strict=True):
             votes = self._of_kept(site, [(probe, kept[self._window(probe)]) for probe in own], fragments)
             for probe in own:
                 self._add_ordinary(site, probe, 1 / len(own), votes)
+            if votes.faithful < MOSTLY * self.usual.faithful * len(votes.records):
+                around = surroundings(site, self.genome)
+                votes.extra_copies = max(extra_copies(own, kept[own], self.reads, self.usual) for own in around)
             found.append(votes)
         return found
 
@@ -73,6 +82,7 @@ class AlleleCounter:
             if (name := fragments.name(window[0], row)) not in votes.alt_pairs:
                 votes.alt_pairs.add(name)
                 votes.records += [read.to_string() for read in self.reads.spell(window[0], fragments, row)]
+                votes.faithful += 2
 
     def _of_kept(self, site: Site, probes: list[tuple[Probe, list[Read]]], fitting: set[int]) -> Votes:
         votes = Votes()
@@ -82,7 +92,9 @@ class AlleleCounter:
             reads = [read for _, own in probes for read in own]
             odd = {read.query_name or "" for read in reads if self._may_be_odd(read)}
             supporting |= {name for name in odd - supporting if fragment_id(name) in fitting}
-            votes.records = list({read.to_string() for read in reads if read.query_name in supporting})
+            records = {read.to_string(): read for read in reads if read.query_name in supporting}
+            votes.records = list(records)
+            votes.faithful = sum(is_faithful(read, self.genome, self.mask) for read in records.values())
         for by_read, by_pair in for_reference:
             votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
             votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)

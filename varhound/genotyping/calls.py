@@ -12,7 +12,7 @@ from varhound.core.settings import GenotypeSettings
 from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
-from varhound.genotyping.filters import Calls, failed
+from varhound.genotyping.filters import Calls, Origin, failed
 from varhound.genotyping.genotypes import from_counts, from_support
 from varhound.genotyping.totals import Totals
 
@@ -113,6 +113,7 @@ def _judge(
         pairs=counts["alt_pairs"],
         discordant=seen.discordant[rows].astype(float),
         carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
+        origin=Origin(*(counts[name].sum(axis=1) for name in ("faithful", "due", "extra"))),
         coverage=totals.coverage,
         unread=totals.unread,
         settings=settings,

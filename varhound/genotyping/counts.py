@@ -24,6 +24,7 @@ from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
+from varhound.genotyping.origin import Usual
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
 from varhound.output.indexed import index_bam, indexed
@@ -67,10 +68,15 @@ def count_alleles(
             "other": largest_piles.reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
-    counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0)
+    counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0, faithful=0, due=0, extra=0)
     counts["strays"] = _strays(nearby, len(listed))
     exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
+    if complete:
+        reads = np.maximum([len(own.records) for own in votes], counts.alt)
+        counts["faithful"] = [own.faithful for own in votes]
+        counts["due"] = Usual.of(digest).faithful * reads
+        counts["extra"] = counts.due * np.array([own.extra_copies for own in votes])
     if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
@@ -96,7 +102,7 @@ def _read_votes(
     def task(first: int) -> list[Votes]:
         found = []
         with StoredReads.open(digest, genome) as reads:
-            counter = AlleleCounter(reads, settings)
+            counter = AlleleCounter(reads, Usual.of(digest), settings)
             for start in range(first, min(first + TASK, len(sites)), BATCH):
                 numbers = range(start, min(start + BATCH, len(sites)))
                 found += counter.at([sites[n] for n in numbers], [of_site.get(n, set()) for n in numbers])

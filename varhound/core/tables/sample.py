@@ -114,11 +114,14 @@ PIECES = Table("pieces", 1, of(TEXT, "sequence"))
 # Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
 # leave the reference together nearby but fit neither; and depth within the site and around it. `strays` is how many
 # fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
-# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments.
+# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments. Of the variant's
+# reads, `faithful` ones fit the reference in their flanks, where `due` ones would if it is true; `extra` is the depth
+# of diverged reads around, times those: see varhound.genotyping.origin.
 COUNTS = Table(
     "counts",
     2,
-    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other") | of(REAL, "inside outside strays exclusive"),
-    defaults={"strays": 0, "exclusive": 0},
+    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other")
+    | of(REAL, "inside outside strays exclusive faithful due extra"),
+    defaults=dict.fromkeys(["strays", "exclusive", "faithful", "due", "extra"], 0),
     notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
 )
