@@ -95,13 +95,14 @@ def test_every_event_of_the_deep_reads_at_28_and_14_fold(draw, real, require, tm
     options = ["-b", "-T", tmp_path / "reference.fa", "-s", draw, "-o", tmp_path / "drawn.bam", deep / "NA12878.cram"]
     pysam.view(*map(str, options), catch_stdout=False)
     (sheet := tmp_path / "samples.tsv").write_text("sample\talignments\nNA12878\tdrawn.bam\n")
-    Stages(deep / "bam.yaml", tmp_path / "out", samples=str(sheet)).call()
+    calls = Stages(deep / "bam.yaml", tmp_path / "out", samples=str(sheet)).call()
+    assert [call.alts for call in calls if abs(call.pos - 1_113_585) < 20] == [("<INS:ME>",)]  # an old Alu, and no SVA
     figures = perfect("recall", "MEI", "DEL", "INV", "INS") + perfect("precision", "MEI", "DEL", "INV")
     require(deep, tmp_path / "out", [*figures, "INS.precision>=0.94"], "--lenient", "--window", 100)
 
 
 def test_a_collapsed_region_gives_few_calls(real, tmp_path):
-    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 6
+    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 4
 
 
 @pytest.mark.parametrize("form", ["bam", "fastq"])

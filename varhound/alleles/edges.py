@@ -23,8 +23,9 @@ class Edge:
 def places(site: Site) -> list[list[Edge]]:
     """The site's edges, grouped by the place on the reference that they break."""
     if site.type in INSERTIONS:
-        edges = _insertion(site)
-        return [edges] if len(site.tsd) + site.lost <= SPANNABLE else [[edge] for edge in edges]
+        return _by_place(_insertion(site), len(site.tsd) + site.lost)
+    if site.lost_before or site.lost_after:
+        return _inversion_between_losses(site)
 
     def start(side: int) -> End:
         return End(site.contig, site.start, side, site.start_low, site.start_high)
@@ -39,6 +40,21 @@ def places(site: Site) -> list[list[Edge]]:
         [Edge(start(first), end(second), forth, site.precise) for first, second in sides],
         [Edge(end(second), start(first), back, site.precise) for first, second in sides],
     ]
+
+
+def _inversion_between_losses(site: Site) -> list[list[Edge]]:
+    def at(position: int, side: int) -> End:
+        return End(site.contig, position, side, position, position)
+
+    leaves, enters = at(site.start - site.lost_before, 1), at(site.end, 1)
+    turns, resumes = at(site.start, -1), at(site.end + site.lost_after, -1)
+    at_start = [Edge(leaves, enters, "", True), Edge(turns, resumes, "", True)]
+    at_end = [Edge(enters, leaves, "", True), Edge(resumes, turns, "", True)]
+    return _by_place(at_start, site.lost_before) + _by_place(at_end, site.lost_after)
+
+
+def _by_place(edges: list[Edge], apart: int) -> list[list[Edge]]:
+    return [edges] if abs(apart) <= SPANNABLE else [[edge] for edge in edges]
 
 
 def _insertion(site: Site) -> list[Edge]:

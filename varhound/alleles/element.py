@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varhound.alleles.insertion import Flank, flanks, insertion
+from varhound.alleles.insertion import FEWEST_MATES, Flank, flanks, insertion
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.digest.signatures import ELEMENT
@@ -18,6 +18,7 @@ TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
 TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
 CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 MOST_READS = 30
+MORE_THAN_A_SCRAP = 0.5  # the score of a hit, against the length of the sequence
 CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
 
 
@@ -42,6 +43,8 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     entries = [_entry(flank, site.family, site.start, context) for flank in (left, right)]
     if left.sequence and right.sequence and not any(tails) and not any(entry and entry.exact for entry in entries):
         return replace(site, type="INS", family="", subfamily="")  # the mates' hits came from elements nearby
+    if _is_too_old_to_name([left.sequence, right.sequence], reads, site.family, context):
+        return replace(site, family="", subfamily="", poly_a=max(tails), strand=int(np.sign(tails[1] - tails[0])))
     site.strand = _strand(tails, entries)
     (five, three), (head, tail) = entries[:: site.strand], tails[:: site.strand]
     site.poly_a = tail
@@ -69,6 +72,17 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
     _estimate_length(site, five, three)
     return site
+
+
+def _is_too_old_to_name(junctions: list[str], reads: list[str], family: str, context: Context) -> bool:
+    """Whether only scraps of its sequences fit the family. Those may be any likeness, such as SVA has of Alu."""
+
+    def fits_well(sequence: str) -> bool:
+        own = (hit for hit in context.elements.of_one(sequence) if context.elements.chrn.families[hit.contig] == family)
+        return any(hit.score >= MORE_THAN_A_SCRAP * len(sequence) for hit in own)
+
+    telling = min(map(len, junctions)) >= TELLING_CLIP and len(reads) >= FEWEST_MATES
+    return telling and not any(map(fits_well, [*junctions, *reads]))
 
 
 def tail_length(outward: str) -> int:

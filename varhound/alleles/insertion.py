@@ -74,7 +74,11 @@ def _flank(side: int, rows: Rows, context: Context) -> Flank:
     sequences = [
         ahead[: max(shift, 0)] + bases[max(-shift, 0) :] for shift, bases in zip(shifts, near.sequence, strict=True)
     ]
-    sequence = consensus([sequences[index] for index in alike(sequences)[0]])
+    # Another allele's clips may be here too. Those that enter the element tell which are its own.
+    entering = np.isin(near.serial, rows.serial[rows.split & (rows.kind == ELEMENT)])
+    found = alike(sequences)
+    own = next((group for group in found if 2 * len(group) >= len(found[0]) and entering[group].any()), found[0])
+    sequence = consensus([sequences[index] for index in own])
     further = beyond(context.genome, int(rows.contig[0]), position, side, context.settings.max_tsd // 2)
     same = min(shared_prefix(sequence.upper(), further), len(sequence) // 2)  # the clip began short of the junction
     return Flank(side, rows, position + side * same, sequence[same:])

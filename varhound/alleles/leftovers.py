@@ -9,8 +9,10 @@ it stays, as a conflict, so that the reader sees both.
 from collections import defaultdict
 
 from varhound.alleles.edges import Edge, places
+from varhound.alleles.element import TELLING_CLIP
 from varhound.alleles.junction import End
 from varhound.alleles.site import Site
+from varhound.core.dna import mismatches
 from varhound.core.settings import SiteSettings
 from varhound.core.tables import FULL_WEIGHT
 from varhound.core.variants import INSERTIONS
@@ -34,6 +36,8 @@ def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], set
         cells = {(edge.near.contig, edge.near.position // size) for edge in edges[weak]}
         nearby = {n for contig, cell in cells for step in (-1, 0, 1) for n in standing[contig, cell + step]}
         for strong in sorted(nearby, key=lambda n: (-strengths[n], n)):
+            if strengths[weak] >= STRONG and _is_another_insertion(sites[weak], sites[strong]):
+                continue
             if _repeats(sites[weak], sites[strong], settings):
                 owners[weak] = strong
                 samples[strong] |= samples[weak]
@@ -51,6 +55,16 @@ def absorb(sites: list[Site], strengths: list[int], samples: list[set[int]], set
             for cell in cells:
                 standing[cell].append(weak)
     return owners
+
+
+def _is_another_insertion(weak: Site, strong: Site) -> bool:
+    """Two insertions at one base share the reads of their tails. But each has its own sequence at the 5' junction."""
+    is_other = strong.type == "MEI" and weak.type in ("MEI", "INS") and weak.family != strong.family
+    if not is_other or not weak.is_sound or weak.tandem or weak.is_open_ended:
+        return False
+    own, other = (site.right_sequence[::-1] if strong.strand < 0 else site.left_sequence for site in (weak, strong))
+    is_read = min(len(own), len(other)) >= TELLING_CLIP
+    return is_read and mismatches(own[:TELLING_CLIP], other[:TELLING_CLIP]) > TELLING_CLIP // 2
 
 
 def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:

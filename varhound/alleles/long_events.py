@@ -21,9 +21,11 @@ from varhound.reference.genome import Genome
 BORNE_OUT = 0.4  # of the change that the junction's share of the fragments foretells, as in a part of a tumour's cells
 
 
-def denied_by_depth(sites: list[Site], support: pd.DataFrame, digests: list[Digest], genome: Genome) -> Bools:
+def denied_by_depth(
+    sites: list[Site], support: pd.DataFrame, digests: list[Digest], genome: Genome, shortest: int = LONG_EVENT
+) -> Bools:
     """The long deletions and duplications that do not show in depth. `support` gives each fragment's site and unit."""
-    long = np.array([site.type in CHANGE_DEPTH and site.length >= LONG_EVENT for site in sites], bool)
+    long = np.array([site.type in CHANGE_DEPTH and site.length >= shortest for site in sites], bool)
     fragments = support[long[support.site]].groupby(["unit", "site"], as_index=False).size()
     seen, due = np.zeros(len(sites)), np.zeros(len(sites))
     for unit, rows in groups(fragments.unit.to_numpy()):

@@ -11,6 +11,7 @@ from varhound.alleles.site import Site
 from varhound.core import store
 from varhound.core.arrays import groups, runs
 from varhound.core.tables import SITES, SUPPORT
+from varhound.core.variants import INSERTIONS
 from varhound.discovery.files import SiteFiles
 
 ORDER = ["contig", "start", "end", "type", "length", "candidate"]
@@ -19,10 +20,19 @@ SITE_ROWS = 50  # a site takes as much memory as so many of those
 
 
 def site_name(site: Site, contig: str) -> str:
-    """Type, place and any known length, which are the same in every run."""
-    place = "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in contig)
-    name = f"{site.type}-{place}-{site.start}"
-    return f"{name}-{site.length}" if site.length and not site.is_open_ended else name
+    """Type and place, with only what every run that finds the allele knows of it.
+
+    An element's length is an estimate, which other reads would put a little differently. Its family stands instead.
+    """
+    name = f"{site.type}-{_plain(contig)}-{site.start}"
+    if site.type == "MEI":
+        return f"{name}-{_plain(site.family)}" if site.family else name
+    is_spelled = site.precise and site.length_low == site.length_high and not site.is_open_ended
+    return f"{name}-{site.length}" if site.length and (is_spelled or site.type not in INSERTIONS) else name
+
+
+def _plain(name: str) -> str:
+    return "".join(letter if letter.isalnum() or letter in "._" else "_" for letter in name)
 
 
 def numbered(names: Iterable[str]) -> list[str]:

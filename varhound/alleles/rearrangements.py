@@ -43,7 +43,7 @@ def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
             _reconciled(end, other.other, best.precise, other.precise),
         )
     site = _segment("INV", start, end, replace(best, first=start, other=end, inserted=""), context)
-    return replace(site, two_sided=bool(rest), homology="", tandem=False)
+    return replace(site, two_sided=bool(rest), side=0 if rest else best.first.side, homology="", tandem=False)
 
 
 def breakend(rows: Rows, candidate: Site, context: Context) -> Site:

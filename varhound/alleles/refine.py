@@ -12,6 +12,7 @@ from varhound.align.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.alleles import rearrangements
 from varhound.alleles.edits import fit_badly
 from varhound.alleles.element import element_insertion
+from varhound.alleles.events import joined, losses
 from varhound.alleles.hopeless import hopeless
 from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.left_out import in_regions, reasons_to_leave_out
@@ -71,22 +72,25 @@ def refine(
     figures, candidates = sources.plan.figures(), store.read(CANDIDATES, clusters.candidates)
     context = _context(sources, figures.split_share, settings)
     given = _given(clusters.evidence, clusters.members, assigned)
-    sites = _sites(_with_sequences(given, sources), candidates, context, threads)
+    rows = _with_sequences(given, sources)
+    sites = _sites(rows, candidates, context, threads)
     selected = np.array([site.candidate for site in sites], np.int64)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
     support = support.assign(site=np.searchsorted(selected, support.candidate))
 
     for site, bad in zip(sites, fit_badly(sites, support, figures), strict=True):
         site.coherent &= not bad
+    component = candidates.component.to_numpy(np.int64)[selected]
     if settings.evidence == "all":
         sites = reassembled(sites, _richest_units(given), sources.digests, context, threads)
+        sites = joined(sites, component, rows, support, sources.digests, context)
     if settings.evidence == "all" and "BND" in settings.types:
         denied = denied_by_depth(sites, support, sources.digests, context.genome)
         sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
-    owners = _owners(sites, support, candidates.component.to_numpy(np.int64)[selected], settings)
+    owners = _owners(sites, support, component, settings)
+    sites = _named_with_losses(sites, owners, context)
+    owners = np.append(owners, np.arange(len(owners), len(sites)))
 
-    for site in sites:
-        site.id = site_name(site, context.genome.names[site.contig])
     table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
     support = support.assign(site=owners[support.site])
     support = support[support.site >= 0]
@@ -113,6 +117,19 @@ def _owners(sites: list[Site], support: pd.DataFrame, component: Ints, settings:
         own = np.array(absorb(sites[start:stop], strengths[start:stop], samples[start:stop], settings))
         owners[start:stop] = np.where(own < 0, -1, start + own)
     return owners
+
+
+def _named_with_losses(sites: list[Site], owners: Ints, context: Context) -> list[Site]:
+    """Give the sites their IDs, and add the deletions of their events at the end."""
+    added = []
+    for number, site in enumerate(sites):
+        contig, settings = context.genome.names[site.contig], context.settings
+        site.id = site_name(site, contig)
+        if owners[number] == number and {site.type, "DEL"} <= set(settings.types):
+            for loss in losses(site, settings):
+                loss.id, loss.event, site.event = site_name(loss, contig), site.id, site.id
+                added.append(loss)
+    return sites + added
 
 
 def _write(sites: pd.DataFrame, support: pd.DataFrame, candidates: int, out: SiteFiles) -> None:

@@ -49,8 +49,13 @@ class Site:
     source_start: int = 0
     source_end: int = 0
     source_name: str = ""  # the annotated segment that the source is
-    side: int = 0  # breakends only
+    side: int = 0  # of a breakend, or of an inversion's only junction
     mate_side: int = 0
+
+    # Complex events. An inversion's haplotype may lack bases on either side of it.
+    event: str = ""  # the same in all records of one event
+    lost_before: int = 0
+    lost_after: int = 0
 
     # What the filters ask about.
     two_sided: bool = True  # every junction of the event was seen

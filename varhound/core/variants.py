@@ -1,7 +1,7 @@
 """The variant types, and what each stage needs to know of them.
 
-A new type is a row here, a rule in `clustering.types` that finds its candidates, and a reader of its breakpoints in
-`breakpoints.refine`.
+A new type is a row here, a rule in `discovery.types` that finds its candidates, and a reader of its breakpoints in
+`alleles.refine`.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from typing import Literal
 TWO_JUNCTIONS, ONE_JUNCTION, ADDED_JUNCTION = (0.6, 0.96), (0.47, 0.96), (0.33, 0.5)
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 LONG_EVENT = 50_000  # from this length on, a junction that does not make up a whole event is a breakend pair
+EVENT_REACH = 10_000  # the most that a complex event may lose or double between two of its junctions
 
 
 @dataclass(frozen=True)

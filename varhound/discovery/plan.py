@@ -14,6 +14,7 @@ from varhound.core.intervals import LANE, Boxes
 from varhound.core.settings import PlanSettings
 from varhound.core.tables import CARRIERS, PLAN
 from varhound.core.tables.cohort import Nominated
+from varhound.core.variants import EVENT_REACH
 from varhound.discovery.census import Census, take_census
 from varhound.discovery.components import Ends, Links, beneath, join, neighbours
 from varhound.discovery.figures import Figures, measure_figures
@@ -107,6 +108,7 @@ def _links(census: Census, reach: int) -> Iterator[Links]:
     yield single.locus.to_numpy(), single.favoured.to_numpy()
     yield neighbours(ends, reach)
     yield from beneath(census.loci, census.spans, ends)
+    yield neighbours(ends.of_some(census.likely), EVENT_REACH)
 
 
 def _near(loci: Boxes, regions: Regions) -> Bools:

@@ -25,6 +25,7 @@ from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.origin import Usual
+from varhound.genotyping.rivals import rival_fragments
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
 from varhound.output.indexed import index_bam, indexed
@@ -77,9 +78,11 @@ def count_alleles(
         counts["faithful"] = [own.faithful for own in votes]
         counts["due"] = Usual.of(digest).faithful * reads
         counts["extra"] = counts.due * np.array([own.extra_copies for own in votes])
+    counts = counts.iloc[_counted_for(listed)].reset_index(drop=True)
     if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
+    counts["rival"] = rival_fragments(table, counts, settings.max_tsd)
     store.write(
         COUNTS,
         counts,
@@ -111,6 +114,12 @@ def _read_votes(
     for number, done in enumerate(ordered_map(task, range(0, len(sites), TASK), threads)):
         log.info("counted %d of %d sites", number * TASK + len(done), len(sites))
         yield from done
+
+
+def _counted_for(sites: list[Site]) -> list[int]:
+    """Each site's own row. But an event's deletions have no junctions, so they get the row of the record that has."""
+    holders = {site.event: number for number, site in enumerate(sites) if site.event and site.type != "DEL"}
+    return [holders.get(site.event, number) if site.type == "DEL" else number for number, site in enumerate(sites)]
 
 
 def _strays(nearby: pd.DataFrame, sites: int) -> Floats:

@@ -59,12 +59,13 @@ def from_counts(
     """`complete` says of each sample whether fragments for the reference could be counted."""
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
     ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
-    kinds = np.where(sites.tsd.map(len) > SPANNABLE, "DUP", sites.type)  # both keep the reference's junctions
+    # A long TSD keeps the reference's junctions, as a duplication does. But it has two of its own, where that has one.
+    doubled = sites.tsd.map(len).to_numpy() > SPANNABLE
     seen = Observed(
-        kinds,
+        np.where(doubled, "DUP", sites.type),
         sites.length.to_numpy(),
         ref,
-        alt,
+        np.where(doubled[:, None], np.ceil(alt / 2), alt),
         counts["strays"],
         counts["exclusive"],
         counts["inside"],
@@ -72,6 +73,7 @@ def from_counts(
         tumour,
     )
     logs = log_likelihoods(seen, settings.read_error)
+    logs[..., 2] += np.log(settings.read_error) * counts["rival"] * (ploidy == 2)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
         [-2 * FRAGMENT_QUALITY / PHRED, 0, 0]
     )

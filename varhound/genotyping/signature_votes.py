@@ -137,5 +137,6 @@ def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], 
     apart = rows.other_position - rows.position
     sized = (length >= SIMILAR_LENGTH * (rows.min_gap - apart)) & (SIMILAR_LENGTH * length <= rows.max_gap - apart)
     holds = (rows.kind == SPANNED) & sized & (rows.other_position >= edges.low - NEARBY * rows.split)
-    enters = ((rows.kind == ELEMENT) & (hit == family)) | ((rows.kind == OPEN) & ~rows.split)
+    in_family = (hit == family) | ((kind == "MEI") & (family == ""))
+    enters = ((rows.kind == ELEMENT) & in_family) | ((rows.kind == OPEN) & ~rows.split)
     return np.asarray(np.isin(kind, INSERTIONS) & (enters | holds))

@@ -74,6 +74,11 @@ def _element(record: Record) -> Value:
     return call.family and f"{escape(call.subfamily or call.family)},{part},{STRANDS[call.strand]}"
 
 
+def _inversion_losses(record: Record) -> Value:
+    before, after = record.call.lost_before, record.call.lost_after
+    return f"{before},{after}" if before or after else None
+
+
 def _source(record: Record, kind: str, strand: int) -> Value:
     call = record.call
     if call.type != kind or call.source_contig < 0:
@@ -108,6 +113,10 @@ INFO = [
          "Sequence of the microhomology at the breakpoints"),
     Info("MATEID", ".", "String", lambda r: r.mate_id,
          "ID of the mate breakend"),
+    Info("EVENT", 1, "String", lambda r: r.call.event,
+         "The complex event that the record is part of"),
+    Info("INVLOSS", 2, "Integer", _inversion_losses,
+         "Reference bases that an inversion's haplotype lacks before it and after it"),
     Info("MEINFO", 4, "String", _element,
          "Mobile element: subfamily, first and last base of its consensus, polarity"),
     Info("METRANS", 4, "String", lambda r: _source(r, "MEI", 0),

@@ -80,7 +80,8 @@ def _read_junctions(site: Site, info: dict[str, str]) -> None:
     site.homology, site.tsd, site.lost = info.get("HOMSEQ", ""), info.get("TSD", ""), int(info.get("LOSTLEN", 0))
     site.left_sequence = info.get("LEFT_SVINSSEQ") or info.get("SVINSSEQ") or site.left_sequence
     site.right_sequence = info.get("RIGHT_SVINSSEQ", "")
-    site.tandem = "TANDEMREPEAT" in info
+    site.tandem, site.event = "TANDEMREPEAT" in info, info.get("EVENT", "")
+    site.lost_before, site.lost_after = map(int, info.get("INVLOSS", "0,0").split(","))
 
 
 def _read_element(site: Site, alt: str, info: dict[str, str]) -> None:

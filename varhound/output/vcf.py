@@ -75,7 +75,11 @@ def _header(callset: CallSet) -> Iterator[str]:
 def _alleles(callset: CallSet) -> dict[str, str]:
     verbs = {"MEI": "Insertion of an element", "DEL": "Deletion of a reference element"}
     kinds = sorted(set(callset.columns("type", "family").itertuples(index=False, name=None)))
-    return {symbol(kind, family): f"{verbs[kind]} of {family}" for kind, family in kinds if kind in verbs} | ALLELES
+    return {
+        symbol(kind, family): f"{verbs[kind]} of {family or 'unknown family'}"
+        for kind, family in kinds
+        if kind in verbs
+    } | ALLELES
 
 
 def _declare_field(section: str, key: str, number: int | str, kind: str, description: str) -> str:

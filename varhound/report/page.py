@@ -82,7 +82,7 @@ def _kinds(callset: CallSet) -> Iterator[dict[str, Any]]:
         if len(calls):
             yield {"name": f"{name.capitalize()}s".replace("ys", "ies"), "code": kind} | _counts(calls)
         if kind == "MEI":
-            commonest = calls["family"].value_counts().index[:NAMED_FAMILIES]
+            commonest = calls["family"][calls["family"] != ""].value_counts().index[:NAMED_FAMILIES]
             for family in commonest:
                 yield {"name": family, "code": ""} | _counts(calls[calls["family"] == family])
             if len(rest := calls[~calls["family"].isin(commonest)]):

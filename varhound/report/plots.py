@@ -21,6 +21,7 @@ from varhound.report.findings import Facts, outliers
 COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6b4a2f", "#8b95a1"]
 GREY, INK = COLOURS[-1], "#55606e"
 MOST_POINTS = 500  # of one colour
+UNNAMED = {"": "unknown"}
 NAMED_SAMPLES, NAMED_FAMILIES = 6, 4
 LABEL_HEIGHT = 0.07  # of the axes
 STYLE: dict[Any, Any] = {
@@ -89,7 +90,7 @@ def _bases(value: float, _: int) -> str:
 
 def _element_lengths(axes: Axes, facts: Facts) -> bool:
     calls = _passed(facts)
-    return _lengths(axes, calls[calls["type"] == "MEI"], "family")
+    return _lengths(axes, calls[calls["type"] == "MEI"].replace({"family": UNNAMED}), "family")
 
 
 def _other_lengths(axes: Axes, facts: Facts) -> bool:
@@ -99,7 +100,7 @@ def _other_lengths(axes: Axes, facts: Facts) -> bool:
 
 def _target_sites(axes: Axes, facts: Facts) -> bool:
     calls = _passed(facts)
-    calls = calls[(calls["type"] == "MEI") & calls["precise"]]
+    calls = calls[(calls["type"] == "MEI") & calls["precise"]].replace({"family": UNNAMED})
     if not calls.empty:
         lengths = calls["tsd"].map(len)
         _stacked(axes, lengths, calls["family"], np.arange(-0.5, max(30, lengths.max() + 1)), "TSD length (bp)")

@@ -39,7 +39,9 @@ def _element(call: Call, source: str) -> list[Part]:
     known = f"consensus {call.element_start + 1:,}–{call.element_end:,}" if call.element_end else ""
     detail = ", ".join(filter(None, [known, "an inner piece with no tail" * call.ncai]))
     parts = [Part("element", "5′ part", "inverted", NARROW, -call.strand)] if call.inverted else []
-    parts.append(Part("element", call.subfamily or call.family, detail, 180 if source else WIDE, call.strand))
+    parts.append(
+        Part("element", call.subfamily or call.family or "element", detail, 180 if source else WIDE, call.strand)
+    )
     if source:
         parts.append(Part("copy", "3′ transduction", source, 170))
     if call.poly_a:

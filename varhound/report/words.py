@@ -36,7 +36,7 @@ def listed(names: Sequence[str], limit: int = LISTED) -> str:
 def kind(call: Call) -> str:
     element = call.subfamily or call.family
     if call.type == "MEI":
-        return f"{element} insertion"
+        return f"{element or 'element'} insertion"
     return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words
 
 

@@ -82,7 +82,7 @@ ASSIGNED = Table("assigned", 1, of(INT, "serial candidate") | of(FLAG, "conflict
 # part to part, and `first_candidates` says where each starts.
 SITES = Table(
     "sites",
-    1,
+    2,
     of(TEXT, "id type")
     | of(INT, "contig start end length start_low start_high end_low end_high length_low length_high")
     | of(FLAG, "precise")
@@ -90,7 +90,9 @@ SITES = Table(
     | of(INT, "lost element_start element_end poly_a source_contig source_start source_end")
     | of(TINY, "strand side mate_side")
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous")
-    | of(INT, "candidate"),
+    | of(TEXT, "event")
+    | of(INT, "lost_before lost_after candidate"),
+    defaults={"event": "", "lost_before": 0, "lost_after": 0},
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,
     notes={"left_out": dict[str, list[int]] | None, "candidates": int | None, "first_candidates": list[int] | None},
@@ -107,8 +109,9 @@ SUPPORT = Table(
 # Per site. `filters` is a semicolon-separated list of failed filters, empty for PASS.
 CALLS = Table(
     "calls",
-    1,
+    2,
     SITES.columns | of(REAL, "quality") | of(TEXT, "filters") | of(FLAG, "de_novo somatic mosaic"),
+    defaults=SITES.defaults,
     sorted_by=SITES.sorted_by,
     group_rows=SITES_PER_GROUP,
     notes={"min_genotype_quality": int},

@@ -116,12 +116,13 @@ PIECES = Table("pieces", 1, of(TEXT, "sequence"))
 # fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
 # `exclusive` is the share of the reference's votes that it cannot give, times all the fragments. Of the variant's
 # reads, `faithful` ones fit the reference in their flanks, where `due` ones would if it is true; `extra` is the depth
-# of diverged reads around, times those: see varhound.genotyping.origin.
+# of diverged reads around, times those: see varhound.genotyping.origin. `rival` fragments show an allele that
+# excludes this one.
 COUNTS = Table(
     "counts",
     2,
-    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other")
+    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other rival")
     | of(REAL, "inside outside strays exclusive faithful due extra"),
-    defaults=dict.fromkeys(["strays", "exclusive", "faithful", "due", "extra"], 0),
+    defaults=dict.fromkeys(["strays", "exclusive", "faithful", "due", "extra", "rival"], 0),
     notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
 )

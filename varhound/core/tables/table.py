@@ -16,7 +16,7 @@ class Table:
     name: str
     version: int
     columns: dict[str, str]
-    defaults: dict[str, float] = field(default_factory=dict)  # of the columns that version 1 lacks
+    defaults: dict[str, float | str] = field(default_factory=dict)  # of the columns that version 1 lacks
     notes: dict[str, object] = field(default_factory=dict)
     sorted_by: tuple[str, ...] = ()
     group_rows: int = 1 << 16
