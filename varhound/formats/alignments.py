@@ -41,6 +41,7 @@ NO_BASES = "required_fields=0xfe"
 SAMPLED_READS = 5000
 BAI_REACH = 2**29
 VERSION = 2  # of the saved JSON
+WITHOUT_MD: list[Any] = [b"decode_md=0"]  # nothing reads the tags MD and NM, which a CRAM must work out
 FILES = ("path", "index", "reference")
 
 
@@ -60,7 +61,12 @@ class Alignments:
         _stay_offline()
         allow_latin_1()
         with _explained(self.path, OSError, ValueError):
-            return LenientFile(str(self.path), index_filename=str(self.index), reference_filename=str(self.reference))
+            return LenientFile(
+                str(self.path),
+                index_filename=str(self.index),
+                reference_filename=str(self.reference),
+                format_options=WITHOUT_MD,
+            )
 
     @contextmanager
     def reading(self) -> Iterator[pysam.AlignmentFile]:

@@ -22,7 +22,7 @@ def pairs(reads: pd.DataFrame) -> tuple[Ints, Ints]:
 
 
 def lengths(reads: pd.DataFrame) -> Ints:
-    return np.fromiter(map(len, reads.sequence), np.int64, len(reads))
+    return np.fromiter(map(len, reads.sequence.tolist()), np.int64, len(reads))
 
 
 def is_unique(reads: pd.DataFrame, settings: MappingSettings) -> Bools:
@@ -42,9 +42,8 @@ def scores(reads: pd.DataFrame) -> Ints:
 def bodies(reads: pd.DataFrame) -> list[str]:
     """The aligned part of each read, or all of an unmapped one, in the direction in which it was sequenced."""
     found = []
-    for bases, left, right, reverse in zip(
-        reads.sequence, reads.left_clip, reads.right_clip, reads.reverse, strict=True
-    ):
+    columns = (reads[name].tolist() for name in ("sequence", "left_clip", "right_clip", "reverse"))
+    for bases, left, right, reverse in zip(*columns, strict=True):
         body = bases[left : len(bases) - right]
         found.append(reverse_complement(body) if reverse else body)
     return found
