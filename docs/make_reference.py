@@ -11,6 +11,7 @@ import yaml
 
 from varhound.core import tables
 from varhound.core.locations import WORKFLOW
+from varhound.digest import manifest
 from varhound.formats import limits
 from varhound.formats.config import BOUNDS, KINDS
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION
@@ -43,7 +44,9 @@ def formats() -> str:
         if isinstance(table, tables.Table):
             names[table.version].append(table.name)
     rows = [(_listed(sorted(names[version])), str(version)) for version in sorted(names)]
-    return _table(("Format", "Version"), [*rows, (f"the VCF, in its `##{FORMAT_KEY}` line", str(FORMAT_VERSION))])
+    rows += [("a digest, in its manifest", str(manifest.FORMAT))]
+    rows += [(f"the VCF, in its `##{FORMAT_KEY}` line", str(FORMAT_VERSION))]
+    return _table(("Format", "Version"), rows)
 
 
 PARTS: dict[str, Callable[[], str]] = {"keys": keys, "columns": columns, "limits": sizes, "formats": formats}

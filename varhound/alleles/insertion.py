@@ -14,6 +14,7 @@ from varhound.digest.signatures import ELEMENT, OPEN, SPANNED
 
 NEAR = 8  # a sequencing error moves a clip by a few bases
 MOST_CLIPS = 40
+OWN_CLIPS = 4  # that enter an element alike, and so are no strays
 WEAKER_SIDE = 0.15  # of the stronger side's fragments; fewer are strays
 SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
 FEWEST_MATES, MATE_SHARE = 6, 0.25  # of an insertion's fragments
@@ -77,7 +78,7 @@ def _flank(side: int, rows: Rows, context: Context) -> Flank:
     # Another allele's clips may be here too. Those that enter the element tell which are its own.
     entering = np.isin(near.serial, rows.serial[rows.split & (rows.kind == ELEMENT)])
     found = alike(sequences)
-    own = next((group for group in found if 2 * len(group) >= len(found[0]) and entering[group].any()), found[0])
+    own = next((group for group in found if entering[group].sum() >= max(OWN_CLIPS, len(found[0]) / 3)), found[0])
     sequence = consensus([sequences[index] for index in own])
     further = beyond(context.genome, int(rows.contig[0]), position, side, context.settings.max_tsd // 2)
     same = min(shared_prefix(sequence.upper(), further), len(sequence) // 2)  # the clip began short of the junction
