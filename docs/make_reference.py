@@ -76,6 +76,8 @@ def _values(rule: dict[str, Any]) -> str:
     kind = rule["type"] if isinstance(rule["type"], str) else rule["type"][0]
     if rule.get("format") == "path":
         return "a path"
+    if rule.get("items", {}).get("format") == "path":
+        return "a path, or a list of them"
     bounds = [words.format(rule[bound]) for bound, words in BOUNDS.items() if bound in rule and kind != "array"]
     return ", ".join([KINDS[kind], *bounds])
 

@@ -8,6 +8,7 @@ dependencies:
   - pip=26.2.1
   - pip:
       - deflate==0.9.0
+      - edlib==1.3.9.post1
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - mappy==2.31

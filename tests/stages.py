@@ -6,6 +6,8 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
+from varhound.alleles.given_sites import read_known, read_sites
+from varhound.alleles.known import add_known
 from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
 from varhound.core.layout import Layout
@@ -14,6 +16,7 @@ from varhound.core.settings import (
     CountSettings,
     DigestSettings,
     GenotypeSettings,
+    GivenSettings,
     MapperSettings,
     PlanSettings,
     SelectionSettings,
@@ -112,6 +115,19 @@ class Stages:
             refine(clusters, assigned, sources, sites[part], settings(SiteSettings, config), 1)
         if parts > 1:
             merge_sites(sites, SiteFiles(*self.of_cohort("sites support")))
+        if config["known_sites"]:
+            self.add_known(config, beds)
+
+    def add_known(self, config, beds):
+        known, giving = self.layout.cohort_table("known"), settings(GivenSettings, config)
+        vcfs = [Path(path) for path in config["known_sites"]]
+        read_known(vcfs, self.genome, self.chrn, beds, known, self.layout.unused_sites, giving)
+        counts = [self.layout.unit(unit.id, "known_counts") for unit in self.cohort.units]
+        for digest, out in zip(self.digests(), counts, strict=True):
+            files = CountFiles(out, out.with_suffix(".bam"))
+            count_alleles(known, digest, self.genome, self.chrn, files, settings(CountSettings, config), 1)
+        found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
+        add_known(SiteFiles(*found), known, counts, self.genome, SiteFiles(*self.of_cohort("sites support")))
 
     def genotype(self, config):
         sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1
@@ -125,7 +141,11 @@ class Stages:
     def call(self, **keys):
         """Every record of the VCF."""
         config, cohort, genome, chrn, table = self.config | keys, self.cohort, self.genome, self.chrn, self.of_cohort
-        self.discover(**keys)
+        if config["sites"]:
+            out, giving = SiteFiles(*table("sites support")), settings(GivenSettings, config)
+            read_sites(Path(config["sites"]), genome, chrn, out, self.layout.unused_sites, giving)
+        else:
+            self.discover(**keys)
         for unit, digest in zip(cohort.units, self.digests(), strict=True):
             out = CountFiles(self.layout.unit(unit.id, "counts"), self.layout.supporting_reads(unit.id))
             count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1)

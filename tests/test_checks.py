@@ -11,8 +11,9 @@ from varhound.core.dna import reverse_complement
 from varhound.core.errors import UserError
 from varhound.core.layout import Layout
 from varhound.formats import checks
-from varhound.formats.sites import read_sites
-from varhound.reference.genome import prepare_genome
+from varhound.formats.foreign_records import Usable
+from varhound.formats.sites import parse_sites
+from varhound.reference.genome import Genome, prepare_genome
 
 BASES = "".join(Random(1).choices("ACGT", k=1000))
 
@@ -177,10 +178,10 @@ def sites_text(ref=BASES[499]):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (sites_text().replace("##varhoundFormat=1\n", ""), "is not a VCF of varhound's"),
+        (sites_text().replace("##fileformat=VCFv4.2\n", ""), "is not a VCF"),
         (sites_text().replace("Format=1", "Format=99"), "has format version 99"),
         (sites_text().replace("length=1000", "length=2000"), "2,000 bases there and 1,000 here"),
-        (sites_text().replace("chrX", "X"), "it has contig X"),
+        (sites_text().replace("chrX", "Z"), "it has contig Z"),
         (sites_text(reverse_complement(BASES[499])), "is for another reference: chrX:500 is"),
         (sites_text().replace("END=600", "END=1001"), "line 5: is not a record of varhound's"),
         (sites_text().replace("\t500\t", "\tPOS\t"), "line 5: is not a record of varhound's"),
@@ -193,7 +194,7 @@ def test_sites_are_refused_as_the_run_would_refuse_them(either_study, tmp_path_f
     path, work = either_study / "sites.vcf", tmp_path_factory.mktemp("work")
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with pytest.raises(UserError, match=words) as caught:
-        read_sites(path, prepare(either_study, work) / "genome.fa", work / "sites", work / "support")
+        list(parse_sites(path, Genome(prepare(either_study, work) / "genome.fa"), Usable(50, {})))
     assert refusal(either_study, sites="sites.vcf") == str(caught.value)
 
 

@@ -10,16 +10,20 @@ import pysam
 import pytest
 from finished_run import CONTIGS, TRIO, call, finished_run, genotypes, write_calls
 
+from varhound.alleles.given_sites import read_sites
 from varhound.core import store
 from varhound.core.cohort import Sample
 from varhound.core.dna import reverse_complement
 from varhound.core.errors import UserError
 from varhound.core.run import Run
+from varhound.core.settings import GivenSettings
 from varhound.core.tables import CALLS, SITES, SUPPORT
-from varhound.formats.sites import read_sites
+from varhound.discovery.files import SiteFiles
+from varhound.formats.config import settings
 from varhound.genotyping.filters import FILTERS
 from varhound.output import indexed
 from varhound.output.info import population_keys
+from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome
 
 ALU = {"family": "ALU", "subfamily": "AluYa5", "element_end": 281}
@@ -229,7 +233,12 @@ def test_a_long_contig_gets_a_csi_index(tmp_path, monkeypatch, program):
 
 
 def read_back(path, genome, folder):
-    read_sites(path, genome, folder / "sites.parquet", folder / "support.parquet")
+    build_chrn(None, folder / "chrN.fa", folder / "chrN.parquet", {})
+    chrn, out = (
+        ChrN(folder / "chrN.fa", folder / "chrN.parquet"),
+        SiteFiles(folder / "sites.parquet", folder / "support.parquet"),
+    )
+    read_sites(path, genome, chrn, out, folder / "unused.tsv", settings(GivenSettings))
     assert store.read(SUPPORT, folder / "support.parquet").empty
     return store.read(SITES, folder / "sites.parquet")
 
@@ -280,10 +289,9 @@ def test_sites_survive_bcftools(run, tmp_path, program):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("##varhoundFormat=1\n", "", "not a VCF of varhound's"),
         ("##varhoundFormat=1", "##varhoundFormat=2", "format version 2"),
         ("length=60000", "length=60001", "60,001 bases there and 60,000 here"),
-        ("\nchr1\t", "\n1\t", "it has contig 1, and this one has chr1"),
+        ("\nchr1\t", "\nI\t", "it has contig I, and this one has chr1"),
         ("\t1000\tMEI_0_1000\t", "\t70000\tMEI_0_1000\t", "another reference: chr1:70000 is"),
         ("END=3300", "END=many", "is not a record of varhound's"),
         ("END=3300", "END=99999999999", "is not a record of varhound's"),

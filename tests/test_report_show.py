@@ -192,7 +192,7 @@ def test_a_region_says_where_a_lost_cluster_went(run):
 def test_a_run_on_given_sites_has_no_rivals(run):
     replace(run, config=run.config | {"sites": "earlier.vcf.gz"}).save()
     run.layout.cohort_table("evidence").unlink()
-    assert "genotyped the sites of an earlier one" in show(run.layout.outdir, "new")
+    assert "genotyped the sites of a VCF" in show(run.layout.outdir, "new")
     assert (run.layout.outdir / "pictures" / "new.svg").exists()
 
 

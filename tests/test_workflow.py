@@ -109,6 +109,14 @@ def test_sites_are_genotyped_with_no_discovery(demo, outdir, rerun):
     assert carried[0] == carried[1]
 
 
+def test_known_sites_do_not_redo_clustering(demo, outdir, rerun):
+    jobs = rerun("write_calls", "--config", f"known_sites={demo / 'calls.vcf.gz'}")
+    assert jobs["read_known"] == jobs["add_known"] == 1
+    assert not set(jobs) & (MAPPING | {"cluster", "choose"})
+    assert passing_calls(outdir / "calls.vcf.gz") == passing_calls(demo / "calls.vcf.gz")
+    assert rerun("-n", "write_calls")["genotype"] == 1
+
+
 def test_exported_placements_can_be_called_again(outdir, rerun, tmp_path):
     assert set(rerun("divet")) == {"export_divet", "divet"}
     sheet = tmp_path / "divet.tsv"

@@ -45,6 +45,14 @@ def numbered(names: Iterable[str]) -> list[str]:
     return ids
 
 
+def table_of(sites: list[Site]) -> pd.DataFrame:
+    return store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
+
+
+def sites_in(table: pd.DataFrame) -> list[Site]:
+    return [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
+
+
 def merge_sites(parts: list[SiteFiles], out: SiteFiles) -> None:
     """A part's sites may lie anywhere, since a fragment's placements do."""
     sizes = [store.notes(SITES, part.sites)["candidates"] for part in parts]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
+FROM_SITES, FROM_KNOWN_SITES = -1, -2  # in place of a candidate
 
 
 @dataclass
@@ -64,7 +65,21 @@ class Site:
     conflict: bool = False  # lost to stronger calls that leave no haplotype for it
     ambiguous: bool = False  # another copy of the region fits its fragments as well
 
-    candidate: int = -1  # row of CANDIDATES; -1 for a site that came from an earlier run
+    realigned: bool = False  # a whole allele in a repeat, whose fragments are realigned to it and its rivals
+
+    candidate: int = FROM_SITES  # row of CANDIDATES, or the config key that gave the site
+
+    @property
+    def inserted(self) -> str:
+        """All bases of an insertion with its TSD, if they are known."""
+        inner = self.length + self.lost - len(self.tsd)
+        missing = inner - len(self.left_sequence)
+        is_sized = self.type in ("INS", "MEI") and self.precise and self.length_low == self.length_high
+        if not is_sized or inner <= 0 or not 0 <= missing <= len(self.right_sequence):
+            return ""
+        if self.type == "MEI" and missing:  # its length may be that of its consensus
+            return ""
+        return self.tsd + self.left_sequence + self.right_sequence[len(self.right_sequence) - missing :]
 
     @property
     def is_open_ended(self) -> bool:

@@ -44,6 +44,11 @@ class Layout:
         return self.outdir / "pileups.bed"
 
     @property
+    def unused_sites(self) -> Path:
+        """The alleles of `sites` or `known_sites` that could not be tested."""
+        return self.outdir / "unused_sites.tsv"
+
+    @property
     def run(self) -> Path:
         """The record of the run: see varhound.core.run."""
         return self.outdir / "run.json"
@@ -110,6 +115,10 @@ class Layout:
         """A table of one part of the genome. Where there is only one part, its tables are the cohort's."""
         whole = self.cohort_table(table)
         return whole if parts == 1 else whole.parent / f"{part}-of-{parts}" / whole.name
+
+    def discovered_table(self, table: str) -> Path:
+        """The sites or their support, before `known_sites` join them."""
+        return self.cohort_table(f"discovered_{table}")
 
     def cohort_table(self, table: str) -> Path:
         """One of plan, carriers, evidence, candidates, members, assigned, sites, support, calls and genotypes."""

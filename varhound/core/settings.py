@@ -83,6 +83,14 @@ class SiteSettings(MappingSettings):
 
 
 @dataclass(frozen=True)
+class GivenSettings(MappingSettings):
+    """For reading `sites` and `known_sites`."""
+
+    types: list[str]
+    max_length: int | None
+
+
+@dataclass(frozen=True)
 class CountSettings:
     slack: int
     max_tsd: int

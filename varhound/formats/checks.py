@@ -1,7 +1,7 @@
 """Everything that can be known to be wrong before a job starts, listed at once.
 
 Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
-library, `sites` and BED files of regions are read whole. Of reads, genes and repeats, which would take minutes, only
+library, the VCFs and BED files of regions are read whole. Of reads, genes and repeats, which would take minutes, only
 the start of a large file is read; a fault further on stops the job that meets it.
 """
 
@@ -29,13 +29,14 @@ from varhound.formats.config import DFAM_HUMAN
 from varhound.formats.contigs import checksum_problems, name_warnings
 from varhound.formats.divet import read_placements
 from varhound.formats.fastq import inspect_fastq, peek_read_length
+from varhound.formats.foreign_records import Usable
 from varhound.formats.genes import read_genes
 from varhound.formats.headers import header_lines
 from varhound.formats.paths import file_problems, folder_problems
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.regions import read_bed, read_segments
 from varhound.formats.sheet import examine_sheet
-from varhound.formats.sites import parse_sites, site_positions
+from varhound.formats.site_checks import check_vcf, given_vcfs, idle_warnings, wanted_bases
 from varhound.formats.spelling import listing
 from varhound.reference.chrn import read_elements
 from varhound.reference.dfam import check_request
@@ -82,16 +83,18 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():
             found.warnings += _check_annotation(key, Path(config[key]), names)
-    for rule in (_check_sex_chromosomes, _check_sites):
-        with found.noting():
-            found.warnings += rule(config, reference)
+    with found.noting():
+        found.warnings += _check_sex_chromosomes(config, reference)
     elements = None
     with found.noting():
         elements = _check_elements(config)
-    _check_digests(cohort.units, reference, elements, config, found)
+    for vcf in given_vcfs(config):
+        with found.noting():
+            found.warnings += check_vcf(vcf, reference, Usable.of(config["min_length"], elements))
+    _check_digests(cohort.units, reference, None if elements is None else Source.of_elements(elements), config, found)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
-    return _merged(found.warnings) + _sites_warnings(config) + _bowtie_warnings(config, cohort) + _notices(config)
+    return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, cohort) + _notices(config)
 
 
 def _check_cohort(config: Config, found: Findings) -> Cohort:
@@ -120,18 +123,8 @@ def _check_reference(config: Config, cohort: Cohort, found: Findings) -> Referen
             path = Path(config["reference"])
             raise_all(file_problems(path))
             with_checksums = any(unit.digest or _is_cram(unit) for unit in cohort.units)
-            return prepared_copy(path, _cache(config)) or Survey(path, _wanted_bases(config), with_checksums)
+            return prepared_copy(path, _cache(config)) or Survey(path, wanted_bases(config), with_checksums)
     return None
-
-
-def _wanted_bases(config: Config) -> dict[str, set[int]]:
-    """Those of `sites`, up to its first fault, which is left to its own check."""
-    wanted: dict[str, set[int]] = {}
-    if config["sites"] and not file_problems(Path(config["sites"])):
-        with suppress(UserError):
-            for contig, position in site_positions(Path(config["sites"])):
-                wanted.setdefault(contig, set()).add(position)
-    return wanted
 
 
 def _check_units(units: Iterable[Unit], reference: Reference | None, found: Findings) -> None:
@@ -184,12 +177,12 @@ def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[
     return []
 
 
-def _check_elements(config: Config) -> Source | None:
+def _check_elements(config: Config) -> list[tuple[str, str, str]] | None:
     """None where the library has yet to be downloaded."""
     if config["elements"] == DFAM_HUMAN:
         check_request(config["dfam_url"], config["families"])
         return None
-    return Source.of_elements(read_elements(Path(config["elements"]), config["families"]) if config["elements"] else [])
+    return read_elements(Path(config["elements"]), config["families"]) if config["elements"] else []
 
 
 def _check_digests(
@@ -200,23 +193,6 @@ def _check_digests(
     for folder in folders:
         with found.noting():
             found.warnings += inspect_digest(folder, genome, elements, config)
-
-
-def _check_sites(config: Config, reference: Reference | None) -> list[str]:
-    """Without a sound reference, only the file's form is checked."""
-    if not config["sites"]:
-        return []
-    path = Path(config["sites"])
-    raise_all(file_problems(path))
-    sites = parse_sites(path, reference) if reference else list(site_positions(path))
-    return [] if sites else [f"{path}: has no PASS call, so nothing is genotyped."]
-
-
-def _sites_warnings(config: Config) -> list[str]:
-    idle = [f"`{key}`" for key in ("regions", "exclude", "repeats") if config[key]]
-    idle += ["`evidence: pairs`"] * (config["evidence"] == "pairs")
-    remark = "is genotyped at all its PASS calls, from all evidence. Only discovery uses"
-    return [f"{config['sites']}: {remark} {', '.join(idle)}."] if config["sites"] and idle else []
 
 
 def _notices(config: Config) -> list[str]:

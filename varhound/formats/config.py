@@ -84,10 +84,13 @@ def examine(raw: Mapping[str, Any], base: Base, where: str) -> tuple[dict[str, A
             wrong.add(key)
     problems += [Problem(where, *fault) for fault in _joint_faults(config, wrong)]
     for key, value in config.items():
+        start = base.get(key, Path()) if isinstance(base, Mapping) else base
         if key == "elements" and str(value).casefold() == DFAM_HUMAN:
             config[key] = DFAM_HUMAN
         elif rules[key].get("format") == "path" and value is not None:
-            config[key] = str(locate(value, base.get(key, Path()) if isinstance(base, Mapping) else base))
+            config[key] = str(locate(value, start))
+        elif _lists_paths(rules[key]):
+            config[key] = list(dict.fromkeys(str(locate(path, start)) for path in value or ()))
     return config, problems
 
 
@@ -126,6 +129,10 @@ def _kind(rule: Mapping[str, Any]) -> str:
     return str(kind if isinstance(kind, str) else kind[0])
 
 
+def _lists_paths(rule: Mapping[str, Any]) -> bool:
+    return bool(rule.get("items", {}).get("format") == "path")
+
+
 def _valid(key: str, given: Any, where: str) -> Any:
     """One key's value in its own type, or None for nothing. A wrong one raises UserError."""
     rule = _rules()[key]
@@ -146,6 +153,8 @@ def _convert(value: Any, rule: Mapping[str, Any]) -> Any:
     if isinstance(value, Mapping):
         nested = rule.get("additionalProperties", {})
         return {str(name): _convert(item, nested) for name, item in value.items()} if kind == "object" else value
+    if _lists_paths(rule):
+        return _paths(value, rule["items"])
     if isinstance(value, list | tuple):
         return _items(" ".join(map(str, value)), rule["items"]) if kind == "array" else value
     word = str(value).strip()
@@ -163,6 +172,15 @@ def _items(words: str, rule: Mapping[str, Any]) -> list[Any]:
     """The distinct items of a list, however they are separated."""
     typed = dict.fromkeys(re.findall(r"""[^\s,;\[\]'"]+""", words))
     return list(dict.fromkeys(_convert(word, rule) for word in typed))
+
+
+def _paths(given: Any, rule: Mapping[str, Any]) -> list[Any]:
+    """A file's name may hold spaces, so only commas part several. The command line gives a list as its text."""
+    if not isinstance(given, list | tuple):
+        text = str(given).strip()
+        inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
+        given = [word.strip(" '\"") for word in inner.split(",")]
+    return [path for item in given if (path := _convert(item, rule)) is not None]
 
 
 def _number(word: str) -> int | float | str:
@@ -189,8 +207,12 @@ def _faults(key: str, value: Any) -> Iterator[tuple[str, str]]:
     rule = _rules()[key]
     for error in Draft202012Validator(rule).iter_errors(value):
         yield _reword(key, error, rule["description"])
-    if isinstance(value, str) and UNUSABLE.search(value):
-        yield f"`{key}` has a control character in {quoted(value)}", "Use single quotes, in which `\\` is plain text."
+    for word in value if isinstance(value, list) and _lists_paths(rule) else [value]:
+        if isinstance(word, str) and UNUSABLE.search(word):
+            yield (
+                f"`{key}` has a control character in {quoted(word)}",
+                "Use single quotes, in which `\\` is plain text.",
+            )
     if key == "elements" and str(value).casefold().startswith("dfam:") and str(value).casefold() != DFAM_HUMAN:
         yield f"`elements` cannot be {quoted(value)}", f"Use `{DFAM_HUMAN}`, or the path of a library."
 

@@ -1,16 +1,18 @@
 """Match the contigs that an annotation or DIVET file names with those of the reference.
 
-Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. Names are
-never translated: `chr1` against `1` is a sign of another assembly, and is refused.
+Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. Their names are
+never translated: `chr1` against `1` is a sign of another assembly, and is refused. Only a VCF's are, since its lengths
+and its REF bases would betray another assembly.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from varhound.core.errors import refuse
 from varhound.formats.spelling import listing
 
 REMEDY = "Use a file made for this reference, or rename its contigs."
+MITOCHONDRION = ("chrM", "chrMT", "M", "MT")
 
 
 def unknown_contigs(path: Path, named: Collection[str], reference: Collection[str], whole: bool) -> list[str]:
@@ -26,6 +28,20 @@ def unknown_contigs(path: Path, named: Collection[str], reference: Collection[st
         )
         raise refuse(path, cause, REMEDY)
     return unknown
+
+
+def other_names(reference: Mapping[str, int], stated: Mapping[str, int]) -> dict[str, str]:
+    """The reference's contigs under the names with or without `chr`, unless a VCF states another length for those."""
+    others: dict[str, str] = {}
+    for name, length in reference.items():
+        free = [other for other in spellings(name) if other not in reference]
+        others |= {other: name for other in free if stated.get(other, length) == length}
+    return others
+
+
+def spellings(name: str) -> tuple[str, ...]:
+    bare = name.removeprefix("chr")
+    return MITOCHONDRION if name in MITOCHONDRION else (bare, f"chr{bare}")
 
 
 def _bare(name: str) -> str:

@@ -1,48 +1,95 @@
-"""Read the PASS calls of an earlier run's VCF back into SITES.
+"""Read the VCFs of `sites` and `known_sites`.
 
-The text is parsed directly, so that the samples' columns cost nothing and a file of any other kind is refused in our
-own words.
+One of varhound's own is read back exactly, and any fault in it is refused. Of another caller's, each allele is used as
+far as it can be, and the rest are listed with their reasons.
 """
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from varhound.alleles.site import Site
-from varhound.core import store
+from varhound.alleles.spelled import Allele
 from varhound.core.dna import reverse_complement
 from varhound.core.errors import refuse
-from varhound.core.tables import SITES, SUPPORT
-from varhound.formats import limits
-from varhound.formats.compression import COPY_AGAIN, blocks
+from varhound.formats.contig_names import other_names, spellings
+from varhound.formats.foreign_records import UnusableError, Usable, read_allele
 from varhound.formats.text import place
+from varhound.formats.vcf_text import FIXED_COLUMNS, Records, open_vcf
 from varhound.output.records import MATE_SUFFIXES
 from varhound.output.site_fields import site_of
 from varhound.output.vcf import FORMAT_KEY, FORMAT_VERSION
-from varhound.reference.genome import Genome
 from varhound.reference.survey import Reference
 
 CONTIG = re.compile(r"##contig=<ID=(.+?)(?:,\w+=[^,]*)*?,length=(\d+)")
-USE_OURS = "Give `sites` the calls.vcf.gz of a varhound run, whole or filtered with bcftools."
+USE_OURS = f"Give the file as the run wrote it, or filtered with bcftools. Without ##{FORMAT_KEY}, any VCF is read."
+INCOMPLETE = "it lacks a position or a column"
+MOST_DIGITS = 18
 SAME_REFERENCE = "Use the reference of the run that made this file."
-FIXED_COLUMNS = 8
 
 
-def read_sites(vcf: Path, genome: Path, out_sites: Path, out_support: Path) -> None:
-    """Store the VCF's PASS calls under their own IDs, with no supporting fragments."""
-    sites = sorted(parse_sites(vcf, Genome(genome)), key=lambda site: (site.contig, site.start))
-    rows = [[getattr(site, name) for name in SITES.columns] for site in sites]
-    store.write(SITES, store.from_rows(SITES, rows), out_sites)
-    store.write(SUPPORT, store.from_rows(SUPPORT, []), out_support)
+@dataclass(frozen=True)
+class Foreign:
+    """One ALT of another caller's record: what it gives, or else the `reason` why it cannot be used."""
+
+    line: int
+    columns: list[str]
+    number: int
+    given: Site | Allele | None
+    reason: str = ""
+
+    @property
+    def id(self) -> str:
+        """Empty if it has none. A record may list one for each ALT."""
+        names, alleles = self.columns[2].split(";"), self.columns[4].count(",") + 1
+        name = names[self.number] if len(names) == alleles else names[0]
+        return "" if name == "." else "_".join(name.split())
 
 
-def parse_sites(vcf: Path, genome: Reference) -> list[Site]:
-    """The VCF's PASS calls. Of the reference's bases, only those at `site_positions` are read."""
-    header, records = _open(vcf)
-    _check_contigs(vcf, header, genome)
+def parse_sites(vcf: Path, genome: Reference, usable: Usable) -> Iterator[Site | Foreign]:
+    """Our own PASS calls, or another caller's alleles. Of the reference, only the `site_positions` are read."""
+    header, records = open_vcf(vcf)
+    is_ours = _is_ours(vcf, header)
+    genome = _under_its_names(vcf, header, genome)
+    return _own_sites(vcf, records, genome) if is_ours else _foreign(records, genome, usable)
+
+
+def site_positions(vcf: Path, min_length: int) -> Iterator[tuple[str, int]]:
+    """The 0-based position of each REF that may be compared with the reference, under each name of its contig."""
+    header, records = open_vcf(vcf)
+    if _is_ours(vcf, header):
+        records = _passing(vcf, records)
+    for _, columns in records:
+        if _is_whole(columns) and _may_be_structural(columns[3], columns[4], min_length):
+            yield from ((name, int(columns[1]) - 1) for name in spellings(columns[0]))
+
+
+def _may_be_structural(ref: str, alt: str, min_length: int) -> bool:
+    return max(len(ref), len(alt)) >= min_length or not alt.replace(",", "").isalpha()
+
+
+def _is_whole(columns: list[str]) -> bool:
+    return len(columns) == FIXED_COLUMNS and columns[1].isdecimal() and len(columns[1]) <= MOST_DIGITS
+
+
+def _foreign(records: Records, genome: Reference, usable: Usable) -> Iterator[Foreign]:
+    for line, columns in records:
+        if not _is_whole(columns):
+            yield Foreign(line, (columns + ["."] * FIXED_COLUMNS)[:FIXED_COLUMNS], 0, None, INCOMPLETE)
+            continue
+        for number in range(columns[4].count(",") + 1):
+            try:
+                yield Foreign(line, columns, number, read_allele(columns, number, genome, usable))
+            except UnusableError as error:
+                yield Foreign(line, columns, number, None, str(error))
+
+
+def _own_sites(vcf: Path, records: Records, genome: Reference) -> Iterator[Site]:
     by_id: dict[str, Site] = {}
-    for where, columns in records:
+    for line, columns in _passing(vcf, records):
+        where = place(vcf, line)
         try:
             _check_base(where, columns, genome)
             site = site_of(columns, genome)
@@ -50,71 +97,36 @@ def parse_sites(vcf: Path, genome: Reference) -> list[Site]:
                 raise ValueError(f"another call has the ID {site.id}")
         except (ValueError, KeyError, IndexError) as error:
             raise refuse(where, f"is not a record of varhound's ({error})", USE_OURS) from error
-    return list(_joined(by_id))
+    return _joined(by_id)
 
 
-def site_positions(vcf: Path) -> Iterator[tuple[str, int]]:
-    """The contig and 0-based position of each PASS record's REF."""
-    _, records = _open(vcf)
-    for _, (contig, position, *_) in records:
-        yield contig, int(position) - 1
-
-
-def _open(vcf: Path) -> tuple[list[str], Iterator[tuple[str, list[str]]]]:
-    """The header, and then the place and fixed columns of each PASS record."""
-    lines = enumerate(_lines(vcf), 1)
-    header, line = [], ""
-    for _, line in lines:
-        if not line.startswith("##"):
-            break
-        header.append(line)
-    _check_format(vcf, header)
-    titles = line.rstrip("\n").split("\t")
-    if titles[0] != "#CHROM" or not line.endswith("\n"):
-        raise refuse(vcf, "is cut short: it has no whole #CHROM line", COPY_AGAIN)
-    return header, _passing(vcf, lines, len(titles))
-
-
-def _passing(vcf: Path, lines: Iterable[tuple[int, str]], width: int) -> Iterator[tuple[str, list[str]]]:
-    for number, line in lines:
-        if not line.strip():
-            continue
-        where = place(vcf, number)
-        if not line.endswith("\n") and line.count("\t") + 1 < width:
-            raise refuse(where, "is cut short", COPY_AGAIN)
-        columns = line.rstrip("\n").split("\t", FIXED_COLUMNS)[:FIXED_COLUMNS]
-        if len(columns) < FIXED_COLUMNS or not columns[1].isdecimal():
-            raise refuse(where, "is not a record of varhound's: it lacks a position or a column", USE_OURS)
+def _passing(vcf: Path, records: Records) -> Records:
+    for line, columns in records:
+        if not _is_whole(columns):
+            raise refuse(place(vcf, line), f"is not a record of varhound's: {INCOMPLETE}", USE_OURS)
         if columns[6] == "PASS":
-            yield where, columns
+            yield line, columns
 
 
-def _lines(vcf: Path) -> Iterator[str]:
-    """Each line with its ending, which only the last may lack."""
-    rest = b""
-    for block in blocks(vcf):
-        *lines, rest = (rest + block).split(b"\n")
-        limits.LINE_LENGTH.require(vcf, len(rest))
-        yield from (line.decode(errors="replace") + "\n" for line in lines)
-    yield rest.decode(errors="replace")
-
-
-def _check_format(vcf: Path, header: list[str]) -> None:
-    if not any(line.startswith("##fileformat=VCF") for line in header):
-        raise refuse(vcf, "is not a VCF", USE_OURS)
+def _is_ours(vcf: Path, header: list[str]) -> bool:
     version = next((line.partition("=")[2].strip() for line in header if line.startswith(f"##{FORMAT_KEY}=")), "")
-    if not version.isdecimal():
-        raise refuse(vcf, f"is not a VCF of varhound's: it has no ##{FORMAT_KEY} line", USE_OURS)
-    if int(version) > FORMAT_VERSION:
+    if version.isdecimal() and int(version) > FORMAT_VERSION:
         cause = f"has format version {version}; this varhound reads up to {FORMAT_VERSION}"
         raise refuse(vcf, cause, "Upgrade varhound.")
+    return version.isdecimal()
 
 
-def _check_contigs(vcf: Path, header: list[str], genome: Reference) -> None:
-    for name, length in (match.groups() for match in map(CONTIG.match, header) if match):
-        if name in genome.index and (ours := genome.lengths[genome.index[name]]) != int(length):
-            cause = f"is for another reference: {name} has {int(length):,} bases there and {ours:,} here"
+def _under_its_names(vcf: Path, header: list[str], genome: Reference) -> Reference:
+    """The reference, whose `index` also has the names that this file may use."""
+    stated = {match[1]: int(match[2]) for match in map(CONTIG.match, header) if match}
+    ours = dict(zip(genome.names, genome.lengths.tolist(), strict=True))
+    for name, length in stated.items():
+        if ours.get(name, length) != length:
+            cause = f"is for another reference: {name} has {length:,} bases there and {ours[name]:,} here"
             raise refuse(vcf, cause, SAME_REFERENCE)
+    renamed = copy(genome)
+    renamed.index = genome.index | {other: genome.index[name] for other, name in other_names(ours, stated).items()}
+    return renamed
 
 
 def _check_base(where: str, columns: list[str], genome: Reference) -> None:

@@ -65,6 +65,8 @@ class AlleleCounter:
         return found
 
     def _probes(self, site: Site) -> list[Probe]:
+        if site.realigned:  # its votes are those of varhound.genotyping.realigned_votes
+            return []
         return [Probe(edges, len(site.homology), self.genome, self.max_tsd) for edges in places(site)]
 
     def _window(self, probe: Probe) -> Window:

@@ -107,11 +107,14 @@ def _judge(
 
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
     carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
+    given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
+    lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
     judged = Calls(
         table=sites.assign(**batch.calls),
         fragments=counts["alt"],
         pairs=counts["alt_pairs"],
-        discordant=seen.discordant[rows].astype(float),
+        discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
+        absent=(lacks | (haplotypes == 0)).all(axis=1),
         carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
         origin=Origin(*(counts[name].sum(axis=1) for name in ("faithful", "due", "extra"))),
         coverage=totals.coverage,

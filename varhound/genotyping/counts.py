@@ -25,6 +25,7 @@ from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.origin import Usual
+from varhound.genotyping.realigned_votes import realigned_votes
 from varhound.genotyping.rivals import rival_fragments
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
@@ -49,9 +50,12 @@ def count_alleles(
     table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
     listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
     nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
+    nearby["fits"] &= ~(table.realigned.to_numpy()[nearby.site] & digest.has_reads)
     fitting = nearby[nearby.fits]
     if digest.has_reads:
         votes = list(_read_votes(listed, fitting, digest, reference, settings, threads))
+        for number, own in realigned_votes(listed, digest, reference, threads).items():
+            votes[number] = own
     else:
         votes = [Votes() for _ in listed]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from varhound.alleles.site import FROM_SITES
 from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.settings import GenotypeSettings
 from varhound.core.variants import LEAST_DEPTH_CHANGE, TYPES
@@ -49,6 +50,12 @@ class Calls:
     coverage: Floats
     unread: Floats
     settings: GenotypeSettings
+    absent: Bools | bool = False  # per call: every sample surely lacks it
+
+    @property
+    def ruled_out(self) -> Bools:
+        """The sites that the user asked about, and that nobody has. That is an answer, and no weak call."""
+        return np.asarray((self.table.candidate == FROM_SITES) & self.absent)
 
     @property
     def pair_yield(self) -> Floats:
@@ -89,7 +96,9 @@ def _comes_from_elsewhere(calls: Calls) -> Bools:
 
 def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
-    return (_too_few_found(calls) | _lacks_expected_pairs(calls)) & (calls.settings.evidence == "all")
+    return (
+        (_too_few_found(calls) | _lacks_expected_pairs(calls)) & (calls.settings.evidence == "all") & ~calls.ruled_out
+    )
 
 
 def _too_few_found(calls: Calls) -> Bools:
@@ -133,7 +142,7 @@ FILTERS = [
     Filter(
         "LowQual",
         "No sample has enough fragments for the variant, against those for the reference",
-        lambda calls: calls.table.quality < calls.settings.min_quality,
+        lambda calls: (calls.table.quality < calls.settings.min_quality) & ~calls.ruled_out,
     ),
     Filter(
         "OneSided",

@@ -87,6 +87,11 @@ def _source(record: Record, kind: str, strand: int) -> Value:
     return f"{contig},{call.source_start + 1},{call.source_end},{STRANDS[strand]}"
 
 
+def _inserted(record: Record) -> Value:
+    call = record.call
+    return call.inserted if call.is_insertion else not record.is_mate and call.left_sequence
+
+
 def _names(names: tuple[str, ...]) -> Value:
     return ",".join(map(escape, names))
 
@@ -137,8 +142,8 @@ INFO = [
          "Inserted sequence at the left junction, after any TSD"),
     Info("RIGHT_SVINSSEQ", 1, "String", lambda r: r.call.right_sequence,
          "Inserted sequence at the right junction"),
-    Info("SVINSSEQ", 1, "String", lambda r: not (r.call.is_insertion or r.is_mate) and r.call.left_sequence,
-         "Bases inserted at the junction of a variant that is not an insertion; for a breakend, read away from POS"),
+    Info("SVINSSEQ", 1, "String", _inserted,
+         "All bases of an insertion, where known, or those at another type's junction; a breakend's read from POS"),
     Info("SOURCE", 4, "String", lambda r: _source(r, "COPY", r.call.strand),
          "Source of a copy: contig, first and last base, strand"),
     Info("SOURCENAME", 1, "String", lambda r: escape(r.call.source_name),

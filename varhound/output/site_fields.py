@@ -10,6 +10,7 @@ from varhound.alleles.site import Site
 from varhound.core.dna import reverse_complement
 from varhound.core.variants import INSERTIONS, TYPES
 from varhound.formats import limits
+from varhound.formats.vcf_text import info_of
 from varhound.output.records import MATE_SUFFIXES, STRANDS
 from varhound.reference.survey import Reference
 
@@ -19,7 +20,7 @@ BREAKEND = re.compile(r"([A-Z]*)([\[\]])(.+):(\d+)[\[\]]([A-Z]*)")
 
 def site_of(columns: list[str], genome: Reference) -> Site:
     """Raises ValueError, KeyError or IndexError for a record that varhound did not write."""
-    info = {key: value for key, _, value in (item.partition("=") for item in columns[7].split(";"))}
+    info = info_of(columns)
     start, alt = int(columns[1]), columns[4]
     site = Site(_type(alt, info), genome.index[columns[0]], start, int(info.get("END", start)), columns[2])
     if site.id == ".":
@@ -78,7 +79,8 @@ def _read_extent(site: Site, info: dict[str, str]) -> None:
 
 def _read_junctions(site: Site, info: dict[str, str]) -> None:
     site.homology, site.tsd, site.lost = info.get("HOMSEQ", ""), info.get("TSD", ""), int(info.get("LOSTLEN", 0))
-    site.left_sequence = info.get("LEFT_SVINSSEQ") or info.get("SVINSSEQ") or site.left_sequence
+    key = "LEFT_SVINSSEQ" if site.type in INSERTIONS else "SVINSSEQ"
+    site.left_sequence = info.get(key, site.left_sequence)
     site.right_sequence = info.get("RIGHT_SVINSSEQ", "")
     site.tandem, site.event = "TANDEMREPEAT" in info, info.get("EVENT", "")
     site.lost_before, site.lost_after = map(int, info.get("INVLOSS", "0,0").split(","))

@@ -17,7 +17,8 @@ from varhound.report.rivals import Contest, part_of, parts_near
 MOST_LINES = 10
 MOST_PARTS = 8  # whose clusters are loaded for one region
 NO_REASON = "selected, then merged into a call or left out by `types`, its length or the regions"
-NO_CLUSTERS = "  None were made: this run genotyped the sites of an earlier one."
+NO_CLUSTERS = "  None were made: this run genotyped the sites of a VCF."
+ONLY_KNOWN = "  No cluster became this call: it is an allele of `known_sites`."
 
 
 class Explainer:
@@ -67,6 +68,9 @@ class Explainer:
         } | ({"depth ratio": words.number(own["depth_ratio"], 2)} if call.type in CHANGE_DEPTH else {})
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
+        if call.candidate < 0:
+            yield ONLY_KNOWN
+            return
         contest = Contest.load(self.run.layout, [part_of(self.run.layout, call.candidate)])
         given = contest.serials(support, call.candidate)
         serials = np.union1d(given, contest.fragments_of(call.candidate))
@@ -90,7 +94,8 @@ class Explainer:
             yield "  Too many to list: ask for a shorter region."
             return
         contest, rows = Contest.load(self.run.layout, parts or [0]), []
-        for loser in self._distinct(contest, contest.within(contig, start, end), [call.candidate for call in calls]):
+        winners = [call.candidate for call in calls if call.candidate >= 0]
+        for loser in self._distinct(contest, contest.within(contig, start, end), winners):
             serials = contest.fragments_of(loser)
             rows.append(
                 (self._cluster(contest, loser), words.counted(len(serials), "fragment"), self._fate(contest, loser))

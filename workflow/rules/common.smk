@@ -22,6 +22,7 @@ from varhound.core.settings import (
     CountSettings,
     DigestSettings,
     GenotypeSettings,
+    GivenSettings,
     MapperSettings,
     SelectionSettings,
     SiteSettings,
@@ -40,6 +41,7 @@ CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
 SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
+KNOWN_SITES = CONFIG["known_sites"] if CONFIG["evidence"] == "all" and not CONFIG["sites"] else []
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
@@ -87,7 +89,7 @@ def unit_stamps(wildcards):
 def all_stamps():
     """Of every file that the user gave."""
     keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes"]
-    paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)]
+    paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
 
 
@@ -112,6 +114,12 @@ def all_tables(name):
 
 def cohort_tables(*names):
     return {name: LAYOUT.cohort_table(name) for name in names}
+
+
+def discovered_tables():
+    """They are the cohort's sites and support, unless known alleles are to join them."""
+    path = LAYOUT.discovered_table if KNOWN_SITES else LAYOUT.cohort_table
+    return {name: path(name) for name in ("sites", "support")}
 
 
 def digest_input(unit):

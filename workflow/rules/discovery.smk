@@ -1,4 +1,4 @@
-# From all samples' signatures to the cohort's sites. With `sites`, an earlier run's calls take their place.
+# From all samples' signatures to the cohort's sites. With `sites`, a VCF's calls take their place.
 
 
 rule nominate:
@@ -153,12 +153,14 @@ rule choose:
 if CONFIG["sites"]:
 
     rule read_sites:
-        """The calls of an earlier run, as sites to genotype."""
+        """The calls of an earlier run or of another caller, as sites to genotype."""
         input:
+            **CHRN,
             genome=GENOME,
             code=CODE["read_sites"],
         output:
             **cohort_tables("sites", "support"),
+            unused=LAYOUT.unused_sites,
         log:
             LAYOUT.log("read_sites"),
         conda:
@@ -169,6 +171,7 @@ if CONFIG["sites"]:
             runtime=grows(30),
         params:
             files=stamps("sites"),
+            settings=own(GivenSettings),
             formats=formats(tables.SITES, tables.SUPPORT),
         script:
             "../../scripts/read_sites.py"
@@ -185,7 +188,7 @@ else:
             genome=GENOME,
             code=CODE["refine"],
         output:
-            **part_tables("sites", "support"),
+            **(part_tables("sites", "support") if SCATTERED else discovered_tables()),
         log:
             LAYOUT.log("refine", PART_JOB),
         benchmark:
@@ -215,7 +218,7 @@ if SCATTERED and not CONFIG["sites"]:
             **all_parts("sites", "support"),
             code=CODE["merge_sites"],
         output:
-            **cohort_tables("sites", "support"),
+            **discovered_tables(),
         log:
             LAYOUT.log("merge_sites"),
         benchmark:

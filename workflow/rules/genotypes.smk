@@ -7,6 +7,8 @@ rule count_alleles:
         unpack(unit_digest),
         **CHRN,
         **cohort_tables("sites"),
+        # Unless this is asked for, Snakemake takes the sites of an earlier discovery for those of `read_sites`.
+        unused=[LAYOUT.unused_sites] if CONFIG["sites"] else [],
         genome=GENOME,
         code=CODE["count_alleles"],
     output:

@@ -57,7 +57,14 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: VCF of an earlier run. Its calls are genotyped in every sample, and nothing is discovered.
+    description: VCF of an earlier run or of any caller. Its calls are genotyped in every sample, and nothing is discovered.
+  known_sites:
+    type: array
+    items:
+      type: string
+      format: path
+    default: []
+    description: One VCF or a list of them. Their alleles are tested beside those that are discovered.
   genes:
     type: [string, "null"]
     format: path

@@ -89,10 +89,10 @@ SITES = Table(
     | of(TEXT, "homology tsd left_sequence right_sequence family subfamily source_name")
     | of(INT, "lost element_start element_end poly_a source_contig source_start source_end")
     | of(TINY, "strand side mate_side")
-    | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous")
+    | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
     | of(TEXT, "event")
     | of(INT, "lost_before lost_after candidate"),
-    defaults={"event": "", "lost_before": 0, "lost_after": 0},
+    defaults={"event": "", "lost_before": 0, "lost_after": 0, "realigned": False},
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,
     notes={"left_out": dict[str, list[int]] | None, "candidates": int | None, "first_candidates": list[int] | None},

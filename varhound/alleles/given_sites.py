@@ -1,0 +1,73 @@
+"""Make SITES of the VCFs that the user gives, and list what could not be used."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+from varhound.alleles.given import Completer
+from varhound.alleles.known import distinct
+from varhound.alleles.left_out import in_regions
+from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
+from varhound.alleles.site import FROM_KNOWN_SITES, Site
+from varhound.alleles.spelled import with_rivals_marked
+from varhound.core import store
+from varhound.core.atomic import atomic
+from varhound.core.settings import GivenSettings
+from varhound.core.tables import SITES, SUPPORT
+from varhound.discovery.files import Beds, SiteFiles
+from varhound.formats.foreign_records import Usable
+from varhound.formats.sites import parse_sites
+from varhound.reference.chrn import ChrN
+from varhound.reference.genome import Genome
+
+UNUSED_COLUMNS = ("file", "line", "contig", "position", "id", "allele", "reason")
+
+
+def read_sites(vcf: Path, genome: Path, chrn: ChrN, out: SiteFiles, unused: Path, settings: GivenSettings) -> None:
+    """Store the VCF's alleles under their own IDs, with no supporting fragments."""
+    reference = Genome(genome)
+    own, foreign = _read([vcf], reference, chrn, unused, settings)
+    foreign = with_rivals_marked(distinct(foreign, reference, exactly=True), reference)
+    names = numbered(site.id or site_name(site, reference.names[site.contig]) for site in foreign)
+    sites = own + [replace(site, id=name) for site, name in zip(foreign, names, strict=True)]
+    store.write(SITES, table_of(sorted(sites, key=lambda site: (site.contig, site.start))), out.sites)
+    store.write(SUPPORT, store.from_rows(SUPPORT, []), out.support)
+
+
+def read_known(
+    vcfs: list[Path], genome: Path, chrn: ChrN, beds: Beds, out: Path, unused: Path, settings: GivenSettings
+) -> None:
+    """Store each allele of the VCFs once, if the run would report it had it been discovered."""
+    reference = Genome(genome)
+    own, foreign = _read(vcfs, reference, chrn, unused, settings)
+    sites = distinct([replace(site, candidate=FROM_KNOWN_SITES) for site in own + foreign], reference)
+    table = table_of([site for site in sites if _is_reported(site, settings)])
+    sites = with_rivals_marked(sites_in(table[in_regions(table, reference, beds)]), reference)
+    table = table_of([replace(site, id=site_name(site, reference.names[site.contig])) for site in sites])
+    store.write(SITES, table.sort_values(ORDER), out)
+
+
+def _is_reported(site: Site, settings: GivenSettings) -> bool:
+    too_short = site.type != "BND" and not site.is_open_ended and site.size < settings.min_length
+    too_long = settings.max_length is not None and site.end - site.start > settings.max_length
+    return site.type in settings.types and not (too_short or too_long)
+
+
+def _read(
+    vcfs: list[Path], genome: Genome, chrn: ChrN, unused: Path, settings: GivenSettings
+) -> tuple[list[Site], list[Site]]:
+    """The sites of varhound's own files, and those of other callers'."""
+    completer, usable = Completer(genome, chrn, settings), Usable.of(settings.min_length, chrn.elements())
+    own, foreign = [], []
+    with atomic(unused) as scratch, scratch.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        rows = csv.writer(file, delimiter="\t", lineterminator="\n")
+        rows.writerow(UNUSED_COLUMNS)
+        for vcf in vcfs:
+            for found in parse_sites(vcf, genome, usable):
+                if isinstance(found, Site):
+                    own.append(found)
+                elif found.given is None:
+                    rows.writerow([vcf, found.line, *found.columns[:3], found.number + 1, found.reason])
+                else:
+                    foreign.append(replace(completer.site(found.given), id=found.id))
+    return own, foreign
