@@ -233,7 +233,8 @@ def _group(table: Table, reader: Reader, names: list[str], number: int, size: in
     found = reader.read(number, [name for name in names if name in reader.columns])
     for name in names:
         if name not in found:
-            found[name] = np.full(size, table.defaults[name], table.columns[name])
+            kind = table.columns[name]
+            found[name] = np.full(size, table.defaults[name], object if kind == TEXT else kind)
     return found
 
 
