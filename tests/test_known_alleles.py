@@ -62,6 +62,7 @@ def stages(study):
     return Stages(study, study.parent / "out")
 
 
+FIRST_JUNCTION = symbolic("chr4", 3000, "<INV>", "PRECISE;END=4500;CT=3to3")
 SPELLINGS = {
     "MELT": symbolic("chr1", 3014, "<INS:ME:ALU>", f"TSD={TSD};SVTYPE=ALU;SVLEN=280;MEINFO=AluY,1,280,-"),
     "xTea": symbolic("chr1", 3000, "<INS:ME:ALU>", f"SVTYPE=INS:ME:ALU;SVLEN=28889791;END=3014;TSD=+{TSD};STRAND=-"),
@@ -72,7 +73,8 @@ SPELLINGS = {
     "spelled deletion": spelled("chr2", 3000, 4000, ""),
     "Manta duplication": symbolic("chr3", 3000, "<DUP:TANDEM>", "END=3800;SVTYPE=DUP;SVLEN=800"),
     "spelled duplication": spelled("chr3", 3800, 3800, GENOME["chr3"][3000:3800]),
-    "inversion": symbolic("chr4", 3000, "<INV>", "PRECISE;END=4500;CT=3to3"),
+    "inversion": symbolic("chr4", 3000, "<INV>", "END=4500"),
+    "Delly inversion": FIRST_JUNCTION + symbolic("chr4", 3001, "<INV>", "PRECISE;END=4501;CT=5to5"),
     "spelled inversion": spelled("chr4", 3000, 4500, reverse_complement(GENOME["chr4"][3000:4500])),
     "Manta insertion": symbolic("chr5", 3000, "<INS>", f"LEFT_SVINSSEQ={NOVEL[:90]};RIGHT_SVINSSEQ={NOVEL[-90:]}"),
     "gnomAD insertion": symbolic("chr5", 3005, "<INS>", "SVLEN=400"),
@@ -89,6 +91,14 @@ def test_each_callers_spelling_is_genotyped(stages, tmp_path, name):
     symbol = SYMBOLS.get(SPELLINGS[name].split("\t")[0][-1])
     expected = [symbol] if symbol else ["]chr7:5000]" + GENOME["chr5"][5500], GENOME["chr7"][4999] + "[chr5:5501["]
     assert [found[1:] for found in outline(passing(records))] == [(alt, [1, 0]) for alt in expected]
+
+
+def test_a_second_spelling_is_listed_and_not_called_absent(stages, tmp_path):
+    path = write_vcf(tmp_path / "theirs.vcf", [SPELLINGS["MELT"], SPELLINGS["gnomAD element"], FIRST_JUNCTION])
+    records = stages.call(sites=path)
+    assert outline(records) == [("chr1", "<INS:ME:ALU>", [1, 0]), ("chr4", "<INV>", [1, 0])]
+    assert [list(record.filter) for record in records] == [["PASS"], ["OneSided"]]
+    assert "\t4\t1\t3008\t.\t1\tanother record stands for" in stages.layout.unused_sites.read_text()
 
 
 def test_a_spelled_element_is_annotated(stages, tmp_path):

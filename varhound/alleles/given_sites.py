@@ -21,13 +21,14 @@ from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
 UNUSED_COLUMNS = ("file", "line", "contig", "position", "id", "allele", "reason")
+REPEATED = "another record stands for the same allele"
 
 
 def read_sites(vcf: Path, genome: Path, chrn: ChrN, out: SiteFiles, unused: Path, settings: GivenSettings) -> None:
     """Store the VCF's alleles under their own IDs, with no supporting fragments."""
     reference = Genome(genome)
     own, foreign = _read([vcf], reference, chrn, unused, settings)
-    foreign = with_rivals_marked(distinct(foreign, reference, exactly=True), reference)
+    foreign = with_rivals_marked(foreign, reference)
     names = numbered(site.id or site_name(site, reference.names[site.contig]) for site in foreign)
     sites = own + [replace(site, id=name) for site, name in zip(foreign, names, strict=True)]
     store.write(SITES, table_of(sorted(sites, key=lambda site: (site.contig, site.start))), out.sites)
@@ -40,7 +41,7 @@ def read_known(
     """Store each allele of the VCFs once, if the run would report it had it been discovered."""
     reference = Genome(genome)
     own, foreign = _read(vcfs, reference, chrn, unused, settings)
-    sites = distinct([replace(site, candidate=FROM_KNOWN_SITES) for site in own + foreign], reference)
+    sites = [replace(site, candidate=FROM_KNOWN_SITES) for site in distinct(own + foreign, reference).values()]
     table = table_of([site for site in sites if _is_reported(site, settings)])
     sites = with_rivals_marked(sites_in(table[in_regions(table, reference, beds)]), reference)
     table = table_of([replace(site, id=site_name(site, reference.names[site.contig])) for site in sites])
@@ -56,9 +57,9 @@ def _is_reported(site: Site, settings: GivenSettings) -> bool:
 def _read(
     vcfs: list[Path], genome: Genome, chrn: ChrN, unused: Path, settings: GivenSettings
 ) -> tuple[list[Site], list[Site]]:
-    """The sites of varhound's own files, and those of other callers'."""
+    """The sites of varhound's own files, and one for each allele of other callers'."""
     completer, usable = Completer(genome, chrn, settings), Usable.of(settings.min_length, chrn.elements())
-    own, foreign = [], []
+    own, foreign, places = [], [], []
     with atomic(unused) as scratch, scratch.open("w", encoding="utf-8", errors="replace", newline="") as file:
         rows = csv.writer(file, delimiter="\t", lineterminator="\n")
         rows.writerow(UNUSED_COLUMNS)
@@ -66,8 +67,13 @@ def _read(
             for found in parse_sites(vcf, genome, usable):
                 if isinstance(found, Site):
                     own.append(found)
-                elif found.given is None:
-                    rows.writerow([vcf, found.line, *found.columns[:3], found.number + 1, found.reason])
+                    continue
+                place = [vcf, found.line, *found.columns[:3], found.number + 1]
+                if found.given is None:
+                    rows.writerow([*place, found.reason])
                 else:
                     foreign.append(replace(completer.site(found.given), id=found.id))
-    return own, foreign
+                    places.append(place)
+        kept = distinct(foreign, genome)
+        rows.writerows([*place, REPEATED] for number, place in enumerate(places) if number not in kept)
+    return own, list(kept.values())

@@ -14,7 +14,7 @@ import numpy as np
 from varhound.alleles.leftovers import SIMILAR_LENGTH
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
 from varhound.alleles.site import Site
-from varhound.alleles.spelled import Repeat, allele_of, as_realigned, realignable, repeats, site_of_allele
+from varhound.alleles.spelled import Allele, Repeat, allele_of, as_realigned, realignable, repeats, site_of_allele
 from varhound.core import store
 from varhound.core.arrays import Bools
 from varhound.core.tables import COUNTS, SITES, SUPPORT
@@ -44,24 +44,37 @@ class Nearby:
             yield from self._bins.get((contig, cell), ())
 
 
-def distinct(sites: list[Site], genome: Genome, exactly: bool = False) -> list[Site]:
-    """One site for each allele that several records give, as the two of a breakend pair do.
+def distinct(sites: list[Site], genome: Genome) -> dict[int, Site]:
+    """One site for each allele, under its index. Of two spellings, one would lose its fragments and seem absent.
 
-    Whole alleles are the same only if they are equal. With `exactly`, so are all others.
+    Whole alleles are the same only if they are equal. An inversion that has a `side` is only one of its junctions.
     """
-    kept: list[Site] = []
-    nearby, seen = Nearby(), set()
-    for site in sorted(sites, key=lambda site: allele_of(site, genome) is None):
-        allele = allele_of(site, genome)
-        spelling = allele or (site_name(site, str(site.contig)), site.family, site.side, site.source_start)
-        others = (
-            () if allele or (exactly and site.type != "BND") else nearby.around(site.contig, site.start, site.start)
-        )
-        if spelling not in seen and not any(same_allele(site, kept[n]) for n in others):
-            seen.add(spelling)
-            nearby.add(len(kept), site)
-            kept.append(site)
-    return kept
+    kept: dict[int, Site] = {}
+    whole: dict[Allele, int] = {}
+    nearby = Nearby()
+    alleles = [allele_of(site, genome) for site in sites]
+    for number in sorted(range(len(sites)), key=lambda number: alleles[number] is None):
+        site, allele = sites[number], alleles[number]
+        if allele:
+            if whole.setdefault(allele, number) != number:
+                continue
+        elif (first := _spelled_before(site, kept, nearby)) is not None:
+            if site.type == "INV" and site.side != kept[first].side:
+                kept[first] = replace(kept[first], side=0)
+            continue
+        nearby.add(number, site)
+        kept[number] = site
+    lone = {n: replace(site, side=0, two_sided=False) for n, site in kept.items() if site.type == "INV" and site.side}
+    return kept | lone
+
+
+def _spelled_before(site: Site, kept: dict[int, Site], nearby: Nearby) -> int | None:
+    for number in nearby.around(site.contig, site.start, site.start):
+        other = kept[number]
+        are_two_elements = site.type == other.type == "MEI" and site.family != other.family
+        if same_allele(site, other) and not are_two_elements:
+            return number
+    return None
 
 
 def same_allele(first: Site, second: Site) -> bool:

@@ -145,12 +145,21 @@ def _span(kind: str, contig: int, start: int, info: Info, usable: Usable) -> Sit
     _require_length(end - start, usable)
     site = exact_site(kind, contig, start, end, end - start)
     site.precise = "IMPRECISE" not in info
+    if kind == "INV":
+        site.side = _junction_side(info)
     site.left_sequence = _bases(info, "SVINSSEQ") if kind != "INV" else ""
     if site.precise and any(key in info for key in READ_ACROSS):
         return site
     _widen(site, info, UNSTATED_MARGIN if site.precise else IMPRECISE_MARGIN)
     site.length_low, site.length_high = max(site.end_low - site.start_high, 0), site.end_high - site.start_low
     return site
+
+
+def _junction_side(info: Info) -> int:
+    """Delly and Manta write a record for each of an inversion's two junctions. 0 is a record for both."""
+    if "INV3" in info or "INV5" in info:
+        return 1 if "INV3" in info else -1
+    return SIDES.get(info.get("CT", ""), (0, 0))[0]
 
 
 def _novel(contig: int, start: int, info: Info, usable: Usable) -> Site | Allele:
