@@ -167,6 +167,13 @@ def test_known_alleles_join_the_discovered_once_and_decoys_leave_no_trace(stages
     assert len(found.info["SVINSSEQ"]) == 4 * len(UNIT)
 
 
+@pytest.mark.parametrize("key", ["sites", "known_sites"])
+def test_a_known_element_does_not_live_on_its_neighbours_pairs(stages, tmp_path, key):
+    path = write_vcf(tmp_path / "near.vcf", [spelled("chr1", 3090, 3090, ELEMENT.bases)])
+    records = stages.call(**{key: path if key == "sites" else [path]})
+    assert not [record for record in records if record.contig == "chr1" and record.pos > 3050 and record.info["AC"][0]]
+
+
 def test_a_known_allele_is_called_where_discovery_finds_nothing(stages, tmp_path):
     names = "spelled element", "Delly deletion", "spelled insertion"
     known = write_vcf(tmp_path / "known.vcf", [SPELLINGS[name] for name in names])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pysam
 
-from varhound.alleles.site import Site
+from varhound.alleles.site import FROM_KNOWN_SITES, Site
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
 from varhound.core.dna import fragment_id
@@ -34,6 +34,7 @@ from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
 BATCH, TASK = 100, 2000  # sites whose reads are in memory at once, and that a worker gets
+DENYING_READS = 10  # for the reference; a heterozygote would have at least as many for the variant
 SITE_TAG = "VH"  # names the site that a read supports
 log = logging.getLogger(__name__)
 
@@ -59,6 +60,7 @@ def count_alleles(
     else:
         votes = [Votes() for _ in listed]
 
+    fitting = fitting[~fitting.site.isin(_denied_by_reads(listed, votes))]
     alt = _one_site_each(fitting, votes, table.conflict.to_numpy())
     unexplained = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
     largest_piles = unexplained.groupby(["site", "position"]).size().groupby("site").max()
@@ -131,6 +133,16 @@ def _strays(nearby: pd.DataFrame, sites: int) -> Floats:
     pairs = nearby[nearby.fits & ~nearby.split]
     at_edges = pairs.groupby(["site", "edge"], as_index=False).by_chance.max()
     return np.asarray(np.bincount(at_edges.site, at_edges.by_chance, sites), float)
+
+
+def _denied_by_reads(sites: list[Site], votes: list[Votes]) -> list[int]:
+    """Spelled insertions that many reads cross and none shows. The pairs that fit them lead into a neighbour."""
+    denied = []
+    for number, (site, own) in enumerate(zip(sites, votes, strict=True)):
+        may_be_elsewhere = site.type == "MEI" or site.candidate == FROM_KNOWN_SITES
+        if may_be_elsewhere and site.inserted and not own.alt_reads and own.ref_reads >= DENYING_READS:
+            denied.append(number)
+    return denied
 
 
 def _one_site_each(fitting: pd.DataFrame, votes: list[Votes], lost: Bools) -> pd.DataFrame:
