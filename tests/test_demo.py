@@ -87,7 +87,9 @@ def test_the_run_is_recorded(demo):
 
 def test_only_what_later_runs_need_is_kept(demo):
     kept = {path.stem for path in (demo / "work" / "units").glob("*/*.parquet")}
-    assert kept == {"libraries", "depth", "signatures", "pieces", "placements", "counts"}
+    assert kept == {"counts"}
+    digested = {path.name.partition(".")[0] for path in demo.glob("digests/*/*")}
+    assert digested == {"manifest", "libraries", "depth", "fragments", "reads", "signatures", "pieces", "placements"}
     assert not list(demo.rglob(".partial-*"))
     assert all("CPU seconds" in log.read_text() for log in (demo / "logs").glob("*/*.log"))
 

@@ -73,7 +73,8 @@ def test_folded_fragments_make_no_call_and_harm_no_other_sample(tmp_path):
     found = [(record.alts[0], [sum(own["GT"]) for own in record.samples.values()]) for record in passing(calls)]
     assert found == [(kind, [1, 1, 0]) for kind in KINDS]
     assert len(calls) < 30
-    shares = [store.notes(SIGNATURES, path)["artefacts"][ARTEFACTS[FOLDED]] for path in stages.of_units("signatures")]
+    noted = [store.notes(SIGNATURES, path)["artefacts"] for path in stages.of_units("signatures")]
+    shares = [own.get(ARTEFACTS[FOLDED], 0) for own in noted]
     assert shares == [pytest.approx(0.28, abs=0.05), pytest.approx(0, abs=0.002), 0]
 
 

@@ -20,7 +20,7 @@ from varhound.formats.config import settings
 from varhound.genotyping.signature_votes import signature_votes
 
 RANDOM = Random(21)
-SIZES = {"lost": 540_000, "gained": 70_000, "turned": 70_000, "moved": 70_000, "short": 30_000}
+SIZES = {"lost": 540_000, "gained": 70_000, "turned": 70_000, "moved": 70_000, "short": 30_000, "folded": 16_000}
 GENOME = {name: random_bases(RANDOM, size) for name, size in SIZES.items()}
 EVENTS = [
     deletion("lost", 10_000, 530_000),
@@ -30,7 +30,7 @@ EVENTS = [
     Event("BND", "moved", 8000, 70_000, GENOME["moved"][62_000:] + "N" * 900 + GENOME["moved"][8000:62_000], 8000, 0),
     Event("DEL", "short", 5000, 5100, random_bases(RANDOM, 70), 5000, 100),
     insertion("short", 10_000, random_bases(RANDOM, 2000)),
-    insertion("short", 17_000, reverse_complement(GENOME["short"][15_000:17_000])),
+    Event("BND", "folded", 8000, 16_000, reverse_complement(GENOME["folded"][:8000]), 8000, 0),
     deletion("short", 25_000, 25_042),
 ]
 
@@ -91,7 +91,8 @@ def test_an_insertion_that_nothing_spans_has_an_estimate_and_a_range_that_holds_
 
 
 def test_a_junction_that_folds_back_is_a_filtered_breakend(calls):
-    assert [(r.info["SVTYPE"], list(r.filter)) for r in at(calls, 17_000)] == [("BND", ["OneSided"])] * 2
+    folded = [record for record in calls if record.contig == "folded"]
+    assert [(record.info["SVTYPE"], list(record.filter)) for record in folded] == [("BND", ["OneSided"])] * 2
 
 
 def test_the_reason_for_leaving_a_site_out_is_kept(stages):

@@ -33,7 +33,8 @@ include: "{snakefile}"
 from snakemake.iocontainers import Wildcards
 
 def values(rule):
-    every = [Wildcards(fromdict={{"unit": unit}}) for unit in UNITS]
+    by_row = rule.name in ("prepare_alignments", "screen_fastq", "align", "accept_digest", "import_divet")
+    every = [Wildcards(fromdict={{"unit": unit}}) for unit in (ROWS if by_row else UNITS)]
     return [value(wildcards) if callable(value) else value for value in rule.params for wildcards in every]
 
 for each in workflow.rules:

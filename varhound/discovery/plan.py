@@ -108,7 +108,8 @@ def _links(census: Census, reach: int) -> Iterator[Links]:
     yield single.locus.to_numpy(), single.favoured.to_numpy()
     yield neighbours(ends, reach)
     yield from beneath(census.loci, census.spans, ends)
-    yield neighbours(ends.of_some(census.likely), EVENT_REACH)
+    insertions = census.likely & (contigs(census.loci)[1] < 0)
+    yield neighbours(ends.of_some(insertions), EVENT_REACH)  # which may be the two ends of one
 
 
 def _near(loci: Boxes, regions: Regions) -> Bools:
