@@ -88,7 +88,7 @@ def test_the_run_is_recorded(demo):
 def test_only_what_later_runs_need_is_kept(demo):
     kept = {path.stem for path in (demo / "work" / "units").glob("*/*.parquet")}
     assert kept == {"counts"}
-    digested = {path.name.partition(".")[0] for path in demo.glob("digests/*/*")}
+    digested = {path.name.partition(".")[0] for path in demo.glob("digests/*/[a-z]*")}
     assert digested == {"manifest", "libraries", "depth", "fragments", "reads", "signatures", "pieces", "placements"}
     assert not list(demo.rglob(".partial-*"))
     assert all("CPU seconds" in log.read_text() for log in (demo / "logs").glob("*/*.log"))

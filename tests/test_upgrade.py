@@ -33,7 +33,7 @@ include: "{snakefile}"
 from snakemake.iocontainers import Wildcards
 
 def values(rule):
-    by_row = rule.name in ("prepare_alignments", "screen_fastq", "align", "accept_digest", "import_divet")
+    by_row = rule.name in ("prepare_alignments", "screen_fastq", "align", "accept_digest") or "divet" in rule.name
     every = [Wildcards(fromdict={{"unit": unit}}) for unit in (ROWS if by_row else UNITS)]
     return [value(wildcards) if callable(value) else value for value in rule.params for wildcards in every]
 
