@@ -20,7 +20,8 @@ from varhound.core.dna import fragment_id
 SHOWN = """MEI.recall MEI.precision MEI.f1 ALU.recall L1.recall SVA.recall MEI.nested.recall MEI.segdup.recall
 MEI.genotype MEI.exact MEI.family MEI.strand MEI.tsd MEI.subfamily MEI.length DEL.recall DEL.f1 DEL.genotype
 INV.recall INV.f1 INV.genotype DUP.recall DUP.f1 DUP.genotype INS.recall INS.precision COPY.recall
-NATURAL_DEL.recall NATURAL_INS.recall denovo.recall denovo.false genotyped""".split()  # noqa: SIM905
+NATURAL_DEL.recall NATURAL_INS.recall NATURAL.recall NATURAL.precision NATURAL.genotype DEL.precision DUP.precision
+INV.precision denovo.recall denovo.false genotyped false_per_mb""".split()  # noqa: SIM905
 CHILD_SHARE = 0.4
 Sets = Callable[[str], Path]
 
@@ -134,8 +135,8 @@ def other_inputs(sets: Sets, out: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Sets, Path], None]] = {
-    **{name: partial(plain, name) for name in ("tiny", "small", "chr20", "uneven", "yeast", *REAL)},
-    **{f"{name}-peers": partial(beside_peers, name) for name in ("small", "chr20")},
+    **{name: partial(plain, name) for name in ("tiny", "small", "wild", "chr20", "uneven", "yeast", *REAL)},
+    **{f"{name}-peers": partial(beside_peers, name) for name in ("small", "wild", "chr20")},
     "tumour": tumour,
     "sites": sites,
     "inputs": other_inputs,
