@@ -29,12 +29,13 @@ def repeats_of(chromosome: str, elements: Path) -> list[np.ndarray]:
 def write_genome(reference: Path, elements: Path, out: Path, size: int) -> dict[str, int]:
     """Write the reference and its filler, and return the filler's lengths."""
     with pysam.FastaFile(str(reference)) as fasta:
-        name, chromosome = fasta.references[0], fasta.fetch(fasta.references[0])
+        contigs = {name: fasta.fetch(name) for name in fasta.references}
+    chromosome = "".join(contigs.values())
     repeats, random = repeats_of(chromosome, elements), np.random.default_rng(1)
     copies = len(repeats) * FILLER_LENGTH // len(chromosome)
     lengths = {f"filler{number}": FILLER_LENGTH for number in range(round((size - len(chromosome)) / FILLER_LENGTH))}
     with out.open("wb") as sink:
-        sink.write(f">{name}\n{chromosome}\n".encode())
+        sink.writelines(f">{name}\n{sequence}\n".encode() for name, sequence in contigs.items())
         for filler in lengths:
             bases = BASES[random.integers(4, size=FILLER_LENGTH, dtype=np.uint8)]
             starts = random.integers(FILLER_LENGTH - STEP, size=copies)

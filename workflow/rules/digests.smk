@@ -24,7 +24,7 @@ rule digest:
         unit_environment
     threads: thread_per(4)
     resources:
-        mem_mb=grows(2500, genome=3600, thread=150),
+        mem_mb=grows(2500, genome=4200, thread=150),
         runtime=grows(20, reads=5),
     params:
         reads=unit_stamps,
