@@ -18,7 +18,7 @@ from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.left_out import in_regions, reasons_to_leave_out
 from varhound.alleles.leftovers import absorb
 from varhound.alleles.long_events import as_breakend, denied_by_depth
-from varhound.alleles.merge import ORDER, numbered, site_name
+from varhound.alleles.merge import ORDER, numbered, site_name, table_of
 from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
@@ -91,7 +91,7 @@ def refine(
     sites = _named_with_losses(sites, owners, context)
     owners = np.append(owners, np.arange(len(owners), len(sites)))
 
-    table = store.from_rows(SITES, [[getattr(site, name) for name in SITES.columns] for site in sites])
+    table = table_of(sites)
     support = support.assign(site=owners[support.site])
     support = support[support.site >= 0]
     wanted = in_regions(table, context.genome, sources.beds)

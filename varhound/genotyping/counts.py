@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pysam
 
+from varhound.alleles.merge import sites_in
 from varhound.alleles.site import FROM_KNOWN_SITES, Site
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
@@ -49,7 +50,7 @@ def count_alleles(
     sites: Path, digest: Digest, genome: Path, chrn: ChrN, out: CountFiles, settings: CountSettings, threads: int
 ) -> None:
     table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
-    listed = [Site(**dict(zip(SITES.columns, row, strict=True))) for row in table.itertuples(index=False)]
+    listed = sites_in(table)
     nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
     nearby["fits"] &= ~(table.realigned.to_numpy()[nearby.site] & digest.has_reads)
     fitting = nearby[nearby.fits]
