@@ -13,6 +13,5 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     (digest,) = job.digests
     out = CountFiles(job.output("counts"), job.output("bam"))
-    count_alleles(
-        job.input("sites"), digest, job.input("genome"), job.chrn(), out, job.settings(CountSettings), job.threads
-    )
+    sites, genome, settings = job.input("sites"), job.input("genome"), job.settings(CountSettings)
+    count_alleles(sites, digest, genome, job.chrn(), out, settings, job.threads, job.optional("haplotypes"))

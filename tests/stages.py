@@ -6,10 +6,12 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
+from varhound.alleles.all_sources import Source, join_alleles
 from varhound.alleles.given_sites import read_known, read_sites
-from varhound.alleles.known import add_known
 from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
+from varhound.alleles.tandem.assemble import AssemblyFiles, assemble_repeats
+from varhound.alleles.tandem.catalogue import find_repeats
 from varhound.core.layout import Layout
 from varhound.core.settings import (
     ClusterSettings,
@@ -17,6 +19,7 @@ from varhound.core.settings import (
     DigestSettings,
     GenotypeSettings,
     GivenSettings,
+    JoinSettings,
     MapperSettings,
     PlanSettings,
     SelectionSettings,
@@ -40,6 +43,8 @@ from varhound.output.vcf import write_vcf
 from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome, prepare_genome
 
+ASSEMBLED = "haplotypes", "repeat_alleles"
+
 
 class Stages:
     """Maps every unit once. `call` may then be repeated with other keys."""
@@ -50,7 +55,7 @@ class Stages:
         self.genome, chrn = outdir / "genome.fa", (outdir / "chrN.fa", outdir / "chrN.parquet")
         prepare_genome(self.path("reference"), self.genome)
         build_chrn(self.path("elements"), *chrn, {})
-        self.chrn = ChrN(*chrn)
+        self.chrn, self.assembled_for = ChrN(*chrn), None
         for unit in self.cohort.units:
             self.map(unit)
 
@@ -115,10 +120,26 @@ class Stages:
             refine(clusters, assigned, sources, sites[part], settings(SiteSettings, config), 1)
         if parts > 1:
             merge_sites(sites, SiteFiles(*self.of_cohort("sites support")))
-        if config["known_sites"]:
-            self.add_known(config, beds)
+        if config["evidence"] == "all":
+            self.join_alleles(config, beds)
 
-    def add_known(self, config, beds):
+    def join_alleles(self, config, beds):
+        known = self.count_known(config, beds) if config["known_sites"] else Source(None, [])
+        found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
+        sources, out = (known, self.assemble_repeats(config, beds)), SiteFiles(*self.of_cohort("sites support"))
+        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config))
+
+    def assemble_repeats(self, config, beds):
+        repeats = self.genome.with_name("tandem_repeats.parquet")
+        files = [AssemblyFiles(*(self.layout.unit(u.id, n) for n in ASSEMBLED)) for u in self.cohort.units]
+        if self.assembled_for != (asked := (beds.regions, config["min_length"])):
+            find_repeats(self.genome, repeats)
+            for digest, out in zip(self.digests(), files, strict=True):
+                assemble_repeats(repeats, digest, self.genome, beds.regions, out, config["min_length"], 1)
+            self.assembled_for = asked
+        return Source(repeats, [own.alleles for own in files])
+
+    def count_known(self, config, beds):
         known, giving = self.layout.cohort_table("known"), settings(GivenSettings, config)
         vcfs = [Path(path) for path in config["known_sites"]]
         read_known(vcfs, self.genome, self.chrn, beds, known, self.layout.unused_sites, giving)
@@ -126,8 +147,7 @@ class Stages:
         for digest, out in zip(self.digests(), counts, strict=True):
             files = CountFiles(out, out.with_suffix(".bam"))
             count_alleles(known, digest, self.genome, self.chrn, files, settings(CountSettings, config), 1)
-        found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
-        add_known(SiteFiles(*found), known, counts, self.genome, SiteFiles(*self.of_cohort("sites support")))
+        return Source(known, counts)
 
     def genotype(self, config):
         sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1
@@ -148,7 +168,8 @@ class Stages:
             self.discover(**keys)
         for unit, digest in zip(cohort.units, self.digests(), strict=True):
             out = CountFiles(self.layout.unit(unit.id, "counts"), self.layout.supporting_reads(unit.id))
-            count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1)
+            own = self.layout.unit(unit.id, "haplotypes") if self.assembled_for and not config["sites"] else None
+            count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1, own)
         self.genotype(config)
         write_vcf(cohort, *table("calls genotypes"), genome, None, self.layout.vcf)
         with pysam.VariantFile(str(self.layout.vcf)) as vcf:

@@ -5,43 +5,25 @@ call's fragments nor fill the output. Where we found the same allele, the better
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from varhound.alleles.joining import Joining, Nearby
 from varhound.alleles.leftovers import SIMILAR_LENGTH
-from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
+from varhound.alleles.merge import sites_in
 from varhound.alleles.site import Site
 from varhound.alleles.spelled import Allele, Repeat, allele_of, as_realigned, realignable, repeats, site_of_allele
 from varhound.core import store
 from varhound.core.arrays import Bools
-from varhound.core.tables import COUNTS, SITES, SUPPORT
+from varhound.core.tables import COUNTS, SITES
 from varhound.core.variants import INSERTIONS
-from varhound.discovery.files import SiteFiles
 from varhound.reference.genome import Genome
 
 FEWEST_FRAGMENTS, LEAST_SHARE = 2, 0.1  # in one unit, for a known allele to be shown
 SAME_PLACE = 50  # between the breakpoints of two spellings, beyond their ranges
 REPEAT_MARGIN = 300  # a site that only pairs define may lie this far from its repeat
-BIN = 5000
-
-
-class Nearby:
-    """Finds the sites that start within BIN of a place, and some more."""
-
-    def __init__(self, sites: Iterable[Site] = ()) -> None:
-        self._bins: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for number, site in enumerate(sites):
-            self.add(number, site)
-
-    def add(self, number: int, site: Site) -> None:
-        self._bins[site.contig, site.start // BIN].append(number)
-
-    def around(self, contig: int, start: int, end: int) -> Iterator[int]:
-        for cell in range(start // BIN - 1, end // BIN + 2):
-            yield from self._bins.get((contig, cell), ())
 
 
 def distinct(sites: list[Site], genome: Genome) -> dict[int, Site]:
@@ -94,25 +76,20 @@ def same_allele(first: Site, second: Site) -> bool:
     return len(kinds) == 1 and similar and _meet(first, second, "start") and _meet(first, second, "end")
 
 
-def add_known(discovered: SiteFiles, known: Path, counts: list[Path], genome: Path, out: SiteFiles) -> None:
+def join_known(joining: Joining, known: Path, counts: list[Path], genome: Genome) -> None:
     """`counts` has each unit's COUNTS at the `known` sites."""
-    reference, sites = Genome(genome), sites_in(store.read(SITES, discovered.sites))
     table = store.read(SITES, known)
     shown = sites_in(table[_shown(counts, len(table))])
-    owners = list(range(len(sites)))  # the site that each one's fragments now support
-    nearby = Nearby(sites)
-
-    whole = {n: allele for n, site in enumerate(shown) if site.realigned and (allele := allele_of(site, reference))}
-    for repeat in repeats(whole, reference):
+    whole = {n: allele for n, site in enumerate(shown) if site.realigned and (allele := allele_of(site, genome))}
+    for repeat in repeats(whole, genome):
         first, *rivals = repeat.members
         if rivals or shown[first].tandem:
-            _join_repeat(repeat, [shown[n] for n in repeat.members], sites, owners, nearby, reference)
+            _join_repeat(repeat, [shown[n] for n in repeat.members], joining, genome)
         else:  # nobody shows the rivals for which it was realigned
-            shown[first] = replace(site_of_allele(whole[first], reference), candidate=shown[first].candidate)
+            shown[first] = replace(site_of_allele(whole[first], genome), candidate=shown[first].candidate)
     for site in shown:
         if not site.realigned:
-            _join_site(site, sites, owners, nearby, reference)
-    _write(sites, owners, discovered, reference, out)
+            _join_site(site, joining, genome)
 
 
 def _shown(counts: list[Path], sites: int) -> Bools:
@@ -124,16 +101,15 @@ def _shown(counts: list[Path], sites: int) -> Bools:
     return shown
 
 
-def _join_site(known: Site, sites: list[Site], owners: list[int], nearby: Nearby, genome: Genome) -> None:
-    around = nearby.around(known.contig, known.start, known.start)
-    same = [n for n in around if owners[n] == n and same_allele(known, sites[n])]
+def _join_site(known: Site, joining: Joining, genome: Genome) -> None:
+    sites, around = joining.sites, joining.around(known.contig, known.start, known.start)
+    same = [n for n in around if not sites[n].realigned and same_allele(known, sites[n])]
     if any(_is_well_defined(sites[n]) for n in same):
         return
     is_whole = allele_of(known, genome) is not None
     if same and (not is_whole or any(sites[n].is_sound and sites[n].family != known.family for n in same)):
         return
-    nearby.add(len(sites), known)
-    _append(known, same, sites, owners)
+    joining.add(known, in_place_of=same)
 
 
 def _is_well_defined(site: Site) -> bool:
@@ -141,12 +117,11 @@ def _is_well_defined(site: Site) -> bool:
     return bool(site.event) or (site.is_sound and site.precise and not site.is_open_ended)
 
 
-def _join_repeat(
-    repeat: Repeat, known: list[Site], sites: list[Site], owners: list[int], nearby: Nearby, genome: Genome
-) -> None:
+def _join_repeat(repeat: Repeat, known: list[Site], joining: Joining, genome: Genome) -> None:
     """A discovered allele is one of the known ones, or else their rival if it is whole. If not, it misreads them."""
+    sites = joining.sites
     low, high = repeat.start - REPEAT_MARGIN, repeat.end + REPEAT_MARGIN
-    within = [n for n in nearby.around(repeat.contig, low, high) if owners[n] == n and not sites[n].realigned]
+    within = [n for n in joining.around(repeat.contig, low, high) if not sites[n].realigned]
     within = [n for n in within if low <= sites[n].start and sites[n].end <= high and not sites[n].family]
     repeated: dict[int, list[int]] = defaultdict(list)
     for number in within:
@@ -162,34 +137,7 @@ def _join_repeat(
         elif site.tandem or (site.source_contig == site.contig and low <= site.source_start <= high):
             sites[number] = replace(site, conflict=True)
     for number, site in enumerate(known):
-        _append(site, repeated[number], sites, owners)
-
-
-def _append(known: Site, repeated: list[int], sites: list[Site], owners: list[int]) -> None:
-    """Add a known site, in place of the discovered ones that it repeats."""
-    for number in repeated:
-        owners[number] = len(sites)
-    owners.append(len(sites))
-    sites.append(replace(known, candidate=sites[repeated[0]].candidate) if repeated else known)
-
-
-def _write(sites: list[Site], owners: list[int], discovered: SiteFiles, genome: Genome, out: SiteFiles) -> None:
-    table = table_of([replace(site, id=site_name(site, genome.names[site.contig])) for site in sites])
-    kept = table[np.array(owners, np.int64) == np.arange(len(owners))].sort_values(ORDER)
-    store.write(SITES, kept.assign(id=numbered(kept.id)), out.sites, **store.notes(SITES, discovered.sites))
-    row = np.zeros(len(sites), np.int64)
-    row[kept.index] = np.arange(len(kept))
-    final = row[owners]
-
-    # A window of sites at a time, since a large cohort's support does not fit into memory.
-    with store.writer(SUPPORT, out.support) as support:
-        for first in range(0, len(kept), SITES.group_rows):
-            wanted = np.flatnonzero((first <= final) & (final < first + SITES.group_rows))
-            wanted = wanted[wanted < store.row_count(SITES, discovered.sites)]
-            if len(wanted):
-                rows = store.read(SUPPORT, discovered.support, where={"site": (wanted[0], wanted[-1])})
-                rows = rows[rows.site.isin(wanted)]
-                support.append(rows.assign(site=final[rows.site]).sort_values("site", kind="stable"))
+        joining.add(site, in_place_of=repeated[number])
 
 
 def _similar(first: Site, second: Site) -> bool:

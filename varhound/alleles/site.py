@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
-FROM_SITES, FROM_KNOWN_SITES = -1, -2  # in place of a candidate
+FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY = -1, -2, -3  # in place of a candidate
 
 
 @dataclass
@@ -67,7 +67,11 @@ class Site:
 
     realigned: bool = False  # a whole allele in a repeat, whose fragments are realigned to it and its rivals
 
-    candidate: int = FROM_SITES  # row of CANDIDATES, or the config key that gave the site
+    # The tandem repeat, of an allele that is counted from each unit's assembly of it.
+    repeat_start: int = 0
+    repeat_end: int = 0
+
+    candidate: int = FROM_SITES  # row of CANDIDATES, or what else gave the site
 
     @property
     def inserted(self) -> str:

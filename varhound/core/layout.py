@@ -81,7 +81,7 @@ class Layout:
         return self.work / "units" / unit
 
     def unit(self, unit: str, table: str) -> Path:
-        """Its counts; and for DIVET input, the tables that a digest would hold."""
+        """Its counts and assemblies; and for DIVET input, the tables that a digest would hold."""
         return self.unit_folder(unit) / f"{table}.parquet"
 
     def digest(self, unit: str) -> Path:
@@ -117,7 +117,7 @@ class Layout:
         return whole if parts == 1 else whole.parent / f"{part}-of-{parts}" / whole.name
 
     def discovered_table(self, table: str) -> Path:
-        """The sites or their support, before `known_sites` join them."""
+        """The sites or their support, before known and assembled alleles join them."""
         return self.cohort_table(f"discovered_{table}")
 
     def cohort_table(self, table: str) -> Path:

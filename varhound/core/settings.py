@@ -91,7 +91,14 @@ class GivenSettings(MappingSettings):
 
 
 @dataclass(frozen=True)
+class JoinSettings:
+    types: list[str]
+    max_length: int | None
+
+
+@dataclass(frozen=True)
 class CountSettings:
+    min_length: int
     slack: int
     max_tsd: int
 

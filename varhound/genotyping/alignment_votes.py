@@ -30,6 +30,7 @@ class Votes:
     ref_pairs: float = 0
     alt_reads: set[str] = field(default_factory=set)
     alt_pairs: set[str] = field(default_factory=set)
+    other: int = 0  # fragments that may be the variant, read another way
     records: list[str] = field(default_factory=list)  # the supporting reads, as SAM
     faithful: int = 0  # of those: see varhound.genotyping.origin
     extra_copies: float = 0
@@ -65,7 +66,7 @@ class AlleleCounter:
         return found
 
     def _probes(self, site: Site) -> list[Probe]:
-        if site.realigned:  # its votes are those of varhound.genotyping.realigned_votes
+        if site.realigned or site.repeat_end:  # its votes come from whole haplotypes
             return []
         return [Probe(edges, len(site.homology), self.genome, self.max_tsd) for edges in places(site)]
 

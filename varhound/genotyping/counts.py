@@ -25,6 +25,7 @@ from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
+from varhound.genotyping.assembled_votes import assembled_votes
 from varhound.genotyping.origin import Usual
 from varhound.genotyping.realigned_votes import realigned_votes
 from varhound.genotyping.rivals import rival_fragments
@@ -47,16 +48,26 @@ class CountFiles:
 
 
 def count_alleles(
-    sites: Path, digest: Digest, genome: Path, chrn: ChrN, out: CountFiles, settings: CountSettings, threads: int
+    sites: Path,
+    digest: Digest,
+    genome: Path,
+    chrn: ChrN,
+    out: CountFiles,
+    settings: CountSettings,
+    threads: int,
+    haplotypes: Path | None = None,
 ) -> None:
+    """The unit's assembled `haplotypes` only save time."""
     table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
     listed = sites_in(table)
     nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
-    nearby["fits"] &= ~(table.realigned.to_numpy()[nearby.site] & digest.has_reads)
+    is_assembled = table.repeat_end.to_numpy() > 0
+    nearby["fits"] &= ~((table.realigned.to_numpy() | is_assembled)[nearby.site] & digest.has_reads)
     fitting = nearby[nearby.fits]
     if digest.has_reads:
         votes = list(_read_votes(listed, fitting, digest, reference, settings, threads))
-        for number, own in realigned_votes(listed, digest, reference, threads).items():
+        in_repeats = assembled_votes(listed, haplotypes, digest, reference, settings.min_length, threads)
+        for number, own in (in_repeats | realigned_votes(listed, digest, reference, threads)).items():
             votes[number] = own
     else:
         votes = [Votes() for _ in listed]
@@ -77,6 +88,7 @@ def count_alleles(
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
     counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0, faithful=0, due=0, extra=0)
+    counts["other"] = np.maximum(counts.other, [own.other for own in votes])
     counts["strays"] = _strays(nearby, len(listed))
     exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
@@ -89,6 +101,7 @@ def count_alleles(
     if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
+        counts.loc[is_assembled, ["inside", "outside"]] = 0  # the assembly has weighed the depth of the whole repeat
     counts["rival"] = rival_fragments(table, counts, settings.max_tsd)
     store.write(
         COUNTS,

@@ -96,9 +96,8 @@ def _comes_from_elsewhere(calls: Calls) -> Bools:
 
 def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
-    return (
-        (_too_few_found(calls) | _lacks_expected_pairs(calls)) & (calls.settings.evidence == "all") & ~calls.ruled_out
-    )
+    rests_on_pairs = (calls.settings.evidence == "all") & ~calls.ruled_out & (calls.table.repeat_end.to_numpy() == 0)
+    return np.asarray((_too_few_found(calls) | _lacks_expected_pairs(calls)) & rests_on_pairs)
 
 
 def _too_few_found(calls: Calls) -> Bools:

@@ -1,13 +1,7 @@
-"""Votes at the whole alleles of a repeat, from realigning its fragments to the haplotypes that they spell.
-
-Most fragments in a repeat fit both of a sample's haplotypes, so a count of the others would misjudge the copies.
-Instead the best two haplotypes give the copies, and as many fragments vote as their lead over the next best warrants.
-A heterozygote's other haplotype is taken to have as many as its variant one.
-"""
+"""Votes at the whole alleles of a repeat, from realigning its fragments to the haplotypes that they spell."""
 
 from collections import defaultdict
 
-import numpy as np
 import pysam
 
 from varhound.alleles.site import Site
@@ -17,6 +11,7 @@ from varhound.core.parallel import ordered_map
 from varhound.digest.folder import Digest
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import Votes
+from varhound.genotyping.ballot import Ballot
 from varhound.genotyping.haplotypes import ALLELE_COST, Haplotypes, Pair
 from varhound.genotyping.realignment import Fragment, Mate, Realigner
 from varhound.reference.genome import Genome
@@ -24,10 +19,6 @@ from varhound.reference.genome import Genome
 Read = pysam.AlignedSegment
 REPEATS_PER_TASK = 50
 MOST_FRAGMENTS = 1500  # of a repeat; a deeper one is thinned evenly
-# What one vote is worth to the genotype's likelihood, as a natural log: for a variant, and against a heterozygote.
-ALT_VOTE, REF_VOTE = 2.0, float(np.log(2))
-FEWEST_AGAINST = 4  # fewer votes are too close to call, and a pedigree would make a carrier of them
-BESIDE_RIVAL = 0.3  # of the votes against an allele, where the unit has another that may stand in for it
 
 
 def realigned_votes(sites: list[Site], digest: Digest, genome: Genome, threads: int) -> dict[int, Votes]:
@@ -61,41 +52,21 @@ def _at_repeat(repeat: Repeat, alleles: list[Allele], reads: StoredReads) -> lis
 
     pair = haplotypes.best()
     usual = round(len(mates) * 2 * read_length / (last - first))  # the fragments whose reads cross a point
-    taken: set[int] = set()
-    return [_votes(haplotypes, pair, allele, mates, usual, taken) for allele in range(len(alleles))]
+    ballot = Ballot([own.copy for own in mates], usual)
+    return [_votes(haplotypes, pair, allele, ballot) for allele in range(len(alleles))]
 
 
-def _votes(
-    haplotypes: Haplotypes, pair: Pair, allele: int, mates: list[list[Read]], most: int, taken: set[int]
-) -> Votes:
-    """At `most` so many fragments vote. One that is `taken` supports another allele already."""
+def _votes(haplotypes: Haplotypes, pair: Pair, allele: int, ballot: Ballot) -> Votes:
     others = list(haplotypes.with_any_copies(pair, allele))
     carriers = [haplotype for haplotype in pair if allele in haplotype]
     if not carriers:
         rival = max(haplotypes.score(other) for other in others if allele in other[0] | other[1])
-        lead = haplotypes.score(pair) - rival - ALLELE_COST
-        sureness = BESIDE_RIVAL if pair[0] | pair[1] else 1
-        against = sureness * lead / REF_VOTE
-        return Votes(ref_reads=min(against, most) if against >= FEWEST_AGAINST else 0)
+        return ballot.against(haplotypes.score(pair) - rival - ALLELE_COST, beside_rival=bool(pair[0] | pair[1]))
 
     rival_pair = haplotypes.best_of(other for other in others if allele not in other[0] | other[1])
     lead = haplotypes.score(pair) - haplotypes.score(rival_pair) + ALLELE_COST
-    count = int(np.clip(round(lead / ALT_VOTE), 0, most * len(carriers) // 2))
     gains = haplotypes.logs(carriers[0]) - haplotypes.logs(carriers[0] - {allele})
-    ranked = [row for row in np.argsort(-gains, kind="stable").tolist() if gains[row] > 0 and row not in taken]
-    votes = Votes()
-    for row in ranked[:count]:
-        taken.add(row)
-        is_split = any(read.cigarstring != f"{read.query_length}M" for read in mates[row])
-        if is_split:
-            votes.alt_reads.add(mates[row][0].query_name or "")
-        if not (is_split and mates[row][0].is_proper_pair):
-            votes.alt_pairs.add(mates[row][0].query_name or "")
-        votes.records += [read.to_string() for read in mates[row]]
-    votes.faithful = len(votes.records)  # they fit the haplotype, however unlike the reference they are
-    if len(carriers) == 1:
-        votes.ref_reads = len(ranked[:count])
-    return votes
+    return ballot.in_favour(lead, gains, copies=len(carriers))
 
 
 def _fragments(reads: StoredReads, contig: int, first: int, last: int, reach: int) -> list[list[Read]]:

@@ -79,6 +79,10 @@ def _inversion_losses(record: Record) -> Value:
     return f"{before},{after}" if before or after else None
 
 
+def _repeat_span(record: Record) -> Value:
+    return f"{record.call.repeat_start + 1},{record.call.repeat_end}" if record.call.repeat_end else None
+
+
 def _source(record: Record, kind: str, strand: int) -> Value:
     call = record.call
     if call.type != kind or call.source_contig < 0:
@@ -150,6 +154,8 @@ INFO = [
          "The annotated segment that the source is"),
     Info("TANDEMREPEAT", 0, "Flag", lambda r: r.call.tandem,
          "In a tandem repeat, where one allele has many spellings"),
+    Info("REPEATSPAN", 2, "Integer", _repeat_span,
+         "First and last base of the tandem repeat, whose assembly in each sample gave the genotypes"),
     Info("DENOVO", 0, "Flag", lambda r: r.call.de_novo,
          "Arose anew in the samples that have a DQ"),
     Info("SOMATIC", 0, "Flag", lambda r: r.call.somatic,

@@ -83,6 +83,8 @@ def _read_junctions(site: Site, info: dict[str, str]) -> None:
     site.left_sequence = info.get(key, site.left_sequence)
     site.right_sequence = info.get("RIGHT_SVINSSEQ", "")
     site.tandem, site.event = "TANDEMREPEAT" in info, info.get("EVENT", "")
+    first, site.repeat_end = map(int, info.get("REPEATSPAN", "1,0").split(","))
+    site.repeat_start = first - 1
     site.lost_before, site.lost_after = map(int, info.get("INVLOSS", "0,0").split(","))
 
 

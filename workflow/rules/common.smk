@@ -23,6 +23,7 @@ from varhound.core.settings import (
     DigestSettings,
     GenotypeSettings,
     GivenSettings,
+    JoinSettings,
     MapperSettings,
     SelectionSettings,
     SiteSettings,
@@ -41,7 +42,9 @@ CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
 SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
-KNOWN_SITES = CONFIG["known_sites"] if CONFIG["evidence"] == "all" and not CONFIG["sites"] else []
+FINDS_ALLELES = CONFIG["evidence"] == "all" and not CONFIG["sites"]
+KNOWN_SITES = CONFIG["known_sites"] if FINDS_ALLELES else []
+ASSEMBLES_REPEATS = FINDS_ALLELES and bool({"DEL", "INS"} & set(CONFIG["types"]))
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
@@ -117,8 +120,8 @@ def cohort_tables(*names):
 
 
 def discovered_tables():
-    """They are the cohort's sites and support, unless known alleles are to join them."""
-    path = LAYOUT.discovered_table if KNOWN_SITES else LAYOUT.cohort_table
+    """They are the cohort's sites and support, unless other alleles are to join them."""
+    path = LAYOUT.discovered_table if KNOWN_SITES or ASSEMBLES_REPEATS else LAYOUT.cohort_table
     return {name: path(name) for name in ("sites", "support")}
 
 

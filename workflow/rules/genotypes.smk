@@ -9,6 +9,7 @@ rule count_alleles:
         **cohort_tables("sites"),
         # Unless this is asked for, Snakemake takes the sites of an earlier discovery for those of `read_sites`.
         unused=[LAYOUT.unused_sites] if CONFIG["sites"] else [],
+        haplotypes=table("haplotypes") if ASSEMBLES_REPEATS else [],
         genome=GENOME,
         code=CODE["count_alleles"],
     output:

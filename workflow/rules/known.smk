@@ -52,26 +52,3 @@ if KNOWN_SITES:
             formats=formats(tables.COUNTS),
         script:
             "../../scripts/count_known.py"
-
-    rule add_known:
-        """The discovered sites and the known alleles that some unit shows, with one record for each allele."""
-        input:
-            **discovered_tables(),
-            **cohort_tables("known"),
-            counts=all_tables("known_counts"),
-            genome=GENOME,
-            code=CODE["add_known"],
-        output:
-            **cohort_tables("sites", "support"),
-        log:
-            LAYOUT.log("add_known"),
-        conda:
-            ENVIRONMENT
-        threads: 1
-        resources:
-            mem_mb=grows(4000, cohort=0.03),
-            runtime=grows(15, cohort=0.002),
-        params:
-            formats=formats(tables.SITES, tables.SUPPORT),
-        script:
-            "../../scripts/add_known.py"

@@ -50,6 +50,32 @@ rule build_index:
         "../../scripts/build_index.py"
 
 
+rule find_repeats:
+    """The tandem repeats of the reference."""
+    input:
+        genome=GENOME,
+        code=CODE["find_repeats"],
+    output:
+        repeats=LAYOUT.reference("tandem_repeats.parquet"),
+    log:
+        LAYOUT.log("find_repeats"),
+    benchmark:
+        LAYOUT.benchmark("find_repeats")
+    priority: 7
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(1000),
+        runtime=grows(10, genome=5),
+    params:
+        files=stamps("reference"),
+        cache=CACHE | {"code": cache_code("find_repeats")},
+        formats=formats(tables.TANDEM_REPEATS),
+    script:
+        "../../scripts/find_repeats.py"
+
+
 rule fetch_elements:
     """The active human families from Dfam. It runs where Snakemake does, since nodes may have no network."""
     input:

@@ -21,6 +21,18 @@ class Lengths(TypedDict):
 # The position table of chrN: each consensus without its poly-A tail, and where it starts.
 ELEMENTS = Table("elements", 1, of(TEXT, "name family sequence") | of(LONG, "start"))
 
+# The tandem repeats of the reference.
+TANDEM_REPEATS = Table("tandem_repeats", 1, of(INT, "contig start end"), sorted_by=("contig", "start"))
+
+# One unit's haplotypes at the tandem repeats that it assembled: the best two and their closest rivals. In each, `bases`
+# take the place of [start, end).
+_IN_REPEAT = of(INT, "contig repeat_start repeat_end start end") | of(TEXT, "bases")
+HAPLOTYPES = Table("haplotypes", 1, _IN_REPEAT)
+
+# The insertions and deletions on the best two. `lead` is their log likelihood over the best pair with no similar one.
+# Changes of length from `lowest` to `highest` fit nearly as well.
+REPEAT_ALLELES = Table("repeat_alleles", 1, _IN_REPEAT | of(REAL, "lead") | of(INT, "lowest highest"))
+
 # One row per sequencing library of a unit. Spans are outer fragment lengths; `read_groups` is tab-separated;
 # `share` is the library's part of the unit's reads. `first_lanes` has the first lane that holds each.
 LIBRARIES = Table(

@@ -1,0 +1,23 @@
+"""Join the known and the assembled alleles to the discovered sites."""
+
+from typing import TYPE_CHECKING
+
+from varhound_job import Job
+
+from varhound.alleles.all_sources import Source, join_alleles
+from varhound.core.settings import JoinSettings
+from varhound.discovery.files import Beds, SiteFiles
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with Job(snakemake) as job:
+    join_alleles(
+        SiteFiles(job.input("sites"), job.input("support")),
+        Source(job.optional("known"), job.inputs("counts")),
+        Source(job.optional("repeats"), job.inputs("alleles")),
+        job.input("genome"),
+        Beds(job.file("regions"), job.file("exclude"), None),
+        SiteFiles(job.output("sites"), job.output("support")),
+        job.settings(JoinSettings),
+    )

@@ -1,0 +1,145 @@
+"""The assembly of tandem repeats: its two engines, and the calls of a simulated trio."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from stages import Stages, passing
+
+from varhound.alleles.spelled import Allele
+from varhound.alleles.tandem.catalogue import repeats_of
+from varhound.alleles.tandem.changes import alleles_of
+from varhound.alleles.tandem.join import Assembled
+from varhound.alleles.tandem.model import Mates
+from varhound.alleles.tandem.pile import CompiledPile, load_walks
+from varhound.alleles.tandem.plain import PlainPile
+from varhound.demo.events import deletion, insertion
+from varhound.demo.simulate import Person, mutated, random_bases, write_study
+from varhound.depth.gc import GcBias
+from varhound.reference.genome import Genome
+
+RANDOM = Random(5)
+START = 4000
+
+
+def units(unit, count):
+    return mutated(RANDOM, unit * count, 0.04)
+
+
+UNITS = {
+    name: random_bases(RANDOM, size)
+    for name, size in {"two": 37, "long": 45, "new": 30, "small": 20, "flat": 41}.items()
+}
+REPEATS = {name: units(unit, 18 if name == "long" else 8) for name, unit in UNITS.items()}
+GENOME = {name: random_bases(RANDOM, START) + own + random_bases(RANDOM, START) for name, own in REPEATS.items()}
+LONGER, SHORTER = insertion("two", START + 74, units(UNITS["two"], 7)), deletion("two", START + 37, START + 148)
+WITHIN_LONG = deletion("long", START + 270, START + 495)
+NEW = insertion("new", START + 90, units(UNITS["new"], 4))
+SMALL = [insertion("small", START + at, units(UNITS["small"], 1)) for at in (20, 80, 140)]
+PEOPLE = [
+    Person("child", ([LONGER, WITHIN_LONG, NEW], [SHORTER, WITHIN_LONG]), {"father": "father", "mother": "mother"}),
+    Person("father", ([LONGER, WITHIN_LONG], [])),
+    Person("mother", ([SHORTER, WITHIN_LONG], SMALL[:2])),
+]
+
+
+@pytest.fixture(scope="module")
+def stages(tmp_path_factory):
+    study = write_study(tmp_path_factory.mktemp("tandem"), GENOME, PEOPLE, {"AluY": random_bases(RANDOM, 280)})
+    return Stages(study, study.parent / "out")
+
+
+@pytest.fixture(scope="module")
+def records(stages):
+    return stages.call()
+
+
+def outline(records, contig):
+    found = passing(records, contig)
+    return sorted((r.info["SVLEN"][0], [sum(filter(None, own["GT"])) for own in r.samples.values()]) for r in found)
+
+
+def test_the_catalogue_has_each_repeat_and_nothing_else(stages):
+    genome = Genome(stages.genome)
+    for name, repeat in REPEATS.items():
+        (start,), (end,) = repeats_of(genome, genome.index[name])
+        assert (start, end) == pytest.approx((START, START + len(repeat)), abs=45)
+
+
+def test_two_alleles_of_one_repeat_are_two_heterozygous_records(records):
+    assert outline(records, "two") == [(-111, [1, 0, 1]), (259, [1, 1, 0])]
+    (gain,) = (record for record in passing(records, "two") if record.info["SVTYPE"] == "INS")
+    assert len(gain.info["SVINSSEQ"]) == 259
+    assert gain.info["REPEATSPAN"] == pytest.approx((START, START + len(REPEATS["two"])), abs=45)
+
+
+def test_a_repeat_that_no_fragment_crosses_is_genotyped(records):
+    assert outline(records, "long") == [(-225, [2, 1, 1])]
+
+
+def test_only_a_new_allele_is_de_novo(records):
+    assert outline(records, "new") == [(120, [1, 0, 0])]
+    assert [record.contig for record in records if record.info["DENOVO"]] == ["new"]
+
+
+def test_small_changes_and_none_give_no_call(records):
+    assert outline(records, "small") == outline(records, "flat") == []
+
+
+def test_the_same_sites_give_the_same_genotypes_without_the_assemblies(stages, tmp_path):
+    before = passing(stages.call())
+    sites = tmp_path / "sites.vcf.gz"
+    sites.write_bytes(stages.layout.vcf.read_bytes())
+    assert [str(record) for record in stages.call(sites=str(sites))] == [str(record) for record in before]
+
+
+def test_types_and_exclude_hold_for_assembled_alleles(stages, tmp_path):
+    bed = tmp_path / "exclude.bed"
+    bed.write_text("long\t0\t8000\n")
+    found = stages.call(types=["DEL"], exclude=bed)
+    assert [(record.contig, record.info["SVTYPE"]) for record in found] == [("two", "DEL")]
+
+
+def test_gaps_far_apart_are_two_alleles_and_near_ones_their_sum():
+    reference = random_bases(Random(1), 3500)
+    haplotype = reference[:900] + reference[1000:1200] + reference[1260:2400] + "ACGGT" * 16 + reference[2400:]
+    assert [allele.change for allele in alleles_of(haplotype, reference, 0, 0, 50)] == [-160, 80]
+    three_short = reference[:900] + reference[930:1100] + reference[1130:1300] + reference[1330:]
+    assert alleles_of(three_short, reference, 0, 0, 50) == []
+
+
+def test_an_allele_merges_with_a_surer_one_only_within_its_range():
+    def gain(length, lowest, highest):
+        return Assembled(5, Allele(0, 100, 100, "A" * length), lowest, highest)
+
+    assert gain(160, 150, 210).may_be(gain(200, 200, 200))
+    assert not gain(160, 160, 160).may_be(gain(200, 200, 200))
+
+
+def test_the_expected_depth_follows_gc_and_ignores_pile_ups():
+    gc = np.repeat([0.3, 0.5, 0.7], 40)
+    depths = np.repeat([30.0, 30, 12], 40)
+    depths[45] = 3000
+    assert GcBias.of(gc, depths, 30).expected(np.array([0.2, 0.5, 0.6, 0.9])) == pytest.approx([30, 30, 21, 12])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_compiled_pile_does_what_the_plain_one_does(seed):
+    random, chances = Random(seed), np.random.default_rng(seed)
+    repeat = mutated(random, random_bases(random, random.choice([3, 11, 40])) * 100, 0.03)[:300]
+    donor = random_bases(random, 250) + repeat + random_bases(random, 250)
+
+    def read(start):
+        bases = mutated(random, donor[start : start + random.choice([0, 14, 16, 32, 70, 100, 100])], 0.01)
+        return "".join(base.lower() if random.random() < 0.03 else base for base in bases)
+
+    starts = [random.randrange(550) for _ in range(150)]
+    fragments = [Mates(read(at), read(at + 150), random.randrange(2), random.random() < 0.3) for at in starts]
+    density = np.exp(-(((np.arange(400) - np.array([[250], [200]])) / 60) ** 2))
+    plain, compiled = PlainPile(fragments, density), CompiledPile(load_walks(), fragments, density)
+    for haplotype in (donor, donor[:330] + donor[410:]):
+        assert compiled.likelihoods(haplotype) == pytest.approx(plain.likelihoods(haplotype))
+    for start in (120, 240, 400):
+        walk = donor[:start], donor[600:620], chances.random(300), chances.random(500)
+        assert compiled.extend(*walk) == plain.extend(*walk)
+        assert len(plain.extend(*walk)) > start

@@ -1,0 +1,37 @@
+"""The cohort's sites from all sources: the clusters, the known alleles, and the assemblies of tandem repeats."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from varhound.alleles.joining import Joining
+from varhound.alleles.known import join_known
+from varhound.alleles.tandem.join import join_assembled
+from varhound.core.settings import JoinSettings
+from varhound.discovery.files import Beds, SiteFiles
+from varhound.reference.genome import Genome
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table of the run, and what each unit has to say to it. A source that is not used has no table."""
+
+    table: Path | None
+    of_units: list[Path]
+
+
+def join_alleles(
+    discovered: SiteFiles,
+    known: Source,
+    repeats: Source,
+    genome: Path,
+    beds: Beds,
+    out: SiteFiles,
+    settings: JoinSettings,
+) -> None:
+    """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES."""
+    reference, joining = Genome(genome), Joining(discovered)
+    if known.table:
+        join_known(joining, known.table, known.of_units, reference)
+    if repeats.table:
+        join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
+    joining.write(reference, out)

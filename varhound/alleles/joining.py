@@ -1,0 +1,76 @@
+"""The discovered sites, while alleles from other sources join them or take their place."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
+from varhound.alleles.site import Site
+from varhound.core import store
+from varhound.core.tables import SITES, SUPPORT
+from varhound.discovery.files import SiteFiles
+from varhound.reference.genome import Genome
+
+BIN = 5000
+
+
+class Nearby:
+    """Finds the sites that start within BIN of a place, and some more."""
+
+    def __init__(self, sites: Iterable[Site] = ()) -> None:
+        self._bins: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for number, site in enumerate(sites):
+            self.add(number, site)
+
+    def add(self, number: int, site: Site) -> None:
+        self._bins[site.contig, site.start // BIN].append(number)
+
+    def around(self, contig: int, start: int, end: int) -> Iterator[int]:
+        for cell in range(start // BIN - 1, end // BIN + 2):
+            yield from self._bins.get((contig, cell), ())
+
+
+class Joining:
+    def __init__(self, discovered: SiteFiles) -> None:
+        self._discovered = discovered
+        self.sites = sites_in(store.read(SITES, discovered.sites))
+        self._owners = list(range(len(self.sites)))  # the site that each one's fragments now support
+        self._nearby = Nearby(self.sites)
+
+    def stands(self, number: int) -> bool:
+        """No other site has taken its place."""
+        return self._owners[number] == number
+
+    def around(self, contig: int, start: int, end: int) -> list[int]:
+        return list(filter(self.stands, self._nearby.around(contig, start, end)))
+
+    def add(self, site: Site, in_place_of: list[int]) -> None:
+        """The new site inherits the fragments of those that it replaces, and the first one's cluster."""
+        for number in in_place_of:
+            self._owners[number] = len(self.sites)
+        self._owners.append(len(self.sites))
+        self._nearby.add(len(self.sites), site)
+        self.sites.append(replace(site, candidate=self.sites[in_place_of[0]].candidate) if in_place_of else site)
+
+    def write(self, genome: Genome, out: SiteFiles) -> None:
+        owners = np.array(self._owners, np.int64)
+        while (owners != owners[owners]).any():
+            owners = owners[owners]
+        table = table_of([replace(site, id=site_name(site, genome.names[site.contig])) for site in self.sites])
+        kept = table[owners == np.arange(len(owners))].sort_values(ORDER)
+        notes = store.notes(SITES, self._discovered.sites)
+        store.write(SITES, kept.assign(id=numbered(kept.id)), out.sites, **notes)
+        row = np.zeros(len(self.sites), np.int64)
+        row[kept.index] = np.arange(len(kept))
+        final = row[owners][: store.row_count(SITES, self._discovered.sites)]
+
+        # A window of sites at a time, since a large cohort's support does not fit into memory.
+        with store.writer(SUPPORT, out.support) as support:
+            for first in range(0, len(kept), SITES.group_rows):
+                wanted = np.flatnonzero((first <= final) & (final < first + SITES.group_rows))
+                if len(wanted):
+                    rows = store.read(SUPPORT, self._discovered.support, where={"site": (wanted[0], wanted[-1])})
+                    rows = rows[rows.site.isin(wanted)]
+                    support.append(rows.assign(site=final[rows.site]).sort_values("site", kind="stable"))

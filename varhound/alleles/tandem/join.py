@@ -1,0 +1,157 @@
+"""Make sites of the alleles that the units' assemblies spell, and settle them with the discovered sites.
+
+A clip or a pair in a tandem repeat fits many places, so its cluster may give the wrong type and length. So a discovered
+site that is only a change of a repeat's length is counted from the assemblies too, and they have the last word.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from varhound.alleles.joining import Joining
+from varhound.alleles.left_out import in_regions
+from varhound.alleles.merge import table_of
+from varhound.alleles.site import FROM_ASSEMBLY, Site
+from varhound.alleles.spelled import Allele, as_realigned, left_aligned, realignable, site_of_allele
+from varhound.alleles.tandem.changes import ONE_ALLELE, are_similar
+from varhound.alleles.tandem.fragments import TandemRepeat
+from varhound.core import store
+from varhound.core.intervals import BoxIndex, stretches
+from varhound.core.settings import JoinSettings
+from varhound.core.tables import REPEAT_ALLELES, TANDEM_REPEATS
+from varhound.core.variants import TYPES
+from varhound.discovery.files import Beds
+from varhound.reference.genome import Genome
+
+LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
+SAME_LENGTH = 0.1  # two units' alleles that differ by less are one; their small indels do as much
+MARGIN = 100  # a discovered site may lie this far from its repeat
+
+
+@dataclass(frozen=True, order=True)
+class Assembled:
+    """An allele as one unit spells it. The unit's reads allow changes from `lowest` to `highest` nearly as well."""
+
+    lead: float
+    allele: Allele
+    lowest: int
+    highest: int
+
+    def may_be(self, surer: "Assembled") -> bool:
+        change, slack = surer.allele.change, SAME_LENGTH * abs(surer.allele.change)
+        is_near = abs(self.allele.start - surer.allele.start) <= ONE_ALLELE
+        is_in_range = self.lowest - slack <= change <= self.highest + slack
+        return is_near and is_in_range and are_similar(self.allele.change, change)
+
+
+def join_assembled(
+    joining: Joining, repeats: Path, alleles: list[Path], genome: Genome, beds: Beds, settings: JoinSettings
+) -> None:
+    """`alleles` has each unit's REPEAT_ALLELES."""
+    assembled = _reported(_distinct(alleles), genome, beds, settings)
+    discovered = _sites_by_repeat(joining.sites, repeats)
+    for repeat in sorted(assembled.keys() | discovered.keys()):
+        numbers = [number for number in discovered.get(repeat, []) if joining.stands(number)]
+        if any(joining.sites[number].realigned for number in numbers):
+            continue  # known alleles spell it better
+        within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat)]
+        others = [joining.sites[number] for number in numbers if number not in within]
+        for site in assembled.get(repeat, []):
+            if exact := [n for n in within if _is_spelled_better(joining.sites[n], site)]:
+                within.remove(exact[0])
+            elif not any(_explains(other, site) for other in others):
+                same = [n for n in within if joining.stands(n) and _are_alike(joining.sites[n], site)]
+                joining.add(site, in_place_of=same)
+        for number in filter(joining.stands, within):
+            joining.sites[number] = _as_rival(joining.sites[number], repeat, genome)
+
+
+def change_of(site: Site) -> int:
+    return site.length * (TYPES[site.type].gain or TYPES[site.type].shape == "insertion")
+
+
+def _distinct(paths: list[Path]) -> dict[TandemRepeat, list[Assembled]]:
+    """Each repeat's alleles in the cohort, as the surest unit spells them."""
+    surest: dict[TandemRepeat, dict[tuple[int, int], Assembled]] = defaultdict(dict)
+    for path in paths:
+        for row in store.read(REPEAT_ALLELES, path).query(f"lead >= {LEAST_LEAD}").itertuples(index=False):
+            contig, repeat_start, repeat_end, start, end, bases, lead, lowest, highest = row
+            found = Assembled(lead, Allele(contig, start, end, bases), lowest, highest)
+            own, key = surest[TandemRepeat(contig, repeat_start, repeat_end)], (start, found.allele.change)
+            own[key] = max(found, own.get(key, found))
+    distinct: dict[TandemRepeat, list[Assembled]] = defaultdict(list)
+    for repeat, own in surest.items():
+        for found in sorted(own.values(), reverse=True):
+            if not any(found.may_be(surer) for surer in distinct[repeat]):
+                distinct[repeat].append(found)
+    return distinct
+
+
+def _reported(
+    alleles: dict[TandemRepeat, list[Assembled]], genome: Genome, beds: Beds, settings: JoinSettings
+) -> dict[TandemRepeat, list[Site]]:
+    """As sites, those that the run asks for."""
+    sites = [_site(found, repeat, genome) for repeat, own in alleles.items() for found in own]
+    reported = defaultdict(list)
+    for site, is_wanted in zip(sites, in_regions(table_of(sites), genome, beds), strict=True):
+        if is_wanted and site.type in settings.types and site.end - site.start <= (settings.max_length or site.end):
+            reported[TandemRepeat(site.contig, site.repeat_start, site.repeat_end)].append(site)
+    return reported
+
+
+def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[TandemRepeat, list[int]]:
+    """The sites with a breakpoint in or beside each repeat."""
+    contig, start, end = store.read(TANDEM_REPEATS, repeats).to_numpy(np.int64).T
+    index, found = BoxIndex(stretches(contig, start - MARGIN, end + MARGIN)), defaultdict(set)
+    own_contig, *breakpoints = np.array([(s.contig, s.start, s.end) for s in sites], np.int64).reshape(-1, 3).T
+    for position in breakpoints:
+        for number, row in zip(*index.meeting(stretches(own_contig, position, position)), strict=True):
+            found[TandemRepeat(int(contig[row]), int(start[row]), int(end[row]))].add(int(number))
+    return {repeat: sorted(numbers) for repeat, numbers in found.items()}
+
+
+def _is_change_of_length(site: Site, repeat: TandemRepeat) -> bool:
+    """As against an event that merely has a breakpoint there."""
+    low, high = repeat.start - MARGIN, repeat.end + MARGIN
+    if site.family or site.event or site.repeat_end or not (low <= site.start and site.end <= high):
+        return False
+    if site.type == "COPY":
+        return site.source_contig == site.contig and low <= site.source_start <= high
+    return site.type in ("DEL", "DUP", "INS")
+
+
+def _is_spelled_better(site: Site, assembled: Site) -> bool:
+    """The same change, of sequence that is no repeat itself. Reads across its junctions then tell more."""
+    is_unique = site.precise and site.is_sound and not site.tandem
+    return is_unique and change_of(site) == change_of(assembled) and _are_alike(site, assembled)
+
+
+def _explains(other: Site, assembled: Site) -> bool:
+    """Whether a sound call of another kind accounts for what the assembly took for a change of the repeat."""
+    return other.is_sound and other.precise and _are_alike(other, assembled)
+
+
+def _are_alike(site: Site, assembled: Site) -> bool:
+    is_near = site.start - ONE_ALLELE <= assembled.end and assembled.start <= site.end + ONE_ALLELE
+    may_be = site.is_open_ended and assembled.type == "INS"
+    return is_near and (may_be or are_similar(change_of(site), change_of(assembled)))
+
+
+def _site(found: Assembled, repeat: TandemRepeat, genome: Genome) -> Site:
+    allele = left_aligned(found.allele, genome)
+    site = as_realigned(site_of_allele(allele, genome), allele, genome)
+    low, high = sorted((max(found.lowest * np.sign(allele.change), 1), max(found.highest * np.sign(allele.change), 1)))
+    return _in_repeat(replace(site, length_low=int(low), length_high=int(high), candidate=FROM_ASSEMBLY), repeat)
+
+
+def _as_rival(site: Site, repeat: TandemRepeat, genome: Genome) -> Site:
+    """A discovered site that no assembly spells."""
+    if allele := realignable(site, genome):
+        return _in_repeat(as_realigned(site, allele, genome), repeat)
+    return site if site.is_open_ended else replace(site, conflict=True)
+
+
+def _in_repeat(site: Site, repeat: TandemRepeat) -> Site:
+    return replace(site, realigned=False, tandem=True, repeat_start=repeat.start, repeat_end=repeat.end)

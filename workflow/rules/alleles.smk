@@ -1,0 +1,62 @@
+# The alleles that no cluster gives: those of tandem repeats, which are assembled, and the known ones.
+
+if ASSEMBLES_REPEATS:
+
+    rule assemble_repeats:
+        """One unit's two haplotypes at each tandem repeat with which its reads disagree."""
+        input:
+            unpack(unit_digest),
+            repeats=rules.find_repeats.output.repeats,
+            genome=GENOME,
+            code=CODE["assemble_repeats"],
+        output:
+            haplotypes=table("haplotypes"),
+            alleles=table("repeat_alleles"),
+        log:
+            LAYOUT.log("assemble_repeats", "{unit}"),
+        benchmark:
+            LAYOUT.benchmark("assemble_repeats", "{unit}")
+        conda:
+            ENVIRONMENT
+        threads: thread_per(5)
+        resources:
+            mem_mb=grows(2000, thread=200),
+            runtime=grows(15, reads=1),
+        params:
+            files=stamps("regions"),
+            min_length=CONFIG["min_length"],
+            formats=formats(tables.HAPLOTYPES, tables.REPEAT_ALLELES),
+        script:
+            "../../scripts/assemble_repeats.py"
+
+
+if KNOWN_SITES or ASSEMBLES_REPEATS:
+
+    rule join_alleles:
+        """The discovered sites, the assembled alleles and the known ones that some unit shows: a record for each."""
+        input:
+            **discovered_tables(),
+            known=LAYOUT.cohort_table("known") if KNOWN_SITES else [],
+            counts=all_tables("known_counts") if KNOWN_SITES else [],
+            repeats=rules.find_repeats.output.repeats if ASSEMBLES_REPEATS else [],
+            alleles=all_tables("repeat_alleles") if ASSEMBLES_REPEATS else [],
+            genome=GENOME,
+            code=CODE["join_alleles"],
+        output:
+            **cohort_tables("sites", "support"),
+        log:
+            LAYOUT.log("join_alleles"),
+        benchmark:
+            LAYOUT.benchmark("join_alleles")
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=grows(4000, cohort=0.03),
+            runtime=grows(15, cohort=0.002),
+        params:
+            files=stamps("regions", "exclude"),
+            settings=own(JoinSettings),
+            formats=formats(tables.SITES, tables.SUPPORT),
+        script:
+            "../../scripts/join_alleles.py"
