@@ -8,16 +8,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from varhound.align.local import fits
 from varhound.alleles.insertion import FEWEST_MATES, Flank, flanks, insertion
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
-from varhound.digest.signatures import ELEMENT
+from varhound.digest.signatures import ELEMENT, SPANNED
 
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
 TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
 CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 MOST_READS = 30
+LTR_PROBE = 80  # bases at each end of a consensus, which are sought again at its other end
+FEWEST_INNER = 2  # mates between the LTRs, which show a provirus
 MORE_THAN_A_SCRAP = 0.5  # the score of a hit, against the length of the sequence
 CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
 
@@ -71,6 +74,8 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     inner = site.element_start > CONSENSUS_END and site.element_end < whole - CONSENSUS_END
     site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
     _estimate_length(site, five, three)
+    if not tail and site.element_start <= CONSENSUS_END and site.element_end >= whole - CONSENSUS_END:
+        _allow_for_lone_ltr(site, rows, chrn.sequences[row])
     return site
 
 
@@ -137,6 +142,36 @@ def _is_coherent(five: Entry | None, three: Entry | None, head: int, tail: int) 
     if tail:
         return not head or five.exact or tail >= 2 * head
     return three is None or (three.direction < 0 and five.position + CONSENSUS_END < three.position)
+
+
+def terminal_repeat(consensus: str) -> int:
+    """The length of the LTR with which a consensus starts and ends, or 0."""
+    half = len(consensus) // 2
+    found = fits(consensus[:LTR_PROBE], consensus[half:], LTR_PROBE // 2)
+    length = len(consensus) - half - found[0].diagonal if found else 0
+    ends = fits(consensus[-LTR_PROBE:], consensus[: length + LTR_PROBE], LTR_PROBE // 2)
+    return length if ends else 0
+
+
+def _allow_for_lone_ltr(site: Site, rows: Rows, consensus: str) -> None:
+    """A lone LTR has the junctions of a provirus. Only mates between the LTRs, or pairs across, tell which it is."""
+    ltr = terminal_repeat(consensus)
+    if not ltr or site.length < len(consensus) - 2 * CONSENSUS_END:
+        return
+    mates = rows[(rows.kind == ELEMENT) & ~rows.split]
+    lengths = np.array([len(bases) for bases in mates.sequence], np.int64)
+    far_ends = mates.other_position - mates.other_side * lengths
+    inner = np.count_nonzero((ltr + CONSENSUS_END < far_ends) & (far_ends < len(consensus) - ltr - CONSENSUS_END))
+    if inner >= FEWEST_INNER:
+        return
+    spanned = rows[rows.kind == SPANNED]
+    room = spanned.max_gap - (spanned.other_position - spanned.position)
+    lone = site.length - len(consensus) + ltr
+    if len(set(spanned.serial[room >= lone])) > inner:
+        site.length = site.length_low = site.length_high = lone
+        site.element_end = ltr
+    else:
+        site.length, site.length_low = 0, lone
 
 
 def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> None:

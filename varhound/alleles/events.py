@@ -83,8 +83,8 @@ def _lone_by_component(sites: list[Site], component: Ints, support: pd.DataFrame
 
 
 def _lone_junction(site: Site) -> tuple[int, tuple[int, ...]] | None:
-    """The side and the ends of a site that is only one junction, which reads cross."""
-    if site.two_sided or site.tandem or not site.precise:
+    """The side and the ends of a site that is only one junction."""
+    if site.two_sided or site.tandem:
         return None
     if site.type in ("MEI", "INS") and bool(site.left_sequence) != bool(site.right_sequence):
         return 1 if site.left_sequence else -1, (site.start,)
@@ -135,9 +135,17 @@ def _around_new_sequence(left: Lone, right: Lone, rows: Rows, context: Context) 
             return _with_filler(_span("DEL", left.site.contig, before, after), filler)
         if not holds_mates(rows):
             return None
+    elif after < before and _is_reference_element(left.site.contig, after, before, context):
+        return None
     wide = replace(context, settings=replace(context.settings, max_tsd=2 * EVENT_REACH))
     outline = replace(left.site, family=min(families, default=""))
     return element_insertion(rows, outline, wide) if families else novel_insertion(rows, outline, wide)
+
+
+def _is_reference_element(contig: int, start: int, end: int, context: Context) -> bool:
+    """Such a stretch draws the reads of new copies elsewhere. They leave it at both ends, as if it were doubled."""
+    hits = context.elements.of_one(context.genome.fetch(contig, start, end))
+    return any(hit.query_end - hit.query_start >= rearrangements.WHOLE_ELEMENT * (end - start) for hit in hits)
 
 
 def _overlaid(left: str, right: str) -> str:
@@ -155,10 +163,11 @@ def _with_filler(deletion: Site, filler: str) -> Site | None:
 
 def _turned(left: Lone, right: Lone, rows: Rows, context: Context) -> Site | None:
     (a, c), (b, d), slack = left.ends, right.ends, context.settings.max_tsd
-    for landing, other in ((c, d), (a, b)):
-        if abs(landing - other) <= slack and min(c - a, d - b) <= slack:  # an inverted copy beside its source
+    exact = left.site.precise + right.site.precise
+    for landing, other, source in ((c, d, a - b), (a, b, c - d)):
+        if exact and abs(landing - other) <= slack < source:  # an inverted copy near its source
             return rearrangements.copy(rows, replace(left.site, start_low=landing, start_high=landing), context)
-    if b >= c or not all(-slack <= lost <= EVENT_REACH for lost in (b - a, d - c)):
+    if exact < 2 or b >= c or not all(-slack <= lost <= EVENT_REACH for lost in (b - a, d - c)):
         return None
     return replace(_span("INV", left.site.contig, b, c), lost_before=b - a, lost_after=d - c)
 

@@ -76,12 +76,18 @@ def _repeats(weak: Site, strong: Site, settings: SiteSettings) -> bool:
             return False
         apart = max(apart, abs(weak.source_start - strong.source_start))
     similar = min(weak.length, strong.length) >= SIMILAR_LENGTH * max(weak.length, strong.length)
-    if weak.tandem and strong.tandem and (similar or (weak.is_open_ended and strong.is_open_ended)):
+    in_repeat = weak.tandem and strong.tandem and not (_is_whole_element(weak) and _is_whole_element(strong))
+    if in_repeat and (similar or (weak.is_open_ended and strong.is_open_ended)):
         return apart <= settings.merge_distance + min(strong.length, LOCAL)
     if weak.precise and strong.precise and weak.two_sided:
         return apart <= (settings.max_tsd if weak.type in INSERTIONS else settings.slack)
     spread = max(weak.start_high - weak.start_low, strong.start_high - strong.start_low)
     return apart <= max(settings.merge_distance, spread)
+
+
+def _is_whole_element(site: Site) -> bool:
+    """Both its junctions are read and it has a tail, so its place is sure, whatever likeness lies beside it."""
+    return site.type == "MEI" and site.is_sound and bool(site.poly_a and site.left_sequence and site.right_sequence)
 
 
 def _reread(weak: Site, own: list[Edge], strong: Site, others: list[Edge], settings: SiteSettings) -> Edge | None:

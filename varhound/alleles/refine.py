@@ -21,6 +21,7 @@ from varhound.alleles.long_events import as_breakend, denied_by_depth
 from varhound.alleles.merge import ORDER, numbered, site_name, table_of
 from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
+from varhound.alleles.shared_clips import borrowed_clips, without_foreign_bases
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import Subfamilies
 from varhound.core import store
@@ -71,8 +72,9 @@ def refine(
     """Write the sites of one part, and the fragments that support them."""
     figures, candidates = sources.plan.figures(), store.read(CANDIDATES, clusters.candidates)
     context = _context(sources, figures.split_share, settings)
-    given = _given(clusters.evidence, clusters.members, assigned)
-    rows = _with_sequences(given, sources)
+    given, clips = _given(clusters.evidence, clusters.members, assigned)
+    read = pd.concat([given.assign(foreign=False), borrowed_clips(clips, given, candidates)], ignore_index=True)
+    rows = _with_sequences(read.sort_values("candidate", kind="stable"), sources)
     sites = _sites(rows, candidates, context, threads)
     selected = np.array([site.candidate for site in sites], np.int64)
     support = given.sort_values(["candidate", "serial", "split", "weight"]).drop_duplicates("serial", keep="last")
@@ -144,14 +146,20 @@ def _write(sites: pd.DataFrame, support: pd.DataFrame, candidates: int, out: Sit
     store.write(SUPPORT, support[support.site >= 0].sort_values("site", kind="stable"), out.support)
 
 
-def _given(evidence: Path, members: Path, assigned: Path) -> pd.DataFrame:
-    """The rows of EVIDENCE by which fragments support their candidates. Barred fragments count only for a loser."""
+def _given(evidence: Path, members: Path, assigned: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of EVIDENCE by which fragments support their candidates, and the selected candidates' other clips.
+
+    Barred fragments count only for a loser.
+    """
     rows, edges, chosen = store.read(EVIDENCE, evidence), store.read(MEMBERS, members), store.read(ASSIGNED, assigned)
     chosen = chosen[~chosen.conflict | chosen.groupby("candidate").conflict.transform("all")]
     candidate = np.full(len(rows), -1, np.int32)
     candidate[chosen.serial] = chosen.candidate
-    given = rows.iloc[edges.evidence[candidate[rows.serial.to_numpy()[edges.evidence]] == edges.candidate]]
-    return pd.merge(given, chosen, on="serial").sort_values(["candidate", "fragment"], kind="stable", ignore_index=True)
+    is_given = candidate[rows.serial.to_numpy()[edges.evidence]] == edges.candidate
+    given = pd.merge(rows.iloc[edges.evidence[is_given]], chosen, on="serial")
+    others = edges[~is_given & edges.candidate.isin(chosen.candidate) & rows.split.to_numpy()[edges.evidence]]
+    clips = rows.iloc[others.evidence].assign(candidate=others.candidate.to_numpy())
+    return given.sort_values(["candidate", "fragment"], kind="stable", ignore_index=True), clips
 
 
 def _with_sequences(given: pd.DataFrame, sources: Sources) -> Rows:
@@ -159,8 +167,10 @@ def _with_sequences(given: pd.DataFrame, sources: Sources) -> Rows:
     piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
     for unit, own in groups(given.unit.to_numpy()):
         sequences[own] = read_pieces(sources.pieces(unit), piece[own])
-    columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in given.items()}
-    return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
+    given = without_foreign_bases(given.assign(sequence=sequences))
+    numbers = given.drop(columns="sequence").items()
+    columns = {str(name): values.to_numpy(None if values.dtype == bool else np.int64) for name, values in numbers}
+    return Rows(columns | {"sequence": given.sequence.to_numpy(object)}, np.arange(len(given)))
 
 
 def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int) -> list[Site]:

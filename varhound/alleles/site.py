@@ -87,7 +87,9 @@ class Site:
 
     @property
     def is_open_ended(self) -> bool:
-        """An insertion that no read or pair spans. Its length is only how far its reads reach into it."""
+        """An insertion that no read or pair spans. Its length is only how far its reads reach into it, or 0."""
+        if self.type == "MEI":  # a lone LTR or a provirus
+            return self.length == 0 < self.length_low
         return self.type == "INS" and (self.length == 0 or self.length_high >= OPEN_ENDED)
 
     @property
@@ -96,7 +98,7 @@ class Site:
         replaced = self.precise and not self.tandem and self.length_low == self.length_high
         if replaced and self.type in ("DEL", "INS"):
             return max(self.length, self.end - self.start, self.lost)
-        return self.length
+        return max(self.length, self.length_low)
 
     @property
     def is_sound(self) -> bool:

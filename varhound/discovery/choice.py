@@ -20,6 +20,7 @@ from varhound.discovery.plan import Plan
 from varhound.discovery.solve import solve
 from varhound.discovery.spans import depth_confirms, taken_on_trust
 from varhound.discovery.sweep import overlapping_pairs
+from varhound.discovery.withdrawn import COLUMNS, Depths, withdrawn
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
 from varhound.selection.methods import METHODS
@@ -40,8 +41,11 @@ def choose(
     out: Path,
     settings: SelectionSettings,
 ) -> None:
-    rows = store.read(EVIDENCE, clusters.evidence, ["serial", "sample", "unit", "weight"])
+    rows = store.read(EVIDENCE, clusters.evidence, COLUMNS)
     found, edges = store.read(CANDIDATES, clusters.candidates), store.read(MEMBERS, clusters.members)
+    if settings.evidence == "all":
+        members = rows.iloc[edges.evidence].assign(candidate=edges.candidate.to_numpy())
+        edges = edges[~withdrawn(found, members, Depths(digests, Genome(genome)))[edges.candidate]]
     fragment, cluster, weight = _best_edges(rows, edges)
     colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
     colour[rows.serial] = rows["sample"]

@@ -9,7 +9,7 @@ import pandas as pd
 from varhound.core.arrays import Ints, groups, run_starts
 from varhound.core.intervals import Boxes, components
 from varhound.core.settings import ClusterSettings
-from varhound.digest.signatures import JUNCTION
+from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.ranges import boxes, trapezoids
 from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
 
@@ -17,6 +17,7 @@ from varhound.discovery.sweep import maximal_intervals, maximal_trapezoids
 DISTINCT_RANGES = 120
 COARSEST_SITE_GRID = 32
 SERIAL_BITS = 31
+SAME_END = 8  # a pile of clips may move a read's breakend by a few bases
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Cluster:
 def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) -> Iterator[Cluster]:
     """The clusters in which some sample has the support that it needs."""
     found, shape = boxes(evidence, settings.slack, settings.max_tsd), np.stack(trapezoids(evidence, settings.slack))
+    found = _pinned(found, evidence)
     serial, sample, kind = (evidence[name].to_numpy(np.int64) for name in ("serial", "sample", "kind"))
     places = evidence[["contig", "side", "other_contig", "other_side"]].to_numpy()
 
@@ -70,6 +72,17 @@ def clusters(evidence: pd.DataFrame, needed: Ints, settings: ClusterSettings) ->
             near = _breakend(contig, side, first, top - second)
             far = _breakend(other_contig, other_side, second, top - first)
             yield Cluster(sets[number], locus, near, far, (max(bottom, first + second) + top) / 2)
+
+
+def _pinned(found: Boxes, evidence: pd.DataFrame) -> Boxes:
+    """A read that is clipped where it enters an element fixes its pair's site too, so no neighbour can claim that."""
+    rows = evidence[["serial", "contig", "side", "position", "split"]].assign(row=np.arange(len(evidence)))
+    rows = rows[evidence.kind == ELEMENT]
+    both = rows[~rows.split].merge(rows[rows.split], on=["serial", "contig", "side"], suffixes=("", "_clip"))
+    both = both[(both.position - both.position_clip).abs() <= SAME_END]
+    low, high = found.low.copy(), found.high.copy()
+    low[both.row], high[both.row] = low[both.row_clip], high[both.row_clip]
+    return replace(found, low=low, high=high)
 
 
 def _supported(sizes: Ints, serial: Ints, sample: Ints, needed: Ints) -> list[int]:

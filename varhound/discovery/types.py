@@ -10,9 +10,10 @@ Writing (x+, y-) for a junction that joins the sequence left of x to the sequenc
 The 2010 paper's eight copy cases are the one COPY rule, with the source on either side and either strand.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -26,6 +27,7 @@ FEWEST_HITS = 2  # fragments that name a family
 FEWEST_ENTRIES = 3
 NEXT_TO = 0.01  # of a long source; a copy that lands nearer to it is a duplication
 LEAST_BALANCE = 0.2  # or a deletion and a few strays would make a copy
+CELL = 2000  # wider than the range of any site
 INVERSION_OVERLAP, INVERSION_GAP = 150, 1000  # an inversion's ends often gain or lose some bases
 
 
@@ -78,6 +80,13 @@ class Clusters:
     element_reach: Ints  # per fragment: the longest copy of an element that it hits, or -1
     young: Bools  # per fragment: a consensus fits it about as well as the reference does
     settings: ClusterSettings
+
+    @cached_property
+    def sites_by_cell(self) -> dict[tuple[int, int], list[Cluster]]:
+        cells = defaultdict(list)
+        for cluster in self.sites:
+            cells[cluster.first.contig, cluster.first.low // CELL].append(cluster)
+        return cells
 
 
 def element_insertions(found: Clusters) -> Iterator[Candidate]:
@@ -192,9 +201,20 @@ def _is_element(pair: Facing, found: Clusters) -> bool:
     """The source is one reference copy of an element, so this is an element insertion that resembles it."""
     start, end = pair.source
     fragments = [found.serial[members] for members in pair.junctions]
-    within = [found.element_reach[own] >= max(end.low - start.high, 0) for own in fragments]
-    young = any(found.young[own].mean() >= FAMILY_SHARE for own in fragments)
-    return young and all(own.mean() >= FAMILY_SHARE for own in within)
+    if not any(found.young[own].mean() >= FAMILY_SHARE for own in fragments):
+        return False
+    entering = _entering(pair.site, found)
+    within = [np.isin(own, entering) & (found.element_reach[own] >= max(end.low - start.high, 0)) for own in fragments]
+    return all(own.mean() >= FAMILY_SHARE for own in within)
+
+
+def _entering(site: Breakend, found: Clusters) -> Ints:
+    """The fragments that lead from here into an element. A copy that lands in one has hits too, but from its source."""
+    cells = range(site.low // CELL - 1, site.high // CELL + 2)
+    near = (cluster for cell in cells for cluster in found.sites_by_cell.get((site.contig, cell), ()))
+    here = [cluster.members for cluster in near if _apart(site, cluster.first) <= found.settings.max_tsd]
+    rows = np.concatenate([np.zeros(0, np.int64), *here])
+    return np.asarray(found.serial[rows[found.family[rows] >= 0]])
 
 
 def _apart(first: Breakend, second: Breakend) -> int:
