@@ -114,7 +114,7 @@ def test_an_element_of_a_paralog_is_filtered_and_that_of_a_diverged_haplotype_is
     def verdicts(contig):
         return [list(record.filter) for record in calls if record.contig == contig and "MEINFO" in record.info]
 
-    assert (verdicts("paralog"), verdicts("diverged")) == ([["Elsewhere"]], [["PASS"]])
+    assert (verdicts("paralog"), verdicts("diverged")) == ([["LowQual", "Elsewhere"]], [["PASS"]])
 
 
 def test_events_are_genotyped_alike_as_given_sites(stages, calls, tmp_path):

@@ -9,26 +9,26 @@ import pytest
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.settings import GenotypeSettings
 from varhound.formats.config import settings
-from varhound.genotyping.filters import FILTERS, Calls, Origin, failed
+from varhound.genotyping.filters import FILTERS, Calls, failed
 
 UNSIZED = {"length": 350, "length_high": OPEN_ENDED, "left_sequence": "ACGT", "right_sequence": "TTGA"}
 
 
-def call(kind="DEL", length=2000, quality=300, fragments=20, pairs=12, depth=None, faithful=0.9, extra=0, **fields):
+def call(kind="DEL", length=2000, quality=300, fragments=20, pairs=12, depth=None, elsewhere=0, **fields):
     """One sample's evidence for a sound call, but for what is given."""
     exact = {"length": length, "length_low": length, "length_high": length, "precise": True}
     site = Site(kind, 0, 5000, 5000, **exact | fields)
     depth = {"DEL": 0.5, "DUP": 1.5}.get(kind, np.nan) if depth is None else depth
-    origin = {"faithful": faithful * fragments, "due": fragments, "extra": extra * fragments}
-    return asdict(site) | origin | {"quality": quality, "fragments": fragments, "pairs": pairs, "depth": depth}
+    evidence = {"quality": quality, "fragments": fragments, "pairs": pairs, "depth": depth, "elsewhere": elsewhere}
+    return asdict(site) | evidence
 
 
 def verdicts(*calls, unread=0.4):
     table = pd.DataFrame(calls)
     fragments, pairs, depth = (table[[name]].to_numpy(float) for name in ("fragments", "pairs", "depth"))
     library = np.array([45.0]), np.array([unread])
-    origin = Origin(*(table[name].to_numpy(float) for name in ("faithful", "due", "extra")))
-    return failed(Calls(table, fragments, pairs, pairs, depth, origin, *library, settings(GenotypeSettings)))
+    elsewhere = table.elsewhere.to_numpy(float)
+    return failed(Calls(table, fragments, pairs, pairs, depth, elsewhere, *library, settings(GenotypeSettings)))
 
 
 FAILING = {
@@ -50,7 +50,7 @@ FAILING = {
         call("DUP", depth=8),
         call("INS", 80, tandem=True, fragments=200),
     ],
-    "Elsewhere": [call("MEI", faithful=0.05), call(faithful=0.5, extra=0.5)],
+    "Elsewhere": [call("MEI", elsewhere=0.2)],
     "Ambiguous": [call("MEI", ambiguous=True)],
     "Conflict": [call(conflict=True)],
 }
@@ -61,9 +61,7 @@ SOUND = [
     call(length=120, pairs=0, depth=1),
     call("MEI", 300, pairs=0, poly_a=20),
     call(length=6000, depth=1, family="L1"),
-    call("MEI", faithful=0.4),  # on a diverged haplotype
-    call("MEI", extra=0.5),  # beside a paralog's reads
-    call("MEI", fragments=4, pairs=3, faithful=0),
+    call("MEI", elsewhere=0.005),
 ]
 
 

@@ -14,12 +14,11 @@ from varhound.digest.scan.windows import Window
 from varhound.digest.stored_reads import StoredReads
 from varhound.formats.sam_flags import INWARD, STRANDS
 from varhound.genotyping.ordinary_votes import ordinary_votes
-from varhound.genotyping.origin import Usual, extra_copies, is_faithful, surroundings
 from varhound.genotyping.probes import ALT, AMBIGUOUS_SHARE, ANCHOR, NEITHER, REF, SILENT, Probe
 from varhound.genotyping.spans import span_vote
+from varhound.genotyping.traces import Traces, Usual, traces_at
 
 Read = pysam.AlignedSegment
-MOSTLY = 0.7  # where so many of the reads that should fit the reference do, nothing asks where they come from
 
 
 @dataclass
@@ -32,12 +31,12 @@ class Votes:
     alt_pairs: set[str] = field(default_factory=set)
     other: int = 0  # fragments that may be the variant, read another way
     records: list[str] = field(default_factory=list)  # the supporting reads, as SAM
-    faithful: int = 0  # of those: see varhound.genotyping.origin
-    extra_copies: float = 0
+    traces: Traces | None = None  # of reads from elsewhere, if they were looked for
 
 
 class AlleleCounter:
-    def __init__(self, reads: StoredReads, usual: Usual, settings: CountSettings) -> None:
+    def __init__(self, reads: StoredReads, usual: Usual | None, settings: CountSettings) -> None:
+        """`usual` is unknown where only part of the reads were aligned."""
         self.reads, self.genome, self.libraries = reads, reads.genome, reads.libraries
         self.usual = usual
         self.max_tsd, self.mask = settings.max_tsd, quality_mask(TRUSTED_QUALITY)
@@ -53,15 +52,15 @@ class AlleleCounter:
         """`fitting` holds, for each site, the fragments whose signatures already fit it."""
         probes = [self._probes(site) for site in sites]
         windows = [self._window(probe) for own in probes for probe in own]
-        kept = self.reads.kept(windows + [window for site in sites for window in surroundings(site, self.genome)])
+        kept = self.reads.kept(windows)
         found = []
         for site, own, fragments in zip(sites, probes, fitting, strict=True):
-            votes = self._of_kept(site, [(probe, kept[self._window(probe)]) for probe in own], fragments)
+            votes, supporting = self._of_kept(site, [(probe, kept[self._window(probe)]) for probe in own], fragments)
             for probe in own:
-                self._add_ordinary(site, probe, 1 / len(own), votes)
-            if votes.faithful < MOSTLY * self.usual.faithful * len(votes.records):
-                around = surroundings(site, self.genome)
-                votes.extra_copies = max(extra_copies(own, kept[own], self.reads, self.usual) for own in around)
+                supporting += self._add_ordinary(site, probe, 1 / len(own), votes)
+            votes.records = [read.to_string() for read in supporting]
+            if self.usual and own and (supporting or fragments):
+                votes.traces = traces_at(site, supporting, self.reads, self.usual)
             found.append(votes)
         return found
 
@@ -73,22 +72,27 @@ class AlleleCounter:
     def _window(self, probe: Probe) -> Window:
         return self.genome.names[probe.contig], probe.low - self.reach, probe.high + self.reach - self.read_length
 
-    def _add_ordinary(self, site: Site, probe: Probe, weight: float, votes: Votes) -> None:
+    def _add_ordinary(self, site: Site, probe: Probe, weight: float, votes: Votes) -> list[Read]:
+        """Add the votes, and return the supporting reads."""
         window = self._window(probe)
         fragments = self.reads.ordinary(window).starting_in(window[1], probe.high)
         if not len(fragments):
-            return
+            return []
         heard = ordinary_votes(site, probe, fragments, self.libraries)
         votes.ref_reads += weight * heard.ref_reads
         votes.ref_pairs += weight * heard.ref_pairs
+        supporting = []
         for row in heard.alt_rows:
             if (name := fragments.name(window[0], row)) not in votes.alt_pairs:
                 votes.alt_pairs.add(name)
-                votes.records += [read.to_string() for read in self.reads.spell(window[0], fragments, row)]
-                votes.faithful += 2
+                supporting += self.reads.spell(window[0], fragments, row)
+        return supporting
 
-    def _of_kept(self, site: Site, probes: list[tuple[Probe, list[Read]]], fitting: set[int]) -> Votes:
-        votes = Votes()
+    def _of_kept(
+        self, site: Site, probes: list[tuple[Probe, list[Read]]], fitting: set[int]
+    ) -> tuple[Votes, list[Read]]:
+        """The votes, and the supporting reads."""
+        votes, records = Votes(), {}
         for_reference = [self._hear(site, probe, reads, votes) for probe, reads in probes]
         supporting = votes.alt_reads | votes.alt_pairs
         if fitting or supporting:
@@ -96,12 +100,10 @@ class AlleleCounter:
             odd = {read.query_name or "" for read in reads if self._may_be_odd(read)}
             supporting |= {name for name in odd - supporting if fragment_id(name) in fitting}
             records = {read.to_string(): read for read in reads if read.query_name in supporting}
-            votes.records = list(records)
-            votes.faithful = sum(is_faithful(read, self.genome, self.mask) for read in records.values())
         for by_read, by_pair in for_reference:
             votes.ref_reads += sum(share for name, share in by_read.items() if name not in supporting) / len(probes)
             votes.ref_pairs += sum(share for name, share in by_pair.items() if name not in supporting) / len(probes)
-        return votes
+        return votes, list(records.values())
 
     def _may_be_odd(self, read: Read) -> bool:
         """False for most reads that were kept only for their mismatches, which have no signature."""

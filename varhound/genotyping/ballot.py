@@ -39,7 +39,6 @@ class Ballot:
             if not (is_split and reads[0].is_proper_pair):
                 votes.alt_pairs.add(reads[0].query_name or "")
             votes.records += [read.to_string() for read in reads]
-        votes.faithful = len(votes.records)  # they fit the haplotype, however unlike the reference they are
         return votes
 
     def against(self, lead: float, beside_rival: bool) -> Votes:

@@ -12,11 +12,12 @@ from varhound.core.settings import GenotypeSettings
 from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
-from varhound.genotyping.filters import Calls, Origin, failed
+from varhound.genotyping.filters import Calls, failed
 from varhound.genotyping.genotypes import from_counts, from_support
+from varhound.genotyping.origin import Evidence, chance_of_elsewhere, with_rival
 from varhound.genotyping.totals import Totals
 
-READ_CELLS = 20_000_000  # sites times samples, whose counts are in memory at a time: 30 bytes each
+READ_CELLS = 7_000_000  # sites times samples, whose counts are in memory at a time: 90 bytes each
 BATCH_CELLS = 1_000_000  # and that are genotyped at a time, which takes about 600 bytes each
 READ_SITES = 100_000
 
@@ -109,14 +110,16 @@ def _judge(
     carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
     given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
     lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
+    evidence = Evidence.of(counts, batch.genotypes["copies"], haplotypes, germ_line)
+    elsewhere = chance_of_elsewhere(evidence, sites.tandem.to_numpy())
     judged = Calls(
-        table=sites.assign(**batch.calls),
+        table=sites.assign(**batch.calls).assign(quality=with_rival(batch.calls["quality"], elsewhere)),
         fragments=counts["alt"],
         pairs=counts["alt_pairs"],
         discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
         absent=(lacks | (haplotypes == 0)).all(axis=1),
         carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
-        origin=Origin(*(counts[name].sum(axis=1) for name in ("faithful", "due", "extra"))),
+        elsewhere=elsewhere,
         coverage=totals.coverage,
         unread=totals.unread,
         settings=settings,

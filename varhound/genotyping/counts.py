@@ -26,11 +26,11 @@ from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.assembled_votes import assembled_votes
-from varhound.genotyping.origin import Usual
 from varhound.genotyping.realigned_votes import realigned_votes
 from varhound.genotyping.rivals import rival_fragments
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
+from varhound.genotyping.traces import Usual, depth_columns, trace_columns
 from varhound.output.indexed import index_bam, indexed
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
@@ -64,8 +64,10 @@ def count_alleles(
     is_assembled = table.repeat_end.to_numpy() > 0
     nearby["fits"] &= ~((table.realigned.to_numpy() | is_assembled)[nearby.site] & digest.has_reads)
     fitting = nearby[nearby.fits]
+    complete = digest.depth is not None and store.notes(DEPTH, digest.depth)["complete"]
+    usual = Usual.of(digest, reference) if complete else None
     if digest.has_reads:
-        votes = list(_read_votes(listed, fitting, digest, reference, settings, threads))
+        votes = list(_read_votes(listed, fitting, digest, reference, usual, settings, threads))
         in_repeats = assembled_votes(listed, haplotypes, digest, reference, settings.min_length, threads)
         for number, own in (in_repeats | realigned_votes(listed, digest, reference, threads)).items():
             votes[number] = own
@@ -76,7 +78,6 @@ def count_alleles(
     alt = _one_site_each(fitting, votes, table.conflict.to_numpy())
     unexplained = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
     largest_piles = unexplained.groupby(["site", "position"]).size().groupby("site").max()
-    complete = digest.depth is not None and store.notes(DEPTH, digest.depth)["complete"]
     counts = pd.DataFrame(
         {
             "alt_pairs": np.bincount(alt.site[alt.pair], minlength=len(listed)),
@@ -87,16 +88,16 @@ def count_alleles(
             "other": largest_piles.reindex(range(len(listed)), fill_value=0).to_numpy(),
         }
     ).clip(upper=np.iinfo(np.int16).max // 2)
-    counts = counts.assign(ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0, faithful=0, due=0, extra=0)
+    counts = counts.assign(
+        ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0, peak=0, background=0, beside=0, usual_beside=0
+    )
     counts["other"] = np.maximum(counts.other, [own.other for own in votes])
     counts["strays"] = _strays(nearby, len(listed))
     exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
-    if complete:
-        reads = np.maximum([len(own.records) for own in votes], counts.alt)
-        counts["faithful"] = [own.faithful for own in votes]
-        counts["due"] = Usual.of(digest).faithful * reads
-        counts["extra"] = counts.due * np.array([own.extra_copies for own in votes])
+    counts = counts.join(trace_columns(listed, [own.traces for own in votes], alt))
+    if usual and digest.depth:
+        counts = counts.assign(**depth_columns(table, DepthTrack(digest.depth, reference), reference, usual))
     counts = counts.iloc[_counted_for(listed)].reset_index(drop=True)
     if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
@@ -116,7 +117,13 @@ def count_alleles(
 
 
 def _read_votes(
-    sites: list[Site], fitting: pd.DataFrame, digest: Digest, genome: Genome, settings: CountSettings, threads: int
+    sites: list[Site],
+    fitting: pd.DataFrame,
+    digest: Digest,
+    genome: Genome,
+    usual: Usual | None,
+    settings: CountSettings,
+    threads: int,
 ) -> Iterator[Votes]:
     """Each task opens the digest anew, since forked workers cannot share an open file."""
     fragments = fitting.fragment.to_numpy()
@@ -125,7 +132,7 @@ def _read_votes(
     def task(first: int) -> list[Votes]:
         found = []
         with StoredReads.open(digest, genome) as reads:
-            counter = AlleleCounter(reads, Usual.of(digest), settings)
+            counter = AlleleCounter(reads, usual, settings)
             for start in range(first, min(first + TASK, len(sites)), BATCH):
                 numbers = range(start, min(start + BATCH, len(sites)))
                 found += counter.at([sites[n] for n in numbers], [of_site.get(n, set()) for n in numbers])

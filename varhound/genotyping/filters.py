@@ -18,19 +18,8 @@ PAIRED_SHARE = 0.15  # a long event's split fragments are mostly discordant too
 TRIFLE = 0.25  # of a pair: where so few are due, their absence says nothing
 USUAL_UNREAD = 0.33  # as of 150 bp reads from 400 bp fragments; a library with less between its reads gives fewer pairs
 MOST_COPIES = 6
-FEWEST_READS = 5  # that should fit the reference, before their failing to says anything
-HARDLY_ANY, MANY_UNFAITHFUL = 0.1, 0.65  # the share of those that do
-EXTRA_COPY = 0.33  # one copy on top of two adds half the depth, and not all of its reads are diverged
+LIKELY_ELSEWHERE = 0.1  # a chance that puts QUAL under 10
 MOST_COVERAGE = 3  # a homozygote's fragments number about its coverage
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Per call, the columns of COUNTS of these names, summed over the samples."""
-
-    faithful: Floats
-    due: Floats
-    extra: Floats
 
 
 @dataclass(frozen=True)
@@ -46,7 +35,7 @@ class Calls:
     pairs: Floats
     discordant: Floats
     carrier_depth: Floats
-    origin: Origin
+    elsewhere: Floats  # per call: the chance that its reads come from sequence that the reference lacks
     coverage: Floats
     unread: Floats
     settings: GenotypeSettings
@@ -84,14 +73,6 @@ def _depth_disagrees(calls: Calls) -> Bools:
 
     element = (table.family != "") & ~table.tandem  # its depth is that of all its family's copies
     return np.asarray((denied | collapsed) & ~element)
-
-
-def _comes_from_elsewhere(calls: Calls) -> Bools:
-    """Hardly any of its reads fit the reference beside it; or many do not, and a diverged copy adds to the depth."""
-    origin = calls.origin
-    foreign = origin.faithful <= HARDLY_ANY * origin.due
-    paralog = (origin.faithful <= MANY_UNFAITHFUL * origin.due) & (origin.extra >= EXTRA_COPY * origin.due)
-    return np.asarray((origin.due >= FEWEST_READS) & (foreign | paralog))
 
 
 def _few_pairs(calls: Calls) -> Bools:
@@ -140,7 +121,7 @@ def _lacks_expected_pairs(calls: Calls) -> Bools:
 FILTERS = [
     Filter(
         "LowQual",
-        "No sample has enough fragments for the variant, against those for the reference",
+        "No sample has enough fragments for the variant, or it is in doubt that they come from this place",
         lambda calls: (calls.table.quality < calls.settings.min_quality) & ~calls.ruled_out,
     ),
     Filter(
@@ -165,8 +146,8 @@ FILTERS = [
     ),
     Filter(
         "Elsewhere",
-        "The reads differ from the reference beside the call, and seem to come from sequence that it lacks",
-        _comes_from_elsewhere,
+        "The reads may well come from sequence that the reference lacks: a paralog, a repeat or a satellite array",
+        lambda calls: calls.elsewhere >= LIKELY_ELSEWHERE,
     ),
     Filter(
         "Ambiguous",

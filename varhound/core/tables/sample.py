@@ -126,15 +126,22 @@ PIECES = Table("pieces", 1, of(TEXT, "sequence"))
 # Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
 # leave the reference together nearby but fit neither; and depth within the site and around it. `strays` is how many
 # fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
-# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments. Of the variant's
-# reads, `faithful` ones fit the reference in their flanks, where `due` ones would if it is true; `extra` is the depth
-# of diverged reads around, times those: see varhound.genotyping.origin. `rival` fragments show an allele that
-# excludes this one.
+# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments. `rival` fragments
+# show an allele that excludes this one.
+# The rest is for varhound.genotyping.origin. Of the ends of the variant's fragments that are `anchorable` in the
+# reference, the `anchored` ones lie far from the junction. Their reads cover `flank` bases, and share `differences`
+# there. `fitting` ordinary fragments span the site, where two haplotypes give the `usual` number, and two with the
+# variant would give `unaffected`. The depth is `peak` at the site, and `background` around it. In the next
+# kilobases it is `beside`, where two haplotypes give `usual_beside`; and likewise for the `fitting_beside` fragments.
+TRACES = (
+    "anchored anchorable flank differences fitting usual unaffected peak background"
+    " beside usual_beside fitting_beside usual_fitting_beside"
+)
 COUNTS = Table(
     "counts",
-    2,
+    3,
     of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other rival")
-    | of(REAL, "inside outside strays exclusive faithful due extra"),
-    defaults=dict.fromkeys(["strays", "exclusive", "faithful", "due", "extra", "rival"], 0),
+    | of(REAL, f"inside outside strays exclusive {TRACES}"),
+    defaults=dict.fromkeys(["strays", "exclusive", "rival", *TRACES.split()], 0),
     notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
 )
