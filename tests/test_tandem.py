@@ -28,16 +28,21 @@ def units(unit, count):
 
 UNITS = {
     name: random_bases(RANDOM, size)
-    for name, size in {"two": 37, "long": 45, "new": 30, "small": 20, "flat": 41}.items()
+    for name, size in {"two": 37, "long": 45, "new": 30, "small": 20, "flat": 41, "unspanned": 43}.items()
 }
-REPEATS = {name: units(unit, 18 if name == "long" else 8) for name, unit in UNITS.items()}
+REPEATS = {name: units(unit, 18 if name in ("long", "unspanned") else 8) for name, unit in UNITS.items()}
 GENOME = {name: random_bases(RANDOM, START) + own + random_bases(RANDOM, START) for name, own in REPEATS.items()}
 LONGER, SHORTER = insertion("two", START + 74, units(UNITS["two"], 7)), deletion("two", START + 37, START + 148)
 WITHIN_LONG = deletion("long", START + 270, START + 495)
 NEW = insertion("new", START + 90, units(UNITS["new"], 4))
+NEW_IN_LONG = insertion("unspanned", START + 400, units(UNITS["unspanned"], 6))
 SMALL = [insertion("small", START + at, units(UNITS["small"], 1)) for at in (20, 80, 140)]
 PEOPLE = [
-    Person("child", ([LONGER, WITHIN_LONG, NEW], [SHORTER, WITHIN_LONG]), {"father": "father", "mother": "mother"}),
+    Person(
+        "child",
+        ([LONGER, WITHIN_LONG, NEW, NEW_IN_LONG], [SHORTER, WITHIN_LONG]),
+        {"father": "father", "mother": "mother"},
+    ),
     Person("father", ([LONGER, WITHIN_LONG], [])),
     Person("mother", ([SHORTER, WITHIN_LONG], SMALL[:2])),
 ]
@@ -77,7 +82,8 @@ def test_a_repeat_that_no_fragment_crosses_is_genotyped(records):
     assert outline(records, "long") == [(-225, [2, 1, 1])]
 
 
-def test_only_a_new_allele_is_de_novo(records):
+def test_a_new_allele_is_de_novo_only_where_fragments_span_the_repeat(records):
+    assert [copies for _, copies in outline(records, "unspanned")] == [[1, 0, 0]]
     assert outline(records, "new") == [(120, [1, 0, 0])]
     assert [record.contig for record in records if record.info["DENOVO"]] == ["new"]
 

@@ -16,6 +16,7 @@ from varhound.alleles.tandem.assemble import (
     alleles_on,
     assembled,
     at_repeats,
+    beyond_strays,
     is_collapsed,
     is_explained,
     resembles,
@@ -124,5 +125,11 @@ def _nearest(change: Allele, alleles: dict[int, Allele]) -> int | None:
 
 
 def _doubts(pairs: Pairs, has_allele: bool) -> int:
-    """The fragments that may be the variant, read another way. Any allele of the unit's own may be that."""
-    return len(pairs.gathered.fragments) if has_allele else len(pairs.unexplained())
+    """The fragments that may be the variant, read another way, and so keep a child's from being called de novo.
+
+    That is all of them if the unit has another allele, or if few span the repeat: two assemblies of one haplotype
+    may then differ.
+    """
+    gathered = pairs.gathered
+    is_long = len(gathered.reference) - 2 * gathered.flank > gathered.fragment_length
+    return len(gathered.fragments) if has_allele or is_long else max(round(beyond_strays(pairs)), 0)

@@ -125,7 +125,12 @@ def is_collapsed(gathered: Gathered) -> bool:
 
 
 def is_explained(pairs: Pairs) -> bool:
-    return len(pairs.unexplained()) <= STRAY_SHARE * len(pairs.gathered.fragments) + MOST_UNEXPLAINED
+    return beyond_strays(pairs) <= MOST_UNEXPLAINED
+
+
+def beyond_strays(pairs: Pairs) -> float:
+    """How many more fragments fit neither haplotype than a library's strays account for."""
+    return len(pairs.unexplained()) - STRAY_SHARE * len(pairs.gathered.fragments)
 
 
 def edit_of(haplotype: str, gathered: Gathered, repeat: TandemRepeat) -> Allele:

@@ -21,13 +21,14 @@ from varhound.core import store
 from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REPEAT_ALLELES, TANDEM_REPEATS
-from varhound.core.variants import TYPES
+from varhound.core.variants import CHANGE_DEPTH, TYPES
 from varhound.discovery.files import Beds
 from varhound.reference.genome import Genome
 
 LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
 SAME_LENGTH = 0.1  # two units' alleles that differ by less are one; their small indels do as much
 MARGIN = 100  # a discovered site may lie this far from its repeat
+PRECISE_MARGIN = 50  # further out, a junction that reads cross is in unique sequence, and is believed
 
 
 @dataclass(frozen=True, order=True)
@@ -57,7 +58,8 @@ def join_assembled(
         if any(joining.sites[number].realigned for number in numbers):
             continue  # known alleles spell it better
         within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat)]
-        others = [joining.sites[number] for number in numbers if number not in within]
+        around = joining.around(repeat.contig, repeat.start, repeat.end)
+        others = [joining.sites[number] for number in {*numbers, *around}.difference(within)]
         for site in assembled.get(repeat, []):
             if exact := [n for n in within if _is_spelled_better(joining.sites[n], site)]:
                 within.remove(exact[0])
@@ -114,7 +116,8 @@ def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[TandemRepeat, lis
 
 def _is_change_of_length(site: Site, repeat: TandemRepeat) -> bool:
     """As against an event that merely has a breakpoint there."""
-    low, high = repeat.start - MARGIN, repeat.end + MARGIN
+    margin = PRECISE_MARGIN if site.precise and site.type in CHANGE_DEPTH else MARGIN
+    low, high = repeat.start - margin, repeat.end + margin
     if site.family or site.event or site.repeat_end or not (low <= site.start and site.end <= high):
         return False
     if site.type == "COPY":
@@ -129,7 +132,7 @@ def _is_spelled_better(site: Site, assembled: Site) -> bool:
 
 
 def _explains(other: Site, assembled: Site) -> bool:
-    """Whether a sound call of another kind accounts for what the assembly took for a change of the repeat."""
+    """Whether a sound call of another kind, or beside the repeat, accounts for what its assembly shows."""
     return other.is_sound and other.precise and _are_alike(other, assembled)
 
 
