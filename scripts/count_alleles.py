@@ -14,4 +14,5 @@ with Job(snakemake) as job:
     (digest,) = job.digests
     out = CountFiles(job.output("counts"), job.output("bam"))
     sites, genome, settings = job.input("sites"), job.input("genome"), job.settings(CountSettings)
-    count_alleles(sites, digest, genome, job.chrn(), out, settings, job.threads, job.optional("haplotypes"))
+    haplotypes, copy_bins = job.optional("haplotypes"), job.optional("copy_bins")
+    count_alleles(sites, digest, genome, job.chrn(), out, settings, job.threads, haplotypes, copy_bins)

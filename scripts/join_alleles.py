@@ -1,4 +1,4 @@
-"""Join the known and the assembled alleles to the discovered sites."""
+"""Join the known alleles, the assembled ones and the segments of depth to the discovered sites."""
 
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ with Job(snakemake) as job:
         SiteFiles(job.input("sites"), job.input("support")),
         Source(job.optional("known"), job.inputs("counts")),
         Source(job.optional("repeats"), job.inputs("alleles")),
+        job.inputs("segments"),
         job.input("genome"),
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),

@@ -6,6 +6,7 @@ from varhound_job import Job
 
 from varhound.core.run import Run
 from varhound.core.terminal import show_warnings
+from varhound.depth.chromosomes import read_karyotypes, write_chromosomes
 from varhound.output.libraries import write_pileups
 from varhound.output.multiqc import write_multiqc
 from varhound.report.page import write_report
@@ -17,5 +18,6 @@ with Job(snakemake) as job:
     run = Run.load(job.input("run").parent)
     write_multiqc(run, job.output("multiqc"))
     write_pileups(run, job.output("pileups"))
+    write_chromosomes(read_karyotypes(run.cohort, run.layout), job.output("chromosomes"))
     warnings = write_report(run, job.output("html"))
     show_warnings([warning for warning in warnings if warning not in run.warnings], job.terminal)

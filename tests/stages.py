@@ -25,6 +25,9 @@ from varhound.core.settings import (
     SelectionSettings,
     SiteSettings,
 )
+from varhound.depth.copies import CopyFiles, measure_depth
+from varhound.depth.panel import build_panel
+from varhound.depth.panel_members import panel_members
 from varhound.digest.build import make_digest
 from varhound.digest.folder import Digest
 from varhound.discovery.candidates import cluster
@@ -58,6 +61,7 @@ class Stages:
         self.chrn, self.assembled_for = ChrN(*chrn), None
         for unit in self.cohort.units:
             self.map(unit)
+        self.measure_depth()
 
     def path(self, key):
         return self.config[key] and Path(self.config[key])
@@ -84,6 +88,15 @@ class Stages:
         if saved:
             digesting = settings(DigestSettings, self.config)
             make_digest(saved, self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1)
+
+    def measure_depth(self):
+        members = [Digest.of(unit, self.layout) for unit in panel_members(self.cohort)]
+        if panel := self.layout.cohort_table("panel") if members else None:
+            build_panel(members, self.genome, panel)
+        for unit, digest, sample in zip(self.cohort.units, self.digests(), self.cohort.unit_samples, strict=True):
+            out = CopyFiles(*(self.layout.unit(unit.id, name) for name in ("copy_bins", "segments")))
+            is_tumour = bool(self.cohort.samples[sample].normal)
+            measure_depth(digest, self.genome, panel, self.ploidy(self.config), is_tumour, out)
 
     def of_part(self, names, part, parts):
         return [self.layout.part_table(name, part, parts) for name in names.split()]
@@ -126,7 +139,8 @@ class Stages:
     def join_alleles(self, config, beds):
         known = self.count_known(config, beds) if config["known_sites"] else Source(None, [])
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
-        sources, out = (known, self.assemble_repeats(config, beds)), SiteFiles(*self.of_cohort("sites support"))
+        segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
+        sources, out = (known, self.assemble_repeats(config, beds), segments), SiteFiles(*self.of_cohort("sites support"))
         join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config))
 
     def assemble_repeats(self, config, beds):
@@ -169,7 +183,8 @@ class Stages:
         for unit, digest in zip(cohort.units, self.digests(), strict=True):
             out = CountFiles(self.layout.unit(unit.id, "counts"), self.layout.supporting_reads(unit.id))
             own = self.layout.unit(unit.id, "haplotypes") if self.assembled_for and not config["sites"] else None
-            count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1, own)
+            bins = self.layout.unit(unit.id, "copy_bins")
+            count_alleles(*table("sites"), digest, genome, chrn, out, settings(CountSettings, config), 1, own, bins)
         self.genotype(config)
         write_vcf(cohort, *table("calls genotypes"), genome, None, self.layout.vcf)
         with pysam.VariantFile(str(self.layout.vcf)) as vcf:

@@ -1,4 +1,4 @@
-"""The cohort's sites from all sources: the clusters, the known alleles, and the assemblies of tandem repeats."""
+"""The cohort's sites from all sources: the clusters, the known alleles, the assemblies of tandem repeats, and depth."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +7,7 @@ from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core.settings import JoinSettings
+from varhound.depth.join import join_segments
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.reference.genome import Genome
 
@@ -23,15 +24,21 @@ def join_alleles(
     discovered: SiteFiles,
     known: Source,
     repeats: Source,
+    segments: list[Path],
     genome: Path,
     beds: Beds,
     out: SiteFiles,
     settings: JoinSettings,
 ) -> None:
-    """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES."""
+    """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES.
+
+    `segments` has each unit's SEGMENTS.
+    """
     reference, joining = Genome(genome), Joining(discovered)
     if known.table:
         join_known(joining, known.table, known.of_units, reference)
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
+    if segments:
+        join_segments(joining, segments, discovered.support, reference, beds, settings)
     joining.write(reference, out)

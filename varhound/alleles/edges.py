@@ -22,6 +22,8 @@ class Edge:
 
 def places(site: Site) -> list[list[Edge]]:
     """The site's edges, grouped by the place on the reference that they break."""
+    if site.by_depth:
+        return []
     if site.type in INSERTIONS:
         return _by_place(_insertion(site), len(site.tsd) + site.lost)
     if site.lost_before or site.lost_after:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
-FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY = -1, -2, -3  # in place of a candidate
+FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY, FROM_DEPTH = -1, -2, -3, -4  # in place of a candidate
 
 
 @dataclass
@@ -66,6 +66,7 @@ class Site:
     ambiguous: bool = False  # another copy of the region fits its fragments as well
 
     realigned: bool = False  # a whole allele in a repeat, whose fragments are realigned to it and its rivals
+    by_depth: bool = False  # a deletion or duplication with no junction, which depth alone defines and genotypes
 
     # The tandem repeat, of an allele that is counted from each unit's assembly of it.
     repeat_start: int = 0

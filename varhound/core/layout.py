@@ -23,6 +23,10 @@ class Layout:
         return self.outdir / "de_novo.tsv"
 
     @property
+    def chromosomes_tsv(self) -> Path:
+        return self.outdir / "chromosomes.tsv"
+
+    @property
     def variationhunter(self) -> Path:
         return self.outdir / "variationhunter.sv"
 

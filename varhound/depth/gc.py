@@ -45,7 +45,7 @@ class GcBias:
         steps = [rows for _, rows in groups(np.rint(gc * STEPS).astype(np.int64)) if len(rows) >= FEWEST_WINDOWS]
         if not steps:
             return cls(np.array([0.5]), np.array([typical]))
-        return cls(np.array([gc[rows].mean() for rows in steps]), np.array([_middle(depths[rows]) for rows in steps]))
+        return cls(np.array([gc[rows].mean() for rows in steps]), np.array([middle_mean(depths[rows]) for rows in steps]))
 
     def expected(self, gc: Floats) -> Floats:
         return np.asarray(np.interp(gc, self.gc, self.depth))
@@ -58,7 +58,7 @@ def gc_shares(bases: str, size: int) -> Floats:
     return np.where((letters == ord("N")).any(axis=1), np.nan, shares)
 
 
-def _middle(depths: Floats) -> float:
+def middle_mean(depths: Floats) -> float:
     """The mean of the middle half, which neither pile-ups nor whole numbers disturb."""
     quarter = len(depths) // 4
     return float(np.sort(depths)[quarter : len(depths) - quarter].mean())

@@ -10,6 +10,7 @@ from varhound.core import store
 from varhound.core.cohort import Cohort
 from varhound.core.settings import GenotypeSettings
 from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
+from varhound.depth.at_sites import copy_numbers
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.filters import Calls, failed
@@ -124,5 +125,6 @@ def _judge(
         unread=totals.unread,
         settings=settings,
     )
+    batch.genotypes["copy_number"] = copy_numbers(sites, counts, haplotypes, settings.depth_length)
     genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in GENOTYPES.columns})
     return judged.table.assign(filters=failed(judged)), genotypes

@@ -20,6 +20,7 @@ from varhound.core.dna import fragment_id
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import CountSettings
 from varhound.core.tables import COUNTS, DEPTH, SIGNATURES, SITES
+from varhound.depth.at_sites import with_copy_number
 from varhound.depth.track import DepthTrack
 from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
@@ -56,8 +57,9 @@ def count_alleles(
     settings: CountSettings,
     threads: int,
     haplotypes: Path | None = None,
+    copy_bins: Path | None = None,
 ) -> None:
-    """The unit's assembled `haplotypes` only save time."""
+    """The unit's assembled `haplotypes` only save time. Without its `copy_bins`, no site is measured by depth alone."""
     table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
     listed = sites_in(table)
     nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
@@ -103,6 +105,7 @@ def count_alleles(
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
         counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
         counts.loc[is_assembled, ["inside", "outside"]] = 0  # the assembly has weighed the depth of the whole repeat
+    counts = with_copy_number(counts, table, copy_bins, reference)
     counts["rival"] = rival_fragments(table, counts, settings.max_tsd)
     store.write(
         COUNTS,

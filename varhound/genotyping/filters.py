@@ -61,13 +61,14 @@ class Filter:
 
 def _depth_disagrees(calls: Calls) -> Bools:
     table, measured = calls.table, np.isfinite(calls.carrier_depth)
-    direction = np.array([TYPES[kind].gain for kind in table.type])
+    is_copy = (table.type == "COPY").to_numpy()  # its depth is that of its source
+    direction = np.array([TYPES[kind].gain for kind in table.type]) + is_copy
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     long = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length)
     denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE)
 
     # Where the reference has one copy of a repeat that the genome has many of, their reads pile up.
-    too_deep = np.where(direction < 0, change < -1, change > MOST_COPIES)
+    too_deep = np.where(direction < 0, change < -1, (change > MOST_COPIES) & ~is_copy)
     too_many = (calls.coverage > 0) & (calls.fragments > MOST_COVERAGE * calls.coverage)
     collapsed = too_deep | (table.tandem.to_numpy() & too_many.any(axis=1))
 
@@ -78,6 +79,7 @@ def _depth_disagrees(calls: Calls) -> Bools:
 def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
     rests_on_pairs = (calls.settings.evidence == "all") & ~calls.ruled_out & (calls.table.repeat_end.to_numpy() == 0)
+    rests_on_pairs &= ~calls.table.by_depth.to_numpy()
     return np.asarray((_too_few_found(calls) | _lacks_expected_pairs(calls)) & rests_on_pairs)
 
 
@@ -141,7 +143,7 @@ FILTERS = [
     ),
     Filter(
         "Depth",
-        "The carriers' depth does not bear out a long deletion or duplication, or is far too high for any",
+        "The carriers' depth does not bear out a long deletion, duplication or copy, or is far too high for any",
         _depth_disagrees,
     ),
     Filter(

@@ -71,7 +71,10 @@ def from_counts(
         counts["inside"],
         counts["outside"],
         tumour,
+        by_depth=sites.by_depth.to_numpy(),
+        level_variance=counts["level_variance"],
     )
+    measured = (ref + alt > 0) | (sites.by_depth.to_numpy()[:, None] & (counts["outside"] * ploidy > 0))
     logs = log_likelihoods(seen, settings.read_error)
     logs[..., 2] += np.log(settings.read_error) * counts["rival"] * (ploidy == 2)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
@@ -82,11 +85,11 @@ def from_counts(
     beliefs = infer(np.exp(logs), np.where(tumour & (ploidy > 0), 2, ploidy), cohort, settings.de_novo_prior)
 
     state = beliefs.genotypes.argmax(axis=2)
-    known = np.where(complete, ref + alt > 0, alt >= MOSAIC_FRAGMENTS)
+    known = np.where(complete, measured, alt >= MOSAIC_FRAGMENTS)
     present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., 0])
     known &= ~((state > 0) & (alt == 0) & (present < -DENIAL))  # only the pedigree says so, against the reads
     copies = np.where(known, np.where(complete, np.minimum(state, ploidy), 1), -1)
-    pl = np.where((complete & (ref + alt > 0))[..., None], np.minimum(-PHRED * logs, HIGHEST_PL).round(), -1)
+    pl = np.where((complete & measured)[..., None], np.minimum(-PHRED * logs, HIGHEST_PL).round(), -1)
     genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy == 2)}
     genotypes |= {
         "pl0": pl[..., 0],

@@ -13,6 +13,8 @@ SHARE_RISE = 0.05  # a site's own share may fall freely, but a high one would tu
 HIGHEST_SHARE = max(kind.alt_share[1] for kind in TYPES.values())
 CELL_FRACTIONS = np.array([0.1, 0.2, 0.35, 0.6, 1.0])
 BASES_PER_FRAGMENT, DEPTH_NOISE = 250, 0.07
+LEVEL_NOISE = 0.05  # of corrected depth, however long the stretch
+MISPLACED = 0.3  # the variance where no copy is left, against that of the usual number: other places' reads remain
 DEPTH_SAY = 25 / PHRED  # depth has other causes, so it may shift a genotype only this far
 
 
@@ -29,6 +31,8 @@ class Observed:
     inside: Floats
     outside: Floats
     tumour: Bools  # per sample
+    by_depth: Bools | bool = False  # per site: it has no junction
+    level_variance: Floats | float = 0.0  # of `inside`, at such a site
 
 
 def log_likelihoods(seen: Observed, read_error: float) -> Floats:
@@ -44,6 +48,7 @@ def log_likelihoods(seen: Observed, read_error: float) -> Floats:
     total = ((seen.alt + seen.ref) * carriers).sum(axis=1, keepdims=True)
     own = (alt + SITE_PRIOR_FRAGMENTS * usual) / (total + SITE_PRIOR_FRAGMENTS)
     both = _of_fragments(seen, error, np.minimum(own, usual + SHARE_RISE), two) + _of_depth(seen)
+    both = np.where(np.reshape(seen.by_depth, (-1, 1, 1)), _of_depth_alone(seen), both)
     return np.asarray(both - both.max(axis=2, keepdims=True))
 
 
@@ -80,3 +85,19 @@ def _of_depth(seen: Observed) -> Floats:
     # With no fragment for the variant, depth can only speak against it.
     usable = (seen.outside > 0) & ~seen.tumour & ((seen.alt > 0) | (fit.argmax(axis=2) == 0))
     return np.asarray(np.maximum(fit - fit.max(axis=2, keepdims=True), -DEPTH_SAY) * usable[..., None])
+
+
+def _of_depth_alone(seen: Observed) -> Floats:
+    """Normal, with a variance that grows with the copies. Depth beyond that of a homozygote counts as a homozygote's."""
+    gain = np.array([TYPES[kind].gain for kind in seen.types])[:, None]
+    usual = np.maximum(seen.outside, 1e-9)
+    change = np.clip(gain * (seen.inside / usual - 1), 0, 1)
+    variance = seen.level_variance / usual**2 + LEVEL_NOISE**2
+
+    def fit(share: float) -> Floats:
+        own = variance * np.maximum(1 + gain * share, MISPLACED)
+        return np.asarray(-((change - share) ** 2) / (2 * own) - np.log(own) / 2)
+
+    diluted = np.logaddexp.reduce([fit(fraction / 2) for fraction in CELL_FRACTIONS]) - np.log(len(CELL_FRACTIONS))
+    logs = np.stack([fit(0), np.where(seen.tumour, diluted, fit(0.5)), fit(1)], axis=2)
+    return np.asarray(logs * (seen.outside > 0)[..., None])

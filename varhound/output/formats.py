@@ -115,6 +115,8 @@ FORMAT = [
            "Reads across a breakpoint for the reference and for the variant"),
     Format("RDR", 1, "Float", _depth_ratios,
            "Read depth within a deletion or duplication, over that around it", _changes_depth),
+    Format("CN", 1, "Integer", lambda b: _numbers(b["copy_number"]),
+           "Copy number of a deletion's or duplication's span, from read depth", _has("copy_number")),
     Format("DQ", 1, "Integer", lambda b: _numbers(b["dq"]),
            "Phred-scaled chance that the variant is not de novo in this sample", _has("dq")),
     Format("SQ", 1, "Integer", lambda b: _numbers(b["sq"]),

@@ -110,6 +110,8 @@ INFO = [
          "Length: negative for deletions, the span for inversions; an estimate where CILEN is not 0,0"),
     Info("IMPRECISE", 0, "Flag", lambda r: not r.call.precise,
          "No read crosses the breakpoints"),
+    Info("DEPTHONLY", 0, "Flag", lambda r: r.call.by_depth,
+         "No junction was seen: read depth alone gives the ends and the genotypes"),
     Info("CIPOS", 2, "Integer", _around_start,
          "Range of equally good values around POS"),
     Info("CIEND", 2, "Integer", _around_end,

@@ -75,6 +75,7 @@ def _read_extent(site: Site, info: dict[str, str]) -> None:
     site.end_low, site.end_high = around("CIPOS" if site.type in INSERTIONS else "CIEND", site.end)
     site.length_low, site.length_high = around("CILEN", site.length)
     site.precise = "IMPRECISE" not in info
+    site.by_depth = "DEPTHONLY" in info
 
 
 def _read_junctions(site: Site, info: dict[str, str]) -> None:

@@ -30,16 +30,17 @@ if ASSEMBLES_REPEATS:
             "../../scripts/assemble_repeats.py"
 
 
-if KNOWN_SITES or ASSEMBLES_REPEATS:
+if JOINS_ALLELES:
 
     rule join_alleles:
-        """The discovered sites, the assembled alleles and the known ones that some unit shows: a record for each."""
+        """A record for each discovered site, assembled allele, segment of depth, and known allele that a unit shows."""
         input:
             **discovered_tables(),
             known=LAYOUT.cohort_table("known") if KNOWN_SITES else [],
             counts=all_tables("known_counts") if KNOWN_SITES else [],
             repeats=rules.find_repeats.output.repeats if ASSEMBLES_REPEATS else [],
             alleles=all_tables("repeat_alleles") if ASSEMBLES_REPEATS else [],
+            segments=all_tables("segments") if CALLS_FROM_DEPTH else [],
             genome=GENOME,
             code=CODE["join_alleles"],
         output:

@@ -10,6 +10,7 @@ rule count_alleles:
         # Unless this is asked for, Snakemake takes the sites of an earlier discovery for those of `read_sites`.
         unused=[LAYOUT.unused_sites] if CONFIG["sites"] else [],
         haplotypes=table("haplotypes") if ASSEMBLES_REPEATS else [],
+        copy_bins=table("copy_bins"),
         genome=GENOME,
         code=CODE["count_alleles"],
     output:

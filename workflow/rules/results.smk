@@ -113,17 +113,19 @@ rule merge_evidence:
 
 
 rule write_report:
-    """The offline page, and each sample's figures for MultiQC."""
+    """The offline page, each sample's figures for MultiQC, and its copies of each chromosome."""
     input:
         **cohort_tables("calls", "genotypes", "support"),
         run=LAYOUT.run,
         evidence=rules.merge_evidence.output,
         digests=rules.digests.input,
+        copy_bins=all_tables("copy_bins"),
         code=CODE["write_report"],
     output:
         html=report(str(LAYOUT.report), caption="../report/report.rst", category="Calls"),
         multiqc=LAYOUT.multiqc,
         pileups=LAYOUT.pileups,
+        chromosomes=LAYOUT.chromosomes_tsv,
     log:
         LAYOUT.log("write_report"),
     benchmark:

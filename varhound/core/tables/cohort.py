@@ -90,9 +90,11 @@ SITES = Table(
     | of(INT, "lost element_start element_end poly_a source_contig source_start source_end")
     | of(TINY, "strand side mate_side")
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
+    | of(FLAG, "by_depth")
     | of(TEXT, "event")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
-    defaults={"event": "", "lost_before": 0, "lost_after": 0, "realigned": False, "repeat_start": 0, "repeat_end": 0},
+    defaults={"event": "", "lost_before": 0, "lost_after": 0, "realigned": False, "repeat_start": 0, "repeat_end": 0}
+    | {"by_depth": False},
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,
     notes={"left_out": dict[str, list[int]] | None, "candidates": int | None, "first_candidates": list[int] | None},
@@ -121,10 +123,12 @@ CALLS = Table(
 # `ploidy` 0 is a chromosome that the sample lacks. pl0 to pl2 are by copies. Qualities are -1 where absent.
 GENOTYPES = Table(
     "genotypes",
-    1,
+    2,
     of(TINY, "copies ploidy gq")
     | of(FLAG, "partial")
     | of(SHORT, "pl0 pl1 pl2 ref_pairs alt_pairs ref_reads alt_reads ref alt dq sq")
+    | of(SHORT, "copy_number")
     | of(REAL, "depth_ratio"),
+    defaults={"copy_number": -1},
     group_rows=1 << 18,
 )

@@ -133,6 +133,8 @@ PIECES = Table("pieces", 1, of(TEXT, "sequence"))
 # there. `fitting` ordinary fragments span the site, where two haplotypes give the `usual` number, and two with the
 # variant would give `unaffected`. The depth is `peak` at the site, and `background` around it. In the next
 # kilobases it is `beside`, where two haplotypes give `usual_beside`; and likewise for the `fitting_beside` fragments.
+# Where the unit's COPY_BINS measure the site, its corrected depth is `level`, of which a copy gives `one_copy`.
+LEVELS = "level one_copy level_variance"
 TRACES = (
     "anchored anchorable flank differences fitting usual unaffected peak background"
     " beside usual_beside fitting_beside usual_fitting_beside"
@@ -141,7 +143,7 @@ COUNTS = Table(
     "counts",
     3,
     of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other rival")
-    | of(REAL, f"inside outside strays exclusive {TRACES}"),
-    defaults=dict.fromkeys(["strays", "exclusive", "rival", *TRACES.split()], 0),
+    | of(REAL, f"inside outside strays exclusive {TRACES} {LEVELS}"),
+    defaults=dict.fromkeys(["strays", "exclusive", "rival", *TRACES.split(), *LEVELS.split()], 0),
     notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
 )

@@ -1,0 +1,62 @@
+"""One unit's copy number at the cohort's deletions and duplications, and at the sources of its copies."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.core import store
+from varhound.core.arrays import Floats, Ints
+from varhound.core.tables.depth import COPY_BIN, COPY_BINS
+from varhound.core.variants import CHANGE_DEPTH
+from varhound.depth.bins import bin_offsets
+from varhound.depth.gc import middle_mean
+from varhound.reference.genome import Genome
+
+FEWEST_BINS = 4
+MOST_COPIES = 999
+MIDDLE_MEAN_VARIANCE = 1.2  # over that of a mean
+
+
+def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | None, genome: Genome) -> pd.DataFrame:
+    """COUNTS with the columns that come from the unit's COPY_BINS.
+
+    A site that depth alone defines, and a copy's source, are held against their contig rather than their flanks.
+    """
+    is_copy, by_depth = (sites.type == "COPY").to_numpy(), sites.by_depth.to_numpy()
+    level, normal, one_copy, variance = np.zeros((4, len(sites)))
+    if path and store.row_count(COPY_BINS, path):
+        bins, depth = store.read(COPY_BINS, path), store.notes(COPY_BINS, path)["one_copy"]
+        copies, ordinary, baseline, weight = (bins[name].to_numpy() for name in COPY_BINS.columns)
+        source = sites[["source_contig", "source_start", "source_end"]]
+        contig, start, end = np.where(is_copy[:, None], source, sites[["contig", "start", "end"]]).T
+        offsets = bin_offsets(genome)
+        first = offsets[contig] - (-start // COPY_BIN)
+        last = np.minimum(offsets[contig] + end // COPY_BIN, offsets[contig + 1])
+        is_lost = (sites.type == "DEL").to_numpy()
+        for number in np.flatnonzero((is_copy | sites.type.isin(CHANGE_DEPTH)) & (last - first >= FEWEST_BINS)):
+            rows = first[number] + np.flatnonzero(weight[first[number] : last[number]])
+            if len(rows) < FEWEST_BINS:
+                continue
+            measured = middle_mean(copies[rows])
+            if by_depth[number] and not is_lost[number]:  # a paralog's reads are no gain
+                measured = min(measured, max(middle_mean(ordinary[rows]), float(baseline[rows].mean())))
+            level[number], normal[number], one_copy[number] = depth * measured, depth * baseline[rows].mean(), depth
+            variance[number] = MIDDLE_MEAN_VARIANCE * depth**2 / weight[rows].sum()
+    return counts.assign(
+        inside=np.where(is_copy | by_depth, level, counts.inside),
+        outside=np.where(is_copy | by_depth, normal, counts.outside),
+        level=level,
+        one_copy=one_copy,
+        level_variance=variance,
+    )
+
+
+def copy_numbers(sites: pd.DataFrame, counts: dict[str, Floats], ploidy: np.ndarray, shortest: int) -> Ints:
+    """[sites, samples], and -1 where depth cannot tell. A site too short for bins is held against its flanks."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        against_flanks = ploidy * counts["inside"] / counts["outside"]
+        copies = np.where(counts["one_copy"] > 0, counts["level"] / counts["one_copy"], against_flanks)
+    is_long = (sites.type.isin(CHANGE_DEPTH) & (sites.length >= shortest)) | sites.by_depth
+    measured = np.isfinite(copies) & is_long.to_numpy()[:, None] & (ploidy > 0)
+    return np.where(measured, np.minimum(copies, MOST_COPIES).round(), -1).astype(np.int64)

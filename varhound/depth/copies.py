@@ -1,0 +1,115 @@
+"""One unit's copy number: in each bin, of each chromosome, and in the segments that differ from their chromosome."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.core import store
+from varhound.core.arrays import Bools, Floats, groups
+from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
+from varhound.depth.bins import Grid, Ratios
+from varhound.depth.gc import middle_mean
+from varhound.depth.segments import find_segments
+from varhound.digest.folder import Digest
+from varhound.formats.ploidy import Ploidy
+from varhound.reference.genome import Genome
+
+MAIN_SHARE = 0.01  # of the longest contig's length, for a contig to be a main one
+PROFILE_POINTS = 1000  # along the genome, for the report
+FEWEST_IN_POINT = 0.3  # the share of a point's bins that must be usable
+RUN = 10  # bins whose mean shows the noise, with its slow waves
+SD_PER_MAD = 1.4826
+LEAST_NOISE = 0.05  # of a bin, as a share of its depth
+AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25  # a contig has the genome's baseline if this share of it lies this close to that
+LEAST_BASELINE = 0.5  # copies of a contig that the sample has
+TUMOUR_STEP = 0.5  # copies: one copy in half of the cells
+PRECISION = 64  # stored values are multiples of one over this, and so take little room
+
+
+@dataclass(frozen=True)
+class CopyFiles:
+    bins: Path
+    segments: Path
+
+
+def measure_depth(
+    digest: Digest, genome: Path, panel: Path | None, ploidy: Ploidy, is_tumour: bool, out: CopyFiles
+) -> None:
+    grid = Grid(Genome(genome))
+    ratios = Ratios.of(digest, grid)
+    if ratios is None or not ratios.usable.any():
+        store.write(COPY_BINS, store.from_rows(COPY_BINS, []), out.bins, one_copy=0.0, contigs={}, profile={})
+        store.write(SEGMENTS, store.from_rows(SEGMENTS, []), out.segments)
+        return
+    factor = np.ones(len(grid.contig))
+    if panel and store.row_count(PANEL, panel):
+        factor = store.read(PANEL, panel).factor.to_numpy(float)
+    in_par = ploidy.par.overlaps(grid.contig, grid.start, grid.start + COPY_BIN)
+    factor[in_par] = 1  # the panel holds a bin against its contig's level, which a man's PAR does not share
+    usable, scale = ratios.usable & (factor > 0), ploidy.ploidy / np.where(factor > 0, factor, 1)
+    copies = ratios.of_all * scale
+    baseline = _baselines(copies, grid, usable & ~in_par, ploidy.ploidy)
+    baseline[in_par & ploidy.is_x(grid.contig)] = ploidy.ploidy
+    weight = _weights(copies, baseline, ratios.expected, usable & (baseline >= LEAST_BASELINE))
+
+    columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
+    bins = store.build(COPY_BINS, {name: np.rint(own * PRECISION) / PRECISION for name, own in columns.items()})
+    contigs, profile = _summaries(copies, grid, usable & ~in_par)
+    one_copy = float(np.median(ratios.expected[ratios.usable])) / ploidy.ploidy
+    store.write(COPY_BINS, bins, out.bins, one_copy=one_copy, contigs=contigs, profile=profile)
+    store.write(SEGMENTS, _segments(bins, grid, TUMOUR_STEP if is_tumour else 1), out.segments)
+
+
+def main_contigs(genome: Genome) -> list[int]:
+    longest = genome.lengths[genome.primary].max(initial=0)
+    return np.flatnonzero(genome.primary & (genome.lengths >= MAIN_SHARE * longest)).tolist()
+
+
+def _baselines(copies: Floats, grid: Grid, usable: Bools, ploidy: int) -> Floats:
+    """The genome's number, unless nearly all of the contig has another. So a lost arm is a segment, and a trisomy not."""
+    levels, rows = np.zeros(len(grid.offsets) - 1), np.flatnonzero(usable)
+    for contig, own in groups(grid.contig[rows]):
+        values = copies[rows[own]]
+        at_level = np.abs(_run_means(values) / ploidy - 1) <= AT_LEVEL
+        levels[contig] = ploidy if at_level.mean() >= ENOUGH_AT_LEVEL else middle_mean(values)
+    return levels[grid.contig]
+
+
+def _run_means(values: Floats) -> Floats:
+    size = min(RUN, len(values))
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+
+
+def _weights(copies: Floats, baseline: Floats, expected: Floats, usable: Bools) -> Floats:
+    """The variance is that of a count, times what the unit's own bins show."""
+    weight = np.zeros(len(copies))
+    if usable.any():
+        counting = baseline[usable] / expected[usable]
+        runs = _run_means((copies - baseline)[usable] / np.sqrt(counting))
+        excess = RUN * (SD_PER_MAD * np.median(np.abs(runs - np.median(runs)))) ** 2
+        weight[usable] = 1 / np.maximum(excess * counting, (LEAST_NOISE * baseline[usable]) ** 2)
+    return weight
+
+
+def _summaries(copies: Floats, grid: Grid, usable: Bools) -> tuple[dict[str, float], dict[str, list[float]]]:
+    """Each main contig's copies, and those of its windows, which are -1 where too little is usable."""
+    size = max(len(copies) // PROFILE_POINTS, RUN)
+    contigs, profile = {}, {}
+    for contig in main_contigs(grid.genome):
+        own = slice(grid.offsets[contig], grid.offsets[contig + 1])
+        values, used, name = copies[own], usable[own], grid.genome.names[contig]
+        if used.any():
+            contigs[name] = round(middle_mean(values[used]), 3)
+            windows = (values[at : at + size][used[at : at + size]] for at in range(0, len(values), size))
+            profile[name] = [round(middle_mean(w), 2) if len(w) >= FEWEST_IN_POINT * size else -1.0 for w in windows]
+    return contigs, profile
+
+
+def _segments(bins: pd.DataFrame, grid: Grid, step: float) -> pd.DataFrame:
+    rows = []
+    for contig in np.unique(grid.contig[bins.weight > 0]).tolist():
+        own = slice(grid.offsets[contig], grid.offsets[contig + 1])
+        rows += [(contig, *segment) for segment in find_segments(bins.iloc[own], grid.sequenced[own], step)]
+    return store.from_rows(SEGMENTS, rows)

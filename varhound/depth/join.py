@@ -1,0 +1,124 @@
+"""Join the units' segments to the cohort's sites.
+
+A segment that a junction of the same unit explains adds nothing: that record has the exact ends. The others become
+sites that are genotyped by depth, one for all the units that share a segment.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.alleles.joining import Joining
+from varhound.alleles.left_out import in_regions
+from varhound.alleles.merge import table_of
+from varhound.alleles.site import FROM_DEPTH, Site
+from varhound.core import store
+from varhound.core.arrays import Bools, Ints, groups
+from varhound.core.intervals import BoxIndex, Boxes, components, meeting, stretches
+from varhound.core.settings import JoinSettings
+from varhound.core.tables import SUPPORT
+from varhound.core.tables.depth import COPY_BIN, SEGMENTS
+from varhound.core.variants import TYPES
+from varhound.discovery.files import Beds
+from varhound.reference.genome import Genome
+
+SHARED = 0.6  # of each one's length, for two stretches to be the same event
+FEWEST_FRAGMENTS = 4  # in the unit, for a junction to be genotyped by its own fragments
+ENDS = ["start", "end", "start_low", "start_high", "end_low", "end_high"]
+
+
+def join_segments(
+    joining: Joining, of_units: list[Path], support: Path, genome: Genome, beds: Beds, settings: JoinSettings
+) -> None:
+    """`of_units` has each unit's SEGMENTS, and `support` is that of the discovered sites."""
+    segments = pd.concat([store.read(SEGMENTS, path).assign(unit=unit) for unit, path in enumerate(of_units)])
+    segments = segments.astype(np.int64).reset_index(drop=True)
+    if segments.empty:
+        return
+    spans = _spans(joining)
+    segments = segments[~_explained(segments, spans, support)]
+    index = BoxIndex(_boxes(spans))
+    sites = shared_sites(segments)
+    for site, is_wanted in zip(sites, in_regions(table_of(sites), genome, beds), strict=True):
+        if is_wanted and site.type in settings.types and site.length <= (settings.max_length or site.length):
+            near = spans.iloc[index.meeting(stretches(*np.array([[site.contig], [site.start], [site.end]])))[1]]
+            same = near[_alike(near, site.start, site.end) & (near.gain == TYPES[site.type].gain) & near.replaceable]
+            weak = same[_strongest(same.site.to_numpy(), support) < FEWEST_FRAGMENTS]
+            if len(weak) == len(same) or not same.drop(weak.index).sound.any():
+                joining.add(site, in_place_of=[number for number in same.site.tolist() if joining.stands(number)])
+                joining.sites[-1].candidate = FROM_DEPTH
+
+
+def shared_sites(segments: pd.DataFrame) -> list[Site]:
+    """Among segments that overlap, the one of median length gathers those like it, until none is left."""
+    sites = []
+    for gain, kind in ((-1, "DEL"), (1, "DUP")):
+        own = segments[segments.gain == gain]
+        for _, rows in groups(components(_boxes(own))) if len(own) else ():
+            left = own.iloc[rows].sort_values(ENDS)
+            while len(left):
+                seed = left.iloc[np.argsort((left.end - left.start).to_numpy(), kind="stable")[len(left) // 2]]
+                alike = _alike(left, seed.start, seed.end)
+                sites.append(_site(kind, left[alike]))
+                left = left[~alike]
+    return sites
+
+
+def _site(kind: str, segments: pd.DataFrame) -> Site:
+    ends = {name: int(segments[name].median()) for name in ENDS}
+    site = Site(kind, int(segments.contig.iloc[0]), ends["start"], ends["end"], by_depth=True, candidate=FROM_DEPTH)
+    site.start_low, site.start_high = ends["start_low"], ends["start_high"]
+    site.end_low, site.end_high = ends["end_low"], ends["end_high"]
+    site.length = site.end - site.start
+    site.length_low, site.length_high = max(site.end_low - site.start_high, 1), site.end_high - site.start_low
+    return site
+
+
+def _spans(joining: Joining) -> pd.DataFrame:
+    """The stretches whose copies the sites change: those of deletions and duplications, and the sources of copies."""
+    rows = []
+    for number, site in enumerate(joining.sites):
+        if site.type == "COPY":
+            span = site.source_contig, site.source_start, site.source_end, 1
+        else:
+            span = site.contig, site.start, site.end, TYPES[site.type].gain
+        if span[3] and span[2] - span[1] >= COPY_BIN and joining.stands(number):
+            rows.append((number, *span, site.is_sound, bool(site.event), site.type != "COPY" and not site.event))
+    columns = ["site", "contig", "start", "end", "gain", "sound", "in_event", "replaceable"]
+    table = pd.DataFrame(np.array(rows, np.int64).reshape(-1, len(columns)), columns=columns)
+    return table.astype(dict.fromkeys(columns[-3:], bool))
+
+
+def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bools:
+    """A junction explains a unit's segments within its span, if the unit shows it and they fill most of the span."""
+    segment, span = meeting(_boxes(segments), _boxes(spans))
+    own, other = segments.iloc[segment].reset_index(drop=True), spans.iloc[span].reset_index(drop=True)
+    common = np.minimum(own.end, other.end) - np.maximum(own.start, other.start)
+    within = (own.gain == other.gain) & other.sound & (common >= SHARED * (own.end_low - own.start_high))
+    filled = (common * within).groupby([other.site, own.unit]).transform("sum") >= SHARED * (other.end - other.start)
+    explained = np.zeros(len(segments), bool)
+    fitting = np.flatnonzero(within & filled)
+    for site, rows in groups(other.site.to_numpy()[fitting]):
+        pairs = fitting[rows]
+        fragments = _fragments(site, support).reindex(own.unit[pairs], fill_value=0).to_numpy()
+        explained[segment[pairs]] |= (fragments >= FEWEST_FRAGMENTS) | other.in_event.to_numpy()[pairs]
+    return explained
+
+
+def _fragments(site: int, support: Path) -> "pd.Series[int]":
+    """By unit."""
+    return store.read(SUPPORT, support, ["site", "unit"], where={"site": (site, site)}).unit.value_counts()
+
+
+def _strongest(sites: Ints, support: Path) -> Ints:
+    return np.array([max(_fragments(site, support), default=0) for site in sites.tolist()], np.int64)
+
+
+def _alike(others: pd.DataFrame, start: int, end: int) -> Bools:
+    common = np.minimum(others.end, end) - np.maximum(others.start, start)
+    return np.asarray(common >= SHARED * np.maximum(others.end - others.start, end - start))
+
+
+def _boxes(rows: pd.DataFrame) -> Boxes:
+    return stretches(*(rows[name].to_numpy(np.int64) for name in ("contig", "start", "end")))
