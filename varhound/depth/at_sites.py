@@ -23,7 +23,8 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
 
     A site that depth alone defines, and a copy's source, are held against their contig rather than their flanks.
     """
-    is_copy, by_depth = (sites.type == "COPY").to_numpy(), sites.by_depth.to_numpy()
+    is_whole = sites.source_end - sites.source_start <= sites.length + COPY_BIN  # a spliced copy lacks the introns
+    is_copy, by_depth = ((sites.type == "COPY") & is_whole).to_numpy(), sites.by_depth.to_numpy()
     level, normal, one_copy, variance = np.zeros((4, len(sites)))
     if path and store.row_count(COPY_BINS, path):
         bins, depth = store.read(COPY_BINS, path), store.notes(COPY_BINS, path)["one_copy"]

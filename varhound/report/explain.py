@@ -18,6 +18,7 @@ MOST_LINES = 10
 MOST_PARTS = 8  # whose clusters are loaded for one region
 NO_REASON = "selected, then merged into a call or left out by `types`, its length or the regions"
 NO_CLUSTERS = "  None were made: this run genotyped the sites of a VCF."
+ONLY_DEPTH = "  No cluster became this call: read depth alone shows it."
 ONLY_KNOWN = "  No cluster became this call: it is an allele of `known_sites`."
 
 
@@ -69,7 +70,7 @@ class Explainer:
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
         if call.candidate < 0:
-            yield ONLY_KNOWN
+            yield ONLY_DEPTH if call.by_depth else ONLY_KNOWN
             return
         contest = Contest.load(self.run.layout, [part_of(self.run.layout, call.candidate)])
         given = contest.serials(support, call.candidate)

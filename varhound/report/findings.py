@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from varhound.formats.ploidy import Ploidy
 from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
 from varhound.report import kinship, words
+from varhound.report.karyotypes import Chromosomes
 
 OUTLIER_COHORT, OUTLIER_DEVIATIONS, OUTLIER_SHARE = 6, 5, 0.25
 LEAST_CALLS = 20  # fewer give no rate worth a warning
@@ -35,6 +37,10 @@ class Facts:
     units: list[UnitFigures]
     figures: pd.DataFrame
     pairs: pd.DataFrame
+
+    @cached_property
+    def chromosomes(self) -> Chromosomes:
+        return Chromosomes.of(self.run, self.callset.genome)
 
     def name(self, sample: int) -> str:
         return self.run.cohort.samples[sample].name
@@ -101,6 +107,10 @@ def _sex(facts: Facts) -> Iterator[str]:
         yield f"Listed as female, but with the reads of one X chromosome: {who}."
 
 
+def _aneuploidies(facts: Facts) -> Iterator[str]:
+    yield from facts.chromosomes.warnings()
+
+
 def _outliers(facts: Facts) -> Iterator[str]:
     calls = facts.figures["calls"]
     if who := facts.names(outliers(calls)):
@@ -147,6 +157,7 @@ def _left_out(facts: Facts) -> Iterator[str]:
 
 CHECKS: list[Callable[[Facts], Iterator[str]]] = [
     _no_calls,
+    _aneuploidies,
     _left_out,
     _contamination,
     _artefacts,

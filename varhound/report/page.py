@@ -23,7 +23,7 @@ from varhound.report.findings import Facts, findings
 from varhound.report.gallery import Gallery, gallery
 from varhound.report.kinship import kinship
 from varhound.report.picture import Painter
-from varhound.report.plots import plots
+from varhound.report.plots import STYLE, plots
 from varhound.report.rendering import render
 from varhound.report.shortlist import Shortlist, shortlists
 
@@ -52,6 +52,8 @@ def write_report(run: Run, out_html: Path) -> list[str]:
         shortlists=lists,
         table=table | {"pictured": pictures.pictured},
         plots=plots(facts),
+        chromosomes=facts.chromosomes,
+        depth_plots=facts.chromosomes.pictures(STYLE),
         figures=facts.figures[[name for name in FIGURES if facts.figures[name].notna().any()]],
         titles=FIGURES,
         units=units,

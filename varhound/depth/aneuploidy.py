@@ -1,0 +1,41 @@
+"""The chromosomes of which a sample has an unusual number, in all of its cells or in some."""
+
+from dataclasses import dataclass
+
+from varhound.core.cohort import Sample
+from varhound.formats.ploidy import Ploidy
+from varhound.reference.genome import Genome
+
+SHORTEST_CHROMOSOME = 200_000  # a shorter contig is an organelle, a plasmid or a scaffold, with a number of its own
+LEAST_SHIFT = 0.15  # copies; what GC leaves of a whole chromosome's bias stays below this
+WHOLE = 0.15  # copies from a whole number, within which all cells are taken to be alike
+
+
+@dataclass(frozen=True)
+class Aneuploidy:
+    sample: Sample
+    contig: str
+    copies: float
+    usual: int
+
+    @property
+    def kind(self) -> str:
+        is_whole = abs(self.copies - round(self.copies)) < WHOLE
+        return f"{'' if is_whole else 'mosaic '}{'gain' if self.copies > self.usual else 'loss'}"
+
+
+def aneuploidies(sample: Sample, copies: dict[str, float], genome: Genome, ploidy: Ploidy) -> list[Aneuploidy]:
+    """Where the sheet gives no sex, a sample with a Y is held against XY, and any other against XX."""
+    by_number = {genome.index[name]: own for name, own in copies.items()}
+    if ploidy.y in by_number:
+        looks_male = by_number[ploidy.y] >= LEAST_SHIFT
+    else:  # the reference has no Y, so one X is no sign of a loss
+        looks_male = by_number.get(ploidy.x, 2) < 1.5
+    is_male = sample.sex == "male" if sample.sex else looks_male
+    of_sex = {ploidy.x: 1 if is_male else ploidy.ploidy, ploidy.y: int(is_male)}
+    found = []
+    for contig, own in by_number.items():
+        usual = of_sex.get(contig, ploidy.ploidy)
+        if genome.lengths[contig] >= SHORTEST_CHROMOSOME and abs(own - usual) >= LEAST_SHIFT:
+            found.append(Aneuploidy(sample, genome.names[contig], own, usual))
+    return found
