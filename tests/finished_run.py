@@ -40,7 +40,7 @@ def genotypes(copies, **columns):
     matrices = {"copies": copies, "ploidy": 2, "partial": False, "gq": 60 * (copies >= 0), "dq": -1, "sq": -1}
     matrices |= {f"pl{count}": 60 * np.abs(copies - count).astype(np.int16) * (copies >= 0) for count in range(3)}
     matrices |= {"ref": ref, "alt": alt, "ref_pairs": ref // 2, "alt_pairs": alt // 2, "ref_reads": ref // 5}
-    matrices |= {"alt_reads": alt // 5, "depth_ratio": np.nan} | columns
+    matrices |= {"alt_reads": alt // 5, "copy_number": -1, "depth_ratio": np.nan} | columns
     return store.build(
         GENOTYPES, {name: np.broadcast_to(value, copies.shape).ravel() for name, value in matrices.items()}
     )

@@ -140,7 +140,10 @@ class Stages:
         known = self.count_known(config, beds) if config["known_sites"] else Source(None, [])
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
         segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
-        sources, out = (known, self.assemble_repeats(config, beds), segments), SiteFiles(*self.of_cohort("sites support"))
+        sources, out = (
+            (known, self.assemble_repeats(config, beds), segments),
+            SiteFiles(*self.of_cohort("sites support")),
+        )
         join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config))
 
     def assemble_repeats(self, config, beds):

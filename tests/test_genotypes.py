@@ -28,7 +28,7 @@ def genotyped(cohort, *reads, kind="MEI", ploidy=2, **columns):
     counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
     for name, values in columns.items():
         counts[name][:] = values
-    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "tsd": ""})
+    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "by_depth": False, "tsd": ""})
     everyone = np.ones(len(reads), bool)
     batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
     return {name: values[0].tolist() for name, values in (batch.genotypes | batch.calls).items()}

@@ -27,10 +27,8 @@ class Aneuploidy:
 def aneuploidies(sample: Sample, copies: dict[str, float], genome: Genome, ploidy: Ploidy) -> list[Aneuploidy]:
     """Where the sheet gives no sex, a sample with a Y is held against XY, and any other against XX."""
     by_number = {genome.index[name]: own for name, own in copies.items()}
-    if ploidy.y in by_number:
-        looks_male = by_number[ploidy.y] >= LEAST_SHIFT
-    else:  # the reference has no Y, so one X is no sign of a loss
-        looks_male = by_number.get(ploidy.x, 2) < 1.5
+    has_one_x = round(by_number.get(ploidy.x, 2)) == 1  # which must do where the reference has no Y
+    looks_male = by_number[ploidy.y] >= LEAST_SHIFT if ploidy.y in by_number else has_one_x
     is_male = sample.sex == "male" if sample.sex else looks_male
     of_sex = {ploidy.x: 1 if is_male else ploidy.ploidy, ploidy.y: int(is_male)}
     found = []

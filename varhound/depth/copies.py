@@ -68,7 +68,7 @@ def main_contigs(genome: Genome) -> list[int]:
 
 
 def _baselines(copies: Floats, grid: Grid, usable: Bools, ploidy: int) -> Floats:
-    """The genome's number, unless nearly all of the contig has another. So a lost arm is a segment, and a trisomy not."""
+    """The genome's number, unless nearly all of the contig has another. A lost arm is a segment; a trisomy is not."""
     levels, rows = np.zeros(len(grid.offsets) - 1), np.flatnonzero(usable)
     for contig, own in groups(grid.contig[rows]):
         values = copies[rows[own]]

@@ -45,7 +45,9 @@ class GcBias:
         steps = [rows for _, rows in groups(np.rint(gc * STEPS).astype(np.int64)) if len(rows) >= FEWEST_WINDOWS]
         if not steps:
             return cls(np.array([0.5]), np.array([typical]))
-        return cls(np.array([gc[rows].mean() for rows in steps]), np.array([middle_mean(depths[rows]) for rows in steps]))
+        return cls(
+            np.array([gc[rows].mean() for rows in steps]), np.array([middle_mean(depths[rows]) for rows in steps])
+        )
 
     def expected(self, gc: Floats) -> Floats:
         return np.asarray(np.interp(gc, self.gc, self.depth))

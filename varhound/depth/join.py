@@ -15,7 +15,7 @@ from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_DEPTH, Site
 from varhound.core import store
 from varhound.core.arrays import Bools, Ints, groups
-from varhound.core.intervals import BoxIndex, Boxes, components, meeting, stretches
+from varhound.core.intervals import Boxes, BoxIndex, components, meeting, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import SUPPORT
 from varhound.core.tables.depth import COPY_BIN, SEGMENTS

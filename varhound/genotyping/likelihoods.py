@@ -88,7 +88,7 @@ def _of_depth(seen: Observed) -> Floats:
 
 
 def _of_depth_alone(seen: Observed) -> Floats:
-    """Normal, with a variance that grows with the copies. Depth beyond that of a homozygote counts as a homozygote's."""
+    """Normal, with a variance that grows with the copies. Depth beyond a homozygote's counts as that."""
     gain = np.array([TYPES[kind].gain for kind in seen.types])[:, None]
     usual = np.maximum(seen.outside, 1e-9)
     change = np.clip(gain * (seen.inside / usual - 1), 0, 1)

@@ -5,7 +5,7 @@ from varhound.core.tables.table import INT, REAL, TINY, Table, of
 # The whole bins of COPY_BIN bases; the contigs' bins follow one another. `copies` is what all reads say, and `ordinary`
 # what the fragments that fit the reference say. `baseline` is the contig's own number. `weight` is one over the
 # variance of `copies`, and 0 where depth says nothing. A unit whose reads do not cover the genome has no rows.
-# `one_copy` is the depth that a copy gives. `contigs` has each main contig's copies, and `profile` those of its windows.
+# `one_copy` is the depth that a copy gives. `contigs` has each main contig's copies, and `profile` its windows'.
 COPY_BIN = 1000
 COPY_BINS = Table(
     "copy_bins",
