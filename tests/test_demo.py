@@ -87,7 +87,7 @@ def test_the_run_is_recorded(demo):
 
 def test_only_what_later_runs_need_is_kept(demo):
     kept = {path.stem for path in (demo / "work" / "units").glob("*/*.parquet")}
-    assert kept == {"counts"}
+    assert kept == {"counts", "haplotypes", "repeat_alleles", "copy_bins", "segments"}
     digested = {path.name.partition(".")[0] for path in demo.glob("digests/*/[a-z]*")}
     assert digested == {"manifest", "libraries", "depth", "fragments", "reads", "signatures", "pieces", "placements"}
     assert not list(demo.rglob(".partial-*"))

@@ -93,8 +93,15 @@ SITES = Table(
     | of(FLAG, "by_depth")
     | of(TEXT, "event")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
-    defaults={"event": "", "lost_before": 0, "lost_after": 0, "realigned": False, "repeat_start": 0, "repeat_end": 0}
-    | {"by_depth": False},
+    defaults={
+        "event": "",
+        "lost_before": 0,
+        "lost_after": 0,
+        "realigned": False,
+        "repeat_start": 0,
+        "repeat_end": 0,
+        "by_depth": False,
+    },
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,
     notes={"left_out": dict[str, list[int]] | None, "candidates": int | None, "first_candidates": list[int] | None},
