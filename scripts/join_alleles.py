@@ -17,6 +17,7 @@ with Job(snakemake) as job:
         Source(job.optional("known"), job.inputs("counts")),
         Source(job.optional("repeats"), job.inputs("alleles")),
         job.inputs("segments"),
+        job.digests,
         job.input("genome"),
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),

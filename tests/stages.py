@@ -141,7 +141,7 @@ class Stages:
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
         segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
         sources, out = (
-            (known, self.assemble_repeats(config, beds), segments),
+            (known, self.assemble_repeats(config, beds), segments, self.digests()),
             SiteFiles(*self.of_cohort("sites support")),
         )
         join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config))

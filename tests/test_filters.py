@@ -52,6 +52,7 @@ FAILING = {
     ],
     "Elsewhere": [call("MEI", elsewhere=0.2)],
     "Ambiguous": [call("MEI", ambiguous=True)],
+    "Spliced": [call(introns=2)],
     "Conflict": [call(conflict=True)],
 }
 SOUND = [

@@ -5,9 +5,12 @@ from pathlib import Path
 
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
+from varhound.alleles.linked.retrocopies import join_retrocopies
+from varhound.alleles.linked.translocations import join_translocations
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core.settings import JoinSettings
 from varhound.depth.join import join_segments
+from varhound.digest.folder import Digest
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.reference.genome import Genome
 
@@ -25,6 +28,7 @@ def join_alleles(
     known: Source,
     repeats: Source,
     segments: list[Path],
+    digests: list[Digest],
     genome: Path,
     beds: Beds,
     out: SiteFiles,
@@ -41,4 +45,6 @@ def join_alleles(
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
     if segments:
         join_segments(joining, segments, discovered.support, reference, beds, settings)
+    join_retrocopies(joining, digests, reference)
+    join_translocations(joining, reference)
     joining.write(reference, out)

@@ -35,6 +35,7 @@ class Nearby:
 class Joining:
     def __init__(self, discovered: SiteFiles) -> None:
         self._discovered = discovered
+        self.support = discovered.support
         self.sites = sites_in(store.read(SITES, discovered.sites))
         self._owners = list(range(len(self.sites)))  # the site that each one's fragments now support
         self._nearby = Nearby(self.sites)

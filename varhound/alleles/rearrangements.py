@@ -67,7 +67,9 @@ def copy(rows: Rows, candidate: Site, context: Context) -> Site:
     if exact := site.two_sided and left.precise and right.precise:
         site.tsd = context.genome.fetch(site.contig, site.start, left.first.position)
         site.lost = right.first.position - site.start
-        site.left_sequence, site.right_sequence = _inside(left, context), reverse_complement(_inside(right, context))
+    if site.two_sided:  # a tail often hides one junction, but reads can still vote at the other
+        site.left_sequence = _inside(left, context) if left.precise else ""
+        site.right_sequence = reverse_complement(_inside(right, context)) if right.precise else ""
     _annotate_source(site, context)
     site.length = site.length_low = site.length_high = site.source_end - site.source_start + len(site.tsd)
     if not exact:
@@ -119,7 +121,7 @@ def _annotate_source(site: Site, context: Context) -> None:
     if len(off) and off.min() <= SNAP:
         segment = repeats.iloc[int(off.argmin())]
         site.source_name = segment["name"]
-        if not site.left_sequence:
+        if not (site.left_sequence or site.right_sequence):
             site.source_start, site.source_end = int(segment["start"]), int(segment["end"])
 
 

@@ -29,7 +29,7 @@ from varhound.core.arrays import Ints, groups, runs
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
 from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, SITES, SUPPORT
-from varhound.core.variants import INSERTIONS
+from varhound.core.variants import INSERTIONS, TYPES
 from varhound.digest.folder import Digest
 from varhound.discovery.evidence import read_pieces
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
@@ -130,6 +130,7 @@ def _named_with_losses(sites: list[Site], owners: Ints, context: Context) -> lis
         if owners[number] == number and {site.type, "DEL"} <= set(settings.types):
             for loss in losses(site, settings):
                 loss.id, loss.event, site.event = site_name(loss, contig), site.id, site.id
+                loss.event_type = site.event_type = TYPES[site.type].symbol
                 added.append(loss)
     return sites + added
 

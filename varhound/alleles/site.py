@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from varhound.core.dna import tail_bases
+
+SHORTEST_TAIL = 10  # of poly-A, to mark a copy as that of a transcript
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
 FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY, FROM_DEPTH = -1, -2, -3, -4  # in place of a candidate
@@ -50,11 +53,13 @@ class Site:
     source_start: int = 0
     source_end: int = 0
     source_name: str = ""  # the annotated segment that the source is
+    introns: int = 0  # that a spliced copy lacks; or, of a false deletion, those that its gene seems to lack
     side: int = 0  # of a breakend, or of an inversion's only junction
     mate_side: int = 0
 
     # Complex events. An inversion's haplotype may lack bases on either side of it.
     event: str = ""  # the same in all records of one event
+    event_type: str = ""  # as VCF 4.4 names it
     lost_before: int = 0
     lost_after: int = 0
 
@@ -85,6 +90,13 @@ class Site:
         if self.type == "MEI" and missing:  # its length may be that of its consensus
             return ""
         return self.tsd + self.left_sequence + self.right_sequence[len(self.right_sequence) - missing :]
+
+    @property
+    def copied_tail(self) -> int:
+        """The bases of poly-A between a copy's source and its landing site."""
+        between = self.left_sequence[:-SOURCE_BASES], self.right_sequence[SOURCE_BASES:]
+        bases = max(map(tail_bases, between))
+        return bases if self.type == "COPY" and bases >= SHORTEST_TAIL else 0
 
     @property
     def is_open_ended(self) -> bool:

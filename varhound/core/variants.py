@@ -13,6 +13,7 @@ TWO_JUNCTIONS, ONE_JUNCTION, ADDED_JUNCTION = (0.6, 0.96), (0.47, 0.96), (0.33, 
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 LONG_EVENT = 50_000  # from this length on, a junction that does not make up a whole event is a breakend pair
 EVENT_REACH = 10_000  # the most that a complex event may lose or double between two of its junctions
+BALANCED_TRANSLOCATION = "TRA:BALANCED"  # an EVENTTYPE of VCF 4.4
 
 
 @dataclass(frozen=True)

@@ -90,11 +90,11 @@ class Clusters:
 
 
 def element_insertions(found: Clusters) -> Iterator[Candidate]:
-    inverting = np.zeros(len(found.serial), bool)
+    balanced = np.zeros(len(found.serial), bool)
     for pair in found.facing:
-        inverting[found.serial[pair.members]] |= _is_inversion(pair, found.settings)
+        balanced[found.serial[pair.members]] |= _is_inversion(pair, found.settings) or _is_exchange(pair)
     for cluster in found.sites:
-        rivalled = np.count_nonzero(inverting[found.serial[cluster.members]]) >= FAMILY_SHARE * len(cluster.members)
+        rivalled = np.count_nonzero(balanced[found.serial[cluster.members]]) >= FAMILY_SHARE * len(cluster.members)
         family = found.family[cluster.members]
         for number in _families(cluster, found):
             members = cluster.members[(family == number) | (family < 0)]
@@ -162,7 +162,7 @@ def _families(cluster: Cluster, found: Clusters) -> list[int]:
 
 
 def _is_inside_out(members: Ints, found: Clusters) -> bool:
-    """The two sides run away from one point of the consensus, as where an inversion breaks a reference copy."""
+    """The two sides run away from one point of the consensus, as where a rearrangement breaks a reference copy."""
     side, along, position = found.entries[members].T
     left, right = (np.median(along[side == own]) if (side == own).sum() >= FEWEST_ENTRIES else 0 for own in (1, -1))
     if left * right >= 0:
@@ -187,11 +187,21 @@ def _junction_type(first: Breakend, other: Breakend, shift: float, settings: Clu
 
 
 def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
-    start, end = pair.source
     size = _apart(pair.left, pair.left_far)
     gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
-    inverted = pair.left_far.side > 0 and start.contig == pair.left.contig and size <= (settings.max_inversion or inf)
-    return inverted and all(
+    inverted = pair.left_far.side > 0 and pair.left_far.contig == pair.left.contig
+    return inverted and size <= (settings.max_inversion or inf) and _break_alike(pair, gap)
+
+
+def _is_exchange(pair: Facing) -> bool:
+    """The two junctions of a reciprocal translocation."""
+    return pair.left.contig != pair.left_far.contig and _break_alike(pair, INVERSION_GAP)
+
+
+def _break_alike(pair: Facing, gap: int) -> bool:
+    """At both places, the two junctions leave the reference at about one point."""
+    start, end = pair.source
+    return all(
         left.low - right.high <= INVERSION_OVERLAP and right.low - left.high <= gap
         for left, right in ((pair.left, pair.right), (end, start))
     )

@@ -157,6 +157,11 @@ FILTERS = [
         lambda calls: calls.table.ambiguous,
     ),
     Filter(
+        "Spliced",
+        "Not a deletion, but an intron that a spliced copy of the gene lacks; where the copy lies is unknown",
+        lambda calls: (calls.table.introns > 0) & (calls.table.type != "COPY"),
+    ),
+    Filter(
         "Conflict",
         "Stronger calls here leave no haplotype for this one, or read one of its junctions another way",
         lambda calls: calls.table.conflict,

@@ -23,6 +23,7 @@ from varhound.core.run import Run
 from varhound.core.tables import CALLS, GENOTYPES
 from varhound.core.variants import INSERTIONS
 from varhound.formats.genes import Genes
+from varhound.output.retrogenes import parent_gene
 from varhound.reference.genome import Genome
 
 Genotypes = dict[str, NDArray[Any]]
@@ -49,6 +50,7 @@ class Call(Site):
     mosaic: bool = False
     genes: tuple[str, ...] = ()
     exons: tuple[str, ...] = ()
+    retrogene: str = ""
 
     @property
     def is_insertion(self) -> bool:
@@ -150,6 +152,8 @@ class CallSet:
             calls = [Call(*values) for values in zip(*columns, strict=True)]
             if self.genes is not None:
                 _name_genes(calls, self.genes)
+                for call in calls:
+                    call.retrogene = parent_gene(call, self.genes)
             yield calls
 
     def calls(self, rows: Ints | None = None) -> list[Call]:

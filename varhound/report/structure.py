@@ -8,6 +8,7 @@ from varhound.output.callset import Call, CallSet
 from varhound.output.tsv import source_of
 
 WIDE, NARROW = 250, 64
+KEPT = {1: "left of", -1: "right of"}  # by a breakend's side
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,21 @@ def _element(call: Call, source: str) -> list[Part]:
 
 def _copy(call: Call, source: str) -> list[Part]:
     label = f"copy of {call.source_name}" if call.source_name else "copy"
+    if call.introns:
+        label = f"spliced copy of {call.retrogene}" if call.retrogene else "spliced copy"
     return _with_target_site(call, [Part("copy", label, source, direction=call.strand)])
 
 
 def _deletion(call: Call, _: str) -> list[Part]:
     return [Part("gone", f"{call.subfamily or call.family} deleted".strip(), _size(call))]
+
+
+def _breakend(call: Call, mate: str) -> list[Part]:
+    """The two stretches that the junction joins. Each points the way in which the reference runs."""
+    here = Part("copy", f"{KEPT[call.side]} this breakend", direction=call.side)
+    there = Part("element", f"{KEPT[call.mate_side]} {mate}", direction=-call.mate_side)
+    filler = [Part("tsd", "new", f"{len(call.left_sequence)} bp", NARROW)] if call.left_sequence else []
+    return [here, *filler, there]
 
 
 def _plain(call: Call, _: str) -> list[Part]:
@@ -69,5 +80,5 @@ BY_TYPE: dict[str, Callable[[Call, str], list[Part]]] = {
     "INS": lambda call, _: _with_target_site(call, [Part("copy", "novel sequence", _size(call))]),
     "INV": lambda call, _: [Part("copy", "inverted", _size(call), direction=-1)],
     "DUP": lambda call, _: [Part("copy", label, _size(call), 160, 1) for label in ("first copy", "second copy")],
-    "BND": lambda _, mate: [Part("copy", "joined to", mate)],
+    "BND": _breakend,
 }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from varhound.core.variants import TYPES
+from varhound.core.variants import BALANCED_TRANSLOCATION, TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
 
@@ -37,6 +37,10 @@ def kind(call: Call) -> str:
     element = call.subfamily or call.family
     if call.type == "MEI":
         return f"{element or 'element'} insertion"
+    if call.type == "COPY" and (call.introns or call.retrogene):
+        return f"retrocopy of {call.retrogene}" if call.retrogene else "retrocopy"
+    if call.event_type == BALANCED_TRANSLOCATION:
+        return "junction of a reciprocal translocation"
     return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words
 
 

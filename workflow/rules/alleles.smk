@@ -30,12 +30,13 @@ if ASSEMBLES_REPEATS:
             "../../scripts/assemble_repeats.py"
 
 
-if JOINS_ALLELES:
+if FINDS_ALLELES:
 
     rule join_alleles:
         """A record for each discovered site, assembled allele, segment of depth, and known allele that a unit shows."""
         input:
             **discovered_tables(),
+            **digest_inputs(UNITS.values()),
             known=LAYOUT.cohort_table("known") if KNOWN_SITES else [],
             counts=all_tables("known_counts") if KNOWN_SITES else [],
             repeats=rules.find_repeats.output.repeats if ASSEMBLES_REPEATS else [],

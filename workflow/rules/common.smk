@@ -46,7 +46,6 @@ FINDS_ALLELES = CONFIG["evidence"] == "all" and not CONFIG["sites"]
 KNOWN_SITES = CONFIG["known_sites"] if FINDS_ALLELES else []
 ASSEMBLES_REPEATS = FINDS_ALLELES and bool({"DEL", "INS"} & set(CONFIG["types"]))
 CALLS_FROM_DEPTH = FINDS_ALLELES and bool({"DEL", "DUP"} & set(CONFIG["types"]))
-JOINS_ALLELES = bool(KNOWN_SITES or ASSEMBLES_REPEATS or CALLS_FROM_DEPTH)
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
@@ -123,7 +122,7 @@ def cohort_tables(*names):
 
 def discovered_tables():
     """They are the cohort's sites and support, unless other alleles are to join them."""
-    path = LAYOUT.discovered_table if JOINS_ALLELES else LAYOUT.cohort_table
+    path = LAYOUT.discovered_table if FINDS_ALLELES else LAYOUT.cohort_table
     return {name: path(name) for name in ("sites", "support")}
 
 

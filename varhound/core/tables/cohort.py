@@ -91,10 +91,13 @@ SITES = Table(
     | of(TINY, "strand side mate_side")
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
     | of(FLAG, "by_depth")
-    | of(TEXT, "event")
+    | of(TEXT, "event event_type")
+    | of(INT, "introns")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
     defaults={
         "event": "",
+        "event_type": "",
+        "introns": 0,
         "lost_before": 0,
         "lost_after": 0,
         "realigned": False,
