@@ -1,0 +1,169 @@
+"""Copy number from depth, on drawn counts: the bins, the panel, the segments and the chromosomes."""
+
+from random import Random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from varhound.core import store
+from varhound.core.cohort import Cohort, Sample, Unit
+from varhound.core.tables import DEPTH, DEPTH_BIN
+from varhound.core.tables.depth import COPY_BINS, SEGMENTS
+from varhound.demo.simulate import write_fasta
+from varhound.depth.aneuploidy import aneuploidies
+from varhound.depth.copies import CopyFiles, measure_depth
+from varhound.depth.join import shared_sites
+from varhound.depth.panel import build_panel, shared_bias
+from varhound.depth.panel_members import panel_members
+from varhound.digest.folder import Digest
+from varhound.digest.kernel.model import FRAGMENTS
+from varhound.formats.ploidy import Ploidy
+from varhound.reference.genome import Genome, prepare_genome
+
+SIZES = {"1": 600_000, "2": 300_000, "X": 220_000, "Y": 200_000}
+ROWS = sum(SIZES.values()) // DEPTH_BIN
+FIRST = dict(zip(SIZES, np.cumsum([0, *SIZES.values()]) // DEPTH_BIN, strict=False))
+GC = np.repeat(np.random.default_rng(1).uniform(0.3, 0.6, ROWS // 200), 200)  # isochores of 20 kb
+GAP = "1", 500_000, 520_000
+
+
+def rows(contig, start=0, end=None):
+    return slice(FIRST[contig] + start // DEPTH_BIN, FIRST[contig] + (end or SIZES[contig]) // DEPTH_BIN)
+
+
+@pytest.fixture(scope="module")
+def genome(tmp_path_factory):
+    folder, random = tmp_path_factory.mktemp("depth"), Random(1)
+    pieces = ["".join(random.choices("ATGC", [1 - gc, 1 - gc, gc, gc], k=DEPTH_BIN)) for gc in GC]
+    pieces[rows(*GAP)] = ["N" * DEPTH_BIN] * len(pieces[rows(*GAP)])
+    write_fasta({name: "".join(pieces[rows(name)]) for name in SIZES}, folder / "source.fa")
+    prepare_genome(folder / "source.fa", folder / "genome.fa")
+    return Genome(folder / "genome.fa")
+
+
+def digest(folder, *changes, seed=1, foreign=(), unsure=()):
+    """A woman at 30x with a strong GC bias. Each change is a contig, start, end and number of copies."""
+    random, copies = np.random.default_rng(seed), np.full(ROWS, 2.0)
+    for *place, number in (("Y", 0, None, 0), (*GAP, 0), *changes):
+        copies[rows(*place)] = number
+    fragments = random.poisson(5 * copies * (1 + 3 * (0.45 - GC)))
+    depth, sure = 3 * fragments, np.ones(ROWS, bool)
+    for place in foreign:
+        depth[rows(*place)] += 30
+    for place in unsure:
+        sure[rows(*place)] = False
+    row = np.repeat(np.arange(ROWS), fragments)
+    firsts = np.array(list(FIRST.values()))
+    contig = np.searchsorted(firsts, row, side="right") - 1
+    columns = {"contig": contig, "start": (row - firsts[contig]) * DEPTH_BIN, "span": 150, "left_sure": sure[row]}
+    made = Digest(folder / f"{seed}.digest")
+    store.write(DEPTH, store.build(DEPTH, {"depth": depth}), made.depth, complete=True)
+    store.write(FRAGMENTS, store.build(FRAGMENTS, dict.fromkeys(FRAGMENTS.columns, 0) | columns), made.fragments)
+    return made
+
+
+def measured(made, genome, panel=None, is_tumour=False):
+    out = CopyFiles(made.folder / "bins.parquet", made.folder / "segments.parquet")
+    measure_depth(made, genome.path, panel, Ploidy(genome.names, genome.lengths), is_tumour, out)
+    return store.read(SEGMENTS, out.segments), store.notes(COPY_BINS, out.bins)["contigs"]
+
+
+def spans(segments):
+    return segments[["contig", "start", "end", "gain"]].to_numpy().tolist()
+
+
+def near(position):
+    return pytest.approx(position, abs=2000)
+
+
+def test_neither_gc_nor_a_gap_is_a_segment(genome, tmp_path):
+    segments, contigs = measured(digest(tmp_path), genome)
+    assert segments.empty
+    assert contigs == pytest.approx({"1": 2, "2": 2, "X": 2, "Y": 0}, abs=0.05)
+
+
+def test_losses_and_gains_are_found_apart(genome, tmp_path):
+    changes = ("1", 50_000, 150_000, 1), ("1", 170_000, 190_000, 0), ("2", 100_000, 125_000, 3)
+    segments, _ = measured(digest(tmp_path, *changes), genome)
+    assert spans(segments) == [
+        [0, near(50_000), near(150_000), -1],
+        [0, near(170_000), near(190_000), -1],
+        [1, near(100_000), near(125_000), 1],
+    ]
+
+
+def test_an_end_may_lie_anywhere_in_its_repeat_but_not_in_a_gap(genome, tmp_path):
+    made = digest(tmp_path, ("1", 450_000, 500_000, 1), unsure=[("1", 430_000, 450_000)])
+    (segment,) = measured(made, genome)[0].itertuples()
+    assert (segment.start, segment.end) == (near(440_000), near(500_000))
+    assert segment.start_low <= 430_000 < 450_000 <= segment.start_high
+
+
+def test_reads_from_elsewhere_are_no_gain(genome, tmp_path):
+    place = "1", 100_000, 140_000
+    assert measured(digest(tmp_path, foreign=[place]), genome)[0].empty
+    assert measured(digest(tmp_path, (*place, 4), seed=2, unsure=[place]), genome)[0].empty
+
+
+def test_a_lost_arm_is_a_segment_and_a_trisomy_is_not(genome, tmp_path):
+    segments, contigs = measured(digest(tmp_path, ("2", 0, 170_000, 1), ("X", 0, None, 3)), genome)
+    assert spans(segments) == [[1, near(0), near(170_000), -1]]
+    assert contigs["X"] == pytest.approx(3, abs=0.1)
+
+
+def test_reads_of_some_regions_give_no_loss(genome, tmp_path):
+    segments, contigs = measured(digest(tmp_path, ("1", 100_000, 400_000, 0)), genome)
+    assert (len(segments), contigs) == (0, {})
+    assert measured(digest(tmp_path, ("1", 0, 30_000, 0), seed=2), genome)[0].empty
+
+
+def test_a_tumour_may_have_lost_a_copy_in_some_cells(genome, tmp_path):
+    made = digest(tmp_path, ("1", 100_000, 200_000, 1.5))
+    assert measured(made, genome)[0].empty
+    assert spans(measured(made, genome, is_tumour=True)[0]) == [[0, near(100_000), near(200_000), -1]]
+
+
+def test_the_panel_takes_out_what_everybody_has(genome, tmp_path):
+    shared, own = ("1", 100_000, 130_000, 1), ("2", 50_000, 80_000, 1)
+    members = [digest(tmp_path, shared, *[own] * (seed < 4), seed=seed) for seed in range(7)]
+    build_panel(members, genome.path, panel := tmp_path / "panel.parquet")
+    assert len(measured(members[0], genome)[0]) == 2
+    assert spans(measured(members[0], genome, panel)[0]) == [[1, near(50_000), near(80_000), -1]]
+    assert measured(members[6], genome, panel)[0].empty
+
+
+def test_the_panel_corrects_a_shared_wave_and_not_noise():
+    random, wave = np.random.default_rng(1), 1 + 0.2 * np.sin(np.arange(2000) / 30)
+    noise = random.normal(0, 0.1, (2000, 8))
+    assert np.std(shared_bias(wave[:, None] + noise) - wave) < 0.07
+    assert np.std(shared_bias(1 + noise)) < 0.02
+
+
+@pytest.mark.parametrize(("founders", "members"), [(5, 0), (6, 6), (100, 24)])
+def test_the_panel_is_of_founders(founders, members):
+    samples = [Sample(f"s{n}", f"s{n}") for n in range(founders)]
+    samples += [Sample("child", "child", father="s0"), Sample("tumour", "tumour", normal="s1")]
+    chosen = panel_members(Cohort(tuple(samples), tuple(Unit(id=each.id, sample=each.name) for each in samples)))
+    assert len({unit.sample for unit in chosen} - {"child", "tumour"}) == len(chosen) == members
+
+
+@pytest.mark.parametrize(
+    ("sex", "copies", "found"),
+    [
+        ("female", {"1": 2.05, "X": 2, "Y": 0}, []),
+        (None, {"1": 2, "X": 1, "Y": 1}, []),
+        (None, {"1": 3, "2": 1.7, "X": 1, "Y": 0}, [("1", "gain"), ("2", "mosaic loss"), ("X", "loss")]),
+        ("male", {"X": 2, "Y": 0.6}, [("X", "gain"), ("Y", "mosaic loss")]),
+    ],
+)
+def test_aneuploidies(genome, sex, copies, found):
+    unusual = aneuploidies(Sample("a", "a", sex=sex), copies, genome, Ploidy(genome.names, genome.lengths))
+    assert [(each.contig, each.kind) for each in unusual] == found
+
+
+def test_units_share_a_site_only_if_their_segments_are_alike():
+    ends = [(10_000, 50_000), (11_000, 51_000), (12_000, 49_000), (20_000, 30_000)]
+    segments = [(0, start, end, start - 900, start + 900, end - 900, end + 900, -1) for start, end in ends]
+    sites = shared_sites(pd.DataFrame(segments, columns=list(SEGMENTS.columns)))
+    assert [(site.type, site.start, site.end) for site in sites] == [("DEL", 11_000, 50_000), ("DEL", 20_000, 30_000)]
