@@ -6,18 +6,24 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from varhound.alleles.joining import Joining
+from varhound.alleles.merge import table_of
+from varhound.alleles.site import Site
 from varhound.core import store
 from varhound.core.cohort import Cohort, Sample, Unit
-from varhound.core.tables import DEPTH, DEPTH_BIN
+from varhound.core.settings import JoinSettings
+from varhound.core.tables import DEPTH, DEPTH_BIN, SITES, SUPPORT
 from varhound.core.tables.depth import COPY_BINS, SEGMENTS
 from varhound.demo.simulate import write_fasta
 from varhound.depth.aneuploidy import aneuploidies
+from varhound.depth.at_sites import with_copy_number
 from varhound.depth.copies import CopyFiles, measure_depth
-from varhound.depth.join import shared_sites
+from varhound.depth.join import join_segments, shared_sites
 from varhound.depth.panel import build_panel, shared_bias
 from varhound.depth.panel_members import panel_members
 from varhound.digest.folder import Digest
 from varhound.digest.kernel.model import FRAGMENTS
+from varhound.discovery.files import Beds, SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome, prepare_genome
 
@@ -167,3 +173,33 @@ def test_units_share_a_site_only_if_their_segments_are_alike():
     segments = [(0, start, end, start - 900, start + 900, end - 900, end + 900, -1) for start, end in ends]
     sites = shared_sites(pd.DataFrame(segments, columns=list(SEGMENTS.columns)))
     assert [(site.type, site.start, site.end) for site in sites] == [("DEL", 11_000, 50_000), ("DEL", 20_000, 30_000)]
+
+
+@pytest.mark.parametrize(("fragments", "by_depth"), [(2, True), (9, False)])
+def test_a_junction_gives_its_ends_and_a_strong_one_its_genotypes(genome, tmp_path, fragments, by_depth):
+    files = SiteFiles(tmp_path / "sites.parquet", tmp_path / "support.parquet")
+    store.write(SITES, table_of([Site("DEL", 0, 10_123, 50_456, length=40_333, precise=True)]), files.sites)
+    support = dict.fromkeys(SUPPORT.columns, 0) | {"fragment": np.arange(fragments)}
+    store.write(SUPPORT, store.build(SUPPORT, support), files.support)
+    segment = 0, 10_000, 50_000, 9000, 11_000, 49_000, 51_000, -1
+    store.write(SEGMENTS, store.from_rows(SEGMENTS, [segment]), segments := tmp_path / "segments.parquet")
+    joining = Joining(files)
+    join_segments(joining, [segments], files.support, genome, Beds(), JoinSettings(["DEL"], None))
+    (site,) = (site for number, site in enumerate(joining.sites) if joining.stands(number))
+    assert (site.start, site.end, site.by_depth) == (10_123, 50_456, by_depth)
+
+
+def test_a_copy_is_measured_at_its_source(genome, tmp_path):
+    measured(made := digest(tmp_path, ("2", 50_000, 80_000, 3)), genome)
+    sources = [{"source_contig": 1, "source_start": start, "source_end": start + 30_000} for start in (50_000, 150_000)]
+    sites = table_of([Site("COPY", 0, 900, 900, length=30_000, **source) for source in sources])
+    counts = pd.DataFrame({"alt": [20, 20], "inside": 0.0, "outside": 0.0})
+    counts = with_copy_number(counts, sites, made.folder / "bins.parquet", genome)
+    assert (counts.inside / counts.outside).tolist() == pytest.approx([1.5, 1], abs=0.1)
+
+
+def test_depth_is_not_asked_about_a_short_deletion_within_a_gain(genome):
+    ends = ("DUP", 5000, 15_000), ("DEL", 9000, 11_000), ("DEL", 30_000, 32_000)
+    sites = table_of([Site(kind, 0, start, end, length=end - start, precise=True) for kind, start, end in ends])
+    counts = pd.DataFrame({"alt": 20, "inside": [43.0, 36, 28], "outside": [30.0, 40, 30]})
+    assert with_copy_number(counts, sites, None, genome).outside.tolist() == [30, 0, 30]

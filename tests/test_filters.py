@@ -46,6 +46,7 @@ FAILING = {
     "Depth": [
         call(depth=0.95),
         call("DUP", depth=1.05),
+        call("COPY", 27_000, depth=1.0),
         call(length=300, depth=2.5),
         call("DUP", depth=8),
         call("INS", 80, tandem=True, fragments=200),

@@ -71,7 +71,7 @@ class Site:
     ambiguous: bool = False  # another copy of the region fits its fragments as well
 
     realigned: bool = False  # a whole allele in a repeat, whose fragments are realigned to it and its rivals
-    by_depth: bool = False  # a deletion or duplication with no junction, which depth alone defines and genotypes
+    by_depth: bool = False  # a deletion or duplication that depth alone genotypes, for want of fragments
 
     # The tandem repeat, of an allele that is counted from each unit's assembly of it.
     repeat_start: int = 0

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from varhound.core import store
-from varhound.core.arrays import Floats, Ints
+from varhound.core.arrays import Bools, Floats, Ints
+from varhound.core.intervals import meeting, stretches
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS
-from varhound.core.variants import CHANGE_DEPTH
+from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE
 from varhound.depth.bins import bin_offsets
 from varhound.depth.gc import middle_mean
 from varhound.reference.genome import Genome
 
 FEWEST_BINS = 4
+FEWEST_FRAGMENTS = 4  # in a unit, for it to show a junction
 MOST_COPIES = 999
 MIDDLE_MEAN_VARIANCE = 1.2  # over that of a mean
 
@@ -44,13 +46,28 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
                 measured = min(measured, max(middle_mean(ordinary[rows]), float(baseline[rows].mean())))
             level[number], normal[number], one_copy[number] = depth * measured, depth * baseline[rows].mean(), depth
             variance[number] = MIDDLE_MEAN_VARIANCE * depth**2 / weight[rows].sum()
+    is_plain = ~_hidden_by_gain(sites, counts)
     return counts.assign(
-        inside=np.where(is_copy | by_depth, level, counts.inside),
-        outside=np.where(is_copy | by_depth, normal, counts.outside),
+        inside=np.where(is_copy | by_depth, level, counts.inside * is_plain),
+        outside=np.where(is_copy | by_depth, normal, counts.outside * is_plain),
         level=level,
         one_copy=one_copy,
         level_variance=variance,
     )
+
+
+def _hidden_by_gain(sites: pd.DataFrame, counts: pd.DataFrame) -> Bools:
+    """The short deletions within a duplication that the unit has. One copy of three is too small a step to measure."""
+    spans = stretches(*(sites[name].to_numpy(np.int64) for name in ("contig", "start", "end")))
+    is_deep = counts.inside.to_numpy() > (1 + LEAST_DEPTH_CHANGE) * counts.outside.to_numpy()
+    gains = np.flatnonzero((sites.type == "DUP").to_numpy() & (counts.alt.to_numpy() >= FEWEST_FRAGMENTS) & is_deep)
+    losses = np.flatnonzero((sites.type == "DEL") & sites.precise & (sites.length < FEWEST_BINS * COPY_BIN))
+    loss, gain = meeting(spans[losses], spans[gains])
+    start, end = sites.start.to_numpy(), sites.end.to_numpy()
+    within = (start[gains[gain]] < start[losses[loss]]) & (end[losses[loss]] < end[gains[gain]])
+    # Depth that is far too high for the gain still tells of a collapsed repeat.
+    within &= counts.inside.to_numpy()[losses[loss]] <= counts.inside.to_numpy()[gains[gain]]
+    return np.isin(np.arange(len(sites)), losses[loss[within]])
 
 
 def copy_numbers(sites: pd.DataFrame, counts: dict[str, Floats], ploidy: np.ndarray, shortest: int) -> Ints:

@@ -4,6 +4,7 @@ A segment that a junction of the same unit explains adds nothing: that record ha
 sites that are genotyped by depth, one for all the units that share a segment.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +15,17 @@ from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_DEPTH, Site
 from varhound.core import store
-from varhound.core.arrays import Bools, Ints, groups
+from varhound.core.arrays import Bools, groups
 from varhound.core.intervals import Boxes, BoxIndex, components, meeting, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import SUPPORT
 from varhound.core.tables.depth import COPY_BIN, SEGMENTS
 from varhound.core.variants import TYPES
+from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.discovery.files import Beds
 from varhound.reference.genome import Genome
 
 SHARED = 0.6  # of each one's length, for two stretches to be the same event
-FEWEST_FRAGMENTS = 4  # in the unit, for a junction to be genotyped by its own fragments
 ENDS = ["start", "end", "start_low", "start_high", "end_low", "end_high"]
 
 
@@ -44,10 +45,21 @@ def join_segments(
         if is_wanted and site.type in settings.types and site.length <= (settings.max_length or site.length):
             near = spans.iloc[index.meeting(stretches(*np.array([[site.contig], [site.start], [site.end]])))[1]]
             same = near[_alike(near, site.start, site.end) & (near.gain == TYPES[site.type].gain) & near.replaceable]
-            weak = same[_strongest(same.site.to_numpy(), support) < FEWEST_FRAGMENTS]
-            if len(weak) == len(same) or not same.drop(weak.index).sound.any():
-                joining.add(site, in_place_of=[number for number in same.site.tolist() if joining.stands(number)])
-                joining.sites[-1].candidate = FROM_DEPTH
+            _add(site, [number for number in same.site.tolist() if joining.stands(number)], joining, support)
+
+
+def _add(site: Site, same: list[int], joining: Joining, support: Path) -> None:
+    """The site takes the place of junctions that are too weak to genotype, and the ends of one that reads cross."""
+    sound = {number: joining.sites[number] for number in same if joining.sites[number].is_sound}
+    if any((_fragments(number, support) >= FEWEST_FRAGMENTS).any() for number in sound):
+        return
+    for junction in sound.values():
+        fits = site.start_low <= junction.start <= site.start_high and site.end_low <= junction.end <= site.end_high
+        if junction.precise and fits:
+            site = replace(junction, by_depth=True)
+            break
+    joining.add(site, in_place_of=same)
+    joining.sites[-1].candidate = FROM_DEPTH
 
 
 def shared_sites(segments: pd.DataFrame) -> list[Site]:
@@ -109,10 +121,6 @@ def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bo
 def _fragments(site: int, support: Path) -> "pd.Series[int]":
     """By unit."""
     return store.read(SUPPORT, support, ["site", "unit"], where={"site": (site, site)}).unit.value_counts()
-
-
-def _strongest(sites: Ints, support: Path) -> Ints:
-    return np.array([max(_fragments(site, support), default=0) for site in sites.tolist()], np.int64)
 
 
 def _alike(others: pd.DataFrame, start: int, end: int) -> Bools:

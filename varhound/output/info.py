@@ -111,7 +111,7 @@ INFO = [
     Info("IMPRECISE", 0, "Flag", lambda r: not r.call.precise,
          "No read crosses the breakpoints"),
     Info("DEPTHONLY", 0, "Flag", lambda r: r.call.by_depth,
-         "No junction was seen: read depth alone gives the ends and the genotypes"),
+         "Read depth alone gives the genotypes, and the ends too if the record is IMPRECISE"),
     Info("CIPOS", 2, "Integer", _around_start,
          "Range of equally good values around POS"),
     Info("CIEND", 2, "Integer", _around_end,
