@@ -29,9 +29,10 @@ def genotyped(cohort, *reads, kind="MEI", ploidy=2, **columns):
     for name, values in columns.items():
         counts[name][:] = values
     sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "by_depth": False, "tsd": ""})
+    sites = sites.assign(precise=True, realigned=False, repeat_end=0)
     everyone = np.ones(len(reads), bool)
     batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
-    return {name: values[0].tolist() for name, values in (batch.genotypes | batch.calls).items()}
+    return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
 
 
 def test_no_reads_is_unknown_and_not_absent():

@@ -19,6 +19,10 @@ class Layout:
         return self.outdir / "calls.tsv"
 
     @property
+    def somatic_tsv(self) -> Path:
+        return self.outdir / "somatic.tsv"
+
+    @property
     def de_novo_tsv(self) -> Path:
         return self.outdir / "de_novo.tsv"
 

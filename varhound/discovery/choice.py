@@ -59,7 +59,8 @@ def choose(
     haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
-    needed = np.array([_min_support(sample, settings) for sample in plan.samples()])
+    samples = zip(plan.samples(), cohort.samples, strict=True)
+    needed = np.array([_min_support(own, sample.normal is not None, settings) for own, sample in samples])
     component, pairs = found.component.to_numpy(np.int64), conflicts(found, spans)
     pairs = pairs[component[pairs[:, 0]] == component[pairs[:, 1]]]
 
@@ -107,9 +108,12 @@ def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
     return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
 
 
-def _min_support(sample: Nominated, settings: SelectionSettings) -> int:
-    """The method's published threshold, scaled to the sample's coverage where that is known."""
-    coverage = min(sample["coverage"] or PAPERS_COVERAGE, DEEPEST)
+def _min_support(sample: Nominated, is_tumour: bool, settings: SelectionSettings) -> int:
+    """The method's published threshold, scaled to the sample's coverage where that is known.
+
+    A tumour is read deeply for the sake of its subclones, so its threshold never rises.
+    """
+    coverage = min(sample["coverage"] or PAPERS_COVERAGE, PAPERS_COVERAGE if is_tumour else DEEPEST)
     scaled = round(METHODS[settings.method].support * coverage / PAPERS_COVERAGE)
     return settings.min_support or max(sample["support"], scaled)
 

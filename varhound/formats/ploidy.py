@@ -13,6 +13,7 @@ from varhound.formats.regions import Regions
 from varhound.formats.spelling import quoted, suggest
 
 ABSENT = -2  # equals no contig, nor the -1 of an unmapped read
+MITOCHONDRIAL = ("m", "mt", "mito", "mtdna", "mitochondrion_genome", "nc_012920.1")  # in any case, after any "chr"
 
 # An assembly is known by the length of its chromosome, whatever that is called.
 KNOWN_PARS = {
@@ -41,6 +42,7 @@ class Ploidy:
         sizes = [int(length) for length in lengths]
         self.ploidy = ploidy
         self.x, self.y = _named(names, sex_chromosomes) if sex_chromosomes else _usual(names, sizes)
+        self.mitochondrial = [n for n, name in enumerate(names) if name.casefold().removeprefix("chr") in MITOCHONDRIAL]
         self.par = Regions.read(par, names) if par else _known_par([self.x, self.y], sizes)
 
     def of(self, contig: Ints, position: Ints, samples: Sequence[Sample]) -> NDArray[np.int8]:
@@ -52,6 +54,9 @@ class Ploidy:
 
     def is_x(self, contig: Ints) -> Bools:
         return np.asarray(np.equal(contig, self.x))
+
+    def is_mitochondrial(self, contig: Ints) -> Bools:
+        return np.isin(contig, self.mitochondrial)
 
     def is_y(self, contig: Ints) -> Bools:
         return np.asarray(np.equal(contig, self.y))

@@ -13,14 +13,15 @@ from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
 from varhound.depth.at_sites import copy_numbers
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
-from varhound.genotyping.filters import Calls, failed
-from varhound.genotyping.genotypes import from_counts, from_support
+from varhound.genotyping.filters import LIKELY_ELSEWHERE, Calls, failed
+from varhound.genotyping.genotypes import Batch, from_counts, from_support
 from varhound.genotyping.origin import Evidence, chance_of_elsewhere, with_rival
 from varhound.genotyping.totals import Totals
 
 READ_CELLS = 7_000_000  # sites times samples, whose counts are in memory at a time: 90 bytes each
 BATCH_CELLS = 1_000_000  # and that are genotyped at a time, which takes about 600 bytes each
 READ_SITES = 100_000
+FAINTEST_DEPTH = 0.2  # a VAF below this changes depth no more than chance does
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,8 @@ def _judge(
     if seen.by_selection:
         batch = from_support(counts, haplotypes, cohort)
     else:
-        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings)
+        mitochondrial = ploidy.is_mitochondrial(sites.contig.to_numpy(np.int64))
+        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings, mitochondrial)
 
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
     carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
@@ -113,13 +115,15 @@ def _judge(
     lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
     evidence = Evidence.of(counts, batch.genotypes["copies"], haplotypes, germ_line)
     elsewhere = chance_of_elsewhere(evidence, sites.tandem.to_numpy())
+    quality = with_rival(batch.calls["quality"], elsewhere)
+    mosaic_in = np.where(elsewhere < LIKELY_ELSEWHERE, batch.calls["mosaic_in"], "")  # a paralog has a low share too
     judged = Calls(
-        table=sites.assign(**batch.calls).assign(quality=with_rival(batch.calls["quality"], elsewhere)),
+        table=sites.assign(**batch.calls).assign(quality=quality, mosaic_in=mosaic_in),
         fragments=counts["alt"],
         pairs=counts["alt_pairs"],
         discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
         absent=(lacks | (haplotypes == 0)).all(axis=1),
-        carrier_depth=np.where(carriers, batch.genotypes["depth_ratio"], np.nan),
+        carrier_depth=np.where(carriers, _depth_in_carrying_cells(batch), np.nan),
         elsewhere=elsewhere,
         coverage=totals.coverage,
         unread=totals.unread,
@@ -128,3 +132,10 @@ def _judge(
     batch.genotypes["copy_number"] = copy_numbers(sites, counts, haplotypes, settings.depth_length)
     genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in GENOTYPES.columns})
     return judged.table.assign(filters=failed(judged)), genotypes
+
+
+def _depth_in_carrying_cells(batch: Batch) -> np.ndarray:
+    """The depth ratios, with a mosaic's as a heterozygote's would be."""
+    ratio, fraction = batch.genotypes["depth_ratio"], batch.genotypes["vaf"]
+    scaled = 1 + (ratio - 1) / (2 * np.where(fraction >= FAINTEST_DEPTH, fraction, np.nan))
+    return np.where(batch.in_some_cells, scaled, ratio)

@@ -9,8 +9,12 @@ from varhound.alleles.edges import SPANNABLE
 from varhound.core.arrays import Bools, Floats
 from varhound.core.cohort import Cohort
 from varhound.core.settings import GenotypeSettings
-from varhound.genotyping.likelihoods import PHRED, Observed, log_likelihoods
+from varhound.genotyping.fractions import Fragments, Yields
+from varhound.genotyping.likelihoods import PHRED, Observed, fraction_by_depth, log_likelihoods
+from varhound.genotyping.mosaics import Mosaics, Places, find_mosaics
 from varhound.genotyping.pedigree import infer
+from varhound.genotyping.somatic import Pair, Verdict, verdicts, weigh_tumours
+from varhound.genotyping.subclones import is_exact
 
 HIGHEST_QUALITY, HIGHEST_PL = 99, 999
 CARRIER_COST = 10  # phred: what each further carrier must overcome before it adds to QUAL
@@ -27,6 +31,7 @@ class Batch:
 
     genotypes: dict[str, np.ndarray]
     calls: dict[str, np.ndarray]
+    in_some_cells: Bools
 
 
 def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Cohort) -> Batch:
@@ -44,8 +49,10 @@ def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Coh
                 own = carrier[:, number] & ~carrier[:, [cohort.index[str(name)] for name in others]].any(axis=1)
                 genotypes[column] = genotypes[column].copy()
                 genotypes[column][own, number] = strength[own, number]
-    genotypes["depth_ratio"] = np.full(carrier.shape, np.nan)
-    return _batch(genotypes, PAIR_QUALITY * support["alt"].sum(axis=1), np.zeros(len(carrier), bool))
+    genotypes |= dict.fromkeys(("depth_ratio", "vaf", "vaf_low", "vaf_high"), np.full(carrier.shape, np.nan))
+    genotypes["verdict"] = np.full(carrier.shape, Verdict.NOT_JUDGED)
+    nobody = np.zeros(carrier.shape, bool)
+    return _batch(genotypes, PAIR_QUALITY * support["alt"].sum(axis=1), nobody[:, 0], nobody, cohort)
 
 
 def from_counts(
@@ -55,6 +62,7 @@ def from_counts(
     ploidy: np.ndarray,
     cohort: Cohort,
     settings: GenotypeSettings,
+    mitochondrial: Bools | bool = False,
 ) -> Batch:
     """`complete` says of each sample whether fragments for the reference could be counted."""
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
@@ -75,12 +83,22 @@ def from_counts(
         level_variance=counts["level_variance"],
     )
     measured = (ref + alt > 0) | (sites.by_depth.to_numpy()[:, None] & (counts["outside"] * ploidy > 0))
+    by_haplotypes = (sites.realigned | (sites.repeat_end > 0)).to_numpy()  # see varhound.genotyping.ballot
+    fragments = _fragments(sites, seen, complete, by_haplotypes)
+    exact = is_exact((sites.precise & ~sites.tandem).to_numpy() & ~by_haplotypes, counts["alt_reads"])
+    places = Places.of(sites, counts, ploidy, exact, mitochondrial)
+    mosaics = find_mosaics(fragments, places, cohort, settings.read_error)
+
     logs = log_likelihoods(seen, settings.read_error)
+    pairs = weigh_tumours(fragments, logs, exact, ploidy, sites.by_depth.to_numpy(), cohort, settings.read_error)
+    for number, pair in pairs.items():
+        logs[:, number] = pair.by_copies
     logs[..., 2] += np.log(settings.read_error) * counts["rival"] * (ploidy == 2)
     logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
         [-2 * FRAGMENT_QUALITY / PHRED, 0, 0]
     )
     logs[..., 1] = np.where((ploidy == 1) & ~tumour, -HIGHEST_PL, logs[..., 1])
+    _admit_mosaics(logs, mosaics, ploidy)
     logs -= logs.max(axis=2, keepdims=True)
     beliefs = infer(np.exp(logs), np.where(tumour & (ploidy > 0), 2, ploidy), cohort, settings.de_novo_prior)
 
@@ -101,13 +119,41 @@ def from_counts(
         counts["outside"] > 0, counts["inside"] / np.maximum(counts["outside"], 1e-9), np.nan
     )
 
+    estimate = fragments.estimate().where(sites.by_depth.to_numpy(), fraction_by_depth(seen))
+    genotypes |= {"vaf": estimate.value, "vaf_low": estimate.low, "vaf_high": estimate.high}
+
     tandem = sites.tandem.to_numpy()[:, None]
     doubtful = np.where(tandem, (counts["other"] >= TANDEM_READS) | (alt > 0), counts["other"] >= UNEXPLAINED_READS)
     mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., 0], doubtful, cohort, settings)
-    _mark_somatic(genotypes, present, doubtful, cohort, settings)
+    _mark_somatic(genotypes, pairs, fragments, doubtful, cohort, settings)
     gains = np.where(copies > 0, present, 0)
     quality = np.maximum(gains.max(axis=1), np.maximum(gains - CARRIER_COST, 0).sum(axis=1))
-    return _batch(genotypes, quality, mosaic)
+    in_some_cells = _mark_mosaics(copies, mosaics)
+    return _batch(genotypes, quality, mosaic, in_some_cells, cohort)
+
+
+def _fragments(sites: pd.DataFrame, seen: Observed, complete: Bools, by_haplotypes: Bools) -> Fragments:
+    """A sample whose fragments for the reference could not be counted has no fractions."""
+    exclusive = np.minimum(seen.exclusive / np.maximum(seen.ref + seen.alt, 1), 1)
+    yields = Yields.of(seen.types, seen.lengths, exclusive, (sites.tandem | ~sites.precise).to_numpy())
+    return Fragments(seen.ref * complete, seen.alt * complete, seen.strays, yields.evened(by_haplotypes))
+
+
+def _admit_mosaics(logs: Floats, mosaics: Mosaics, ploidy: np.ndarray) -> None:
+    """A mosaic has one copy. But a parent keeps its likelihoods, so that its child's variant stays new."""
+    own = ~mosaics.passed_on
+    cells, odds = (mosaics.sites[own], mosaics.samples[own]), mosaics.log_odds[own]
+    one_copy = np.where(ploidy[cells] == 1, 2, 1)
+    logs[cells] = -HIGHEST_PL
+    logs[(*cells, 0)], logs[(*cells, one_copy)] = -odds, 0
+
+
+def _mark_mosaics(copies: np.ndarray, mosaics: Mosaics) -> Bools:
+    """Those that the pedigree lets stand. A carrier's parent who passes for a heterozygote most likely is one."""
+    cells, marked = (mosaics.sites, mosaics.samples), np.zeros(copies.shape, bool)
+    anybody_has_it = (copies[mosaics.sites] > 0).any(axis=1)
+    marked[cells] = np.where(mosaics.passed_on, anybody_has_it & (copies[cells] == 0), copies[cells] > 0)
+    return marked
 
 
 def _mark_de_novo(
@@ -145,25 +191,37 @@ def _mark_de_novo(
 
 
 def _mark_somatic(
-    genotypes: dict[str, np.ndarray], present: Floats, doubtful: Bools, cohort: Cohort, settings: GenotypeSettings
+    genotypes: dict[str, np.ndarray],
+    pairs: dict[int, Pair],
+    fragments: Fragments,
+    doubtful: Bools,
+    cohort: Cohort,
+    settings: GenotypeSettings,
 ) -> None:
-    """Set SQ: the odds that the tumour has the variant and that its normal, as a germ line, does not."""
+    """Set SQ and the verdicts. A normal that owes its fragments to tumour cells has no copy."""
     copies = genotypes["copies"]
-    genotypes["sq"] = np.full(copies.shape, -1)
-    for tumour, sample in enumerate(cohort.samples):
-        if sample.normal:
-            normal = cohort.index[sample.normal]
-            odds = (np.clip(log, -HIGHEST_PL, HIGHEST_PL) / PHRED for log in (present[:, tumour], -present[:, normal]))
-            quality = _quality(np.prod([1 / (1 + np.exp(-log)) for log in odds], axis=0))
-            sure = (copies[:, tumour] > 0) & (copies[:, normal] == 0) & ~doubtful[:, normal]
-            sure &= quality >= settings.min_origin_quality
-            genotypes["sq"][sure, tumour] = quality[sure]
+    genotypes["sq"], genotypes["verdict"] = np.full(copies.shape, -1), np.full(copies.shape, Verdict.NOT_JUDGED)
+    for tumour, pair in pairs.items():
+        normal = cohort.index[str(cohort.samples[tumour].normal)]
+        carries, quality = copies[:, tumour] > 0, _quality(pair.somatic)
+        likely = carries & (copies[:, normal] >= 0) & (quality >= settings.min_origin_quality)
+        likely &= (copies[:, normal] == 0) | (pair.somatic > 0.5)
+        genotypes["verdict"][:, tumour] = verdicts(pair, carries, likely, fragments[:, normal], doubtful[:, normal])
+        sure = likely & ~doubtful[:, normal]
+        genotypes["sq"][sure, tumour] = quality[sure]
+        mistaken = sure & (copies[:, normal] > 0)
+        copies[mistaken, normal], genotypes["gq"][mistaken, normal] = 0, quality[mistaken]
 
 
 def _quality(chance: Floats) -> Floats:
     return np.asarray(np.minimum(-PHRED * np.log(np.maximum(1 - chance, 1e-12)), HIGHEST_QUALITY).round())
 
 
-def _batch(genotypes: dict[str, np.ndarray], quality: Floats, mosaic: Bools) -> Batch:
+def _batch(
+    genotypes: dict[str, np.ndarray], quality: Floats, mosaic: Bools, in_some_cells: Bools, cohort: Cohort
+) -> Batch:
     flags = {flag: genotypes[column].max(axis=1) >= 0 for flag, column in (("de_novo", "dq"), ("somatic", "sq"))}
-    return Batch(genotypes, flags | {"quality": quality.round(), "mosaic": mosaic})
+    names = np.array([sample.name for sample in cohort.samples])
+    mosaic_in = np.array(["\t".join(names[row]) for row in in_some_cells], object)
+    calls = flags | {"quality": quality.round(), "mosaic": mosaic, "mosaic_in": mosaic_in}
+    return Batch(genotypes, calls, in_some_cells)

@@ -6,11 +6,11 @@ import numpy as np
 
 from varhound.core.arrays import Bools, Floats
 from varhound.core.variants import TYPES
+from varhound.genotyping.fractions import HIGHEST_SHARE, NORMAL_95, Estimate
 
 PHRED = 10 / np.log(10)
 SITE_PRIOR_FRAGMENTS = 30  # the weight of a type's usual share against that seen in a site's own carriers
 SHARE_RISE = 0.05  # a site's own share may fall freely, but a high one would turn homozygotes into heterozygotes
-HIGHEST_SHARE = max(kind.alt_share[1] for kind in TYPES.values())
 CELL_FRACTIONS = np.array([0.1, 0.2, 0.35, 0.6, 1.0])
 BASES_PER_FRAGMENT, DEPTH_NOISE = 250, 0.07
 LEVEL_NOISE = 0.05  # of corrected depth, however long the stretch
@@ -69,11 +69,7 @@ def _of_fragments(seen: Observed, error: Floats, one: Floats, two: Floats) -> Fl
     def binomial(share: Floats) -> Floats:
         return np.asarray(seen.alt * np.log(share) + seen.ref * np.log1p(-share))
 
-    single = binomial(one)
-    if seen.tumour.any():  # the variant may be in any fraction of a tumour's cells
-        diluted = [binomial(np.maximum(one * fraction, 2 * error)) for fraction in CELL_FRACTIONS]
-        single = np.where(seen.tumour, np.logaddexp.reduce(diluted) - np.log(len(diluted)), single)
-    return np.stack([binomial(error), single, binomial(two)], axis=2)
+    return np.stack([binomial(error), binomial(one), binomial(two)], axis=2)
 
 
 def _of_depth(seen: Observed) -> Floats:
@@ -101,3 +97,13 @@ def _of_depth_alone(seen: Observed) -> Floats:
     diluted = np.logaddexp.reduce([fit(fraction / 2) for fraction in CELL_FRACTIONS]) - np.log(len(CELL_FRACTIONS))
     logs = np.stack([fit(0), np.where(seen.tumour, diluted, fit(0.5)), fit(1)], axis=2)
     return np.asarray(logs * (seen.outside > 0)[..., None])
+
+
+def fraction_by_depth(seen: Observed) -> Estimate:
+    """The share of the haplotypes that lost or gained a copy, from depth alone."""
+    gain = np.array([TYPES[kind].gain for kind in seen.types])[:, None]
+    usual = np.where(seen.outside > 0, seen.outside, np.nan)
+    ratio = seen.inside / usual
+    variance = (seen.level_variance / usual**2 + LEVEL_NOISE**2) * np.maximum(ratio, MISPLACED)
+    change, reach = gain * (ratio - 1), NORMAL_95 * np.sqrt(variance)
+    return Estimate(*(np.clip(bound, 0, 1) for bound in (change, change - reach, change + reach)))

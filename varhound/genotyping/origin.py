@@ -167,11 +167,12 @@ def _of_fitting(source: Source, seen: Evidence) -> Floats:
     share, shape = source.depth
     across = share * (seen.full - source.replaces * seen.displaced)
     beside = seen.full_beside - source.long * seen.displaced_beside
-    of_across = _of_count(seen.fitting, across, seen.full, shape)
-    return np.asarray(of_across + _of_count(seen.fitting_beside, beside, seen.full_beside, STRETCH_SHAPE))
+    of_across = log_of_count(seen.fitting, across, seen.full, shape)
+    return np.asarray(of_across + log_of_count(seen.fitting_beside, beside, seen.full_beside, STRETCH_SHAPE))
 
 
-def _of_count(count: Floats, expected: Floats, full: Floats, shape: float) -> Floats:
+def log_of_count(count: Floats, expected: Floats, full: Floats, shape: float) -> Floats:
+    """The log chance of a count of fitting fragments, of which there would be `full` if nobody had the variant."""
     regular = np.log1p(-ODD_DEPTH) + _gamma_poisson(count, np.maximum(expected, LEAST_FITTING * full), shape)
     odd = np.log(ODD_DEPTH) + _gamma_poisson(count, full, 1)
     return np.where(full > 0, np.logaddexp(regular, odd), 0)

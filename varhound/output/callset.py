@@ -48,9 +48,14 @@ class Call(Site):
     de_novo: bool = False
     somatic: bool = False
     mosaic: bool = False
+    mosaic_in: str = ""
     genes: tuple[str, ...] = ()
     exons: tuple[str, ...] = ()
     retrogene: str = ""
+
+    @property
+    def mosaic_samples(self) -> tuple[str, ...]:
+        return tuple(filter(None, self.mosaic_in.split("\t")))
 
     @property
     def is_insertion(self) -> bool:

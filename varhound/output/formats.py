@@ -87,6 +87,14 @@ def _depth_ratios(block: Block) -> Text:
     return _numbers(hundredths.astype(np.int32), decimals=2)
 
 
+def _fractions(values: NDArray[Any], prefix: str = "") -> Text:
+    return _numbers(np.where(values >= 0, np.rint(values * 1000), -1).astype(np.int32), prefix, decimals=3)
+
+
+def _fraction_intervals(block: Block) -> Text:
+    return np.concatenate([_fractions(block["vaf_low"]), _fractions(block["vaf_high"], ",")], axis=2)
+
+
 def _changes_depth(block: Block) -> Bools:
     return np.array([call.type in CHANGE_DEPTH for call in block.calls])
 
@@ -121,6 +129,10 @@ FORMAT = [
            "Phred-scaled chance that the variant is not de novo in this sample", _has("dq")),
     Format("SQ", 1, "Integer", lambda b: _numbers(b["sq"]),
            "Phred-scaled chance that the variant is not somatic in this tumour", _has("sq")),
+    Format("VAF", 1, "Float", lambda b: _fractions(b["vaf"]),
+           "Estimated share of the sample's haplotypes that carry the variant, free of the bias of AD", _has("vaf")),
+    Format("VAFCI", 2, "Float", _fraction_intervals,
+           "95% interval of VAF", _has("vaf")),
 ]
 # fmt: on
 

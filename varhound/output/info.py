@@ -170,6 +170,8 @@ INFO = [
          "In the tumours that have an SQ, and not in their normals"),
     Info("MOSAIC", 0, "Flag", lambda r: r.call.mosaic,
          "A parent has a few fragments of the variant, and may be mosaic"),
+    Info("MOSAIC_IN", ".", "String", lambda r: _names(r.call.mosaic_samples),
+         "Samples that have the variant in only some of their cells or mitochondria"),
     Info("GENES", ".", "String", lambda r: _names(r.call.genes),
          "Genes that the call hits"),
     Info("EXONS", ".", "String", lambda r: _names(r.call.exons),

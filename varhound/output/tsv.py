@@ -83,6 +83,7 @@ COLUMNS: dict[str, Callable[[Call, Line], object]] = {
     "de_novo_quality": lambda call, line: line.best("dq") if call.de_novo else None,
     "somatic_in": lambda call, line: line.names("sq") if call.somatic else None,
     "somatic_quality": lambda call, line: line.best("sq") if call.somatic else None,
+    "mosaic_in": lambda call, _: ",".join(call.mosaic_samples),
 }
 
 

@@ -12,6 +12,7 @@ from varhound.core.variants import CHANGE_DEPTH
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
+from varhound.report.origins import fraction, somatic_reasons
 from varhound.report.rivals import Contest, part_of, parts_near
 
 MOST_LINES = 10
@@ -39,6 +40,8 @@ class Explainer:
         )
         yield "\nFragments counted for each allele, and those that selection gave to the call"
         yield from self._fragments(call, samples, support)
+        if reasons := list(somatic_reasons(call, samples, self.callset)):
+            yield from ["\nTumour and normal", *reasons]
         yield "\nRival clusters"
         yield from [NO_CLUSTERS] if self.run.config["sites"] else self._rivals(call, support)
 
@@ -63,6 +66,7 @@ class Explainer:
             "GQ": str(own["gq"]) if own["gq"] >= 0 else ".",
             "reference": str(own["ref"]),
             "variant": str(own["alt"]),
+            "VAF (95%)": fraction(call, sample, self.callset),
             "selected pairs": str((~support["split"]).sum()),
             "selected splits": str(support["split"].sum()),
             "mean weight": words.number(support["weight"].mean() / FULL_WEIGHT, 2),

@@ -67,6 +67,7 @@ def origin(call: Call, callset: CallSet) -> str:
     for label, quality, members in cases:
         names = [f"{samples[s].name} ({quality.upper()} {callset.genotypes[quality][call.row, s]})" for s in members]
         parts += [f"{label} in {listed(names)}"] if names else []
+    parts += [f"mosaic in {listed(call.mosaic_samples)}"] if call.mosaic_in else []
     return "; ".join(parts + ["a parent may be mosaic"] * call.mosaic)
 
 

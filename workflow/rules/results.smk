@@ -65,6 +65,7 @@ rule write_calls:
         index=f"{LAYOUT.vcf}.tbi",
         calls_tsv=report(str(LAYOUT.calls_tsv), caption="../report/calls.rst", category="Calls"),
         de_novo_tsv=LAYOUT.de_novo_tsv,
+        somatic_tsv=LAYOUT.somatic_tsv,
         variationhunter=LAYOUT.variationhunter,
     log:
         LAYOUT.log("write_calls"),

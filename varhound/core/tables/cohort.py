@@ -122,8 +122,12 @@ SUPPORT = Table(
 CALLS = Table(
     "calls",
     2,
-    SITES.columns | of(REAL, "quality") | of(TEXT, "filters") | of(FLAG, "de_novo somatic mosaic"),
-    defaults=SITES.defaults,
+    SITES.columns
+    | of(REAL, "quality")
+    | of(TEXT, "filters")
+    | of(FLAG, "de_novo somatic mosaic")
+    | of(TEXT, "mosaic_in"),  # the names of samples, parted by tabs
+    defaults={**SITES.defaults, "mosaic_in": ""},
     sorted_by=SITES.sorted_by,
     group_rows=SITES_PER_GROUP,
     notes={"min_genotype_quality": int},
@@ -131,14 +135,15 @@ CALLS = Table(
 
 # Row `site * samples + sample`. `copies` is -1 where unknown, and `partial` marks "at least one" (./1).
 # `ploidy` 0 is a chromosome that the sample lacks. pl0 to pl2 are by copies. Qualities are -1 where absent.
+# `verdict` is a varhound.genotyping.somatic.Verdict.
 GENOTYPES = Table(
     "genotypes",
     2,
-    of(TINY, "copies ploidy gq")
+    of(TINY, "copies ploidy gq verdict")
     | of(FLAG, "partial")
     | of(SHORT, "pl0 pl1 pl2 ref_pairs alt_pairs ref_reads alt_reads ref alt dq sq")
     | of(SHORT, "copy_number")
-    | of(REAL, "depth_ratio"),
-    defaults={"copy_number": -1},
+    | of(REAL, "depth_ratio vaf vaf_low vaf_high"),
+    defaults={"copy_number": -1, "verdict": 0, **dict.fromkeys(["vaf", "vaf_low", "vaf_high"], float("nan"))},
     group_rows=1 << 18,
 )

@@ -22,6 +22,9 @@ HOMOZYGOUS = np.array([1e-4, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])  # shares of the si
 ODD_SITES = 0.05  # of the other sites fit no genotype, as beside an indel
 LEAST_ERROR = 3e-4  # towards one given base
 LEAST_LOG_RATIO = 6  # by which a share must explain the sites better than none does
+FEWEST_SITES = (
+    10  # fewer may all lie on one haplotype of one place, which a subclone or a paralog would explain as well
+)
 STRETCH = 100_000  # bases piled up at once
 CODES = np.frombuffer(bytes(b"ACGT".find(letter) % 5 for letter in range(256)), np.uint8)
 
@@ -32,7 +35,7 @@ def estimate_contamination(reads: Sequence[pysam.AlignedSegment], genome: Genome
     reference, variant, other, usual = np.concatenate([np.zeros((0, 4), np.int64), *sites]).T
     kept = reference + variant <= DEEPEST * usual
     reference, variant, other = reference[kept], variant[kept], other[kept]
-    if not len(reference):
+    if len(reference) < FEWEST_SITES:
         return 0.0
     error = max(other.sum() / (2 * (reference + variant + other).sum()), LEAST_ERROR)
     not_homozygous = _log_not_homozygous(reference, variant)
