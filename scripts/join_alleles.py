@@ -22,4 +22,5 @@ with Job(snakemake) as job:
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),
         job.settings(JoinSettings),
+        job.file("viruses"),
     )

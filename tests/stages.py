@@ -144,7 +144,8 @@ class Stages:
             (known, self.assemble_repeats(config, beds), segments, self.digests()),
             SiteFiles(*self.of_cohort("sites support")),
         )
-        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config))
+        viruses = config["viruses"] and Path(config["viruses"])
+        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config), viruses)
 
     def assemble_repeats(self, config, beds):
         repeats = self.genome.with_name("tandem_repeats.parquet")

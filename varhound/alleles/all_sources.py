@@ -5,6 +5,7 @@ from pathlib import Path
 
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
+from varhound.alleles.linked.integrations import join_integrations
 from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.alleles.linked.translocations import join_translocations
 from varhound.alleles.tandem.join import join_assembled
@@ -33,12 +34,15 @@ def join_alleles(
     beds: Beds,
     out: SiteFiles,
     settings: JoinSettings,
+    viruses: Path | None = None,
 ) -> None:
     """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES.
 
     `segments` has each unit's SEGMENTS.
     """
     reference, joining = Genome(genome), Joining(discovered)
+    if viruses:
+        join_integrations(joining, viruses, digests, reference, settings)
     if known.table:
         join_known(joining, known.table, known.of_units, reference)
     if repeats.table:

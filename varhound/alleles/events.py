@@ -24,7 +24,7 @@ from varhound.alleles.long_events import denied_by_depth
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.core.arrays import Ints, groups
-from varhound.core.settings import SiteSettings
+from varhound.core.settings import JoinSettings, SiteSettings
 from varhound.core.variants import EVENT_REACH
 from varhound.digest.folder import Digest
 
@@ -60,7 +60,7 @@ def joined(
     return sites
 
 
-def losses(site: Site, settings: SiteSettings) -> list[Site]:
+def losses(site: Site, settings: SiteSettings | JoinSettings) -> list[Site]:
     """The deletions that come with an insertion or an inversion, where they are more than a ragged junction."""
     spans = [(site.start - site.lost_before, site.start), (site.end, site.end + site.lost_after)]
     if site.type == "MEI" or site.is_open_ended:

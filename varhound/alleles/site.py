@@ -48,6 +48,11 @@ class Site:
     inverted: bool = False  # the 5' part is inverted
     ncai: bool = False
 
+    # The virus that is inserted, on `strand`. A part that crosses the origin ends before it starts; 0 to 0 is unknown.
+    virus: str = ""
+    virus_start: int = 0
+    virus_end: int = 0
+
     # A copy's source, the source of an element's 3' transduction, or a breakend's mate (at `source_start`).
     source_contig: int = -1
     source_start: int = 0

@@ -94,6 +94,8 @@ class GivenSettings(MappingSettings):
 class JoinSettings:
     types: list[str]
     max_length: int | None
+    min_length: int
+    max_tsd: int
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Everything that can be known to be wrong before a job starts, listed at once.
 
 Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
-library, the VCFs and BED files of regions are read whole. Of reads, genes and repeats, which would take minutes, only
-the start of a large file is read; a fault further on stops the job that meets it.
+library, the viruses, the VCFs and BED files of regions are read whole. Of reads, genes and repeats, which would take
+minutes, only the start of a large file is read; a fault further on stops the job that meets it.
 """
 
 import shutil
@@ -38,6 +38,7 @@ from varhound.formats.regions import read_bed, read_segments
 from varhound.formats.sheet import examine_sheet
 from varhound.formats.site_checks import check_vcf, given_vcfs, idle_warnings, wanted_bases
 from varhound.formats.spelling import listing
+from varhound.formats.viruses import read_viruses
 from varhound.reference.chrn import read_elements
 from varhound.reference.dfam import check_request
 from varhound.reference.survey import Reference, Survey, prepared_copy
@@ -85,6 +86,8 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
             found.warnings += _check_annotation(key, Path(config[key]), names)
     with found.noting():
         found.warnings += _check_sex_chromosomes(config, reference)
+    with found.noting():
+        found.warnings += _check_viruses(config)
     elements = None
     with found.noting():
         elements = _check_elements(config)
@@ -174,6 +177,15 @@ def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[
         regions = read_bed(Path(config["par"]), reference.names)[0] if config["par"] else None
         if regions is not None and len(regions) and not regions["contig"].isin([ploidy.x, ploidy.y]).any():
             return [f"{config['par']}: has no region on X or Y, so it has no effect. `sex_chromosomes` names those."]
+    return []
+
+
+def _check_viruses(config: Config) -> list[str]:
+    if not config["viruses"]:
+        return []
+    read_viruses(Path(config["viruses"]))
+    if config["sites"] or config["evidence"] == "pairs" or "INS" not in config["types"]:
+        return [f"{config['viruses']}: has no effect. It needs INS in `types`, `evidence: all`, and no `sites`."]
     return []
 
 

@@ -66,6 +66,8 @@ ELEMENT_BASES = Limit(50_000_000, "bases", NOT_A_GENOME, "Element library")
 CONSENSUS_LENGTH = Limit(1_000_000, "bases in one sequence", NOT_A_GENOME, "Element library")
 # The longest family that is fetched has 8 kb.
 DFAM_ANSWER = Limit(1 << 22, "bytes in one answer", "Check `dfam_url`.", "Dfam service")
+# A large virus has 200 kb, so this holds thousands. They are indexed in memory.
+VIRUS_BASES = Limit(500_000_000, "bases", "Keep only the viruses of your species.", "Viruses")
 
 # Short-read instruments reach 600.
 READ_LENGTH = Limit(1000, "bases in the median read", "Use a long-read caller for this file.", "FASTQ, alignments")

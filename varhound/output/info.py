@@ -74,6 +74,12 @@ def _element(record: Record) -> Value:
     return call.family and f"{escape(call.subfamily or call.family)},{part},{STRANDS[call.strand]}"
 
 
+def _virus(record: Record) -> Value:
+    call = record.call
+    part = f"{call.virus_start + 1},{call.virus_end}" if call.virus_end else ".,."
+    return call.virus and f"{escape(call.virus)},{part},{STRANDS[call.strand]}"
+
+
 def _inversion_losses(record: Record) -> Value:
     before, after = record.call.lost_before, record.call.lost_after
     return f"{before},{after}" if before or after else None
@@ -160,6 +166,8 @@ INFO = [
          "Introns of its source that a spliced copy lacks"),
     Info("RETROGENE", 1, "String", lambda r: escape(r.call.retrogene),
          "The parent gene of an inserted spliced copy"),
+    Info("VIRUS", 4, "String", _virus,
+         "Integrated virus: name, first and last base of the part, strand; across the origin, first exceeds last"),
     Info("TANDEMREPEAT", 0, "Flag", lambda r: r.call.tandem,
          "In a tandem repeat, where one allele has many spellings"),
     Info("REPEATSPAN", 2, "Integer", _repeat_span,

@@ -31,6 +31,7 @@ def site_of(columns: list[str], genome: Reference) -> Site:
     _read_junctions(site, info)
     _read_element(site, alt, info)
     _read_source(site, info, genome)
+    _read_virus(site, info)
     _check_bounds(site, genome)
     return site
 
@@ -97,6 +98,13 @@ def _read_element(site: Site, alt: str, info: dict[str, str]) -> None:
         site.family, site.subfamily = unquote(alt[1:-1].partition(":ME:")[2]), unquote(subfamily)
         site.strand = STRAND_OF[strand]
         site.element_start, site.element_end = (0, 0) if last == "." else (int(first) - 1, int(last))
+
+
+def _read_virus(site: Site, info: dict[str, str]) -> None:
+    if "VIRUS" in info:
+        name, first, last, strand = info["VIRUS"].split(",")
+        site.virus, site.strand = unquote(name), STRAND_OF[strand]
+        site.virus_start, site.virus_end = (0, 0) if last == "." else (int(first) - 1, int(last))
 
 
 def _read_source(site: Site, info: dict[str, str], genome: Reference) -> None:

@@ -57,6 +57,11 @@ def _copy(call: Call, source: str) -> list[Part]:
     return _with_target_site(call, [Part("copy", label, source, direction=call.strand)])
 
 
+def _insertion(call: Call, _: str) -> list[Part]:
+    detail = f"bases {call.virus_start + 1:,}–{call.virus_end:,}" if call.virus_end else _size(call)
+    return _with_target_site(call, [Part("copy", call.virus or "novel sequence", detail, direction=call.strand)])
+
+
 def _deletion(call: Call, _: str) -> list[Part]:
     return [Part("gone", f"{call.subfamily or call.family} deleted".strip(), _size(call))]
 
@@ -77,7 +82,7 @@ BY_TYPE: dict[str, Callable[[Call, str], list[Part]]] = {
     "MEI": _element,
     "COPY": _copy,
     "DEL": _deletion,
-    "INS": lambda call, _: _with_target_site(call, [Part("copy", "novel sequence", _size(call))]),
+    "INS": _insertion,
     "INV": lambda call, _: [Part("copy", "inverted", _size(call), direction=-1)],
     "DUP": lambda call, _: [Part("copy", label, _size(call), 160, 1) for label in ("first copy", "second copy")],
     "BND": _breakend,

@@ -39,6 +39,8 @@ def kind(call: Call) -> str:
         return f"{element or 'element'} insertion"
     if call.type == "COPY" and (call.introns or call.retrogene):
         return f"retrocopy of {call.retrogene}" if call.retrogene else "retrocopy"
+    if call.virus:
+        return f"integration of {call.virus}"
     if call.event_type == BALANCED_TRANSLOCATION:
         return "junction of a reciprocal translocation"
     return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words

@@ -92,7 +92,7 @@ def unit_stamps(wildcards):
 
 def all_stamps():
     """Of every file that the user gave."""
-    keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes"]
+    keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
 

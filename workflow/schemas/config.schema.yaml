@@ -70,6 +70,11 @@ properties:
     format: path
     default: null
     description: GFF3 or GTF, to name the genes and exons that each call hits.
+  viruses:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: FASTA of genomes that may have integrated, to name the insertions that lead into them.
 
   # What to call, and how.
   types:

@@ -91,13 +91,16 @@ SITES = Table(
     | of(TINY, "strand side mate_side")
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
     | of(FLAG, "by_depth")
-    | of(TEXT, "event event_type")
-    | of(INT, "introns")
+    | of(TEXT, "event event_type virus")
+    | of(INT, "introns virus_start virus_end")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
     defaults={
         "event": "",
         "event_type": "",
         "introns": 0,
+        "virus": "",
+        "virus_start": 0,
+        "virus_end": 0,
         "lost_before": 0,
         "lost_after": 0,
         "realigned": False,

@@ -1,0 +1,146 @@
+"""Integrations of viruses: two junctions that enter one virus from either side make one insertion.
+
+The host may have lost or doubled the bases between the two, so that they were found as two one-sided insertions.
+A loss is a deletion of the same event, and a duplication a long TSD, as with elements.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+from varhound.align.viruses import ViralHit, VirusMapper
+from varhound.alleles.events import losses
+from varhound.alleles.joining import Joining
+from varhound.alleles.leftovers import SIMILAR_LENGTH
+from varhound.alleles.linked.carriers import Carriers, carriers_of
+from varhound.alleles.linked.viral_junctions import ViralJunction, viral_junctions
+from varhound.alleles.merge import site_name
+from varhound.alleles.site import OPEN_ENDED, Site
+from varhound.core.dna import reverse_complement
+from varhound.core.settings import JoinSettings
+from varhound.core.variants import LONG_EVENT
+from varhound.digest.folder import Digest
+from varhound.formats.viruses import read_viruses
+from varhound.reference.genome import Genome
+
+UNCLIPPED = 100  # how far beyond its innermost read a junction with no clip may lie
+Pair = tuple[ViralJunction, ViralJunction]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Of a genome of `size` bases. One that crosses the origin ends before it starts."""
+
+    start: int
+    end: int
+    strand: int
+    size: int
+
+    @property
+    def length(self) -> int:
+        return (self.end - self.start) % self.size or self.size
+
+
+def join_integrations(
+    joining: Joining, viruses: Path, digests: list[Digest], genome: Genome, settings: JoinSettings
+) -> None:
+    mapper, sites = VirusMapper(read_viruses(viruses)), joining.sites
+    insertions = (number for number, site in enumerate(sites) if site.type == "INS" and joining.stands(number))
+    carriers = carriers_of(insertions, joining.support)
+    junctions = list(viral_junctions(sites, carriers, digests, mapper))
+    for left, right in sorted(_facing(junctions, carriers), key=_precedence):
+        if joining.stands(left.number) and joining.stands(right.number):
+            whole = _integration(sites[left.number], left, right, genome)
+            _name_part(whole, left, right, mapper)
+            repeats = [other.number for other in junctions if _repeats(other, left) or _repeats(other, right)]
+            numbers = list(filter(joining.stands, dict.fromkeys([left.number, right.number, *repeats])))
+            _replace(numbers, whole, joining, genome, settings)
+    for lone in junctions:
+        if joining.stands(lone.number):
+            sites[lone.number].virus = max(sorted(lone.scores), key=lambda virus: lone.scores[virus])
+
+
+def _facing(junctions: list[ViralJunction], carriers: dict[int, Carriers]) -> Iterator[Pair]:
+    by_side = defaultdict(list)
+    for junction in junctions:
+        by_side[junction.contig, junction.side].append(junction)
+    for left in (junction for junction in junctions if junction.side > 0):
+        for right in by_side[left.contig, -1]:
+            is_near = abs(left.position - right.position) < LONG_EVENT
+            if (
+                is_near
+                and left.entries.keys() & right.entries
+                and carriers[left.number].overlap(carriers[right.number])
+            ):
+                yield left, right
+
+
+def _precedence(pair: Pair) -> tuple[bool, int, int, int]:
+    """The two sides of one site come first, then junctions with clips, and then the nearest."""
+    left, right = pair
+    unclipped = (not left.sequence) + (not right.sequence)
+    return left.number != right.number, unclipped, abs(left.position - right.position), left.position
+
+
+def _repeats(other: ViralJunction, junction: ViralJunction) -> bool:
+    """Selection may leave some of a junction's fragments to a second site."""
+    same_side = (other.contig, other.side) == (junction.contig, junction.side)
+    return same_side and abs(other.position - junction.position) <= UNCLIPPED
+
+
+def _integration(found: Site, left: ViralJunction, right: ViralJunction, genome: Genome) -> Site:
+    """The insertion between two junctions. It is the one `found`, if that spells both."""
+    if left.number == right.number and found.left_sequence and found.right_sequence:
+        return replace(found, tandem=False)
+    before, after = left.position, right.position
+    if abs(before - after) <= UNCLIPPED and not (left.sequence and right.sequence):
+        before = after = before if left.sequence else after
+    start = min(before, after)
+    site = replace(found, start=start, end=start, two_sided=True, tandem=False, length_high=OPEN_ENDED)
+    site.tsd, site.lost = genome.fetch(site.contig, start, before), after - start
+    site.left_sequence, site.right_sequence = left.sequence.upper(), reverse_complement(right.sequence).upper()
+    site.precise = bool(left.sequence or right.sequence)
+    spread = 0 if site.precise else UNCLIPPED
+    site.start_low = site.end_low = start - spread
+    site.start_high = site.end_high = start + spread
+    return site
+
+
+def _name_part(site: Site, left: ViralJunction, right: ViralJunction, mapper: VirusMapper) -> None:
+    """Set the virus, its part, and the length unless reads gave that. Whole genomes may lie between the junctions."""
+    scores = left.scores + right.scores
+    site.virus = max(sorted(left.entries.keys() & right.entries), key=lambda virus: scores[virus])
+    size = mapper.lengths[site.virus]
+    readings = product(left.entries[site.virus], right.entries[site.virus])
+    parts = [_part(first, last, size) for first, last in readings if first.direction != last.direction]
+    if not parts:  # the virus is rearranged
+        return
+    is_sized = site.length_low == site.length_high
+    inner = site.length + site.lost - len(site.tsd)
+    # Of the parts that terminal repeats allow, the whole provirus is the longest that keeps off the origin.
+    # Its two junctions overlap as a lone repeat's would, so a length from that overlap is too short.
+    part = max(parts, key=lambda part: (part.start < part.end, part.length))
+    site.virus_start, site.virus_end, site.strand = part.start, part.end, part.strand
+    if not is_sized or inner < SIMILAR_LENGTH * part.length:
+        fillers = sum(junction.entries[site.virus][0].skipped for junction in (left, right) if junction.sequence)
+        site.length = site.length_low = part.length + fillers + len(site.tsd)
+        site.length_high = max(OPEN_ENDED, site.length + size)
+
+
+def _part(left: ViralHit, right: ViralHit, size: int) -> Part:
+    first, last = (left, right) if left.direction > 0 else (right, left)
+    return Part(first.entry, last.entry or size, left.direction, size)
+
+
+def _replace(numbers: list[int], whole: Site, joining: Joining, genome: Genome, settings: JoinSettings) -> None:
+    """Put the integration and its loss in the place of these sites, and of the deletions of their events."""
+    contig, events = genome.names[whole.contig], {joining.sites[number].event for number in numbers} - {""}
+    nearby = joining.around(whole.contig, whole.start, whole.start + whole.lost + len(whole.tsd))
+    earlier = [number for number in nearby if joining.sites[number].event in events and number not in numbers]
+    lost = losses(whole, settings) if "DEL" in settings.types else []
+    whole.event, whole.event_type = (site_name(whole, contig), "INS") if lost else ("", "")
+    joining.add(whole, numbers + earlier)
+    for loss in lost:
+        joining.add(replace(loss, event=whole.event, event_type=whole.event_type), [])
