@@ -23,4 +23,5 @@ with Job(snakemake) as job:
         SiteFiles(job.output("sites"), job.output("support")),
         job.settings(JoinSettings),
         job.file("viruses"),
+        job.file("targets"),
     )

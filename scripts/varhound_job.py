@@ -13,6 +13,7 @@ import resource
 import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -91,6 +92,8 @@ class Job:
                 found.append(Digest(Path(json.loads(path.read_text())["folder"])))
             else:
                 found.append(Digest(path) if path.is_dir() else Digest(path.parent, has_reads=False))
+        if exons := self.inputs("exons"):
+            return [replace(digest, exons=path) for digest, path in zip(found, exons, strict=True)]
         return found
 
     def optional(self, name: str) -> Path | None:
@@ -98,6 +101,10 @@ class Job:
 
     def output(self, name: str) -> Path:
         return Path(self._snakemake.output[name]).absolute()
+
+    def outputs(self, name: str) -> list[Path]:
+        paths = self._snakemake.output[name]
+        return [Path(path).absolute() for path in ([paths] if isinstance(paths, str) else paths)]
 
     def file(self, key: str) -> Path | None:
         """The user's file under this config key."""

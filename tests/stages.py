@@ -1,5 +1,6 @@
 """Run the stages in this process, as the workflow would but without its start-up costs."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pysam
@@ -25,6 +26,7 @@ from varhound.core.settings import (
     SelectionSettings,
     SiteSettings,
 )
+from varhound.depth.batch import model_exons
 from varhound.depth.copies import CopyFiles, measure_depth
 from varhound.depth.panel import build_panel
 from varhound.depth.panel_members import panel_members
@@ -52,6 +54,8 @@ ASSEMBLED = "haplotypes", "repeat_alleles"
 class Stages:
     """Maps every unit once. `call` may then be repeated with other keys."""
 
+    targets = None
+
     def __init__(self, config, outdir, **keys):
         self.config = read_config(config, keys)
         self.layout, self.cohort = Layout(outdir), read_cohort(self.path("samples"), None).with_lanes_merged()
@@ -61,6 +65,10 @@ class Stages:
         self.chrn, self.assembled_for = ChrN(*chrn), None
         for unit in self.cohort.units:
             self.map(unit)
+        if targets := self.path("targets"):
+            exons = [self.layout.unit(unit.id, "exons") for unit in self.cohort.units]
+            model_exons(targets, self.cohort, self.digests(), self.genome, self.ploidy(self.config), exons)
+            self.targets = targets
         self.measure_depth()
 
     def path(self, key):
@@ -76,7 +84,11 @@ class Stages:
         return [self.layout.cohort_table(name) for name in names.split()]
 
     def digests(self):
-        return [Digest.of(unit, self.layout) for unit in self.cohort.units]
+        digests = [Digest.of(unit, self.layout) for unit in self.cohort.units]
+        if self.targets:
+            exons = (self.layout.unit(unit.id, "exons") for unit in self.cohort.units)
+            return [replace(digest, exons=path) for digest, path in zip(digests, exons, strict=True)]
+        return digests
 
     def map(self, unit):
         saved = [self.layout.alignments(lane.id) for lane in unit.lanes]
@@ -90,7 +102,7 @@ class Stages:
             make_digest(saved, self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1)
 
     def measure_depth(self):
-        members = [Digest.of(unit, self.layout) for unit in panel_members(self.cohort)]
+        members = [Digest.of(unit, self.layout) for unit in panel_members(self.cohort) if not self.targets]
         if panel := self.layout.cohort_table("panel") if members else None:
             build_panel(members, self.genome, panel)
         for unit, digest, sample in zip(self.cohort.units, self.digests(), self.cohort.unit_samples, strict=True):
@@ -140,12 +152,10 @@ class Stages:
         known = self.count_known(config, beds) if config["known_sites"] else Source(None, [])
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
         segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
-        sources, out = (
-            (known, self.assemble_repeats(config, beds), segments, self.digests()),
-            SiteFiles(*self.of_cohort("sites support")),
-        )
-        viruses = config["viruses"] and Path(config["viruses"])
-        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config), viruses)
+        repeats = Source(None, []) if self.targets else self.assemble_repeats(config, beds)
+        sources, out = (known, repeats, segments, self.digests()), SiteFiles(*self.of_cohort("sites support"))
+        files = config["viruses"] and Path(config["viruses"]), self.targets
+        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config), *files)
 
     def assemble_repeats(self, config, beds):
         repeats = self.genome.with_name("tandem_repeats.parquet")

@@ -89,6 +89,7 @@ def test_problems_of_config_sheet_and_files_come_together(study):
         ({"samples": None}, "`samples` is missing"),
         ({"pedigree": "trio.ped"}, "trio.ped: does not exist"),
         ({"regions": "empty.bed"}, "nothing would be called"),
+        ({"targets": "empty.bed"}, "holds no bait"),
         ({"par": "bare.bed"}, "where the reference has chr1"),
         ({"repeats": "ref.fa"}, "holds no interval"),
         ({"genes": "good.bed"}, "3 columns, not 9"),
@@ -212,7 +213,7 @@ def test_sites_are_checked_also_where_the_reference_is_at_fault(study):
     assert "is not a VCF" in message
 
 
-@pytest.mark.parametrize("key", ["regions", "exclude", "par"])
+@pytest.mark.parametrize("key", ["regions", "targets", "exclude", "par"])
 def test_a_large_bed_is_read_to_its_end(study, monkeypatch, key):
     monkeypatch.setattr(checks, "SMALL", 0)
     monkeypatch.setattr(checks, "HEAD", 2)

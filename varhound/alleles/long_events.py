@@ -10,11 +10,9 @@ import numpy as np
 import pandas as pd
 
 from varhound.alleles.site import Site
-from varhound.core import store
 from varhound.core.arrays import Bools, groups
-from varhound.core.tables import SIGNATURES
 from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE, LONG_EVENT, TYPES
-from varhound.depth.track import DepthTrack
+from varhound.depth.measures import coverage_range, track_of
 from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
 
@@ -29,14 +27,14 @@ def denied_by_depth(
     fragments = support[long[support.site]].groupby(["unit", "site"], as_index=False).size()
     seen, due = np.zeros(len(sites)), np.zeros(len(sites))
     for unit, rows in groups(fragments.unit.to_numpy()):
-        if (path := digests[unit].depth) is None:
+        if digests[unit].depth is None:
             continue
         numbers, counts = fragments.site.to_numpy()[rows], fragments["size"].to_numpy()[rows]
         own = [sites[number] for number in numbers]
         places = np.array([(site.contig, site.start, site.end) for site in own], np.int64).T
-        inside, around = DepthTrack(path, genome).within_and_around(*places)
+        inside, around = track_of(digests[unit], genome).within_and_around(*places)
         change = np.array([TYPES[site.type].gain for site in own]) * (inside / np.maximum(around, 1e-9) - 1)
-        share = counts / max(store.notes(SIGNATURES, digests[unit].signatures)["coverage"], 1)
+        share = counts / max(coverage_range(digests[unit])[0], 1)
         weight = counts * (around > 0)
         seen[numbers] += weight * change
         due[numbers] += weight * np.minimum(BORNE_OUT * share, LEAST_DEPTH_CHANGE)

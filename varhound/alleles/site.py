@@ -69,7 +69,7 @@ class Site:
     lost_after: int = 0
 
     # What the filters ask about.
-    two_sided: bool = True  # every junction of the event was seen
+    two_sided: bool = True  # every junction of the event was seen, but for one that no bait would catch
     coherent: bool = True  # the reads fit the junctions, and an element's two junctions fit each other
     tandem: bool = False  # in a tandem repeat, where one allele has many spellings
     conflict: bool = False  # lost to stronger calls that leave no haplotype for it

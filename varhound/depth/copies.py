@@ -10,6 +10,7 @@ from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
 from varhound.depth.bins import Grid, Ratios
+from varhound.depth.exon_copies import chromosome_notes
 from varhound.depth.gc import middle_mean
 from varhound.depth.segments import find_segments
 from varhound.digest.folder import Digest
@@ -25,6 +26,7 @@ LEAST_NOISE = 0.05  # of a bin, as a share of its depth
 AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25  # a contig has the genome's baseline if this share of it lies this close to that
 LEAST_BASELINE = 0.5  # copies of a contig that the sample has
 TUMOUR_STEP = 0.5  # copies: one copy in half of the cells
+UNMEASURED = {"one_copy": 0.0, "contigs": {}, "profile": {}}
 PRECISION = 64  # stored values are multiples of one over this, and so take little room
 
 
@@ -38,9 +40,10 @@ def measure_depth(
     digest: Digest, genome: Path, panel: Path | None, ploidy: Ploidy, is_tumour: bool, out: CopyFiles
 ) -> None:
     grid = Grid(Genome(genome))
-    ratios = Ratios.of(digest, grid)
+    ratios = None if digest.exons else Ratios.of(digest, grid)
     if ratios is None or not ratios.usable.any():
-        store.write(COPY_BINS, store.from_rows(COPY_BINS, []), out.bins, one_copy=0.0, contigs={}, profile={})
+        notes = chromosome_notes(digest.exons, grid.genome) if digest.exons else UNMEASURED
+        store.write(COPY_BINS, store.from_rows(COPY_BINS, []), out.bins, **notes)
         store.write(SEGMENTS, store.from_rows(SEGMENTS, []), out.segments)
         return
     factor = np.ones(len(grid.contig))

@@ -16,6 +16,7 @@ class Digest:
 
     folder: Path
     has_reads: bool = True
+    exons: Path | None = None  # with `targets`, the run's EXONS of this unit, which take the place of its depth
 
     @classmethod
     def of(cls, unit: Unit, layout: Layout) -> Self:

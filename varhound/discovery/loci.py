@@ -20,6 +20,7 @@ from varhound.core.arrays import Bools, Ints, run_starts
 from varhound.core.intervals import Boxes, bounds, components
 from varhound.core.settings import ClusterSettings
 from varhound.core.tables import FAVOURITES, LINKS, LOCI, SIGNATURES
+from varhound.depth.measures import coverage_range
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.ranges import boxes, junction_types
@@ -49,7 +50,7 @@ class _Nominated:
 def nominate(digests: list[Digest], genome: Path, out: LociFiles, settings: ClusterSettings) -> None:
     """Write the loci of one sample and the links between them, given the digests of its units."""
     notes = [store.notes(SIGNATURES, digest.signatures) for digest in digests]
-    coverage = sum(unit["coverage"] for unit in notes)
+    coverage = sum(coverage_range(digest)[0] for digest in digests)
     covered = max(unit.get("covered", 0) for unit in notes)
     needed = settings.min_support or (3 if coverage >= DEEP else 2)
 

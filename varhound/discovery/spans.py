@@ -8,7 +8,7 @@ import pandas as pd
 from varhound.core.arrays import Bools, Ints, groups
 from varhound.core.intervals import Boxes
 from varhound.core.settings import ClusterSettings
-from varhound.depth.track import DepthTrack
+from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
 from varhound.discovery.ranges import contigs
 from varhound.reference.genome import Genome
@@ -31,10 +31,9 @@ def depth_confirms(found: pd.DataFrame, candidate: Ints, unit: Ints, digests: li
     candidate, unit = candidate[long[candidate]], unit[long[candidate]]
     confirmed = np.zeros(len(found), bool)
     for number, edges in groups(unit):
-        depth = digests[number].depth
-        if depth:
+        if digests[number].depth:
             own = np.unique(candidate[edges])
-            inside, around = DepthTrack(depth, genome).within_and_around(contig[own], start[own], end[own])
+            inside, around = track_of(digests[number], genome).within_and_around(contig[own], start[own], end[own])
             confirmed[own] |= inside < CONFIRMED_RATIO * around
     return confirmed
 
@@ -49,6 +48,6 @@ def may_span(deletions: Boxes, digests: list[Digest], genome: Path, settings: Cl
     possible = np.zeros(len(deletions), bool)
     for digest in digests:
         if digest.depth and len(long):
-            inside, around = DepthTrack(digest.depth, Genome(genome)).within_and_around(*places)
+            inside, around = track_of(digest, Genome(genome)).within_and_around(*places)
             possible[long] |= inside < POSSIBLE_RATIO * around
     return possible

@@ -14,7 +14,7 @@ import pandas as pd
 from varhound.core.arrays import Bools, Floats, Ints, groups
 from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.variants import EVENT_REACH, LONG_EVENT
-from varhound.depth.track import DepthTrack
+from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT
 from varhound.discovery.spans import CONFIRMED_LENGTH, CONFIRMED_RATIO
@@ -40,10 +40,10 @@ class Depths:
         fragments = members[members.candidate.isin(spans.index)].groupby(["unit", "candidate"], as_index=False).size()
         total, weight = pd.Series(0.0, spans.index), pd.Series(0.0, spans.index)
         for unit, own in groups(fragments.unit.to_numpy()):
-            if path := self.digests[unit].depth:
+            if self.digests[unit].depth:
                 numbers = fragments.candidate.to_numpy()[own]
                 places = spans.loc[numbers, ["contig", "start", "end"]].to_numpy(np.int64).T
-                inside, around = DepthTrack(path, self.genome).within_and_around(*places)
+                inside, around = track_of(self.digests[unit], self.genome).within_and_around(*places)
                 counts = fragments["size"].to_numpy()[own] * (around > 0)
                 total.loc[numbers] += counts * (inside / np.maximum(around, 1e-9) - 1)
                 weight.loc[numbers] += counts

@@ -49,6 +49,7 @@ Reader = Callable[[Path, Sequence[str], int | None], tuple[Sized, list[str]]]
 
 ANNOTATIONS: dict[str, Reader] = {
     "regions": read_bed,
+    "targets": read_bed,
     "exclude": read_bed,
     "par": read_bed,
     "repeats": read_segments,
@@ -165,6 +166,8 @@ def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> lis
     if whole and not len(rows):
         if key == "regions":
             raise refuse(path, "holds no region, so nothing would be called", "Add regions, or drop `regions`.")
+        if key == "targets":
+            raise refuse(path, "holds no bait, so depth cannot be measured", "Add the baits, or drop `targets`.")
         return [f"{path}: is empty."]
     return [f"{path}: lines on {listing(unknown, 3)} are left out, as the reference lacks them."] if unknown else []
 

@@ -21,6 +21,9 @@ from varhound.core.parallel import ordered_map
 from varhound.core.settings import CountSettings
 from varhound.core.tables import COUNTS, DEPTH, SIGNATURES, SITES
 from varhound.depth.at_sites import with_copy_number
+from varhound.depth.exon_copies import with_exon_copies
+from varhound.depth.exons import ExonTrack
+from varhound.depth.measures import coverage_range, track_of
 from varhound.depth.track import DepthTrack
 from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
@@ -31,7 +34,7 @@ from varhound.genotyping.realigned_votes import realigned_votes
 from varhound.genotyping.rivals import rival_fragments
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
-from varhound.genotyping.traces import Usual, depth_columns, trace_columns
+from varhound.genotyping.traces import Usual, depth_columns, exon_columns, trace_columns
 from varhound.output.indexed import index_bam, indexed
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
@@ -98,21 +101,26 @@ def count_alleles(
     exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
     counts = counts.join(trace_columns(listed, [own.traces for own in votes], alt))
-    if usual and digest.depth:
+    if digest.exons:
+        counts = counts.assign(**exon_columns(table, ExonTrack(digest.exons)))
+    elif usual and digest.depth:
         counts = counts.assign(**depth_columns(table, DepthTrack(digest.depth, reference), reference, usual))
     counts = counts.iloc[_counted_for(listed)].reset_index(drop=True)
     if digest.depth:
         places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
-        counts["inside"], counts["outside"] = DepthTrack(digest.depth, reference).within_and_around(*places)
+        counts["inside"], counts["outside"] = track_of(digest, reference).within_and_around(*places)
         counts.loc[is_assembled, ["inside", "outside"]] = 0  # the assembly has weighed the depth of the whole repeat
-    counts = with_copy_number(counts, table, copy_bins, reference)
+    if digest.exons:
+        counts = with_exon_copies(counts, table, digest.exons)
+    else:
+        counts = with_copy_number(counts, table, copy_bins, reference)
     counts["rival"] = rival_fragments(table, counts, settings.max_tsd)
     store.write(
         COUNTS,
         counts,
         out.counts,
         complete=complete,
-        coverage=store.notes(SIGNATURES, digest.signatures)["coverage"],
+        coverage=coverage_range(digest)[1],
         unread=libraries.unread_share(),
         contamination=libraries.contamination,
     )

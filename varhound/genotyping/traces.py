@@ -15,6 +15,7 @@ from varhound.core.arrays import Floats, Ints
 from varhound.core.dna import fragment_id
 from varhound.core.tables import SIGNATURES
 from varhound.core.variants import INSERTIONS
+from varhound.depth.exons import ExonTrack
 from varhound.depth.gc import GcBias, gc_shares
 from varhound.depth.track import DepthTrack
 from varhound.digest.folder import Digest
@@ -45,6 +46,9 @@ class Usual:
 
     @classmethod
     def of(cls, digest: Digest, genome: Genome) -> Self:
+        """Between baits no depth is usual, so nothing is held against it."""
+        if digest.exons:
+            return cls(0, 0, GcBias(np.zeros(1), np.zeros(1)))
         notes = store.notes(SIGNATURES, digest.signatures)
         ordinary = store.row_count(FRAGMENTS, digest.fragments) / max(notes["stages"]["scanned"], 1)
         assert digest.depth
@@ -130,6 +134,22 @@ def depth_columns(sites: pd.DataFrame, track: DepthTrack, genome: Genome, usual:
         "beside": np.where(before_is_deeper, *sides),
         "usual_beside": np.where(before_is_deeper, *expected),
     }
+
+
+def exon_columns(sites: pd.DataFrame, track: ExonTrack) -> dict[str, Floats]:
+    """The same with `targets`: the exons at a site and those beside it, each against the batch."""
+    contig, start, end = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
+    at_ends = np.stack([track.within_and_around(contig, at - NEARBY, at + NEARBY) for at in (start, end)], axis=1)
+    sides = np.stack([track.within_and_around(contig, at, at + STRETCH) for at in _sides(start, end)], axis=1)
+    peak, background = _deeper(*at_ends)
+    beside, usual_beside = _deeper(*sides)
+    return {"peak": peak, "background": background, "beside": beside, "usual_beside": usual_beside}
+
+
+def _deeper(seen: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """Of each site's two places, the one that is deeper for what is expected there."""
+    place, site = (seen / np.maximum(expected, 1e-9)).argmax(axis=0), np.arange(seen.shape[1])
+    return seen[place, site], expected[place, site]
 
 
 def _sides(start: Position, end: Position) -> tuple[Position, Position]:

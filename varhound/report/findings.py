@@ -14,6 +14,7 @@ from varhound.formats.ploidy import Ploidy
 from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
 from varhound.report import kinship, words
+from varhound.report.capture import capture_warnings
 from varhound.report.karyotypes import Chromosomes
 
 OUTLIER_COHORT, OUTLIER_DEVIATIONS, OUTLIER_SHARE = 6, 5, 0.25
@@ -151,6 +152,10 @@ def _with_shares(shares: list[tuple[UnitFigures, float]]) -> str:
     return words.listed([f"{unit.unit.sample} ({share:.0%})" for unit, share in shares])
 
 
+def _capture(facts: Facts) -> Iterator[str]:
+    yield from capture_warnings(facts.run)
+
+
 def _left_out(facts: Facts) -> Iterator[str]:
     yield from facts.callset.genome.left_out()
 
@@ -159,6 +164,7 @@ CHECKS: list[Callable[[Facts], Iterator[str]]] = [
     _no_calls,
     _aneuploidies,
     _left_out,
+    _capture,
     _contamination,
     _artefacts,
     _pedigree,

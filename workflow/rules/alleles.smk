@@ -57,7 +57,7 @@ if FINDS_ALLELES:
             mem_mb=grows(4000, cohort=0.03),
             runtime=grows(15, cohort=0.002),
         params:
-            files=stamps("viruses", "regions", "exclude"),
+            files=stamps("viruses", "regions", "exclude", "targets"),
             settings=own(JoinSettings),
             formats=formats(tables.SITES, tables.SUPPORT),
         script:

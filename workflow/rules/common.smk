@@ -41,10 +41,11 @@ UNLABELLED = PEOPLE | {"samples": [sample | LABELS for sample in PEOPLE["samples
 CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache), "outdir": str(LAYOUT.outdir)}
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
-SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"]
+CAPTURED = bool(CONFIG["targets"])
+SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"] and not CAPTURED
 FINDS_ALLELES = CONFIG["evidence"] == "all" and not CONFIG["sites"]
 KNOWN_SITES = CONFIG["known_sites"] if FINDS_ALLELES else []
-ASSEMBLES_REPEATS = FINDS_ALLELES and bool({"DEL", "INS"} & set(CONFIG["types"]))
+ASSEMBLES_REPEATS = FINDS_ALLELES and not CAPTURED and bool({"DEL", "INS"} & set(CONFIG["types"]))
 CALLS_FROM_DEPTH = FINDS_ALLELES and bool({"DEL", "DUP"} & set(CONFIG["types"]))
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
@@ -93,6 +94,7 @@ def unit_stamps(wildcards):
 def all_stamps():
     """Of every file that the user gave."""
     keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
+    keys += ["targets"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
 
@@ -134,7 +136,9 @@ def digest_input(unit):
 
 def digest_inputs(units):
     """The named input from which a script's `job.digests` gives these units' digests."""
-    return {"digests": [digest_input(unit) for unit in units]}
+    units = list(units)
+    exons = {"exons": [LAYOUT.unit(unit.id, "exons") for unit in units]} if CAPTURED else {}
+    return {"digests": [digest_input(unit) for unit in units]} | exons
 
 
 def unit_digest(wildcards):

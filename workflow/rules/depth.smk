@@ -3,7 +3,7 @@
 from varhound.core.tables.depth import COPY_BINS, PANEL, SEGMENTS
 from varhound.depth.panel_members import panel_members
 
-PANEL_MEMBERS = panel_members(COHORT)
+PANEL_MEMBERS = [] if CAPTURED else panel_members(COHORT)
 
 
 if PANEL_MEMBERS:

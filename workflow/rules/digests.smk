@@ -62,7 +62,7 @@ rule accept_digest:
 rule digests:
     """Every sample's digest, and nothing more."""
     input:
-        **digest_inputs(UNITS.values()),
+        [digest_input(unit) for unit in UNITS.values()],
 
 
 rule import_divet:

@@ -14,7 +14,7 @@ rule nominate:
     log:
         LAYOUT.log("nominate", "{sample}"),
     group:
-        "digest"
+        None if CAPTURED else "digest"  # the exons wait for all digests
     conda:
         ENVIRONMENT
     threads: 1

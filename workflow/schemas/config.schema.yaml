@@ -38,6 +38,11 @@ properties:
     format: path
     default: null
     description: BED of the only regions in which to call.
+  targets:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: BED of an exome's or panel's baits. Depth is then held against the other samples, exon by exon.
   exclude:
     type: [string, "null"]
     format: path

@@ -13,7 +13,7 @@ import pandas as pd
 
 from varhound.core import store
 from varhound.core.tables import SIGNATURES
-from varhound.depth.track import DepthTrack
+from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import JUNCTION
 from varhound.digest.signatures.splits import WOBBLE
@@ -76,12 +76,16 @@ class Parent:
         """Against the surroundings of the whole stretch, since the copy makes the exons deeper. NaN where unknown."""
         start, end = np.array([(self.start, self.end), *(intron[:2] for intron in introns)], np.int64).T
         within, baseline = np.zeros((2, len(introns)))
-        for path in filter(None, (digest.depth for digest in self.digests)):
-            inside, around = DepthTrack(path, self.genome).within_and_around(
+        for digest in (digest for digest in self.digests if digest.depth):
+            inside, around = track_of(digest, self.genome).within_and_around(
                 np.full(len(start), self.contig), start, end
             )
-            within += inside[1:]
-            baseline += around[0] * (around[1:] > 0)
+            if digest.exons:  # what has no bait in it is taken for an intron, and so for whole
+                within += np.divide(inside, around, out=np.ones(len(start)), where=around > 0)[1:]
+                baseline += 1
+            else:
+                within += inside[1:]
+                baseline += around[0] * (around[1:] > 0)
         return within / np.where(baseline > 0, baseline, np.nan)
 
 

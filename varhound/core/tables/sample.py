@@ -120,6 +120,17 @@ SIGNATURES = Table(
     },
 )
 
+# With `targets`, one unit's `fragments` in each captured exon. Its batch leads one to expect `expected` of its usual
+# `copies`, or 0 where it cannot say. `dispersion` is the relative variance beyond that of counting. The notes give the
+# number of units that it was held against, and the physical coverage of a poorly and of a richly captured exon.
+# `part` says how far along its contig the exon lies, in varhound.depth.baits.CONTIG_PARTS.
+EXONS = Table(
+    "exons",
+    1,
+    of(INT, "contig start end") | of(REAL, "fragments expected dispersion") | of(TINY, "copies part"),
+    notes={"references": int, "poor_coverage": float, "rich_coverage": float},
+)
+
 # Sequence that lies beyond a breakend, read away from it: clips, and mates that the reference does not hold.
 PIECES = Table("pieces", 1, of(TEXT, "sequence"))
 
