@@ -10,8 +10,9 @@ from finished_run import call, finished_run, genotypes, write_calls
 
 from varhound.alleles.site import Site
 from varhound.core.cohort import Cohort, Sample
-from varhound.core.settings import GenotypeSettings
+from varhound.core.settings import GenotypeSettings, SelectionSettings
 from varhound.core.tables import COUNTS
+from varhound.discovery.choice import _min_support
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.fractions import Fragments, Yields
@@ -120,6 +121,11 @@ def test_a_few_fragments_make_a_subclone_only_at_an_exact_junction():
     assert (found["somatic"], found["mosaic_in"]) == (True, "")
     assert found["quality"] >= 20
     assert judged(PAIR, (110, 5), (45, 0), site={"precise": False})["quality"] < 20
+
+
+def test_a_tumours_depth_does_not_raise_its_threshold():
+    deep, selection = {"coverage": 120, "support": 3}, settings(SelectionSettings)
+    assert (_min_support(deep, True, selection), _min_support(deep, False, selection)) == (3, 4)
 
 
 def test_a_normal_with_some_tumour_in_it_has_no_copy():

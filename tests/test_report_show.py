@@ -150,7 +150,7 @@ def test_divet_input_is_drawn_from_its_placements(run):
 def test_it_gives_fragments_rivals_and_verdicts(run):
     lines = shown(run, "new")[0]
     assert lines[:2] == ["new: 1,050 bp L1HS insertion at chr1:5,000", "PASS, QUAL 100; de novo in child (DQ 44)"]
-    assert "child 0/1 60 10 10 1 1 0.75" in lines
+    assert "child 0/1 60 10 10 . 1 1 0.75" in lines
     assert lines[lines.index("Rival clusters") + 1 : -2] == [
         "3 fragments fit this call, and it got 2.",
         "DEL near chr1:20,000 and chr1:50,000 wanted 1 won 1 big",

@@ -25,12 +25,8 @@ MITOCHONDRIAL_SHARES = np.array([0.01, 0.02, 0.035, 0.06, 0.1, 0.16, 0.25, 0.4, 
 # Priors against that of a variant in every cell: of any variant, of one that both parents lack, of a parent whose child
 # has it, and in mitochondria.
 RARE, IF_NEW, IF_PASSED_ON, IN_MITOCHONDRIA = 5e-3, 0.2, 0.05, 1.0
-YIELD_SCALES = {
-    1.0: 0.99,
-    0.5: 0.0075,
-    0.25: 0.002,
-    0.1: 0.0005,
-}  # a poorly read variant's yield, and how common that is
+# The yields of a variant that is in every cell, against the usual one, and how common each is. Some are poorly read.
+YIELD_SCALES = {1.0: 0.99, 0.5: 0.0075, 0.25: 0.002, 0.1: 0.0005}
 OVER_ABSENT, OVER_ALL_CELLS = 10, 3  # the odds that a mosaic needs against each rival
 FEWEST_FRAGMENTS = 2
 DENIED = 1e-3  # a parent lacks a variant if a heterozygote would so seldom have these fragments
