@@ -118,6 +118,12 @@ def test_a_lost_arm_is_a_segment_and_a_trisomy_is_not(genome, tmp_path):
     assert contigs["X"] == pytest.approx(3, abs=0.1)
 
 
+def test_long_segments_are_no_aneuploidy(genome, tmp_path):
+    _, contigs = measured(digest(tmp_path, ("1", 100_000, 330_000, 1), ("2", 0, 170_000, 3)), genome)
+    assert list(contigs) == list(SIZES)
+    assert aneuploidies(Sample("a", "a"), contigs, genome, Ploidy(genome.names, genome.lengths)) == []
+
+
 def test_reads_of_some_regions_give_no_loss(genome, tmp_path):
     segments, contigs = measured(digest(tmp_path, ("1", 100_000, 400_000, 0)), genome)
     assert (len(segments), contigs) == (0, {})

@@ -26,6 +26,8 @@ GAP = 255  # in place of a percentage of GC
 GC_SMOOTHING = np.array([1, 2, 1])  # over neighbouring percentages
 MOST_FITTED = 200_000  # bins
 FIT_TOLERANCES = (0.9, 0.35, 0.35)  # in each round of the fit, how far from its contig's level a bin may lie
+RUN = 10  # bins whose mean shows the level, and the noise with its slow waves
+DENSEST, NEAR_LEVEL, LEVEL_ROUNDS = 0.3, 0.2, 3  # the share of runs that gives a first level, and how far others count
 LEAST_COVERED = 0.8  # of the bins; with fewer, the reads are those of baits or of some regions
 MOST_UNSURE = 0.25  # of a bin's ordinary fragments, that fit as well elsewhere
 LEAST_EXPECTED = 0.15  # of the typical depth; GC that leaves less leaves too little to measure
@@ -97,15 +99,31 @@ def expected_by_gc(seen: np.ndarray, gc: NDArray[np.uint8], contig: Ints, usable
         ratio = means / np.maximum(curve[percent].mean(axis=1), 1e-9)
         level = np.zeros(len(fitted))
         for _, rows in contigs:
-            level[rows] = np.median(ratio[rows])
+            level[rows] = commonest_level(ratio[rows])
         normal = np.abs(ratio - level) <= tolerance * level
-        shares = np.repeat(level[normal] / np.median(level), PARTS)
+        shares = np.repeat(level[normal] / max(commonest_level(ratio), 1e-9), PARTS)
         sums = (np.bincount(percent[normal].ravel(), weights, GAP + 1) for weights in (values[normal].ravel(), shares))
         total, weight = (np.convolve(own, GC_SMOOTHING, "same") for own in sums)
         if not (known := np.flatnonzero(weight)).size:
             return np.zeros(len(seen))
         curve = np.interp(np.arange(GAP + 1), known, total[known] / weight[known])
     return np.asarray(curve.astype(np.float32)[gc].mean(axis=1), float)
+
+
+def run_means(values: Floats) -> Floats:
+    size = min(RUN, len(values))
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+
+
+def commonest_level(values: Floats) -> float:
+    """The mode of consecutive bins. Unlike their median, it stays where it is if many are lost or gained."""
+    runs = np.sort(run_means(values))
+    size = int(DENSEST * len(runs))
+    widths = (runs[size:] - runs[: len(runs) - size]) / np.maximum(runs[size:], 1e-9)
+    level = runs[np.argmin(widths) + size // 2] if size else runs[len(runs) // 2]
+    for _ in range(LEVEL_ROUNDS):
+        level = runs[np.abs(runs - level) <= NEAR_LEVEL * level].mean()
+    return float(level)
 
 
 def _gc_percentages(genome: Genome, contig: int) -> NDArray[np.uint8]:

@@ -9,7 +9,7 @@ import pandas as pd
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
-from varhound.depth.bins import Grid, Ratios
+from varhound.depth.bins import RUN, Grid, Ratios, run_means
 from varhound.depth.exon_copies import chromosome_notes
 from varhound.depth.gc import middle_mean
 from varhound.depth.segments import find_segments
@@ -20,7 +20,6 @@ from varhound.reference.genome import Genome
 MAIN_SHARE = 0.01  # of the longest contig's length, for a contig to be a main one
 PROFILE_POINTS = 1000  # along the genome, for the report
 FEWEST_IN_POINT = 0.3  # the share of a point's bins that must be usable
-RUN = 10  # bins whose mean shows the noise, with its slow waves
 SD_PER_MAD = 1.4826
 LEAST_NOISE = 0.05  # of a bin, as a share of its depth
 AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25  # a contig has the genome's baseline if this share of it lies this close to that
@@ -59,10 +58,12 @@ def measure_depth(
 
     columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
     bins = store.build(COPY_BINS, {name: np.rint(own * PRECISION) / PRECISION for name, own in columns.items()})
-    contigs, profile = _summaries(copies, grid, usable & ~in_par)
+    segments = _segments(bins, grid, TUMOUR_STEP if is_tumour else 1)
+    level = usable & ~in_par & ~_within(segments, grid)
+    contigs, profile = _summaries(copies, grid, usable & ~in_par, level)
     one_copy = float(np.median(ratios.expected[ratios.usable])) / ploidy.ploidy
     store.write(COPY_BINS, bins, out.bins, one_copy=one_copy, contigs=contigs, profile=profile)
-    store.write(SEGMENTS, _segments(bins, grid, TUMOUR_STEP if is_tumour else 1), out.segments)
+    store.write(SEGMENTS, segments, out.segments)
 
 
 def main_contigs(genome: Genome) -> list[int]:
@@ -75,14 +76,9 @@ def _baselines(copies: Floats, grid: Grid, usable: Bools, ploidy: int) -> Floats
     levels, rows = np.zeros(len(grid.offsets) - 1), np.flatnonzero(usable)
     for contig, own in groups(grid.contig[rows]):
         values = copies[rows[own]]
-        at_level = np.abs(_run_means(values) / ploidy - 1) <= AT_LEVEL
+        at_level = np.abs(run_means(values) / ploidy - 1) <= AT_LEVEL
         levels[contig] = ploidy if at_level.mean() >= ENOUGH_AT_LEVEL else middle_mean(values)
     return levels[grid.contig]
-
-
-def _run_means(values: Floats) -> Floats:
-    size = min(RUN, len(values))
-    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
 
 
 def _weights(copies: Floats, baseline: Floats, expected: Floats, usable: Bools) -> Floats:
@@ -90,21 +86,30 @@ def _weights(copies: Floats, baseline: Floats, expected: Floats, usable: Bools) 
     weight = np.zeros(len(copies))
     if usable.any():
         counting = baseline[usable] / expected[usable]
-        runs = _run_means((copies - baseline)[usable] / np.sqrt(counting))
+        runs = run_means((copies - baseline)[usable] / np.sqrt(counting))
         excess = RUN * (SD_PER_MAD * np.median(np.abs(runs - np.median(runs)))) ** 2
         weight[usable] = 1 / np.maximum(excess * counting, (LEAST_NOISE * baseline[usable]) ** 2)
     return weight
 
 
-def _summaries(copies: Floats, grid: Grid, usable: Bools) -> tuple[dict[str, float], dict[str, list[float]]]:
-    """Each main contig's copies, and those of its windows, which are -1 where too little is usable."""
+def _within(segments: pd.DataFrame, grid: Grid) -> Bools:
+    within = np.zeros(len(grid.contig), bool)
+    for contig, start, end in segments[["contig", "start", "end"]].to_numpy():
+        within[grid.offsets[contig] + start // COPY_BIN : grid.offsets[contig] + end // COPY_BIN] = True
+    return within
+
+
+def _summaries(
+    copies: Floats, grid: Grid, usable: Bools, level: Bools
+) -> tuple[dict[str, float], dict[str, list[float]]]:
+    """Each main contig's copies in its `level` bins, and those of its windows, which are -1 where little is usable."""
     size = max(len(copies) // PROFILE_POINTS, RUN)
     contigs, profile = {}, {}
     for contig in main_contigs(grid.genome):
         own = slice(grid.offsets[contig], grid.offsets[contig + 1])
         values, used, name = copies[own], usable[own], grid.genome.names[contig]
-        if used.any():
-            contigs[name] = round(middle_mean(values[used]), 3)
+        if level[own].any():
+            contigs[name] = round(middle_mean(values[level[own]]), 3)
             windows = (values[at : at + size][used[at : at + size]] for at in range(0, len(values), size))
             profile[name] = [round(middle_mean(w), 2) if len(w) >= FEWEST_IN_POINT * size else -1.0 for w in windows]
     return contigs, profile
