@@ -24,6 +24,7 @@ from varhound.depth.panel_members import panel_members
 from varhound.digest.folder import Digest
 from varhound.digest.kernel.model import FRAGMENTS
 from varhound.discovery.files import Beds, SiteFiles
+from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome, prepare_genome
 
@@ -190,7 +191,7 @@ def test_a_junction_gives_its_ends_and_a_strong_one_its_genotypes(genome, tmp_pa
     segment = 0, 10_000, 50_000, 9000, 11_000, 49_000, 51_000, -1
     store.write(SEGMENTS, store.from_rows(SEGMENTS, [segment]), segments := tmp_path / "segments.parquet")
     joining = Joining(files)
-    join_segments(joining, [segments], files.support, genome, Beds(), JoinSettings(["DEL"], None))
+    join_segments(joining, [segments], files.support, genome, Beds(), settings(JoinSettings))
     (site,) = (site for number, site in enumerate(joining.sites) if joining.stands(number))
     assert (site.start, site.end, site.by_depth) == (10_123, 50_456, by_depth)
 

@@ -20,6 +20,7 @@ from varhound.core.intervals import components, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import SUPPORT
 from varhound.core.variants import INSERTIONS
+from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.depth.baits import MARGIN
 from varhound.depth.exons import ExonTrack
 from varhound.depth.join import FEWEST_FRAGMENTS
