@@ -23,7 +23,6 @@ from varhound.core.variants import INSERTIONS
 from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.depth.baits import MARGIN
 from varhound.depth.exons import ExonTrack
-from varhound.depth.join import FEWEST_FRAGMENTS
 from varhound.discovery.files import Beds
 from varhound.reference.genome import Genome
 
