@@ -111,7 +111,7 @@ def test_sites_are_genotyped_with_no_discovery(demo, outdir, rerun):
 
 def test_known_sites_do_not_redo_clustering(demo, outdir, rerun):
     jobs = rerun("write_calls", "--config", f"known_sites={demo / 'calls.vcf.gz'}")
-    assert jobs["read_known"] == jobs["add_known"] == 1
+    assert jobs["read_known"] == jobs["join_alleles"] == 1
     assert not set(jobs) & (MAPPING | {"cluster", "choose"})
     assert passing_calls(outdir / "calls.vcf.gz") == passing_calls(demo / "calls.vcf.gz")
     assert rerun("-n", "write_calls")["genotype"] == 1
