@@ -12,7 +12,7 @@ from varhound.demo.simulate import Person, mutated, random_bases, write_study
 from varhound.output.vcf import write_vcf
 
 RANDOM = Random(8)
-NAMES = ("gene", "landing", "orphan", "source", "plain", "one", "two", "three", "four", "five", "six")
+NAMES = ("gene", "landing", "orphan", "source", "plain", "one", "two", "three", "four", "five", "six", "short", "far")
 GENOME = {name: random_bases(RANDOM, 16_000 if name in ("gene", "orphan", "source") else 8000) for name in NAMES}
 L1 = random_bases(RANDOM, 3000)
 GENOME["six"] = GENOME["six"][:2500] + mutated(RANDOM, L1, 0.01) + GENOME["six"][5500:]
@@ -31,6 +31,7 @@ def ending(contig, start, bases):
 FIRST = [
     insertion("landing", 3000, GENOME["landing"][3000:3012] + reverse_complement(transcript("gene"))),
     insertion("orphan", 16_000, "N" * 900 + transcript("orphan") + "N" * 900),
+    insertion("far", 3000, GENOME["short"][2000:2200] + GENOME["short"][5000:5800] + "A" * 140),
     copy(GENOME, "plain", 4000, ("source", 4000, 11_000)),
     ending("one", 4000, GENOME["two"][3000:]),
     ending("two", 3000, GENOME["one"][4300:]),
@@ -59,6 +60,11 @@ def test_a_retrocopy_is_one_insertion_of_its_spliced_length(calls):
     assert call.info["INTRONS"] == 4
     assert call.info["SVLEN"][0] == pytest.approx(SPLICED + 30 + 12, abs=10)
     assert [sample["GT"] for sample in call.samples.values()] == [(0, 1), (0, 0)]
+
+
+def test_one_intron_will_do_with_a_tail_that_no_read_crosses(calls):
+    assert [call.info["INTRONS"] for call in passing(calls, "far")] == [1]
+    assert not passing(calls, "short")
 
 
 def test_of_the_parent_only_a_true_deletion_is_called(calls):

@@ -11,18 +11,22 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from varhound.alleles.site import SHORTEST_TAIL
 from varhound.core import store
+from varhound.core.dna import tail_bases
 from varhound.core.tables import SIGNATURES
 from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
-from varhound.digest.signatures import JUNCTION
+from varhound.digest.signatures import JUNCTION, OPEN
 from varhound.digest.signatures.splits import WOBBLE
+from varhound.discovery.evidence import read_pieces
 from varhound.reference.genome import Genome
 
 SHORTEST_INTRON = 50
 SHORTEST_EXON, LONGEST_EXON = 20, 1000  # of those between two introns
 FEWEST_SPLITS = 2
 SLIDE = 30  # how far microhomology and errors move a junction
+END_REACH = 300  # by which pairs alone may misplace the end of a source
 MEASURABLE = 500  # the depth of fewer bases is too noisy
 WHOLE_DEPTH = 0.75  # of the surroundings: midway between an intron and a heterozygous deletion
 
@@ -60,11 +64,27 @@ class Parent:
             return False
         return bool(np.average(depths[measured], weights=sizes[measured]) >= WHOLE_DEPTH)
 
+    def tail(self) -> int:
+        """The bases of poly-A with which several reads leave one end of the stretch, or 0."""
+        found = [length for digest in self.digests for length in self._tails(digest) if length >= SHORTEST_TAIL]
+        return max(found) if len(found) >= FEWEST_SPLITS else 0
+
+    def _tails(self, digest: Digest) -> list[int]:
+        rows = self._splits(digest, END_REACH)
+        end = np.where(rows.side > 0, self.end, self.start)
+        rows = rows[(rows.kind == OPEN) & ((rows.position - end).abs() <= END_REACH)]
+        clips = read_pieces(digest.pieces, rows.piece.to_numpy(np.int64))
+        return [tail_bases(clip) for clip in clips if "A" * SHORTEST_TAIL in clip[: 2 * SHORTEST_TAIL].upper()]
+
+    def _splits(self, digest: Digest, margin: int) -> pd.DataFrame:
+        where = {"contig": (self.contig, self.contig), "position": (self.start - margin, self.end + margin)}
+        rows = store.read(SIGNATURES, digest.signatures, where=where)
+        return rows[rows.split]
+
     def _skips(self, digest: Digest) -> pd.DataFrame:
         """The split reads that skip forward within the stretch."""
-        where = {"contig": (self.contig, self.contig), "position": (self.start, self.end)}
-        rows = store.read(SIGNATURES, digest.signatures, where=where)
-        rows = rows[rows.split & (rows.kind == JUNCTION) & (rows.side != rows.other_side)]
+        rows = self._splits(digest, 0)
+        rows = rows[(rows.kind == JUNCTION) & (rows.side != rows.other_side)]
         rows = rows[(rows.other_contig == self.contig) & rows.other_position.between(self.start, self.end)]
         start = rows.position.where(rows.side > 0, rows.other_position)
         end = rows.other_position.where(rows.side > 0, rows.position)

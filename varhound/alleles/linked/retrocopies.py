@@ -10,14 +10,21 @@ from itertools import pairwise
 
 from varhound.alleles.joining import Joining
 from varhound.alleles.linked.carriers import Carriers, carriers_of
-from varhound.alleles.linked.introns import LONGEST_EXON, SHORTEST_INTRON, SLIDE, Intron, Parent, hold_an_exon
+from varhound.alleles.linked.introns import (
+    END_REACH,
+    LONGEST_EXON,
+    SHORTEST_INTRON,
+    SLIDE,
+    Intron,
+    Parent,
+    hold_an_exon,
+)
 from varhound.alleles.site import SHORTEST_TAIL, Site
 from varhound.core.dna import tail_bases
 from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
 
 GENE_REACH = 100_000  # around two introns, in which the others are sought
-END_REACH = 300  # by which pairs alone may misplace the end of a source
 
 
 def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) -> None:
@@ -37,25 +44,26 @@ def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) ->
 
 
 def _may_be_spliced(site: Site, joining: Joining) -> bool:
-    """Most copies have no reads to look at again."""
+    """A copy with a tail, with a junction that a tail may hide, or with deletions in its source."""
     if site.type != "COPY":
         return False
     skips = _skips_within(site.source_contig, site.source_start, site.source_end, joining)
-    return bool(site.copied_tail or skips)
+    return bool(site.copied_tail or not (site.left_sequence and site.right_sequence) or skips)
 
 
 def _splice(number: int, parent: Parent, joining: Joining) -> None:
     """Take the introns out of a copy, if it has a tail or an exon between two of them."""
     copy, introns = joining.sites[number], parent.introns()
-    ends = _tails_at_ends(parent, joining)
-    tail = max([copy.copied_tail, *(_tail(joining.sites[end]) for end in ends)])
+    if not introns:
+        return
+    tail = copy.copied_tail or parent.tail()
     has_exon = any(hold_an_exon(first.end, second.start) for first, second in pairwise(introns))
-    if not introns or not (tail or (has_exon and parent.still_has(introns))):
+    if not (tail or (has_exon and parent.still_has(introns))):
         return
     change = tail - sum(intron.skipped for intron in introns)
     spliced = replace(copy, introns=len(introns), poly_a=tail, length=copy.length + change)
     spliced.length_low, spliced.length_high = max(0, copy.length_low + change), copy.length_high + change
-    joining.add(spliced, [number, *ends, *_false_deletions(parent, introns, joining)])
+    joining.add(spliced, [number, *_tails_at_ends(parent, joining), *_false_deletions(parent, introns, joining)])
 
 
 def _tails_at_ends(parent: Parent, joining: Joining) -> list[int]:
@@ -65,14 +73,13 @@ def _tails_at_ends(parent: Parent, joining: Joining) -> list[int]:
         for number in joining.around(parent.contig, end, end):
             site = joining.sites[number]
             is_lone = site.type in ("INS", "MEI") and not site.two_sided
-            if is_lone and abs(site.start - end) <= END_REACH and _tail(site):
+            if is_lone and abs(site.start - end) <= END_REACH and _has_tail(site):
                 found.add(number)
     return sorted(found)
 
 
-def _tail(site: Site) -> int:
-    bases = max(tail_bases(site.left_sequence), tail_bases(site.right_sequence))
-    return bases if bases >= SHORTEST_TAIL else 0
+def _has_tail(site: Site) -> bool:
+    return max(tail_bases(site.left_sequence), tail_bases(site.right_sequence)) >= SHORTEST_TAIL
 
 
 def _skipped(site: Site) -> tuple[int, int] | None:

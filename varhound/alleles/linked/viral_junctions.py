@@ -20,6 +20,7 @@ from varhound.discovery.evidence import read_pieces
 
 VIRAL_SHARE = 0.5  # of the fragments on one side of a site, so that a stray chimera names no virus
 CLUSTER_WIDTH = 1000
+BY_CHANCE = 4  # bases by which one copy of a terminal repeat may match further than the other
 COLUMNS = ["fragment", "kind", "contig", "position", "side", "split", "max_gap", "piece"]
 
 
@@ -89,7 +90,7 @@ def _best_by_virus(hits: list[ViralHit]) -> dict[str, list[ViralHit]]:
     best: dict[str, list[ViralHit]] = {}
     for hit in sorted(hits, key=lambda hit: -hit.matches):
         own = best.setdefault(hit.virus, [])
-        if not own or hit.matches == own[0].matches:
+        if not own or hit.matches >= own[0].matches - BY_CHANCE:
             own.append(hit)
     return best
 
