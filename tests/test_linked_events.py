@@ -83,6 +83,14 @@ def test_true_deletions_do_not_splice_a_copy(calls):
     assert len(passing(calls, "source")) == 2
 
 
+def test_a_tail_does_not_make_an_intron_of_a_deletion_that_depth_bears_out(tmp_path):
+    genome = {name: GENOME[name] for name in ("source", "far")}
+    lost, bases = deletion("source", 8000, 8900), genome["source"][7000:8000] + genome["source"][8900:10_000]
+    person = Person("a", ([lost, insertion("far", 3000, bases + "A" * 20)], [lost]))
+    calls = Stages(write_study(tmp_path, genome, [person]), tmp_path / "out").call()
+    assert [call.info["SVLEN"] for call in passing(calls, "source")] == [(-900,)]
+
+
 def test_the_parent_is_the_gene_with_exons_at_the_ends(stages, calls, tmp_path):
     exons = [("gene", *exon, "PARENT") for exon in EXONS] + [("gene", 5000, 5500, "NESTED")]
     exons += [("source", 4000, 11_000, "UNSPLICED"), ("one", 3900, 4400, "HERE"), ("two", 2900, 3100, "THERE")]

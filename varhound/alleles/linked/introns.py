@@ -56,12 +56,12 @@ class Parent:
         is_long = np.array([intron.skipped for intron in found]) >= 2 * MEASURABLE
         return _chain([intron for intron, lost in zip(found, is_deleted & is_long, strict=True) if not lost])
 
-    def still_has(self, introns: list[Intron]) -> bool:
-        """Depth shows that the introns, taken together, are not deleted."""
+    def still_has(self, introns: list[Intron], if_unknown: bool = False) -> bool:
+        """Whether depth shows that the introns, taken together, are not deleted."""
         depths, sizes = self._relative_depths(introns), np.array([intron.skipped for intron in introns])
         measured = np.isfinite(depths)
         if sizes[measured].sum() < MEASURABLE:
-            return False
+            return if_unknown
         return bool(np.average(depths[measured], weights=sizes[measured]) >= WHOLE_DEPTH)
 
     def tail(self) -> int:

@@ -24,6 +24,7 @@ from varhound.core.dna import tail_bases
 from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
 
+LONGEST_TRANSCRIPT = 15_000  # few are longer, whereas a long source often holds some true deletions
 GENE_REACH = 100_000  # around two introns, in which the others are sought
 
 
@@ -54,13 +55,14 @@ def _may_be_spliced(site: Site, joining: Joining) -> bool:
 def _splice(number: int, parent: Parent, joining: Joining) -> None:
     """Take the introns out of a copy, if it has a tail or an exon between two of them."""
     copy, introns = joining.sites[number], parent.introns()
-    if not introns:
+    skipped = sum(intron.skipped for intron in introns)
+    if not introns or copy.length - skipped > LONGEST_TRANSCRIPT:
         return
     tail = copy.copied_tail or parent.tail()
     has_exon = any(hold_an_exon(first.end, second.start) for first, second in pairwise(introns))
-    if not (tail or (has_exon and parent.still_has(introns))):
+    if not (tail or has_exon) or not parent.still_has(introns, if_unknown=tail > 0):
         return
-    change = tail - sum(intron.skipped for intron in introns)
+    change = tail - skipped
     spliced = replace(copy, introns=len(introns), poly_a=tail, length=copy.length + change)
     spliced.length_low, spliced.length_high = max(0, copy.length_low + change), copy.length_high + change
     joining.add(spliced, [number, *_tails_at_ends(parent, joining), *_false_deletions(parent, introns, joining)])
