@@ -167,3 +167,11 @@ def test_contamination_is_measured(tmp_path):
         0,
         pytest.approx(0.05, abs=0.02),
     ]
+
+
+def test_a_subclone_at_a_few_sites_is_no_contamination(tmp_path):
+    clone = list(PLAIN[:3000])
+    for at in (1000, 1500, 2000):
+        clone[at] = reverse_complement(clone[at])
+    deep = sequenced(["".join(clone)] * 2, depth=460) + sequenced([PLAIN[:3000]] * 2, depth=40, seed=2)
+    assert [Libraries(path).contamination for path in mapped(tmp_path, deep=deep).of_units("libraries")] == [0]
