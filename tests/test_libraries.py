@@ -170,8 +170,8 @@ def test_contamination_is_measured(tmp_path):
 
 
 def test_a_subclone_at_a_few_sites_is_no_contamination(tmp_path):
-    clone = list(PLAIN[:3000])
-    for at in (1000, 1500, 2000):
+    clone = list(PLAIN)
+    for at in range(1000, 9000, 1000):
         clone[at] = reverse_complement(clone[at])
-    deep = sequenced(["".join(clone)] * 2, depth=460) + sequenced([PLAIN[:3000]] * 2, depth=40, seed=2)
-    assert [Libraries(path).contamination for path in mapped(tmp_path, deep=deep).of_units("libraries")] == [0]
+    mixed = sequenced(["".join(clone)] * 2, depth=45) + sequenced([PLAIN] * 2, depth=5, seed=2)
+    assert [Libraries(path).contamination for path in mapped(tmp_path, mixed=mixed).of_units("libraries")] == [0]

@@ -22,9 +22,7 @@ HOMOZYGOUS = np.array([1e-4, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])  # shares of the si
 ODD_SITES = 0.05  # of the other sites fit no genotype, as beside an indel
 LEAST_ERROR = 3e-4  # towards one given base
 LEAST_LOG_RATIO = 6  # by which a share must explain the sites better than none does
-FEWEST_SITES = (
-    10  # fewer may all lie on one haplotype of one place, which a subclone or a paralog would explain as well
-)
+FEWEST_SITES = 10  # fewer may lie on one haplotype of one place, which a subclone would explain as well
 STRETCH = 100_000  # bases piled up at once
 CODES = np.frombuffer(bytes(b"ACGT".find(letter) % 5 for letter in range(256)), np.uint8)
 
