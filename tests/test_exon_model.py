@@ -52,6 +52,12 @@ def test_a_loss_in_the_references_is_no_gain_in_the_others(tmp_path):
     assert runs_of(tmp_path, changes) == {(0, "DEL", 10, 20), (2, "DEL", 10, 20)}
 
 
+def test_carriers_do_not_hide_each_other(tmp_path):
+    carriers = (0, 2, 4, 1, 3, 5)
+    found = runs_of(tmp_path, [(sample, 10, 13, 0.6) for sample in carriers], 20)
+    assert found == {(sample, "DEL", 10, 13) for sample in carriers}
+
+
 def test_relatives_are_no_references(tmp_path):
     family = {child: {"father": "s0"} for child in (2, 4, 6, 8)}
     changes = [(sample, 10, 20, 0.3) for sample in (0, *family)]

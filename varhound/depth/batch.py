@@ -2,7 +2,7 @@
 
 As in ExomeDepth, a unit is held against a reference made of the units that were captured most
 like it. Here that is the mixture of their log depths that fits best, after each was freed of its own bias by GC.
-A first round against their median finds the units' own losses and gains, which are kept out of the second.
+A first round against their median finds the units' own losses and gains, which later rounds keep out.
 
 The batch's counts wait on disk. Only those of one unit and its references are in memory at a time.
 """
@@ -36,6 +36,8 @@ SAMPLED_EXONS = 5000  # so many tell how alike two units are
 EXONS_AT_ONCE = 10_000
 EXONS_PER_TERM, GC_TERMS = 30, 4  # of the polynomial in GC; a small panel must not explain its deletions by it
 OUTLYING = 3.0  # standard deviations
+NEIGHBOURS = 3  # exons that may stray together, though none does alone
+ROUNDS = 2  # the second finds the carriers whom other carriers had hidden
 NORMAL_MAD = 1.4826
 LEAST_DISPERSION = 0.03**2  # no two captures are more alike
 PRIOR_UNITS = 10  # the weight of the usual noise against that seen in one exon
@@ -102,9 +104,12 @@ class Batch:
         self._choose_references(centre, counted)
         modelled = [unit for unit in self.units if len(self.references[unit]) >= FEWEST_REFERENCES]
         for unit in modelled:
-            self._clean(unit)
-        for unit in modelled:
-            self._expect(unit, self._mixture(unit))
+            self._expect(unit, _median(self.profile[self.references[unit][:ENOUGH_REFERENCES]]))
+        for _ in range(ROUNDS):
+            for unit in modelled:
+                self._clean(unit)
+            for unit in modelled:
+                self._expect(unit, self._mixture(unit))
         self._measure_exons(modelled)
 
     def columns(self, unit: int) -> dict[str, np.ndarray]:
@@ -159,10 +164,10 @@ class Batch:
             self.references[unit] = others[np.argsort(distance, kind="stable")[:MOST_REFERENCES]]
 
     def _clean(self, unit: int) -> None:
-        """Where the unit strays from its nearest references, their median stands for it as a reference."""
-        usual = _median(self.profile[self.references[unit][:ENOUGH_REFERENCES]])
-        self._expect(unit, usual)
-        self.cleaned[unit] = np.where(np.abs(self._deviations(unit)) > OUTLYING, usual, self.profile[unit])
+        """Where the unit strays from what is expected, that stands in for it as a reference."""
+        deviations = self._deviations(unit)
+        strays = (np.abs(deviations) > OUTLYING) | _stray_together(deviations)
+        self.cleaned[unit] = self.profile[unit] - np.where(strays, self._log_ratios(unit), 0)
 
     def _mixture(self, unit: int) -> Floats:
         """The weights are positive, add up to one, and leave the least squares. NaN where too few have the exon."""
@@ -196,10 +201,11 @@ class Batch:
         return np.asarray(self._log_ratios(unit) / np.sqrt(self._variance(unit)))
 
     def _measure_exons(self, modelled: list[int]) -> None:
-        """Some baits are unsteady in everybody. A carrier counts only as far as an outlier does."""
+        """Some baits are unsteady in everybody. But exons that stray together are a variant, and do not count."""
         squares, units = np.zeros((2, len(self.exons)))
         for unit in modelled:
             deviations = self._deviations(unit).clip(-OUTLYING, OUTLYING)
+            deviations[_stray_together(deviations)] = np.nan
             squares += np.nan_to_num(deviations**2)
             units += np.isfinite(deviations)
         self.unruliness = np.maximum((squares + PRIOR_UNITS) / (units + PRIOR_UNITS), 1)
@@ -215,6 +221,14 @@ def _families(cohort: Cohort) -> Ints:
     ]
     graph = coo_array((np.ones(len(links)), tuple(np.array(links).T)))
     return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _stray_together(deviations: Floats) -> Bools:
+    """The exons in any window whose mean is an outlier. No single exon can make it one."""
+    window, own = np.ones(NEIGHBOURS), slice(NEIGHBOURS - 1, NEIGHBOURS - 1 + len(deviations))
+    sums = np.convolve(np.nan_to_num(deviations).clip(-OUTLYING, OUTLYING), window)
+    in_outlier = np.convolve(np.abs(sums) > OUTLYING * np.sqrt(NEIGHBOURS), window)[own] > 0
+    return np.asarray(in_outlier & np.isfinite(deviations))
 
 
 def _median(profiles: np.ndarray) -> Floats:
