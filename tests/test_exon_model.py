@@ -58,6 +58,11 @@ def test_carriers_do_not_hide_each_other(tmp_path):
     assert found == {(sample, "DEL", 10, 13) for sample in carriers}
 
 
+def test_an_unsteady_bait_is_no_variant(tmp_path):
+    ratios = np.exp(np.linspace(-0.75, 0.75, 20))
+    assert not runs_of(tmp_path, [(sample, 10, 11, ratio) for sample, ratio in enumerate(ratios)], 20)
+
+
 def test_relatives_are_no_references(tmp_path):
     family = {child: {"father": "s0"} for child in (2, 4, 6, 8)}
     changes = [(sample, 10, 20, 0.3) for sample in (0, *family)]

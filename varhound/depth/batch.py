@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.special import softmax
 
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, Ints
@@ -40,7 +41,8 @@ NEIGHBOURS = 3  # exons that may stray together, though none does alone
 ROUNDS = 2  # the second finds the carriers whom other carriers had hidden
 NORMAL_MAD = 1.4826
 LEAST_DISPERSION = 0.03**2  # no two captures are more alike
-PRIOR_UNITS = 10  # the weight of the usual noise against that seen in one exon
+UNRULY = {1.0: 0.75, 2.0: 0.14, 4.0: 0.06, 8.0: 0.03, 16.0: 0.02}  # an exon's variance over the usual, and its prior
+CARRIERS, CARRIER_VARIANCE = 0.02, 50.0  # the units that stray in one exon for a reason of their own, and how far
 ONE_X = 0.7  # of the depth of two
 POOR, RICH = 0.1, 0.99  # quantiles of the exons' depth
 log = logging.getLogger(__name__)
@@ -202,13 +204,19 @@ class Batch:
 
     def _measure_exons(self, modelled: list[int]) -> None:
         """Some baits are unsteady in everybody. But exons that stray together are a variant, and do not count."""
-        squares, units = np.zeros((2, len(self.exons)))
+        variance = np.array(list(UNRULY))[:, None]
+        logs = np.log(list(UNRULY.values()))[:, None] + np.zeros(len(self.exons))
         for unit in modelled:
-            deviations = self._deviations(unit).clip(-OUTLYING, OUTLYING)
+            deviations = self._deviations(unit)
             deviations[_stray_together(deviations)] = np.nan
-            squares += np.nan_to_num(deviations**2)
-            units += np.isfinite(deviations)
-        self.unruliness = np.maximum((squares + PRIOR_UNITS) / (units + PRIOR_UNITS), 1)
+            usual = np.log1p(-CARRIERS) + _log_normal(deviations, variance)
+            carrier = np.log(CARRIERS) + _log_normal(deviations, np.array(CARRIER_VARIANCE))
+            logs += np.where(np.isfinite(deviations), np.logaddexp(usual, carrier), 0)
+        self.unruliness = (softmax(logs, axis=0) * variance).sum(axis=0)
+
+
+def _log_normal(deviations: Floats, variance: Floats) -> Floats:
+    return np.asarray(-(np.nan_to_num(deviations) ** 2 / variance + np.log(variance)) / 2)
 
 
 def _families(cohort: Cohort) -> Ints:
