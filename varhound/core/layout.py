@@ -19,6 +19,10 @@ class Layout:
         return self.outdir / "calls.tsv"
 
     @property
+    def candidates_tsv(self) -> Path:
+        return self.outdir / "candidates.tsv"
+
+    @property
     def somatic_tsv(self) -> Path:
         return self.outdir / "somatic.tsv"
 
