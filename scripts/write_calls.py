@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     calls, genotypes, genome, genes = job.input("calls"), job.input("genotypes"), job.input("genome"), job.file("genes")
-    write_tables(job.cohort, calls, genotypes, genome, genes, job.output("calls_tsv"), job.output("de_novo_tsv"))
-    write_somatic(job.cohort, calls, genotypes, genome, genes, job.output("somatic_tsv"))
+    frequencies, tables = job.optional("frequencies"), (job.output("calls_tsv"), job.output("de_novo_tsv"))
+    write_tables(job.cohort, calls, genotypes, genome, genes, *tables, frequencies)
+    write_somatic(job.cohort, calls, genotypes, genome, genes, job.output("somatic_tsv"), frequencies)
     write_sv(job.cohort, calls, job.input("support"), genome, job.output("variationhunter"))
-    write_vcf(job.cohort, calls, genotypes, genome, genes, job.output("vcf"))
+    write_vcf(job.cohort, calls, genotypes, genome, genes, job.output("vcf"), frequencies)

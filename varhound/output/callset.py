@@ -5,7 +5,7 @@ grow with calls times samples. A call is a plain object only while its own line 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from varhound.alleles.site import Site
+from varhound.annotation.frequency_table import Frequencies
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.cohort import Cohort
@@ -52,6 +53,7 @@ class Call(Site):
     genes: tuple[str, ...] = ()
     exons: tuple[str, ...] = ()
     retrogene: str = ""
+    frequencies: dict[str, float] = field(default_factory=dict)  # by source, of those that have the call
 
     @property
     def mosaic_samples(self) -> tuple[str, ...]:
@@ -98,9 +100,18 @@ class GenotypeColumn:
 
 
 class CallSet:
-    def __init__(self, cohort: Cohort, calls: Path, genotypes: Path, genome: Path, genes: Path | None) -> None:
+    def __init__(
+        self,
+        cohort: Cohort,
+        calls: Path,
+        genotypes: Path,
+        genome: Path,
+        genes: Path | None,
+        frequencies: Path | None = None,
+    ) -> None:
         self.cohort, self.genome = cohort, Genome(genome)
         self.genes = Genes.read(genes, self.genome.names) if genes else None
+        self.frequencies = Frequencies.read(frequencies)
         self.size = store.row_count(CALLS, calls)
         self.min_genotype_quality: int = store.notes(CALLS, calls)["min_genotype_quality"]
         self.genotypes = {name: GenotypeColumn(self, name) for name in GENOTYPES.columns}
@@ -113,7 +124,8 @@ class CallSet:
     def of(cls, run: Run) -> Self:
         genes = run.config["genes"]
         tables = run.layout.cohort_table("calls"), run.layout.cohort_table("genotypes")
-        return cls(run.cohort, *tables, run.genome, Path(genes) if genes else None)
+        frequencies = run.layout.cohort_table("frequencies") if run.config.get("frequencies") else None
+        return cls(run.cohort, *tables, run.genome, Path(genes) if genes else None, frequencies)
 
     def columns(self, *names: str) -> pd.DataFrame:
         """Some columns of all calls."""
@@ -155,6 +167,8 @@ class CallSet:
             found["row"] = block
             columns = [found[field.name].tolist() for field in fields(Call) if field.name in found]
             calls = [Call(*values) for values in zip(*columns, strict=True)]
+            for call in calls:
+                call.frequencies = self.frequencies.of_call(call.row)
             if self.genes is not None:
                 _name_genes(calls, self.genes)
                 for call in calls:

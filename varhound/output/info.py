@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from varhound.core.cohort import Cohort
@@ -10,7 +10,7 @@ from varhound.core.variants import TYPES
 from varhound.output.callset import Genotypes, count_alleles
 from varhound.output.records import STRANDS, Record, escape
 
-Value = str | int | bool | None
+Value = str | int | float | bool | None
 
 
 @dataclass(frozen=True)
@@ -186,6 +186,16 @@ INFO = [
          "Genes of which the call hits an exon"),
 ]
 # fmt: on
+
+
+def frequency_fields(sources: Iterable[str]) -> list[Info]:
+    """One for each name in `frequencies`."""
+
+    def of_source(name: str) -> Info:
+        description = f"Frequency of the matching allele in {name}; absent where that has none"
+        return Info(f"FREQ_{name}", 1, "Float", lambda r: r.call.frequencies.get(name), description)
+
+    return [of_source(name) for name in sources]
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,25 @@ from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
 from varhound.output.callset import ALLELE_COLUMNS, CallSet, qualified
 from varhound.output.cells import cell
-from varhound.output.tsv import COLUMNS, Line
+from varhound.output.tsv import Line, call_titles, call_values
 
 MEASURES = {"vaf": "vaf", "vaf_low": "vaf_low", "vaf_high": "vaf_high", "ref_fragments": "ref", "alt_fragments": "alt"}
-TITLES = [*COLUMNS, "tumour", "sq", *MEASURES, "normal", *(f"normal_{title}" for title in MEASURES)]
+TUMOUR_TITLES = ["tumour", "sq", *MEASURES, "normal", *(f"normal_{title}" for title in MEASURES)]
 
 
-def write_somatic(cohort: Cohort, calls: Path, genotypes: Path, genome: Path, genes: Path | None, out: Path) -> None:
-    callset = CallSet(cohort, calls, genotypes, genome, genes)
+def write_somatic(
+    cohort: Cohort,
+    calls: Path,
+    genotypes: Path,
+    genome: Path,
+    genes: Path | None,
+    out: Path,
+    frequencies: Path | None = None,
+) -> None:
+    callset = CallSet(cohort, calls, genotypes, genome, genes, frequencies)
     rows = np.flatnonzero(callset.passed & callset.table["somatic"])
     with atomic(out) as scratch, scratch.open("w", encoding="utf-8") as table:
-        print(*TITLES, sep="\t", file=table)
+        print(*call_titles(callset), *TUMOUR_TITLES, sep="\t", file=table)
         for block in callset.blocks([*ALLELE_COLUMNS, "dq", "sq", *MEASURES.values()], rows):
             for place in range(len(block.calls)):
                 for tumour in qualified(block["sq"][place]):
@@ -26,11 +34,10 @@ def write_somatic(cohort: Cohort, calls: Path, genotypes: Path, genome: Path, ge
 
 
 def _row(line: Line, tumour: int) -> list[object]:
-    call, cohort = line.block.calls[line.place], line.callset.cohort
+    cohort = line.callset.cohort
     sample = cohort.samples[tumour]
-    of_call = [value(call, line) for value in COLUMNS.values()]
     of_tumour = [sample.name, int(line.block["sq"][line.place, tumour]), *_measures(line, tumour)]
-    return [*of_call, *of_tumour, sample.normal, *_measures(line, cohort.index[str(sample.normal)])]
+    return [*call_values(line), *of_tumour, sample.normal, *_measures(line, cohort.index[str(sample.normal)])]
 
 
 def _measures(line: Line, sample: int) -> list[object]:

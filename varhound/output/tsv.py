@@ -87,6 +87,17 @@ COLUMNS: dict[str, Callable[[Call, Line], object]] = {
 }
 
 
+def call_titles(callset: CallSet) -> list[str]:
+    """The columns that describe a call, which `call_values` fills."""
+    return [*COLUMNS, *(f"frequency:{name}" for name in callset.frequencies.by_source)]
+
+
+def call_values(line: Line) -> list[object]:
+    call = line.block.calls[line.place]
+    frequencies = [call.frequencies.get(name) for name in line.callset.frequencies.by_source]
+    return [*(value(call, line) for value in COLUMNS.values()), *frequencies]
+
+
 def write_tables(
     cohort: Cohort,
     calls: Path,
@@ -95,9 +106,10 @@ def write_tables(
     genes: Path | None,
     out_calls_tsv: Path,
     out_de_novo_tsv: Path,
+    frequencies: Path | None = None,
 ) -> None:
-    callset = CallSet(cohort, calls, genotypes, genome, genes)
-    titles = [*COLUMNS, *(SAMPLE_PREFIX + sample.name for sample in cohort.samples)]
+    callset = CallSet(cohort, calls, genotypes, genome, genes, frequencies)
+    titles = [*call_titles(callset), *(SAMPLE_PREFIX + sample.name for sample in cohort.samples)]
     header = "\t".join(map(cell, titles)).encode() + b"\n"
     with (
         atomic(out_calls_tsv) as calls_scratch,
@@ -117,6 +129,5 @@ def write_tables(
 def _texts(block: Block) -> Iterator[bytes]:
     spellings = [f"\t{COPIES[genotype]}" for genotype in GT_SPELLINGS]
     for place, copies in enumerate(lines(spell(spellings, gt_codes(block)))):
-        call, line = block.calls[place], Line(block, place)
-        cells = [cell(value(call, line)) for value in COLUMNS.values()]
+        cells = map(cell, call_values(Line(block, place)))
         yield "\t".join(cells).encode() + copies + b"\n"

@@ -27,7 +27,7 @@ from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
 from varhound.output.formats import FORMAT, LOW_GQ, sample_columns
 from varhound.output.indexed import indexed
-from varhound.output.info import INFO, allele_groups
+from varhound.output.info import INFO, Info, allele_groups, frequency_fields
 from varhound.output.records import Record, records_of, symbol
 
 Rank = tuple[int, int, int, bool]  # a record's contig, its POS, its call's row, and whether it is the mate
@@ -37,9 +37,17 @@ ALLELES = {kind.symbol: kind.words.capitalize() for kind in TYPES.values() if ki
 ALLELES["INS"] = "Insertion of novel sequence, or of a copy of SOURCE"
 
 
-def write_vcf(cohort: Cohort, calls: Path, genotypes: Path, genome: Path, genes: Path | None, out_vcf: Path) -> None:
+def write_vcf(
+    cohort: Cohort,
+    calls: Path,
+    genotypes: Path,
+    genome: Path,
+    genes: Path | None,
+    out_vcf: Path,
+    frequencies: Path | None = None,
+) -> None:
     """Write `out_vcf` and `out_vcf`.tbi. With a contig over 512 Mb there is a .csi as well: see `indexed`."""
-    callset = CallSet(cohort, calls, genotypes, genome, genes)
+    callset = CallSet(cohort, calls, genotypes, genome, genes, frequencies)
     with (
         indexed(out_vcf, ".tbi", callset.genome.lengths, _index) as scratch,
         pysam.BGZFile(str(scratch), "wb", None) as out,
@@ -64,12 +72,16 @@ def _header(callset: CallSet) -> Iterator[str]:
     yield _declare("FILTER", "PASS", "All filters passed")
     yield from (_declare("FILTER", rule.name, rule.description) for rule in FILTERS)
     yield _declare("FILTER", LOW_GQ, f"In FT only: GQ is under {callset.min_genotype_quality}")
-    yield from (_declare_field("INFO", f.id, f.number, f.type, f.description) for f in INFO)
+    yield from (_declare_field("INFO", f.id, f.number, f.type, f.description) for f in _info_fields(callset))
     for group in allele_groups(callset.cohort):
         yield from (_declare_field("INFO", *declaration) for declaration in group.declarations())
     yield from (_declare_field("FORMAT", f.id, f.number, f.type, f.description) for f in FORMAT)
     fixed = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
     yield "\t".join(fixed + [sample.name for sample in callset.cohort.samples])
+
+
+def _info_fields(callset: CallSet) -> list[Info]:
+    return INFO + frequency_fields(callset.frequencies.by_source)
 
 
 def _alleles(callset: CallSet) -> dict[str, str]:
@@ -115,7 +127,7 @@ def _sorted_through(file: BinaryIO, lines: Iterator[tuple[Rank, bytes]]) -> Iter
 
 
 def _lines(callset: CallSet, rows: Ints) -> Iterator[tuple[Rank, bytes]]:
-    groups = allele_groups(callset.cohort)
+    groups, fields = allele_groups(callset.cohort), _info_fields(callset)
     for block in callset.blocks(GENOTYPES.columns, rows):
         counts = (group.texts(block.genotypes) for group in groups)
         for call, samples, *alleles in zip(block.calls, sample_columns(block), *counts, strict=True):
@@ -123,10 +135,10 @@ def _lines(callset: CallSet, rows: Ints) -> Iterator[tuple[Rank, bytes]]:
                 here = record.here
                 yield (
                     (here.contig, here.base, call.row, record.is_mate),
-                    b"%b\t%b\n" % (_fixed(record, alleles), samples),
+                    b"%b\t%b\n" % (_fixed(record, fields, alleles), samples),
                 )
 
 
-def _fixed(record: Record, alleles: list[str]) -> bytes:
-    info = [text for field in INFO if (text := field.text(record))]
+def _fixed(record: Record, fields: list[Info], alleles: list[str]) -> bytes:
+    info = [text for field in fields if (text := field.text(record))]
     return "\t".join([*record.columns(), ";".join(info + alleles)]).encode()

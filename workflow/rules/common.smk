@@ -51,6 +51,7 @@ LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
 CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.parquet")}
+FREQUENCIES = [LAYOUT.cohort_table("frequencies")] if CONFIG.get("frequencies") else []
 
 
 wildcard_constraints:

@@ -58,6 +58,7 @@ rule write_calls:
     """The calls as VCF, as tables, and in the original program's format."""
     input:
         **cohort_tables("calls", "genotypes", "support"),
+        frequencies=FREQUENCIES,
         genome=GENOME,
         code=CODE["write_calls"],
     output:
@@ -117,6 +118,7 @@ rule write_report:
     """The offline page, each sample's figures for MultiQC, and its copies of each chromosome."""
     input:
         **cohort_tables("calls", "genotypes", "support"),
+        frequencies=FREQUENCIES,
         run=LAYOUT.run,
         evidence=rules.merge_evidence.output,
         digests=rules.digests.input,
