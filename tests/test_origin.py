@@ -13,7 +13,7 @@ from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, element
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
 from varhound.genotyping.flanks import Flank, flank_of
-from varhound.genotyping.origin import Evidence, chance_of_elsewhere, with_rival
+from varhound.genotyping.origin import Evidence, borne_out_by_depth, chance_of_elsewhere, with_rival
 from varhound.genotyping.traces import MASK, Traces, trace_columns
 from varhound.reference.genome import Genome
 
@@ -81,6 +81,12 @@ def test_a_tumours_depth_does_not_count():
 
 def test_nothing_measured_casts_no_doubt():
     assert chance(UNMEASURED | {"peak": 0, "background": 0, "usual_beside": 0}) == chance({}, copies=0) == 0
+
+
+def test_only_a_long_deletion_that_lowers_depth_is_beyond_doubt():
+    sites = pd.DataFrame({"type": ["DEL", "DEL", "DEL", "INV"], "length": [600_000, 600_000, 3000, 600_000]})
+    depth = np.array([[np.nan, 0.5], [np.nan, 1], [0.5, 0.5], [0.5, 0.5]])
+    assert borne_out_by_depth(sites, depth).tolist() == [True, False, False, False]
 
 
 def test_quality_carries_both_doubts():

@@ -15,7 +15,7 @@ from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.filters import LIKELY_ELSEWHERE, Calls, failed
 from varhound.genotyping.genotypes import Batch, from_counts, from_support
-from varhound.genotyping.origin import Evidence, chance_of_elsewhere, with_rival
+from varhound.genotyping.origin import Evidence, borne_out_by_depth, chance_of_elsewhere, with_rival
 from varhound.genotyping.totals import Totals
 
 READ_CELLS = 7_000_000  # sites times samples, whose counts are in memory at a time: 90 bytes each
@@ -103,10 +103,10 @@ def _judge(
     sites, totals = seen.sites.iloc[rows], seen.totals
     counts = {name: values[rows].astype(float) for name, values in totals.counts.items()}
     haplotypes = ploidy.of(sites.contig.to_numpy(np.int64), sites.start.to_numpy(np.int64), cohort.samples)
+    mitochondrial = ploidy.is_mitochondrial(sites.contig.to_numpy(np.int64))
     if seen.by_selection:
         batch = from_support(counts, haplotypes, cohort)
     else:
-        mitochondrial = ploidy.is_mitochondrial(sites.contig.to_numpy(np.int64))
         batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings, mitochondrial)
 
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
@@ -114,7 +114,9 @@ def _judge(
     given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
     lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
     evidence = Evidence.of(counts, batch.genotypes["copies"], haplotypes, germ_line)
-    elsewhere = chance_of_elsewhere(evidence, sites.tandem.to_numpy())
+    carrier_depth = np.where(carriers, _depth_in_carrying_cells(batch), np.nan)
+    is_own = mitochondrial | borne_out_by_depth(sites, carrier_depth)  # a mitochondrion is deep by its nature
+    elsewhere = np.where(is_own, 0, chance_of_elsewhere(evidence, sites.tandem.to_numpy()))
     quality = with_rival(batch.calls["quality"], elsewhere)
     mosaic_in = np.where(elsewhere < LIKELY_ELSEWHERE, batch.calls["mosaic_in"], "")  # a paralog has a low share too
     judged = Calls(
@@ -123,7 +125,7 @@ def _judge(
         pairs=counts["alt_pairs"],
         discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
         absent=(lacks | (haplotypes == 0)).all(axis=1),
-        carrier_depth=np.where(carriers, _depth_in_carrying_cells(batch), np.nan),
+        carrier_depth=carrier_depth,
         elsewhere=elsewhere,
         coverage=totals.coverage,
         unread=totals.unread,

@@ -17,9 +17,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy.special import betaln, gammaln, logsumexp
 
 from varhound.core.arrays import Bools, Floats
+from varhound.core.variants import LEAST_DEPTH_CHANGE, LONG_EVENT
 from varhound.genotyping.likelihoods import PHRED
 
 Mixture = tuple[tuple[float, float, float], ...]
@@ -136,6 +138,12 @@ def chance_of_elsewhere(seen: Evidence, tandem: Bools) -> Floats:
     logs = np.array([_log_joint(source, seen, tandem) for source in SOURCES])
     elsewhere = np.array([source.elsewhere for source in SOURCES])
     return np.asarray(np.exp(logsumexp(logs[elsewhere], axis=0) - logsumexp(logs, axis=0)))
+
+
+def borne_out_by_depth(sites: pd.DataFrame, carrier_depth: Floats) -> Bools:
+    """The deletions that lower a carrier's depth over more bases than a paralog is likely to have."""
+    is_long_deletion = (sites.type == "DEL") & (sites.length >= LONG_EVENT)
+    return np.asarray(is_long_deletion & (carrier_depth <= 1 - LEAST_DEPTH_CHANGE).any(axis=1))
 
 
 def with_rival(quality: Floats, elsewhere: Floats) -> Floats:

@@ -24,6 +24,7 @@ MASK = quality_mask(TRUSTED_QUALITY)
 MOST_FRAGMENTS = 2500  # a deeper pile is thinned evenly
 # Any of these marks a read that may come from a much longer or shorter allele.
 ODD_CLIP, ODD_GAP_BASES, ODD_GAPS, ODD_MISMATCHES = 12, 25, 2, 4
+MISMATCHES_IN_LONG = 2  # where a read fits within the repeat, a lost or gained unit may leave no other mark
 FEWEST_ODD = 3
 SURROUNDINGS = 2500  # on either side, whose depth tells how many haplotypes the unit has here
 ONE_HAPLOTYPE = 0.67  # of the usual depth, at most, on both sides
@@ -96,9 +97,9 @@ class Gatherer:
         if start < repeat.end and start + self.reach < start + read.template_length < repeat.end + self.reach:
             return True
         end = read.reference_end or start
-        return start < repeat.end and end > repeat.start and self._fits_badly(repeat.contig, read, start, end)
+        return start < repeat.end and end > repeat.start and self._fits_badly(repeat, read, start, end)
 
-    def _fits_badly(self, contig: int, read: Read, start: int, end: int) -> bool:
+    def _fits_badly(self, repeat: TandemRepeat, read: Read, start: int, end: int) -> bool:
         gaps = [length for operation, length in read.cigartuples or () if operation in GAPS]
         if sum(gaps) >= ODD_GAP_BASES or len(gaps) >= ODD_GAPS:
             return True
@@ -109,8 +110,9 @@ class Gatherer:
             return True
         if gaps:
             return False
-        pairs = zip(bases[first:last], self.genome.fetch(contig, start, end), strict=False)
-        return sum(own != base and own.isupper() for own, base in pairs) >= ODD_MISMATCHES
+        pairs = zip(bases[first:last], self.genome.fetch(repeat.contig, start, end), strict=False)
+        fewest = MISMATCHES_IN_LONG if repeat.end - repeat.start > len(bases) else ODD_MISMATCHES
+        return sum(own != base and own.isupper() for own, base in pairs) >= fewest
 
     def _of_kept(self, repeat: TandemRepeat, kept: list[Read]) -> Iterator[tuple[Mates, Callable[[], list[Read]]]]:
         by_name = defaultdict(list)

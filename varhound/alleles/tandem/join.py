@@ -115,14 +115,15 @@ def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[TandemRepeat, lis
 
 
 def _is_change_of_length(site: Site, repeat: TandemRepeat) -> bool:
-    """As against an event that merely has a breakpoint there."""
+    """As against an event that merely has a breakpoint there, or that puts other sequence in the repeat's place."""
     margin = PRECISE_MARGIN if site.precise and site.type in CHANGE_DEPTH else MARGIN
     low, high = repeat.start - margin, repeat.end + margin
     if site.family or site.event or site.repeat_end or not (low <= site.start and site.end <= high):
         return False
     if site.type == "COPY":
         return site.source_contig == site.contig and low <= site.source_start <= high
-    return site.type in ("DEL", "DUP", "INS")
+    is_replacement = site.type == "DEL" and site.precise and bool(site.left_sequence) and not site.tandem
+    return site.type in ("DEL", "DUP", "INS") and not is_replacement
 
 
 def _is_spelled_better(site: Site, assembled: Site) -> bool:
