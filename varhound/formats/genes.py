@@ -1,42 +1,21 @@
-"""Genes and their exons, from GFF3 or GTF, told apart by the form of the attributes.
+"""Find the genes, the exons and the canonical transcripts that lie in a range."""
 
-In GFF3 a gene is a feature of a gene type, or the topmost ancestor of an exon. In GTF every line names its gene,
-and there may be no line for the gene itself. Coding sequence counts as exon, since some annotations have only it.
-"""
-
-import re
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import unquote
 
 import pandas as pd
 
 from varhound.core.arrays import Ints
-from varhound.core.errors import refuse
+from varhound.core.errors import raise_all, refuse
 from varhound.core.intervals import Boxes, BoxIndex, stretches
-from varhound.formats import text
-from varhound.formats.regions import Interval, span, tabulate
-from varhound.formats.spelling import quoted
-
-REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons among the features."
-EXONS = {"exon", "cds", "noncoding_exon", "five_prime_utr", "three_prime_utr", "utr", "5utr", "3utr"}
-GFF3 = re.compile(r'[\s"]*[^\s=;"]+=')
-GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
-GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
-DEPTH = 10  # ancestors followed; the bound ends a cycle
-
-
-class Feature(NamedTuple):
-    contig: str
-    start: int
-    end: int
-    kind: str
-    name: str
-    id: str
-    parents: tuple[str, ...]
+from varhound.formats.gene_models import REMEDY, Annotation, read_annotation
+from varhound.formats.paths import file_problems
+from varhound.formats.regions import Interval, tabulate
+from varhound.formats.transcripts import Transcripts
 
 
 class Track:
@@ -58,12 +37,15 @@ class Track:
 @dataclass(frozen=True)
 class Genes:
     genes: Track
-    exons: Track
+    exons: Track  # of all transcripts
+    transcripts: Transcripts
 
     @classmethod
     def read(cls, path: Path, contig_names: Sequence[str]) -> "Genes":
-        frame, _ = read_genes(path, contig_names)
-        return cls(Track(frame[~frame["exon"]]), Track(frame[frame["exon"]]))
+        annotation = read_annotation(path)
+        genes, _ = _extents(path, annotation, contig_names, True)
+        exons, _ = tabulate(path, _distinct_exons(annotation), contig_names, False)
+        return cls(Track(genes), Track(exons), Transcripts.of(annotation, contig_names))
 
     def hits(self, contig: Ints, start: Ints, end: Ints) -> list[tuple[list[str], list[str]]]:
         """The genes that each range overlaps, and those with an exon in it. An empty range is the base at its start."""
@@ -71,65 +53,33 @@ class Genes:
         return list(zip(self.genes.at(ranges), self.exons.at(ranges), strict=True))
 
 
+def shared_genes(path: Path, contig_names: Sequence[str]) -> Genes:
+    """As `Genes.read`, but the writers of one job share one reading."""
+    raise_all(file_problems(path))
+    status = path.stat()
+    return _remembered(path.resolve(), tuple(contig_names), (status.st_mtime_ns, status.st_size))
+
+
+@lru_cache(maxsize=1)
+def _remembered(path: Path, contig_names: tuple[str, ...], _stamp: tuple[int, int]) -> Genes:
+    return Genes.read(path, contig_names)
+
+
 def read_genes(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
-    """Genes and then exons, as `tabulate` gives them, told apart by the column `exon`."""
-    genes, exons = _assemble(text.records(path, _feature, REMEDY, head))
-    if not genes and head is None:
+    """The extents of genes, as `tabulate` gives them."""
+    return _extents(path, read_annotation(path, head), contig_names, head is None)
+
+
+def _extents(
+    path: Path, annotation: Annotation, contig_names: Sequence[str], whole: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    if whole and not annotation.extents:
         raise refuse(path, "holds no genes", REMEDY)
-    outer, unknown = tabulate(path, genes, contig_names, head is None)
-    inner, _ = tabulate(path, exons, contig_names, False)
-    return pd.concat([outer.assign(exon=False), inner.assign(exon=True)], ignore_index=True), unknown
+    return tabulate(path, annotation.extents, contig_names, whole)
 
 
-def _feature(line: str) -> Feature | None:
-    if line.startswith(("##FASTA", ">")):
-        raise StopIteration
-    if line.startswith(("#", "track ", "browser ")):
-        return None
-    cells = line.split("\t") if line.count("\t") >= 8 else line.split(None, 8)
-    if len(cells) < 9:
-        raise ValueError(f"{quoted(line)} has {len(cells)} columns, not 9")
-    place = sys.intern(cells[0]), *span(cells[3], cells[4], 1), sys.intern(cells[2].lower())
-    if GFF3.match(cells[8]):
-        values = dict(GFF3_VALUES.findall(f";{cells[8].rstrip()}"))
-        name = values.get("gene_name") or values.get("gene") or values.get("Name") or values.get("ID", "")
-        parents = tuple(values["Parent"].split(",")) if values.get("Parent") else ()
-        return Feature(*place, sys.intern(unquote(name)), values.get("ID", ""), parents)
-    values = {key: word or bare for key, word, bare in GTF_VALUES.findall(f";{cells[8]}")}
-    name = values.get("gene_name") or values.get("gene") or values.get("gene_id")
-    # A gene's id may recur far away on its contig, so it is transcripts whose lines are joined.
-    return Feature(*place, sys.intern(name), values.get("transcript_id", name), ()) if name else None
-
-
-def _assemble(features: Iterator[Feature]) -> tuple[list[Interval], set[Interval]]:
-    """The extents of genes or transcripts, and the exons, each under its gene's name."""
-    known: dict[tuple[str, str], Feature] = {}
-    exons, genes = [], []
-    for feature in features:
-        if feature.kind in EXONS:
-            exons.append(feature._replace(id="") if feature.parents else feature)
-        else:
-            known[feature.contig, feature.id] = feature
-            if feature.kind.endswith("gene") and feature.name:
-                genes.append((feature.contig, feature.start, feature.end, feature.name))
-    named: set[Interval] = set()
-    extents: dict[tuple[str, str, str], tuple[int, int]] = {}
-    for exon in exons:
-        for top in _tops(exon, known):
-            named.add((exon.contig, exon.start, exon.end, top.name))
-            low, high = extents.get(key := (exon.contig, top.id, top.name), (top.start, top.end))
-            extents[key] = min(low, exon.start), max(high, exon.end)
-    return genes + [(contig, *extent, name) for (contig, _, name), extent in extents.items()], named
-
-
-def _tops(exon: Feature, known: dict[tuple[str, str], Feature]) -> Iterator[Feature]:
-    """The topmost ancestors of an exon. A parent that has no line of its own is known by its id."""
-    if not exon.parents and exon.name:
-        yield exon
-    for parent in exon.parents:
-        top = known.get((exon.contig, parent)) or exon._replace(name=unquote(parent), id=parent, parents=())
-        for _ in range(DEPTH):
-            if not top.parents or (above := known.get((top.contig, top.parents[0]))) is None:
-                break
-            top = above
-        yield top
+def _distinct_exons(annotation: Annotation) -> Iterator[Interval]:
+    place = attrgetter("contig", "gene")
+    for (contig, gene), models in groupby(sorted(annotation.models, key=place), place):
+        for start, end in {exon for model in models for exon in model.exons}:
+            yield contig, start, end, gene

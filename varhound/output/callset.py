@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from varhound.alleles.site import Site
+from varhound.annotation.consequences import consequences_of
 from varhound.annotation.frequency_table import Frequencies
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, Ints
@@ -23,7 +24,8 @@ from varhound.core.errors import refuse
 from varhound.core.run import Run
 from varhound.core.tables import CALLS, GENOTYPES
 from varhound.core.variants import INSERTIONS
-from varhound.formats.genes import Genes
+from varhound.formats.genes import Genes, shared_genes
+from varhound.formats.transcripts import Transcripts
 from varhound.output.retrogenes import parent_gene
 from varhound.reference.genome import Genome
 
@@ -54,6 +56,7 @@ class Call(Site):
     exons: tuple[str, ...] = ()
     retrogene: str = ""
     frequencies: dict[str, float] = field(default_factory=dict)  # by source, of those that have the call
+    consequences: tuple[tuple[str, str], ...] = ()  # each gene with its consequence, worst first
 
     @property
     def mosaic_samples(self) -> tuple[str, ...]:
@@ -110,8 +113,8 @@ class CallSet:
         frequencies: Path | None = None,
     ) -> None:
         self.cohort, self.genome = cohort, Genome(genome)
-        self.genes = Genes.read(genes, self.genome.names) if genes else None
         self.frequencies = Frequencies.read(frequencies)
+        self._genes_path = genes
         self.size = store.row_count(CALLS, calls)
         self.min_genotype_quality: int = store.notes(CALLS, calls)["min_genotype_quality"]
         self.genotypes = {name: GenotypeColumn(self, name) for name in GENOTYPES.columns}
@@ -126,6 +129,14 @@ class CallSet:
         tables = run.layout.cohort_table("calls"), run.layout.cohort_table("genotypes")
         frequencies = run.layout.cohort_table("frequencies") if run.config.get("frequencies") else None
         return cls(run.cohort, *tables, run.genome, Path(genes) if genes else None, frequencies)
+
+    @cached_property
+    def genes(self) -> Genes | None:
+        return shared_genes(self._genes_path, self.genome.names) if self._genes_path else None
+
+    @property
+    def transcripts(self) -> Transcripts | None:
+        return self.genes.transcripts if self.genes else None
 
     def columns(self, *names: str) -> pd.DataFrame:
         """Some columns of all calls."""
@@ -171,8 +182,9 @@ class CallSet:
                 call.frequencies = self.frequencies.of_call(call.row)
             if self.genes is not None:
                 _name_genes(calls, self.genes)
-                for call in calls:
+                for call, consequences in zip(calls, consequences_of(calls, self.genes.transcripts), strict=True):
                     call.retrogene = parent_gene(call, self.genes)
+                    call.consequences = consequences
             yield calls
 
     def calls(self, rows: Ints | None = None) -> list[Call]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from varhound.annotation.consequences import SEVERITY, spelled
 from varhound.core.cohort import Cohort
 from varhound.core.variants import TYPES
 from varhound.output.callset import Genotypes, count_alleles
@@ -184,6 +185,8 @@ INFO = [
          "Genes that the call hits"),
     Info("EXONS", ".", "String", lambda r: _names(r.call.exons),
          "Genes of which the call hits an exon"),
+    Info("CONSEQUENCES", ".", "String", lambda r: _names(spelled(r.call.consequences)),
+         f"GENE:consequence for each canonical transcript, worst first: {', '.join(SEVERITY)}"),
 ]
 # fmt: on
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from varhound.annotation.consequences import spelled
 from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
 from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, qualified
@@ -84,6 +85,8 @@ COLUMNS: dict[str, Callable[[Call, Line], object]] = {
     "somatic_in": lambda call, line: line.names("sq") if call.somatic else None,
     "somatic_quality": lambda call, line: line.best("sq") if call.somatic else None,
     "mosaic_in": lambda call, _: ",".join(call.mosaic_samples),
+    "consequences": lambda call, _: ",".join(spelled(call.consequences)),
+    "event": lambda call, _: call.event,
 }
 
 

@@ -1,0 +1,193 @@
+"""What a call does to each gene, judged on the gene's canonical transcript.
+
+An allele is taken apart into what it does to the reference: it removes bases, inserts some, doubles or turns a
+stretch, or cuts the chromosome. Each has a rule, and a gene gets the worst outcome. An allele with several spellings,
+through a target site duplication or homology, gets the mildest: if one spelling leaves an exon whole, it is whole.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from varhound.alleles.site import Site
+from varhound.core.variants import INSERTIONS
+from varhound.formats.transcripts import Span, Transcript, Transcripts
+
+SEVERITY = ("loss_of_function", "copy_gain", "partial_duplication", "near_splice", "utr", "intronic", "spanned")
+LOSS_OF_FUNCTION, COPY_GAIN, PARTIAL_DUPLICATION, NEAR_SPLICE, UTR, INTRONIC, SPANNED = SEVERITY
+UNTOUCHED = ""
+RANK = {consequence: rank for rank, consequence in enumerate((*SEVERITY, UNTOUCHED))}
+
+SPLICE_SITE = 2  # the GT and AG at an intron's ends, without which it is not spliced
+DONOR_REACH = 20  # bases of an intron's start: those that U1 binds, and the enhancers just behind them
+ACCEPTOR_REACH = 50  # bases of an intron's end, which hold the branch point and the polypyrimidine tract
+CODON = 3
+
+Consequences = tuple[tuple[str, str], ...]
+
+
+def consequences_of(sites: Sequence[Site], transcripts: Transcripts) -> list[Consequences]:
+    """For each site, its genes and their consequences, worst first."""
+    places = [(number, place) for number, site in enumerate(sites) for place in _places(site)]
+    nearby = transcripts.in_each([place for _, place in places])
+    found: list[dict[str, str]] = [{} for _ in sites]
+    for (number, _), near in zip(places, nearby, strict=True):
+        for transcript in near:
+            if outcome := consequence(sites[number], transcript):
+                by_gene = found[number]
+                by_gene[transcript.gene] = _worst(outcome, by_gene.get(transcript.gene, UNTOUCHED))
+    return [tuple(sorted(by_gene.items(), key=lambda pair: RANK[pair[1]])) for by_gene in found]
+
+
+def spelled(consequences: Consequences) -> tuple[str, ...]:
+    return tuple(f"{gene}:{outcome}" for gene, outcome in consequences)
+
+
+def consequence(site: Site, transcript: Transcript) -> str:
+    """A value of SEVERITY, or UNTOUCHED."""
+    if site.type == "BND":
+        return _of_breakends(site, transcript)
+    if site.type in INSERTIONS:
+        return _worst(_of_insertion(site, transcript), _of_source(site, transcript))
+    if site.contig != transcript.contig:
+        return UNTOUCHED
+    if site.type == "INV":
+        return _of_inversion(site, transcript)
+    if site.type == "DUP" and not site.precise:
+        return _of_imprecise_duplication(site, transcript)
+    rule = _removed if site.type == "DEL" else _doubled
+    return _mildest(*(rule(transcript, site.start + shift, site.end + shift) for shift in {0, len(site.homology)}))
+
+
+def _places(site: Site) -> Iterator[tuple[int, int, int]]:
+    """The ranges in which a site may touch a transcript."""
+    yield site.contig, site.start - site.lost_before, site.end + site.lost + site.lost_after
+    if site.type == "BND":
+        yield site.source_contig, site.source_start, site.source_start
+    if site.type == "COPY":
+        yield site.source_contig, site.source_start, site.source_end
+
+
+def _of_insertion(site: Site, transcript: Transcript) -> str:
+    if site.contig != transcript.contig:
+        return UNTOUCHED
+    if site.lost:
+        return _removed(transcript, site.start, site.start + site.lost)
+    low, high = _range(site.start_low, site.start, site.start_high)
+    last = max(site.start + len(site.tsd), high if site.precise else 0)
+    outcome = _mildest(_altered(transcript, site.start, site.start), _altered(transcript, last, last))
+    may_be_nearer = outcome == INTRONIC and not site.precise and _altered(transcript, low, high) != INTRONIC
+    return NEAR_SPLICE if may_be_nearer else outcome
+
+
+def _of_source(site: Site, transcript: Transcript) -> str:
+    """A gene that is copied whole to another place is gained. A retrocopy has no promoter, and is not."""
+    is_genomic = site.type == "COPY" and not (site.introns or site.copied_tail)
+    is_whole = site.source_contig == transcript.contig and _holds(site.source_start, site.source_end, transcript)
+    return COPY_GAIN if is_genomic and is_whole else UNTOUCHED
+
+
+def _of_breakends(site: Site, transcript: Transcript) -> str:
+    ends = (site.contig, site.start), (site.source_contig, site.source_start)
+    return _rejoined(transcript, [position for contig, position in ends if contig == transcript.contig])
+
+
+def _of_inversion(site: Site, transcript: Transcript) -> str:
+    turned = SPANNED if _holds(site.start, site.end, transcript) else _rejoined(transcript, [site.start, site.end])
+    losses = (site.start - site.lost_before, site.start), (site.end, site.end + site.lost_after)
+    return _worst(turned, *(_removed(transcript, start, end) for start, end in losses if start < end))
+
+
+def _of_imprecise_duplication(site: Site, transcript: Transcript) -> str:
+    """Baits seldom cover UTRs, so a gain of all coding exons is one of the gene, if its ends may lie beyond."""
+    earliest, _ = _range(site.start_low, site.start, site.start_high)
+    _, latest = _range(site.end_low, site.end, site.end_high)
+    has_all_coding = site.start <= transcript.coding_start < transcript.coding_end <= site.end
+    if has_all_coding and _holds(earliest, latest, transcript):
+        return COPY_GAIN
+    outcome = _doubled(transcript, site.start, site.end)
+    # Depth does not say where the extra copy lies, so it may leave the reading frame alone.
+    return PARTIAL_DUPLICATION if outcome == LOSS_OF_FUNCTION and site.by_depth else outcome
+
+
+def _removed(transcript: Transcript, start: int, end: int) -> str:
+    first_base = transcript.start if transcript.strand > 0 else transcript.end - 1
+    return LOSS_OF_FUNCTION if start <= first_base < end else _altered(transcript, start, end)
+
+
+def _rejoined(transcript: Transcript, breakpoints: list[int]) -> str:
+    """One breakpoint within a transcript parts it in two. Two of them rearrange only what lies between."""
+    inside = sorted(position for position in breakpoints if transcript.start < position < transcript.end)
+    if len(inside) != 1:
+        return _altered(transcript, *inside) if inside else UNTOUCHED
+    cut = inside[0]
+    is_past_stop = cut >= transcript.coding_end if transcript.strand > 0 else cut <= transcript.coding_start
+    return UTR if transcript.is_coding and is_past_stop else LOSS_OF_FUNCTION
+
+
+def _doubled(transcript: Transcript, start: int, end: int) -> str:
+    """A tandem duplication. One that reaches over an end of the gene leaves a whole copy of it."""
+    if _holds(start, end, transcript):
+        return COPY_GAIN
+    if not _meets([(transcript.start, transcript.end)], start, end):
+        return UNTOUCHED
+    if start < transcript.start or transcript.end < end:
+        return PARTIAL_DUPLICATION
+    coding = _coding_exons(transcript, 0)
+    doubled = sum(max(0, min(end, high) - max(start, low)) for low, high in coding)
+    if not doubled:  # the same allele as an insertion at either of its ends
+        at_ends = _mildest(_altered(transcript, start, start), _altered(transcript, end, end))
+        return UTR if _meets(transcript.exons, start, end) else at_ends
+    if start <= transcript.coding_start or transcript.coding_end <= end:
+        return PARTIAL_DUPLICATION
+    ends_in_exons = _meets(coding, start, start) + _meets(coding, end, end)
+    shifts_frame = ends_in_exons == 0 and doubled % CODON != 0
+    is_within_exon = any(low <= start and end <= high and end - start < high - low for low, high in coding)
+    return LOSS_OF_FUNCTION if ends_in_exons == 2 or is_within_exon or shifts_frame else PARTIAL_DUPLICATION
+
+
+def _altered(transcript: Transcript, start: int, end: int) -> str:
+    """The outcome of changing these bases. An empty range is an insertion between two."""
+    if not _meets([(transcript.start, transcript.end)], start, end):
+        return UNTOUCHED
+    if _meets(_coding_exons(transcript, SPLICE_SITE), start, end):
+        return LOSS_OF_FUNCTION
+    if _meets(_splice_regions(transcript), start, end):
+        return NEAR_SPLICE
+    is_in_intron = any(left[1] < start and end < right[0] for left, right in pairwise(transcript.exons))
+    return INTRONIC if is_in_intron else UTR
+
+
+def _coding_exons(transcript: Transcript, margin: int) -> list[Span]:
+    """The coding part of each exon, with a margin in the introns that interrupt the coding sequence."""
+    first, last = transcript.coding_start, transcript.coding_end
+    coding = [(start, end) for start, end in transcript.exons if start < last and first < end]
+    return [(max(start - margin, first), min(end + margin, last)) for start, end in coding]
+
+
+def _splice_regions(transcript: Transcript) -> Iterator[Span]:
+    left_reach, right_reach = (DONOR_REACH, ACCEPTOR_REACH)[:: transcript.strand]
+    for (_, start), (end, _) in pairwise(transcript.exons):
+        yield start, min(start + left_reach, end)
+        yield max(end - right_reach, start), end
+
+
+def _meets(spans: Iterable[Span], start: int, end: int) -> bool:
+    """Whether a range shares a base with a span, or is empty and lies between two of a span's bases."""
+    return any(low < end and start < high for low, high in spans)
+
+
+def _holds(start: int, end: int, transcript: Transcript) -> bool:
+    return start <= transcript.start and transcript.end <= end
+
+
+def _range(low: int, position: int, high: int) -> Span:
+    """A breakpoint's range, or the breakpoint itself where it was given none."""
+    return (low, high) if low <= position <= high else (position, position)
+
+
+def _worst(*outcomes: str) -> str:
+    return min(outcomes, key=RANK.__getitem__)
+
+
+def _mildest(*outcomes: str) -> str:
+    return max(outcomes, key=RANK.__getitem__)

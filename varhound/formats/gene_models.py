@@ -1,0 +1,176 @@
+"""Read GFF3 or GTF, told apart by the form of the attributes, into genes and the parts of their transcripts.
+
+In GFF3 a gene is a feature of a gene type, or the topmost ancestor of an exon. In GTF every line names its gene,
+and there may be no line for the gene itself. Coding sequence counts as exon, since some annotations have only it.
+
+Nine lines in ten are parts of a transcript. Each is kept as two numbers, and its attributes are read only as far as
+they say whose part it is.
+"""
+
+import re
+import sys
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from varhound.formats import text
+from varhound.formats.regions import Interval, span
+from varhound.formats.spelling import quoted
+
+REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons among the features."
+EXONS = {"exon", "cds", "noncoding_exon", "five_prime_utr", "three_prime_utr", "utr", "5utr", "3utr"}
+PARTS = EXONS | {"start_codon", "stop_codon"}
+GFF3 = re.compile(r'[\s"]*[^\s=;"]+=')
+GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
+GFF3_PARENT = re.compile(r';[\s"]*Parent=([^;"]+)')
+GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
+GTF_IDS = re.compile(r'gene_id "[^"]+";.{0,40}? transcript_id "[^"]+";')
+# From the most preferred down. RefSeq spells its tags with a space, Ensembl and GENCODE with an underscore.
+CANONICAL_TAGS = (("MANE_Select", "MANE Select"), ("Ensembl_canonical", "RefSeq Select", "RefSeq_Select"))
+DEPTH = 10  # ancestors followed; the bound ends a cycle
+
+
+class Feature(NamedTuple):
+    contig: str
+    start: int
+    end: int
+    name: str
+    id: str
+    parent: str
+    preference: int  # higher for a better tag, and 0 for none
+
+
+@dataclass(slots=True)
+class Model:
+    """The parts of one transcript, in the file's order."""
+
+    contig: str
+    id: str
+    gene: str  # empty until the ancestors of a GFF3 transcript are known
+    strand: int
+    preference: int
+    bounds: "array[int]" = field(default_factory=lambda: array("I"))  # each exon's start and end; they may overlap
+    coding_start: int = sys.maxsize
+    coding_end: int = 0
+    coding_length: int = 0
+
+    def add(self, kind: str, start: int, end: int) -> None:
+        if kind in EXONS:
+            self.bounds.extend((start, end))
+        if kind == "cds":
+            self.coding_length += end - start
+        if kind in ("cds", "stop_codon"):  # GTF leaves the stop codon out of the CDS
+            self.coding_start, self.coding_end = min(self.coding_start, start), max(self.coding_end, end)
+
+    @property
+    def exons(self) -> Iterator[tuple[int, int]]:
+        return zip(self.bounds[::2], self.bounds[1::2], strict=True)
+
+
+@dataclass(frozen=True)
+class Annotation:
+    extents: list[Interval]  # of genes or transcripts, each under its gene's name
+    models: list[Model]
+
+
+def read_annotation(path: Path, head: int | None = None) -> Annotation:
+    reader = _Reader()
+    genes = list(text.records(path, reader.take, REMEDY, head))
+    models = [model for model in reader.models.values() if model.bounds]
+    extents: dict[tuple[str, str, str], tuple[int, int]] = {}
+    for model in models:
+        top = reader.name_gene(model)
+        key = model.contig, top.id, model.gene
+        low, high = extents.get(key, (top.start, top.end))
+        extents[key] = min(low, min(model.bounds)), max(high, max(model.bounds))
+    return Annotation(genes + [(contig, *extent, name) for (contig, _, name), extent in extents.items()], models)
+
+
+class _Reader:
+    """Children may come before their parents, so genes are named once all lines are taken."""
+
+    def __init__(self) -> None:
+        self.features: dict[tuple[str, str], Feature] = {}
+        self.models: dict[tuple[str, str, str], Model] = {}
+        self._last: tuple[str, Model] | None = None  # how the last part's GTF attributes began, and its transcript
+
+    def take(self, line: str) -> Interval | None:
+        """Note what a line says. Returns the extent of a gene."""
+        if line.startswith(("##FASTA", ">")):
+            raise StopIteration
+        if line.startswith(("#", "track ", "browser ")):
+            return None
+        cells = line.split("\t")
+        cells = cells if len(cells) >= 9 else line.split(None, 8)
+        if len(cells) < 9:
+            raise ValueError(f"{quoted(line)} has {len(cells)} columns, not 9")
+        contig, kind, attributes = cells[0], cells[2].lower(), cells[8]
+        start, end = span(cells[3], cells[4], 1)
+        if kind in PARTS:
+            for model in self._owners(contig, cells[6], attributes):
+                model.add(kind, start, end)
+            return None
+        name, own_id, parent = _identity(attributes)
+        feature = Feature(sys.intern(contig), start, end, name, own_id, parent, _preference(attributes))
+        self.features[feature.contig, own_id] = feature
+        return (feature.contig, start, end, name) if kind.endswith("gene") and name else None
+
+    def name_gene(self, model: Model) -> Feature:
+        """Give a model its gene's name and its own line's tags. Returns its topmost ancestor, or else itself."""
+        own = self.features.get((model.contig, model.id))
+        model.preference = max(model.preference, own.preference if own else 0)
+        if model.gene or own is None:
+            # A parent that has no line of its own is known by its id.
+            model.gene = model.gene or unquote(model.id)
+            return Feature(model.contig, model.bounds[0], model.bounds[1], model.gene, model.id, "", 0)
+        top = own
+        for _ in range(DEPTH):
+            if not top.parent or (above := self.features.get((top.contig, top.parent))) is None:
+                break
+            top = above
+        model.gene = top.name
+        return top
+
+    def _owners(self, contig: str, strand: str, attributes: str) -> list[Model]:
+        """The transcripts that a part belongs to."""
+        if self._last and attributes.startswith(self._last[0]) and contig == self._last[1].contig:
+            return [self._last[1]]
+        if GFF3.match(attributes) and (parents := GFF3_PARENT.search(f";{attributes.rstrip()}")):
+            return [self._model(contig, parent, "", strand, attributes) for parent in parents[1].split(",")]
+        name, own_id, _ = _identity(attributes)
+        if not name:
+            return []
+        model = self._model(contig, own_id, name, strand, attributes)
+        ids = GTF_IDS.match(attributes)
+        self._last = (ids[0], model) if ids else None
+        return [model]
+
+    def _model(self, contig: str, own_id: str, gene: str, strand: str, attributes: str) -> Model:
+        model = self.models.get((contig, own_id, gene))
+        if model is None:
+            model = Model(sys.intern(contig), own_id, gene, -1 if strand == "-" else 1, _preference(attributes))
+            self.models[model.contig, own_id, gene] = model
+        return model
+
+
+def _identity(attributes: str) -> tuple[str, str, str]:
+    """A line's name, its id and its first parent. In GTF those are the gene's name and the transcript's id."""
+    if GFF3.match(attributes):
+        values = dict(GFF3_VALUES.findall(f";{attributes.rstrip()}"))
+        name = values.get("gene_name") or values.get("gene") or values.get("Name") or values.get("ID", "")
+        return sys.intern(unquote(name)), values.get("ID", ""), values.get("Parent", "").partition(",")[0]
+    values = {key: word or bare for key, word, bare in GTF_VALUES.findall(f";{attributes}")}
+    name = values.get("gene_name") or values.get("gene") or values.get("gene_id", "")
+    # A gene's id may recur far away on its contig, so it is transcripts whose lines are joined.
+    return sys.intern(name), values.get("transcript_id", name), ""
+
+
+def _preference(attributes: str) -> int:
+    for rank, tags in enumerate(CANONICAL_TAGS):
+        for tag in tags:
+            if tag in attributes:
+                return len(CANONICAL_TAGS) - rank
+    return 0
