@@ -63,3 +63,66 @@ def test_genes_and_exons_that_a_range_hits(tmp_path, form):
 def test_refusals(tmp_path, content, words):
     with pytest.raises(UserError, match=words):
         read(tmp_path, content)
+
+
+# The attributes of a gene, a transcript and a part, and the tag of the chosen transcript, as each source writes them.
+GTF_IDS = 'gene_id "g"; transcript_id "{id}"; gene_name "G"; tag "basic";{tag}'
+ENSEMBL_IDS = 'gene_id "g"; gene_version "2"; transcript_id "{id}"; gene_name "G";{tag}'
+REFSEQ_IDS = 'gene_id "G"; transcript_id "{id}"; db_xref "GeneID:1"; gene "G";{tag}'
+SOURCES = {
+    "GENCODE GTF": ('gene_id "g"; gene_name "G";', GTF_IDS, GTF_IDS, ' tag "MANE_Select";'),
+    "Ensembl GTF": ('gene_id "g"; gene_name "G";', ENSEMBL_IDS, ENSEMBL_IDS, ' tag "Ensembl_canonical";'),
+    "RefSeq GTF": ('gene_id "G"; transcript_id ""; gene "G";', REFSEQ_IDS, REFSEQ_IDS, ' tag "RefSeq Select";'),
+    "GENCODE GFF3": ("ID=g;gene_name=G", "ID={id};Parent=g{tag}", "ID=e:{id};Parent={id}", ";tag=basic,MANE_Select"),
+    "Ensembl GFF3": (
+        "ID=gene:g;Name=G",
+        "ID=transcript:{id};Parent=gene:g;Name=G-201{tag}",
+        "Parent=transcript:{id};Name=e",
+        ";tag=basic,Ensembl_canonical",
+    ),
+    "RefSeq GFF3": ("ID=gene-G;gene=G", "ID=rna-{id};Parent=gene-G{tag}", "Parent=rna-{id};gene=G", ";tag=MANE Select"),
+}
+TRANSCRIPTS = {
+    "t1": [("exon", 901, 1000), ("CDS", 901, 950), ("exon", 101, 200), ("CDS", 154, 200), ("stop_codon", 151, 153)],
+    "t10": [("exon", 301, 600), ("CDS", 311, 550)],
+    "t100": [("exon", 101, 1000)],
+}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize(
+    ("tagged", "expected"), [("t1", (((100, 200), (900, 1000)), 150, 950)), (None, (((300, 600),), 310, 550))]
+)
+def test_the_tagged_transcript_is_chosen_else_the_longest_coding_one(tmp_path, source, tagged, expected):
+    of_gene, of_transcript, of_part, tag = SOURCES[source]
+    rows = [("gene", 101, 1000, of_gene)]
+    for name, parts in TRANSCRIPTS.items():
+        values = {"id": name, "tag": tag * (name == tagged)}
+        rows += [("transcript", 101, 1000, of_transcript.format(**values))]
+        rows += [(*part, of_part.format(**values)) for part in parts]
+    transcripts = read(tmp_path, lines(*rows).replace("\t+\t", "\t-\t")).transcripts
+    (chosen,) = transcripts.of_gene("G")
+    assert (chosen.exons, chosen.coding_start, chosen.coding_end) == expected
+    assert (chosen.contig, chosen.strand) == (1, -1)
+    assert transcripts.overlapping(1, 400, 401) == [chosen]
+
+
+def test_mane_beats_canonical_and_a_tag_is_no_word_of_a_note(tmp_path):
+    content = lines(
+        ("exon", 101, 200, 'gene_id "G"; transcript_id "a"; tag "MANE_Select";'),
+        ("exon", 101, 300, 'gene_id "G"; transcript_id "b"; tag "Ensembl_canonical";'),
+        ("exon", 101, 400, 'gene_id "G"; transcript_id "c"; note "longer than the MANE Select one";'),
+    )
+    assert [chosen.id for chosen in read(tmp_path, content).transcripts.of_gene("G")] == ["a"]
+
+
+def test_each_place_of_a_name_has_a_transcript_and_exons_are_coding_only_without_any_cds(tmp_path):
+    transcripts = read(tmp_path, GTF).transcripts
+    assert [(one.start, one.is_coding) for one in transcripts.of_gene("in;ner")] == [(400, True), (5000, False)]
+    assert read(tmp_path, GTF.replace("CDS", "exon")).transcripts.of_gene("BIG")[0].is_coding
+
+
+def test_genes_without_parts_are_one_exon_each(tmp_path):
+    content = lines(("gene", 101, 1000, "ID=g;Name=G")).replace("\t+\t", "\t-\t")
+    (chosen,) = read(tmp_path, content).transcripts.of_gene("G")
+    assert (chosen.exons, chosen.strand) == (((100, 1000),), -1)

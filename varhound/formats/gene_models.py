@@ -28,8 +28,9 @@ GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
 GFF3_PARENT = re.compile(r';[\s"]*Parent=([^;"]+)')
 GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
 GTF_IDS = re.compile(r'gene_id "[^"]+";.{0,40}? transcript_id "[^"]+";')
-# From the most preferred down. RefSeq spells its tags with a space, Ensembl and GENCODE with an underscore.
-CANONICAL_TAGS = (("MANE_Select", "MANE Select"), ("Ensembl_canonical", "RefSeq Select", "RefSeq_Select"))
+# From the least preferred up. RefSeq spells its tags with a space, Ensembl and GENCODE with an underscore.
+PREFERENCE = {"Ensembl_canonical": 1, "RefSeq Select": 1, "RefSeq_Select": 1, "MANE Select": 2, "MANE_Select": 2}
+TAGS = re.compile(r'tag[ =]"*([^;"]+)')
 DEPTH = 10  # ancestors followed; the bound ends a cycle
 
 
@@ -74,6 +75,7 @@ class Model:
 class Annotation:
     extents: list[Interval]  # of genes or transcripts, each under its gene's name
     models: list[Model]
+    bare: list[Model]  # genes that the file gives no parts, as RefSeq does many pseudogenes; each is one exon
 
 
 def read_annotation(path: Path, head: int | None = None) -> Annotation:
@@ -86,7 +88,10 @@ def read_annotation(path: Path, head: int | None = None) -> Annotation:
         key = model.contig, top.id, model.gene
         low, high = extents.get(key, (top.start, top.end))
         extents[key] = min(low, min(model.bounds)), max(high, max(model.bounds))
-    return Annotation(genes + [(contig, *extent, name) for (contig, _, name), extent in extents.items()], models)
+    with_parts = {(model.contig, model.gene) for model in models}
+    bare = [gene for gene in genes if (gene.contig, gene.gene) not in with_parts]
+    stated = [(gene.contig, gene.bounds[0], gene.bounds[1], gene.gene) for gene in genes]
+    return Annotation(stated + [(contig, *extent, name) for (contig, _, name), extent in extents.items()], models, bare)
 
 
 class _Reader:
@@ -97,8 +102,8 @@ class _Reader:
         self.models: dict[tuple[str, str, str], Model] = {}
         self._last: tuple[str, Model] | None = None  # how the last part's GTF attributes began, and its transcript
 
-    def take(self, line: str) -> Interval | None:
-        """Note what a line says. Returns the extent of a gene."""
+    def take(self, line: str) -> Model | None:
+        """Note what a line says. Returns a gene, as if it were one exon."""
         if line.startswith(("##FASTA", ">")):
             raise StopIteration
         if line.startswith(("#", "track ", "browser ")):
@@ -116,7 +121,8 @@ class _Reader:
         name, own_id, parent = _identity(attributes)
         feature = Feature(sys.intern(contig), start, end, name, own_id, parent, _preference(attributes))
         self.features[feature.contig, own_id] = feature
-        return (feature.contig, start, end, name) if kind.endswith("gene") and name else None
+        is_gene = kind.endswith("gene") and name
+        return Model(feature.contig, own_id, name, _strand(cells[6]), 0, array("I", (start, end))) if is_gene else None
 
     def name_gene(self, model: Model) -> Feature:
         """Give a model its gene's name and its own line's tags. Returns its topmost ancestor, or else itself."""
@@ -151,7 +157,7 @@ class _Reader:
     def _model(self, contig: str, own_id: str, gene: str, strand: str, attributes: str) -> Model:
         model = self.models.get((contig, own_id, gene))
         if model is None:
-            model = Model(sys.intern(contig), own_id, gene, -1 if strand == "-" else 1, _preference(attributes))
+            model = Model(sys.intern(contig), own_id, gene, _strand(strand), _preference(attributes))
             self.models[model.contig, own_id, gene] = model
         return model
 
@@ -168,9 +174,10 @@ def _identity(attributes: str) -> tuple[str, str, str]:
     return sys.intern(name), values.get("transcript_id", name), ""
 
 
+def _strand(cell: str) -> int:
+    return -1 if cell == "-" else 1
+
+
 def _preference(attributes: str) -> int:
-    for rank, tags in enumerate(CANONICAL_TAGS):
-        for tag in tags:
-            if tag in attributes:
-                return len(CANONICAL_TAGS) - rank
-    return 0
+    tags = ",".join(TAGS.findall(attributes)).split(",")
+    return max(PREFERENCE.get(tag, 0) for tag in tags)

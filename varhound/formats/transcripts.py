@@ -76,7 +76,7 @@ def _canonical(annotation: Annotation) -> list[Model]:
         extents[contig, gene].append((start, end))
     starts = {key: [start for start, _ in _merged(spans)] for key, spans in extents.items()}
     rivals: dict[tuple[str, str, int], list[Model]] = defaultdict(list)
-    for model in annotation.models:
+    for model in annotation.models + annotation.bare:
         place = bisect_right(starts[model.contig, model.gene], model.bounds[0])
         rivals[model.contig, model.gene, place].append(model)
     return [max(models, key=_merit) for models in rivals.values()]
