@@ -78,6 +78,8 @@ def _values(rule: dict[str, Any]) -> str:
         return "a path"
     if rule.get("items", {}).get("format") == "path":
         return "a path, or a list of them"
+    if rule.get("additionalProperties", {}).get("format") == "path":
+        return "a mapping of names to paths"
     bounds = [words.format(rule[bound]) for bound, words in BOUNDS.items() if bound in rule and kind != "array"]
     return ", ".join([KINDS[kind], *bounds])
 

@@ -9,10 +9,7 @@ import numpy as np
 
 from varhound.core import store
 from varhound.core.arrays import Floats
-from varhound.core.tables.table import REAL, Table
-
-# Row `source * calls + call`. NaN where the source lacks the call.
-FREQUENCIES = Table("frequencies", 1, {"frequency": REAL}, notes={"sources": list[str]})
+from varhound.core.tables import FREQUENCIES
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Everything that can be known to be wrong before a job starts, listed at once.
 
 Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
-library, the viruses, the VCFs and BED files of regions are read whole. Of reads, genes and repeats, which would take
-minutes, only the start of a large file is read; a fault further on stops the job that meets it.
+library, the viruses, the VCFs and BED files of regions are read whole. Of reads, genes, repeats and frequencies, which
+would take minutes, only the start of a large file is read; a fault further on stops the job that meets it.
 """
 
 import shutil
@@ -30,6 +30,7 @@ from varhound.formats.contigs import checksum_problems, name_warnings
 from varhound.formats.divet import read_placements
 from varhound.formats.fastq import inspect_fastq, peek_read_length
 from varhound.formats.foreign_records import Usable
+from varhound.formats.frequency_sources import check_source
 from varhound.formats.genes import read_genes
 from varhound.formats.headers import header_lines
 from varhound.formats.paths import file_problems, folder_problems
@@ -95,6 +96,9 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
     for vcf in given_vcfs(config):
         with found.noting():
             found.warnings += check_vcf(vcf, reference, Usable.of(config["min_length"], elements))
+    for source in config["frequencies"].values():
+        with found.noting():
+            found.warnings += check_source(Path(source), reference)
     _check_digests(cohort.units, reference, None if elements is None else Source.of_elements(elements), config, found)
     found.problems += _folder_problems(config)
     raise_all(found.problems)

@@ -91,6 +91,8 @@ def examine(raw: Mapping[str, Any], base: Base, where: str) -> tuple[dict[str, A
             config[key] = str(locate(value, start))
         elif _lists_paths(rules[key]):
             config[key] = list(dict.fromkeys(str(locate(path, start)) for path in value or ()))
+        elif _names_paths(rules[key]):
+            config[key] = {name: str(locate(path, start)) for name, path in (value or {}).items()}
     return config, problems
 
 
@@ -131,6 +133,10 @@ def _kind(rule: Mapping[str, Any]) -> str:
 
 def _lists_paths(rule: Mapping[str, Any]) -> bool:
     return bool(rule.get("items", {}).get("format") == "path")
+
+
+def _names_paths(rule: Mapping[str, Any]) -> bool:
+    return bool(rule.get("additionalProperties", {}).get("format") == "path")
 
 
 def _valid(key: str, given: Any, where: str) -> Any:
@@ -207,7 +213,8 @@ def _faults(key: str, value: Any) -> Iterator[tuple[str, str]]:
     rule = _rules()[key]
     for error in Draft202012Validator(rule).iter_errors(value):
         yield _reword(key, error, rule["description"])
-    for word in value if isinstance(value, list) and _lists_paths(rule) else [value]:
+    words = value if isinstance(value, list) and _lists_paths(rule) else [value]
+    for word in value.values() if isinstance(value, dict) and _names_paths(rule) else words:
         if isinstance(word, str) and UNUSABLE.search(word):
             yield (
                 f"`{key}` has a control character in {quoted(word)}",
@@ -221,6 +228,8 @@ def _reword(key: str, error: ValidationError, meaning: str) -> tuple[str, str]:
     rule: Any = error.schema
     if error.validator == "enum":
         return f"`{key}` cannot be {quoted(error.instance)}", suggest(str(error.instance), map(str, rule["enum"]))
+    if "propertyNames" in error.schema_path:
+        return f"`{key}` cannot have the name {quoted(error.instance)}", "Use letters, digits, `_`, `.` and `-`."
     keyword = str(error.validator)
     wanted = BOUNDS[keyword].format(rule[keyword]) if keyword in BOUNDS else KINDS[_kind(rule)]
     subject = f"each value in `{key}`" if error.path else f"`{key}`"

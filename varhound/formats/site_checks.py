@@ -9,6 +9,7 @@ from typing import Any
 from varhound.core.errors import UserError, raise_all
 from varhound.core.layout import Layout
 from varhound.formats.foreign_records import Usable
+from varhound.formats.frequency_sources import source_bases
 from varhound.formats.paths import file_problems
 from varhound.formats.sites import Foreign, parse_sites, site_positions
 from varhound.reference.survey import Reference
@@ -31,6 +32,8 @@ def wanted_bases(config: Config) -> dict[str, set[int]]:
             raise_all(file_problems(vcf))
             for contig, position in site_positions(vcf, config["min_length"]):
                 wanted.setdefault(contig, set()).add(position)
+    for contig, position in source_bases(config["frequencies"].values()):
+        wanted.setdefault(contig, set()).add(position)
     return wanted
 
 

@@ -18,8 +18,11 @@ GIVE_VCF = "Give a VCF, plain or compressed. `bcftools view` makes one from a BC
 Records = Iterator[tuple[int, list[str]]]
 
 
-def open_vcf(vcf: Path) -> tuple[list[str], Records]:
-    """The header, and then each record's line number and as many of the fixed columns as it has."""
+def open_vcf(vcf: Path, with_samples: bool = False) -> tuple[list[str], Records]:
+    """The header, and then each record's line number and as many of the fixed columns as it has.
+
+    `with_samples` adds the rest of the line as one more.
+    """
     lines = enumerate(_lines(vcf), 1)
     header, line = [], ""
     for _, line in lines:
@@ -31,7 +34,7 @@ def open_vcf(vcf: Path) -> tuple[list[str], Records]:
     titles = line.rstrip("\n").split("\t")
     if titles[0] != "#CHROM" or not line.endswith("\n"):
         raise refuse(vcf, "is cut short: it has no whole #CHROM line", COPY_AGAIN)
-    return header, _records(vcf, lines, len(titles))
+    return header, _records(vcf, lines, len(titles), FIXED_COLUMNS + with_samples)
 
 
 def info_of(columns: list[str]) -> dict[str, str]:
@@ -39,13 +42,13 @@ def info_of(columns: list[str]) -> dict[str, str]:
     return {key: value for key, _, value in (item.partition("=") for item in columns[7].split(";"))}
 
 
-def _records(vcf: Path, lines: Iterable[tuple[int, str]], width: int) -> Records:
+def _records(vcf: Path, lines: Iterable[tuple[int, str]], width: int, kept: int) -> Records:
     for number, line in lines:
         if not line.strip():
             continue
         if not line.endswith("\n") and line.count("\t") + 1 < width:
             raise refuse(place(vcf, number), "is cut short", COPY_AGAIN)
-        yield number, line.rstrip("\n").split("\t", FIXED_COLUMNS)[:FIXED_COLUMNS]
+        yield number, line.rstrip("\n").split("\t", FIXED_COLUMNS)[:kept]
 
 
 def _lines(vcf: Path) -> Iterator[str]:

@@ -193,12 +193,13 @@ INFO = [
 
 def frequency_fields(sources: Iterable[str]) -> list[Info]:
     """One for each name in `frequencies`."""
+    keys = population_keys(list(sources))
 
     def of_source(name: str) -> Info:
         description = f"Frequency of the matching allele in {name}; absent where that has none"
-        return Info(f"FREQ_{name}", 1, "Float", lambda r: r.call.frequencies.get(name), description)
+        return Info(f"FREQ_{keys[name]}", 1, "Float", lambda r: r.call.frequencies.get(name), description)
 
-    return [of_source(name) for name in sources]
+    return [of_source(name) for name in keys]
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")
 CHRN = {"chrn_fasta": LAYOUT.reference("chrN.fa"), "chrn_table": LAYOUT.reference("chrN.parquet")}
-FREQUENCIES = [LAYOUT.cohort_table("frequencies")] if CONFIG.get("frequencies") else []
+FREQUENCIES = [LAYOUT.cohort_table("frequencies")] if CONFIG["frequencies"] else []
 
 
 wildcard_constraints:
@@ -97,6 +97,7 @@ def all_stamps():
     keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
     keys += ["targets"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
+    paths += CONFIG["frequencies"].values()
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
 
 

@@ -75,6 +75,15 @@ properties:
     format: path
     default: null
     description: GFF3 or GTF, to name the genes and exons that each call hits.
+  frequencies:
+    type: object
+    propertyNames:
+      pattern: ^[A-Za-z0-9_.-]+$
+    additionalProperties:
+      type: string
+      format: path
+    default: {}
+    description: "Call sets in which to look each call up, by name, as in `{gnomad: gnomad.vcf.gz}`."
   viruses:
     type: [string, "null"]
     format: path

@@ -150,3 +150,6 @@ GENOTYPES = Table(
     defaults={"copy_number": -1, "verdict": 0, **dict.fromkeys(["vaf", "vaf_low", "vaf_high"], float("nan"))},
     group_rows=1 << 18,
 )
+
+# Row `source * calls + call`. NaN where that source of `frequencies` lacks the call.
+FREQUENCIES = Table("frequencies", 1, of(REAL, "frequency"), notes={"sources": list[str]})
