@@ -28,7 +28,7 @@ def units(unit, count):
 
 UNITS = {
     name: random_bases(RANDOM, size)
-    for name, size in {"two": 37, "long": 45, "new": 30, "small": 20, "flat": 41, "unspanned": 43}.items()
+    for name, size in {"two": 37, "long": 45, "new": 30, "small": 20, "flat": 41, "unspanned": 43, "novel": 39}.items()
 }
 REPEATS = {name: units(unit, 18 if name in ("long", "unspanned") else 8) for name, unit in UNITS.items()}
 GENOME = {name: random_bases(RANDOM, START) + own + random_bases(RANDOM, START) for name, own in REPEATS.items()}
@@ -36,6 +36,7 @@ LONGER, SHORTER = insertion("two", START + 74, units(UNITS["two"], 7)), deletion
 WITHIN_LONG = deletion("long", START + 270, START + 495)
 NEW = insertion("new", START + 90, units(UNITS["new"], 4))
 NEW_IN_LONG = insertion("unspanned", START + 400, units(UNITS["unspanned"], 6))
+NOVEL = insertion("novel", START + 100, random_bases(RANDOM, 200))
 SMALL = [insertion("small", START + at, units(UNITS["small"], 1)) for at in (20, 80, 140)]
 PEOPLE = [
     Person(
@@ -43,7 +44,7 @@ PEOPLE = [
         ([LONGER, WITHIN_LONG, NEW, NEW_IN_LONG], [SHORTER, WITHIN_LONG]),
         {"father": "father", "mother": "mother"},
     ),
-    Person("father", ([LONGER, WITHIN_LONG], [])),
+    Person("father", ([LONGER, WITHIN_LONG], [NOVEL])),
     Person("mother", ([SHORTER, WITHIN_LONG], SMALL[:2])),
 ]
 
@@ -88,6 +89,11 @@ def test_a_new_allele_is_de_novo_only_where_fragments_span_the_repeat(records):
     assert [record.contig for record in records if record.info["DENOVO"]] == ["new"]
 
 
+def test_other_sequence_in_a_repeat_is_counted_from_its_junctions(records):
+    assert outline(records, "novel") == [(200, [0, 1, 0])]
+    assert "REPEATSPAN" not in passing(records, "novel")[0].info
+
+
 def test_small_changes_and_none_give_no_call(records):
     assert outline(records, "small") == outline(records, "flat") == []
 
@@ -102,7 +108,7 @@ def test_the_same_sites_give_the_same_genotypes_without_the_assemblies(stages, t
 def test_types_and_exclude_hold_for_assembled_alleles(stages, tmp_path):
     bed = tmp_path / "exclude.bed"
     bed.write_text("long\t0\t8000\n")
-    found = stages.call(types=["DEL"], exclude=bed)
+    found = passing(stages.call(types=["DEL"], exclude=bed))
     assert [(record.contig, record.info["SVTYPE"]) for record in found] == [("two", "DEL")]
 
 

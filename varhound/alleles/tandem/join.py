@@ -15,6 +15,7 @@ from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_ASSEMBLY, Site
 from varhound.alleles.spelled import Allele, as_realigned, left_aligned, realignable, site_of_allele
+from varhound.alleles.subfamily import words
 from varhound.alleles.tandem.changes import ONE_ALLELE, are_similar
 from varhound.alleles.tandem.fragments import TandemRepeat
 from varhound.core import store
@@ -27,6 +28,7 @@ from varhound.reference.genome import Genome
 
 LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
 SAME_LENGTH = 0.1  # two units' alleles that differ by less are one; their small indels do as much
+ALIEN = 0.02  # of its words, at most, has a sequence that is not made of the repeat's units
 MARGIN = 100  # a discovered site may lie this far from its repeat
 PRECISE_MARGIN = 50  # further out, a junction that reads cross is in unique sequence, and is believed
 
@@ -57,7 +59,7 @@ def join_assembled(
         numbers = [number for number in discovered.get(repeat, []) if joining.stands(number)]
         if any(joining.sites[number].realigned for number in numbers):
             continue  # known alleles spell it better
-        within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat)]
+        within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat, genome)]
         around = joining.around(repeat.contig, repeat.start, repeat.end)
         others = [joining.sites[number] for number in {*numbers, *around}.difference(within)]
         for site in assembled.get(repeat, []):
@@ -114,16 +116,22 @@ def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[TandemRepeat, lis
     return {repeat: sorted(numbers) for repeat, numbers in found.items()}
 
 
-def _is_change_of_length(site: Site, repeat: TandemRepeat) -> bool:
-    """As against an event that merely has a breakpoint there, or that puts other sequence in the repeat's place."""
+def _is_change_of_length(site: Site, repeat: TandemRepeat, genome: Genome) -> bool:
+    """As against an event that merely has a breakpoint there."""
     margin = PRECISE_MARGIN if site.precise and site.type in CHANGE_DEPTH else MARGIN
     low, high = repeat.start - margin, repeat.end + margin
     if site.family or site.event or site.repeat_end or not (low <= site.start and site.end <= high):
         return False
     if site.type == "COPY":
         return site.source_contig == site.contig and low <= site.source_start <= high
-    is_replacement = site.type == "DEL" and site.precise and bool(site.left_sequence) and not site.tandem
-    return site.type in ("DEL", "DUP", "INS") and not is_replacement
+    return site.type in ("DEL", "DUP", "INS") and not _brings_other_sequence(site, repeat, genome)
+
+
+def _brings_other_sequence(site: Site, repeat: TandemRepeat, genome: Genome) -> bool:
+    """Its junctions then lead out of the repeat, and the reads that cross them leave no doubt."""
+    new = {*words(site.left_sequence), *words(site.right_sequence)}
+    shared = new.intersection(words(genome.fetch(repeat.contig, repeat.start, repeat.end)))
+    return site.precise and not site.tandem and len(shared) < ALIEN * len(new)
 
 
 def _is_spelled_better(site: Site, assembled: Site) -> bool:
