@@ -1,0 +1,143 @@
+"""One pass over the genotypes keeps, for each family, the rare PASS calls in genes that one of its patients has."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from varhound.annotation.hits import CARRIES, Family, Hit, State, Variant
+from varhound.core.arrays import Floats, Ints
+from varhound.formats.ploidy import Ploidy
+from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, count_alleles
+from varhound.output.records import Record
+
+RECURRENT = 2  # copies in other families' patients that are not held against a variant: they may share its cause
+KEPT = ("gq", "dq", "ref", "alt")
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """What is kept of a call. `position`, `end` and `length` are as in calls.tsv."""
+
+    variant: Variant
+    consequences: tuple[tuple[str, str], ...]
+    position: int
+    end: int | None
+    length: int | None
+
+
+@dataclass(frozen=True)
+class Carried:
+    """The calls of one family. `columns` has `row` and `in_cohort` by call, and the rest by call and member."""
+
+    family: Family
+    listed: dict[int, Listed]  # by row, for all families
+    columns: dict[str, NDArray[Any]]
+
+    def call(self, place: int) -> Listed:
+        return self.listed[int(self.columns["row"][place])]
+
+    def hits(self) -> dict[str, list[Hit]]:
+        """By gene."""
+        found = defaultdict(list)
+        rows, states, qualities, in_cohort = (self.columns[n].tolist() for n in ("row", "state", "gq", "in_cohort"))
+        is_new = (self.columns["dq"] >= 0).tolist()
+        for place, row in enumerate(rows):
+            call = self.listed[row]
+            own = states[place], qualities[place], is_new[place], in_cohort[place]
+            for gene, consequence in call.consequences:
+                found[gene].append(Hit(call.variant, gene, consequence, *own, place))
+        return found
+
+    def heterozygous_genes(self) -> set[str]:
+        """Those in which a patient lacks a second hit."""
+        wanting = (self.columns["state"][:, self.family.patients] == State.HETEROZYGOUS).any(axis=1)
+        return {gene for row in self.columns["row"][wanting].tolist() for gene, _ in self.listed[row].consequences}
+
+
+def carried_calls(
+    callset: CallSet, families: list[Family], ploidy: Ploidy, max_frequency: float, panel: Collection[str] | None
+) -> list[Carried]:
+    """`panel` has names in upper case. Families that carry nothing are left out."""
+    listed: dict[int, Listed] = {}
+    pieces: list[list[dict[str, NDArray[Any]]]] = [[] for _ in families]
+    samples = callset.cohort.samples
+    germ_line = [number for number, sample in enumerate(samples) if sample.normal is None]
+    affected = [number for number in germ_line if samples[number].affected]
+    for block in callset.blocks([*ALLELE_COLUMNS, *KEPT], np.flatnonzero(callset.passed)):
+        genes = [_genes(call, callset, panel) if _frequency(call) <= max_frequency else () for call in block.calls]
+        is_wanted = np.array([bool(own) for own in genes])
+        rows, states = np.array([call.row for call in block.calls]), _states(block)
+        carries = np.isin(states, list(CARRIES)) & is_wanted[:, None]
+        chromosomes = _sex_chromosomes(block.calls, ploidy)
+        for place in np.flatnonzero(carries[:, affected].any(axis=1)).tolist():
+            listed[int(rows[place])] = _listed(block.calls[place], genes[place], chromosomes[place], callset)
+
+        everyone, patients = count_alleles(block.genotypes, germ_line), count_alleles(block.genotypes, affected)
+        for family, own in zip(families, pieces, strict=True):
+            its_patients = [family.numbers[patient] for patient in family.patients]
+            places = np.flatnonzero(carries[:, its_patients].any(axis=1))
+            if not len(places):
+                continue
+            cells = np.ix_(places, family.numbers)
+            genotypes = {name: block[name][cells] for name in (*ALLELE_COLUMNS, *KEPT)}
+            members = count_alleles(genotypes, slice(None))
+            in_patients = patients.found[places] - count_alleles(genotypes, family.patients).found
+            others = everyone.found[places] - members.found, everyone.known[places] - members.known
+            by_call = {"row": rows[places], "in_cohort": cohort_frequency(*others, in_patients)}
+            own.append(by_call | {"state": states[cells]} | {name: genotypes[name] for name in KEPT})
+    return [Carried(family, listed, _joined(own)) for family, own in zip(families, pieces, strict=True) if own]
+
+
+def cohort_frequency(found: Ints, known: Ints, in_patients: Ints) -> Floats:
+    """From the copies and the known alleles outside a family, and how many of those copies are in patients."""
+    return np.asarray((found - np.minimum(in_patients, RECURRENT)) / np.maximum(known, 1))
+
+
+def _joined(pieces: list[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
+    joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    pieces.clear()
+    return joined
+
+
+def _frequency(call: Call) -> float:
+    return max(call.frequencies.values(), default=0)
+
+
+def _genes(call: Call, callset: CallSet, panel: Collection[str] | None) -> tuple[tuple[str, str], ...]:
+    """Where the run has no genes, every call is listed, under no name."""
+    if callset.transcripts is None:
+        return (("", ""),)
+    return tuple(pair for pair in call.consequences if panel is None or pair[0].upper() in panel)
+
+
+def _listed(call: Call, genes: tuple[tuple[str, str], ...], chromosome: str, callset: CallSet) -> Listed:
+    frequency = _frequency(call) if call.frequencies else None
+    place = call.contig, call.start, call.end
+    variant = Variant(call.id, call.event or call.id, call.type, *place, frequency, chromosome)
+    position = Record(call, callset.genome).here.base
+    return Listed(variant, genes, position, call.end if call.has_span else None, call.length or None)
+
+
+def _sex_chromosomes(calls: list[Call], ploidy: Ploidy) -> list[str]:
+    contig, start = np.array([(call.contig, call.start) for call in calls], np.int64).T
+    is_shared = ploidy.par.overlaps(contig, start, start)
+    return list(np.select([is_shared, ploidy.is_x(contig), ploidy.is_y(contig)], ["", "X", "Y"], "").tolist())
+
+
+def _states(block: Block) -> NDArray[np.int8]:
+    """A doubtful 0/0 rules nothing out, and `./1` counts as one copy."""
+    copies, ploidy = block["copies"], block["ploidy"]
+    states = np.full(copies.shape, State.UNKNOWN, np.int8)
+    is_sure = block["gq"] >= block.callset.min_genotype_quality
+    states[((copies == 0) & is_sure) | (ploidy == 0)] = State.LACKS
+    states[copies > 0] = State.HETEROZYGOUS
+    states[(copies > 1) & (copies == ploidy)] = State.HOMOZYGOUS
+    states[(copies > 0) & (ploidy == 1)] = State.HEMIZYGOUS
+    for place, call in enumerate(block.calls):
+        for sample in map(block.callset.cohort.index.__getitem__, call.mosaic_samples):
+            states[place, sample] = State.MOSAIC if copies[place, sample] > 0 else State.TRACE
+    return states

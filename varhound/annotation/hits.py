@@ -1,0 +1,95 @@
+"""What the members of one family have of one variant in one gene. Calls and small variants take the same form."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+from varhound.core.cohort import Cohort, Sample
+from varhound.core.families import families, relatives
+
+MILD = ("intronic", "spanned")  # the gene's exons stay as they are
+
+
+class State(IntEnum):
+    UNKNOWN = 0
+    LACKS = 1
+    TRACE = 2  # genotyped as lacking it, but some cells have it
+    MOSAIC = 3
+    HETEROZYGOUS = 4
+    HOMOZYGOUS = 5
+    HEMIZYGOUS = 6
+
+
+CARRIES = frozenset({State.MOSAIC, State.HETEROZYGOUS, State.HOMOZYGOUS, State.HEMIZYGOUS})
+IN_ALL_CELLS = CARRIES - {State.MOSAIC}
+NO_SOUND_COPY = frozenset({State.HOMOZYGOUS, State.HEMIZYGOUS})
+
+
+@dataclass(frozen=True)
+class Family:
+    """Members are known by their place in `samples`. `numbers` are their places in the cohort."""
+
+    name: str
+    numbers: list[int]
+    samples: list[Sample]
+    parents: list[dict[str, int]]  # each member's father and mother, where sequenced
+    patients: list[int]
+    healthy: list[int]
+
+    @classmethod
+    def of(cls, cohort: Cohort, numbers: list[int]) -> Self:
+        """Sheets often mark only the patient. So a patient's parent counts as healthy unless marked as affected."""
+        samples = [cohort.samples[number] for number in numbers]
+        places = {number: place for place, number in enumerate(numbers)}
+        named = [relatives(cohort, number) for number in numbers]
+        parents = [{role: places[who] for role, who in own.items() if who in places} for own in named]
+        patients = [place for place, sample in enumerate(samples) if sample.affected]
+        patients.sort(key=lambda place: not parents[place])
+        presumed = {parent for patient in patients for parent in parents[patient].values()} - set(patients)
+        healthy = [place for place, sample in enumerate(samples) if sample.affected is False or place in presumed]
+        name = next((sample.family for sample in samples if sample.family), samples[patients[0]].name)
+        return cls(name, numbers, samples, parents, patients, healthy)
+
+
+def affected_families(cohort: Cohort) -> list[Family]:
+    """Without tumours, whose variants are not inherited."""
+    germ_lines = [[n for n in members if cohort.samples[n].normal is None] for members in families(cohort)]
+    return [Family.of(cohort, own) for own in germ_lines if any(cohort.samples[number].affected for number in own)]
+
+
+@dataclass(frozen=True, slots=True)
+class Variant:
+    """A call, or with the type `small` an SNV or indel."""
+
+    name: str
+    event: str  # the same for all records of one rearrangement
+    type: str
+    contig: int
+    start: int
+    end: int
+    frequency: float | None  # the highest in any population
+    chromosome: str = ""  # X or Y, outside the pseudoautosomal regions
+
+    @property
+    def is_small(self) -> bool:
+        return self.type == "small"
+
+    def removes(self, other: "Variant") -> bool:
+        return self.type == "DEL" and self.contig == other.contig and self.start <= other.start <= other.end <= self.end
+
+    def overlaps(self, other: "Variant") -> bool:
+        return self.contig == other.contig and self.start <= other.end and other.start <= self.end
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """The lists are by member of the family."""
+
+    variant: Variant
+    gene: str
+    consequence: str
+    states: list[int]
+    qualities: list[int]  # GQ, or -1
+    is_new: list[bool]  # genotyping is sure that it is de novo
+    in_cohort: float  # its frequency outside the family
+    place: int = -1  # of a call, among those that the family carries

@@ -1,0 +1,160 @@
+"""The ways in which a family's hits in one gene could explain a patient.
+
+A healthy relative with the patient's genotype rules a model out. An affected relative without it only counts against
+the model, since two people may be ill for two reasons; but one inherited copy is too common a finding to survive that.
+An unknown genotype neither supports nor rules out.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from varhound.annotation.hits import CARRIES, IN_ALL_CELLS, MILD, NO_SOUND_COPY, Family, Hit, State
+
+ROLES = ("father", "mother")
+LEAVES_THE_GENE_WHOLE = (*MILD, "copy_gain")
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One hit, or two that make a compound heterozygote. `origins` has each one's `inherited_from`."""
+
+    patient: int
+    model: str
+    hits: tuple[Hit, ...]
+    origins: tuple[str, ...]
+    sharing: list[int]  # the other patients with this genotype
+    against: list[int]  # patients without it, and healthy carriers of a de novo variant
+    is_certain: bool = True  # that it is de novo, or that the two hits are on different haplotypes
+
+
+def findings(family: Family, hits: list[Hit], with_mild: bool) -> Iterator[Finding]:
+    """Of the hits in one gene. A lone inherited copy that changes no exon is listed only `with_mild`."""
+    for patient in family.patients:
+        own = [hit for hit in hits if hit.states[patient] in CARRIES]
+        for hit in own:
+            if hit.variant.is_small or any(_unmasks(other, hit, patient) for other in own):
+                continue
+            if finding := _alone(family, patient, hit, with_mild):
+                yield finding
+        for first, second in combinations(own, 2):
+            if finding := _compound(family, patient, first, second):
+                yield finding
+
+
+def origin(family: Family, patient: int, hit: Hit) -> str:
+    """The parent who passed the variant on. Since it is rare, a parent who has it is taken to be its source."""
+    states = _in_parents(family, patient, hit)
+    having = [role for role, state in states.items() if state in CARRIES or state == State.TRACE]
+    if not having:
+        return "neither" if all(state == State.LACKS for state in states.values()) else "unknown"
+    if hit.states[patient] == State.HOMOZYGOUS:
+        if State.UNKNOWN in states.values():
+            return "unknown"
+        return "both" if len(having) == 2 else having[0]
+    if len(having) == 2:
+        having = [role for role in having if states[role] in NO_SOUND_COPY]
+    return having[0] if len(having) == 1 else "unknown"
+
+
+def _in_parents(family: Family, patient: int, hit: Hit) -> dict[str, int]:
+    """The state of each parent who could have passed it on. A son's X is his mother's, and his Y his father's."""
+    roles: tuple[str, ...] = ROLES
+    if family.samples[patient].sex == "male":
+        roles = {"X": ("mother",), "Y": ("father",)}.get(hit.variant.chromosome, ROLES)
+    parents = family.parents[patient]
+    return {role: hit.states[parents[role]] if role in parents else State.UNKNOWN for role in roles}
+
+
+def _alone(family: Family, patient: int, hit: Hit, with_mild: bool) -> Finding | None:
+    state, on_x = hit.states[patient], hit.variant.chromosome == "X"
+    in_parents = set(_in_parents(family, patient, hit).values())
+    is_new = hit.is_new[patient] or in_parents <= {State.LACKS, State.TRACE}
+    is_recessive = state == State.HOMOZYGOUS or (state == State.HEMIZYGOUS and on_x)
+    healthy = _having(hit, family.healthy, NO_SOUND_COPY if is_recessive else IN_ALL_CELLS)
+    others = [other for other in family.patients if other != patient]
+    needed = NO_SOUND_COPY if is_recessive and not on_x else CARRIES
+    sharing = _having(hit, others, needed)
+    lacking = [other for other in others if other not in sharing and hit.states[other] != State.UNKNOWN]
+    lacking = [other for other in lacking if not _married_in(family, other, [patient, *sharing])]
+    found = (hit,), (origin(family, patient, hit),)
+
+    if is_new and state != State.HOMOZYGOUS:
+        is_certain = hit.is_new[patient] or State.TRACE in in_parents
+        return Finding(patient, "de_novo", *found, sharing, lacking + healthy, is_certain)
+    if healthy:
+        return None
+    if is_recessive:
+        return Finding(patient, "homozygous" if state == State.HOMOZYGOUS else "x_linked", *found, sharing, lacking)
+    if lacking or (hit.consequence in MILD and not with_mild):
+        return None
+    if sharing or State.MOSAIC in in_parents:
+        return Finding(patient, "x_linked" if on_x else "dominant", *found, sharing, [])
+    return Finding(patient, "unknown", *found, [], [])
+
+
+def _compound(family: Family, patient: int, first: Hit, second: Hit) -> Finding | None:
+    hits = first, second
+    harmless = sum(hit.consequence in LEAVES_THE_GENE_WHOLE for hit in hits)
+    if harmless == 2 or not first.gene or first.variant.event == second.variant.event:
+        return None
+    if first.variant.is_small and second.variant.is_small:
+        return None
+    in_trans = _in_trans(family, patient, first, second)
+    if in_trans is False or (harmless and not in_trans):
+        return None
+    if any(_has_both(hits, member) or _has_only(hits, member) for member in family.healthy):
+        return None
+    others = [other for other in family.patients if other != patient]
+    sharing = [other for other in others if _has_both(hits, other)]
+    lacking = [other for other in others if any(hit.states[other] == State.LACKS for hit in hits)]
+    origins = tuple(origin(family, patient, hit) for hit in hits)
+    return Finding(patient, "compound_heterozygous", hits, origins, sharing, lacking, bool(in_trans))
+
+
+def _in_trans(family: Family, patient: int, first: Hit, second: Hit) -> bool | None:
+    """Whether two hits are one on each of the patient's haplotypes, or None if nothing tells."""
+    if _unmasks(first, second, patient) or _unmasks(second, first, patient):
+        return True
+    if not first.states[patient] == second.states[patient] == State.HETEROZYGOUS:
+        return False
+    sides = _side(family, patient, first), _side(family, patient, second)
+    if all(sides):
+        return sides[0] != sides[1]
+    is_one_allele = first.variant.overlaps(second.variant) and not (first.variant.is_small or second.variant.is_small)
+    return False if is_one_allele else None
+
+
+def _side(family: Family, patient: int, hit: Hit) -> str | None:
+    """The parent whose haplotype has the hit. What the only known parent lacks is far more often the other's than new."""
+    source = origin(family, patient, hit)
+    if source in ROLES:
+        return source
+    possible = [role for role, state in _in_parents(family, patient, hit).items() if state != State.LACKS]
+    return possible[0] if len(possible) == 1 else None
+
+
+def _unmasks(deletion: Hit, other: Hit, patient: int) -> bool:
+    """Opposite a deletion, one copy of a variant looks like two."""
+    states = deletion.states[patient], other.states[patient]
+    is_opposite = states[0] == State.HETEROZYGOUS and states[1] in NO_SOUND_COPY
+    return is_opposite and bool(other.gene) and deletion.variant.removes(other.variant)
+
+
+def _having(hit: Hit, members: list[int], states: Collection[int]) -> list[int]:
+    return [member for member in members if hit.states[member] in states]
+
+
+def _has_both(hits: tuple[Hit, Hit], member: int) -> bool:
+    return all(hit.states[member] in IN_ALL_CELLS for hit in hits)
+
+
+def _has_only(hits: tuple[Hit, Hit], member: int) -> bool:
+    """No copy of the gene is free of one of the hits."""
+    return any(hit.states[member] in NO_SOUND_COPY for hit in hits)
+
+
+def _married_in(family: Family, member: int, carriers: list[int]) -> bool:
+    """The member has a child with a carrier, and so need not share that one's cause."""
+    couples = [set(parents.values()) for parents in family.parents]
+    return any({member, carrier} in couples for carrier in carriers)

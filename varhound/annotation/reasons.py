@@ -1,0 +1,68 @@
+"""Say in one sentence why a call is a candidate."""
+
+from varhound.annotation.hits import Family, Hit, State
+from varhound.annotation.inheritance import Finding
+
+
+MOST_NAMED = 3
+KINDS = {"DEL": "deletion", "DUP": "duplication", "INV": "inversion", "BND": "breakend", "MEI": "element insertion"}
+EFFECTS = {
+    "loss_of_function": "that disrupts",
+    "copy_gain": "that adds a copy of",
+    "partial_duplication": "that doubles part of",
+    "near_splice": "near a splice site of",
+    "utr": "in an untranslated region of",
+    "intronic": "in an intron of",
+    "spanned": "that spans",
+}
+ORIGINS = {"father": "from the father", "mother": "from the mother", "both": "from both parents", "neither": "de novo"}
+ZYGOSITIES: dict[int, str] = {
+    State.MOSAIC: "Mosaic",
+    State.HETEROZYGOUS: "Heterozygous",
+    State.HOMOZYGOUS: "Homozygous",
+    State.HEMIZYGOUS: "Hemizygous",
+}
+
+
+def reason(family: Family, finding: Finding, which: int, further: list[str]) -> str:
+    """For hit number `which` of the finding. `further` names its other possible partners."""
+    hit = finding.hits[which]
+    subject = f"{ZYGOSITIES[hit.states[finding.patient]]} {KINDS.get(hit.variant.type, 'insertion')}"
+    if hit.gene:
+        subject += f" {EFFECTS[hit.consequence]} {hit.gene}"
+    clauses = [f"{subject}, {_source(family, finding, which)}"]
+    if len(finding.hits) == 2:
+        clauses[0] += f", {_partner(finding, 1 - which)}"
+    if further:
+        clauses.append(f"it may also pair with {', '.join(further[:MOST_NAMED])}")
+    if finding.sharing:
+        clauses.append(f"shared with the affected {_names(family, finding.sharing)}")
+    if finding.against:
+        clauses.append(f"the genotype of {_names(family, finding.against)} does not fit")
+    return "; ".join(clauses + _frequencies(hit)) + "."
+
+
+def _source(family: Family, finding: Finding, which: int) -> str:
+    origin, parents = finding.origins[which], family.parents[finding.patient]
+    if origin in parents and finding.hits[which].states[parents[origin]] in (State.TRACE, State.MOSAIC):
+        return f"{ORIGINS[origin]}, who has it in some cells"
+    if finding.model == "de_novo":
+        return "de novo" if finding.is_certain else "perhaps de novo"
+    return ORIGINS.get(origin, "of unknown origin")
+
+
+def _partner(finding: Finding, which: int) -> str:
+    hit = finding.hits[which]
+    notes = [hit.consequence.replace("_", " "), ORIGINS.get(finding.origins[which])]
+    phase = "in trans with" if finding.is_certain else "in unknown phase with"
+    return f"{phase} {hit.variant.name} ({', '.join(filter(None, notes))})"
+
+
+def _frequencies(hit: Hit) -> list[str]:
+    found = {"in the population": hit.variant.frequency, "in the rest of the cohort": hit.in_cohort}
+    return [f"frequency {frequency:.2g} {where}" for where, frequency in found.items() if frequency]
+
+
+def _names(family: Family, members: list[int]) -> str:
+    names = [family.samples[member].name for member in members]
+    return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} others"

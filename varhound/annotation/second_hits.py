@@ -1,0 +1,118 @@
+"""The SNVs and indels that could be the second hit in a gene where a patient has one copy of a call."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from varhound.annotation.carried import Carried, cohort_frequency
+from varhound.annotation.hits import CARRIES, Family, Hit, State, Variant
+from varhound.annotation.small_effects import SPLICE_REGION, small_effect
+from varhound.annotation.transcripts import Transcript
+from varhound.core.arrays import Ints
+from varhound.formats.small_variants import SmallRecord, SmallVariants
+from varhound.formats.vcf_text import info_of
+from varhound.output.callset import CallSet
+
+LONGEST = 50  # bases of an allele. A longer one may be the call itself, as the other caller saw it
+BASES = frozenset("ACGTN")
+
+
+@dataclass(frozen=True)
+class _Genotypes:
+    """Of one allele, by sample of the cohort."""
+
+    states: Ints
+    qualities: Ints
+    copies: Ints
+    known: Ints
+
+
+def second_hits(vcf: Path, callset: CallSet, carried: list[Carried], max_frequency: float) -> dict[int, list[Hit]]:
+    """By the family's place in `carried`."""
+    if callset.transcripts is None:
+        return {}
+    wanting = defaultdict(list)
+    for number, own in enumerate(carried):
+        for gene in own.heterozygous_genes():
+            wanting[gene].append(number)
+    genome, samples = callset.genome, callset.cohort.samples
+    file = SmallVariants(vcf, dict(zip(genome.names, genome.lengths.tolist(), strict=True)))
+    titles = {name: column for column, name in enumerate(file.samples)}
+    columns = {n: titles[sample.name] for n, sample in enumerate(samples) if sample.name in titles and not sample.normal}
+    affected = np.array([bool(sample.affected) for sample in samples])
+    transcripts = [transcript for gene in wanting for transcript in _transcripts(callset, gene)]
+    stretches = [(genome.names[each.contig], each.start - LONGEST, each.end + SPLICE_REGION) for each in transcripts]
+
+    found = defaultdict(list)
+    for record in file.within(stretches):
+        if not record.passes:
+            continue
+        start, contig = record.start, genome.index[record.contig]
+        near = callset.transcripts.overlapping(contig, start - SPLICE_REGION, start + len(record.ref) + SPLICE_REGION)
+        near = [transcript for transcript in near if transcript.gene in wanting]
+        for allele, variant, gene, effect in _harmful(record, near, file, callset):
+            if (variant.frequency or 0) > max_frequency:
+                continue
+            genotypes = _genotypes(record, allele, columns, callset)
+            for number in wanting[gene]:
+                if hit := _hit(carried[number].family, variant, gene, effect, genotypes, affected):
+                    found[number].append(hit)
+    return found
+
+
+def _transcripts(callset: CallSet, gene: str) -> list[Transcript]:
+    assert callset.transcripts is not None
+    return list(callset.transcripts.of_gene(gene))
+
+
+def _harmful(
+    record: SmallRecord, near: list[Transcript], file: SmallVariants, callset: CallSet
+) -> Iterator[tuple[int, Variant, str, str]]:
+    """Each ALT's number from 1, with a gene and the effect on it. The annotator's word holds, where it names the gene."""
+    info, start, ref = info_of(record.columns), record.start, record.ref
+    for allele, alt in enumerate(record.alts if near else ()):
+        if not alt or not BASES.issuperset(alt) or abs(len(alt) - len(ref)) >= LONGEST:
+            continue
+        prediction = file.predictions.of(info, ref, record.alts, allele)
+        name = f"{record.contig}:{start + 1}:{ref}>{alt}"
+        variant = Variant(name, name, "small", near[0].contig, start, start + len(ref), prediction.frequency)
+        for transcript in near:
+            effect = prediction.effects.get(transcript.gene.upper())
+            if effect is None:
+                effect = small_effect(transcript, callset.genome, start, ref, alt)
+            if effect:
+                yield allele + 1, variant, transcript.gene, effect
+
+
+def _genotypes(record: SmallRecord, allele: int, columns: dict[int, int], callset: CallSet) -> _Genotypes:
+    """`columns` has the VCF's column for each sample of the cohort that is in it."""
+    cells = record.columns[-1].split("\t")
+    states, qualities, copies, known = np.zeros((4, len(callset.cohort.samples)), np.int64)
+    for sample, column in columns.items():
+        alleles, quality = record.genotype(cells[column])
+        own = alleles.count(str(allele))
+        qualities[sample], copies[sample], known[sample] = quality, own, len(alleles) - alleles.count(".")
+        if own == len(alleles):
+            states[sample] = State.HOMOZYGOUS if own > 1 else State.HEMIZYGOUS
+        elif own:
+            states[sample] = State.HETEROZYGOUS
+        elif "." not in alleles and not 0 <= quality < callset.min_genotype_quality:
+            states[sample] = State.LACKS
+    return _Genotypes(states, qualities, copies, known)
+
+
+def _hit(
+    family: Family, variant: Variant, gene: str, effect: str, genotypes: _Genotypes, affected: np.ndarray
+) -> Hit | None:
+    states = genotypes.states[family.numbers].tolist()
+    if not any(states[patient] in CARRIES for patient in family.patients):
+        return None
+    outside = np.ones(len(affected), bool)
+    outside[family.numbers] = False
+    counts = genotypes.copies[outside], genotypes.known[outside], genotypes.copies[outside & affected]
+    in_cohort = float(cohort_frequency(*(count.sum() for count in counts)))
+    qualities = genotypes.qualities[family.numbers].tolist()
+    return Hit(variant, gene, effect, states, qualities, [False] * len(states), in_cohort)

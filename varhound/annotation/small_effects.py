@@ -1,0 +1,64 @@
+"""What an SNV or indel does to a transcript, for VCFs that no annotator has seen."""
+
+from itertools import pairwise, product
+from os.path import commonprefix
+
+from varhound.annotation.transcripts import Transcript
+from varhound.core.dna import reverse_complement
+from varhound.reference.genome import Genome
+
+SPLICE_SITE, SPLICE_REGION = 2, 8  # bases at each end of an intron, as the Sequence Ontology has them
+AMINO_ACIDS = "FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG"
+CODE = dict(zip(map("".join, product("TCAG", repeat=3)), AMINO_ACIDS, strict=True))
+
+
+def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, alt: str) -> str:
+    """A key of ranking.HARM, or "" for a variant in an untranslated region or deep in an intron."""
+    start, ref, alt = _trimmed(start, ref, alt)
+    end = start + len(ref)
+    exons = sorted(transcript.exons)
+    coding = [(max(low, transcript.coding_start), min(high, transcript.coding_end)) for low, high in exons]
+    coding = [(low, high) for low, high in coding if low < high]
+
+    def touches(stretches: list[tuple[int, int]]) -> bool:
+        return any(start < high and low < end for low, high in stretches)
+
+    if touches(_intron_ends(exons, SPLICE_SITE)):
+        return "loss_of_function"
+    if touches(coding):
+        if len(ref) == len(alt):
+            return _substitution(transcript, coding, genome, start, alt)
+        return "loss_of_function" if (len(ref) - len(alt)) % 3 else "in_frame"
+    if touches(_intron_ends(exons, SPLICE_REGION)) or (not ref and any(start in exon for exon in coding)):
+        return "splice_region"
+    return "exonic" if not coding and touches(exons) else ""
+
+
+def _trimmed(start: int, ref: str, alt: str) -> tuple[int, str, str]:
+    shared = len(commonprefix([ref, alt]))
+    ref, alt = ref[shared:], alt[shared:]
+    tail = len(commonprefix([ref[::-1], alt[::-1]]))
+    return start + shared, ref[: len(ref) - tail], alt[: len(alt) - tail]
+
+
+def _intron_ends(exons: list[tuple[int, int]], bases: int) -> list[tuple[int, int]]:
+    introns = [(before[1], after[0]) for before, after in pairwise(exons) if before[1] < after[0]]
+    return [stretch for low, high in introns for stretch in ((low, low + bases), (high - bases, high))]
+
+
+def _substitution(transcript: Transcript, coding: list[tuple[int, int]], genome: Genome, start: int, alt: str) -> str:
+    before = "".join(genome.fetch(transcript.contig, low, high) for low, high in coding).upper()
+    after, offset = list(before), 0
+    for low, high in coding:
+        for position in range(max(low, start), min(high, start + len(alt))):
+            after[offset + position - low] = alt[position - start]
+        offset += high - low
+    old, new = (_translated(bases, transcript.strand) for bases in (before, "".join(after)))
+    if new.count("*") > old.count("*") or (old[:1] == "M" and new[:1] != "M"):
+        return "loss_of_function"
+    return "synonymous" if old == new else "missense"
+
+
+def _translated(bases: str, strand: int) -> str:
+    bases = reverse_complement(bases) if strand < 0 else bases
+    return "".join(CODE.get(bases[first : first + 3], "X") for first in range(0, len(bases) - 2, 3))
