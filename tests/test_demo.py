@@ -71,7 +71,13 @@ def test_the_terminal_shows_progress_and_the_comparison(demo):
     terminal = (demo / "terminal.txt").read_text()
     assert "steps (100%) done" in terminal
     assert "Found 11 of 11 planted variants, and 0 others." in terminal
-    assert terminal.count("de novo") == 2
+    assert terminal.partition("Found 11")[0].count("de novo") == 2
+
+
+def test_the_demo_ends_on_a_diagnosis(demo):
+    *_, first, second = (demo / "terminal.txt").read_text().splitlines()
+    assert first == "1. MEI-chr2-12000-Pup: Heterozygous element insertion that disrupts WAG2, de novo."
+    assert second.endswith("Homozygous deletion that disrupts BARK1, from both parents.")
 
 
 def test_the_run_is_recorded(demo):

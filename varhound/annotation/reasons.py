@@ -3,7 +3,6 @@
 from varhound.annotation.hits import Family, Hit, State
 from varhound.annotation.inheritance import Finding
 
-
 MOST_NAMED = 3
 KINDS = {"DEL": "deletion", "DUP": "duplication", "INV": "inversion", "BND": "breakend", "MEI": "element insertion"}
 EFFECTS = {

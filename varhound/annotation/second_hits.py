@@ -1,22 +1,25 @@
 """The SNVs and indels that could be the second hit in a gene where a patient has one copy of a call."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from varhound.annotation.carried import Carried, cohort_frequency
 from varhound.annotation.hits import CARRIES, Family, Hit, State, Variant
-from varhound.annotation.small_effects import SPLICE_REGION, small_effect
-from varhound.annotation.transcripts import Transcript
-from varhound.core.arrays import Ints
+from varhound.annotation.small_effects import small_effect
+from varhound.core.arrays import Bools, Ints
 from varhound.formats.small_variants import SmallRecord, SmallVariants
+from varhound.formats.transcripts import Transcript, Transcripts
 from varhound.formats.vcf_text import info_of
 from varhound.output.callset import CallSet
+from varhound.reference.genome import Genome
 
 LONGEST = 50  # bases of an allele. A longer one may be the call itself, as the other caller saw it
+RECORDS_AT_ONCE = 1000
 BASES = frozenset("ACGTN")
 
 
@@ -41,19 +44,14 @@ def second_hits(vcf: Path, callset: CallSet, carried: list[Carried], max_frequen
     genome, samples = callset.genome, callset.cohort.samples
     file = SmallVariants(vcf, dict(zip(genome.names, genome.lengths.tolist(), strict=True)))
     titles = {name: column for column, name in enumerate(file.samples)}
-    columns = {n: titles[sample.name] for n, sample in enumerate(samples) if sample.name in titles and not sample.normal}
+    columns = {
+        n: titles[sample.name] for n, sample in enumerate(samples) if sample.name in titles and not sample.normal
+    }
     affected = np.array([bool(sample.affected) for sample in samples])
-    transcripts = [transcript for gene in wanting for transcript in _transcripts(callset, gene)]
-    stretches = [(genome.names[each.contig], each.start - LONGEST, each.end + SPLICE_REGION) for each in transcripts]
 
     found = defaultdict(list)
-    for record in file.within(stretches):
-        if not record.passes:
-            continue
-        start, contig = record.start, genome.index[record.contig]
-        near = callset.transcripts.overlapping(contig, start - SPLICE_REGION, start + len(record.ref) + SPLICE_REGION)
-        near = [transcript for transcript in near if transcript.gene in wanting]
-        for allele, variant, gene, effect in _harmful(record, near, file, callset):
+    for record, transcripts in _in_genes(file, callset.transcripts, wanting, genome):
+        for allele, variant, gene, effect in _harmful(record, transcripts, file, callset):
             if (variant.frequency or 0) > max_frequency:
                 continue
             genotypes = _genotypes(record, allele, columns, callset)
@@ -63,9 +61,17 @@ def second_hits(vcf: Path, callset: CallSet, carried: list[Carried], max_frequen
     return found
 
 
-def _transcripts(callset: CallSet, gene: str) -> list[Transcript]:
-    assert callset.transcripts is not None
-    return list(callset.transcripts.of_gene(gene))
+def _in_genes(
+    file: SmallVariants, transcripts: Transcripts, genes: Collection[str], genome: Genome
+) -> Iterator[tuple[SmallRecord, list[Transcript]]]:
+    """Each passing record in one of these genes, with the transcripts of those that it lies in."""
+    wanted = [transcript for gene in genes for transcript in transcripts.of_gene(gene)]
+    stretches = [(genome.names[each.contig], each.start - LONGEST, each.end) for each in wanted]
+    records = (record for record in file.within(stretches) if record.passes)
+    while batch := list(islice(records, RECORDS_AT_ONCE)):
+        places = [(genome.index[record.contig], record.start, record.start + len(record.ref)) for record in batch]
+        for record, near in zip(batch, transcripts.in_each(places), strict=True):
+            yield record, [transcript for transcript in near if transcript.gene in genes]
 
 
 def _harmful(
@@ -105,7 +111,7 @@ def _genotypes(record: SmallRecord, allele: int, columns: dict[int, int], callse
 
 
 def _hit(
-    family: Family, variant: Variant, gene: str, effect: str, genotypes: _Genotypes, affected: np.ndarray
+    family: Family, variant: Variant, gene: str, effect: str, genotypes: _Genotypes, affected: Bools
 ) -> Hit | None:
     states = genotypes.states[family.numbers].tolist()
     if not any(states[patient] in CARRIES for patient in family.patients):

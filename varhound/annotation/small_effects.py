@@ -3,8 +3,8 @@
 from itertools import pairwise, product
 from os.path import commonprefix
 
-from varhound.annotation.transcripts import Transcript
 from varhound.core.dna import reverse_complement
+from varhound.formats.transcripts import Transcript
 from varhound.reference.genome import Genome
 
 SPLICE_SITE, SPLICE_REGION = 2, 8  # bases at each end of an intron, as the Sequence Ontology has them
@@ -16,7 +16,7 @@ def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, a
     """A key of ranking.HARM, or "" for a variant in an untranslated region or deep in an intron."""
     start, ref, alt = _trimmed(start, ref, alt)
     end = start + len(ref)
-    exons = sorted(transcript.exons)
+    exons = list(transcript.exons)
     coding = [(max(low, transcript.coding_start), min(high, transcript.coding_end)) for low, high in exons]
     coding = [(low, high) for low, high in coding if low < high]
 
@@ -24,7 +24,7 @@ def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, a
         return any(start < high and low < end for low, high in stretches)
 
     if touches(_intron_ends(exons, SPLICE_SITE)):
-        return "loss_of_function"
+        return "loss_of_function" if coding else "exonic"
     if touches(coding):
         if len(ref) == len(alt):
             return _substitution(transcript, coding, genome, start, alt)

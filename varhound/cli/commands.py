@@ -61,8 +61,8 @@ def init(arguments: argparse.Namespace) -> int:
 
 
 def demo(arguments: argparse.Namespace) -> int:
-    """Simulate a trio, call it, and print what was planted beside what was found."""
-    from varhound.demo.compare import comparison
+    """Simulate a trio, call it, and print what was planted beside what was found, and the diagnosis."""
+    from varhound.demo.compare import comparison, diagnosis
     from varhound.demo.trio import write_trio
 
     layout = Layout(Path(arguments.outdir or "varhound-demo"))
@@ -70,6 +70,8 @@ def demo(arguments: argparse.Namespace) -> int:
     status = run(arguments)
     if status == 0 and layout.vcf.exists():
         print(f"\n{comparison(layout.vcf)}\nThe calls are in {layout.vcf}, and their evidence in {layout.report}.")
+    if status == 0 and layout.candidates_tsv.exists():
+        print(f"\n{diagnosis(layout.candidates_tsv)}")
     return status
 
 

@@ -1,10 +1,11 @@
-"""Set what the demo planted beside the PASS calls of its VCF."""
+"""Set what the demo planted beside the PASS calls of its VCF, and give its diagnosis."""
 
 import gzip
 from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.demo.trio import SHEET, Planted, trio
+from varhound.output.candidates import read_candidates
 
 WINDOW = 50
 GENOTYPES = ("0/0", "0/1", "1/1")
@@ -47,6 +48,12 @@ def comparison(vcf: Path) -> str:
     summary = f"Found {found} of {len(matches)} planted variants, and {len(others)} others."
     table = [f"{left:<{width}} | {right}".rstrip() for left, right in rows]
     return "\n".join([*table, "", f"{summary} Genotypes are of {', '.join(SHEET)}."])
+
+
+def diagnosis(candidates: Path) -> str:
+    """The candidates of the demo's child, the best first."""
+    lines = [f"{each.rank}. {each.id}: {each.reason}" for each in read_candidates(candidates)]
+    return "\n".join([f"What could explain the child's disease, from {candidates}:", *(lines or ["Nothing."])])
 
 
 def _call(fields: list[str]) -> Call:

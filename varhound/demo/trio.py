@@ -15,6 +15,7 @@ SHORT, LONG = "Pup#SINE", "Hound#LINE"
 CONTIGS = {"chr1": 44_000, "chr2": 22_000}
 OLD_COPIES = [("chr1", 1_500), ("chr1", 21_000), ("chr2", 9_500), ("chr2", 20_000)]
 GENES = {"BARK1": ("chr1", [(6_000, 6_200), (8_300, 8_500), (13_000, 13_300)]), "WAG2": ("chr2", [(11_900, 12_200)])}
+POPULATION_FREQUENCY = 0.2  # in population.vcf
 SHEET = {
     "child": {"father": "father", "mother": "mother", "sex": "female", "affected": "yes"},
     "father": {"sex": "male", "affected": "no"},
@@ -74,6 +75,7 @@ def write_trio(folder: Path) -> Path:
     if (folder / "config.yaml").exists():
         return folder / "config.yaml"
     _write_genes(folder / "genes.gff3")
+    _write_population(folder / "population.vcf")
     people = [_person(number, name) for number, name in enumerate(SHEET)]
     return write_study(folder, trio().genome, people, trio().elements, SEED, genes="genes.gff3")
 
@@ -81,6 +83,19 @@ def write_trio(folder: Path) -> Path:
 def _person(number: int, name: str) -> Person:
     haplotypes = [[one.event for one in trio().planted if one.alleles.split()[number][side] == "1"] for side in (0, 1)]
     return Person(name, haplotypes, SHEET[name])
+
+
+def _write_population(path: Path) -> None:
+    """A public call set, in which the parents' deletions, duplications and inversions are common."""
+    lines = ["##fileformat=VCFv4.2", *(f"##contig=<ID={name},length={length}>" for name, length in CONTIGS.items())]
+    keys = {"SVTYPE": "1,Type=String", "END": "1,Type=Integer", "AF": "A,Type=Float"}
+    lines += [f'##INFO=<ID={key},Number={form},Description="{key}">' for key, form in keys.items()]
+    lines.append("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO")
+    for event in (one.event for one in trio().planted if one.event.type in ("DEL", "DUP", "INV") and not one.de_novo):
+        info = f"SVTYPE={event.type};END={event.position + event.length};AF={POPULATION_FREQUENCY}"
+        lines.append(f"{event.contig}\t{event.position}\t.\tN\t<{event.type}>\t.\tPASS\t{info}")
+    with atomic(path) as scratch:
+        scratch.write_text("\n".join([*lines, ""]))
 
 
 def _write_genes(path: Path) -> None:

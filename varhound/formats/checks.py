@@ -24,6 +24,7 @@ from varhound.digest.given import inspect_digest
 from varhound.digest.manifest import Source
 from varhound.formats import text
 from varhound.formats.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
+from varhound.formats.candidate_checks import check_gene_panel, check_small_variants, idle_candidate_warnings
 from varhound.formats.compression import first_bytes
 from varhound.formats.config import DFAM_HUMAN
 from varhound.formats.contigs import checksum_problems, name_warnings
@@ -100,6 +101,10 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
         with found.noting():
             found.warnings += check_source(Path(source), reference)
     _check_digests(cohort.units, reference, None if elements is None else Source.of_elements(elements), config, found)
+    with found.noting():
+        found.warnings += check_gene_panel(config, reference)
+    with found.noting():
+        found.warnings += check_small_variants(config, reference, cohort) + idle_candidate_warnings(config, cohort)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
     return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, cohort) + _notices(config)

@@ -14,7 +14,11 @@ EFFECTS = {
     "missense": {"missense", "protein_altering", "stop_lost", "rare_amino_acid", "initiator_codon"},
     "in_frame": {
         *("inframe_insertion", "inframe_deletion", "inframe_altering"),
-        *(f"{kind}_inframe_{change}" for kind in ("conservative", "disruptive") for change in ("insertion", "deletion")),
+        *(
+            f"{kind}_inframe_{change}"
+            for kind in ("conservative", "disruptive")
+            for change in ("insertion", "deletion")
+        ),
     },
     "splice_region": {"splice_region", "splice_donor_5th_base", "splice_donor_region"},
 }

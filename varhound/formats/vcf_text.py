@@ -23,7 +23,7 @@ def open_vcf(vcf: Path, with_samples: bool = False) -> tuple[list[str], Records]
 
     `with_samples` adds the rest of the line as one more.
     """
-    lines = enumerate(_lines(vcf), 1)
+    lines = enumerate(vcf_lines(vcf), 1)
     header, line = [], ""
     for _, line in lines:
         if not line.startswith("##"):
@@ -51,7 +51,7 @@ def _records(vcf: Path, lines: Iterable[tuple[int, str]], width: int, kept: int)
         yield number, line.rstrip("\n").split("\t", FIXED_COLUMNS)[:kept]
 
 
-def _lines(vcf: Path) -> Iterator[str]:
+def vcf_lines(vcf: Path) -> Iterator[str]:
     """Each line with its ending, which only the last may lack."""
     rest = b""
     for block in blocks(vcf):

@@ -23,7 +23,7 @@ rule genotype:
         mem_mb=per_part(2000, reads=100),
         runtime=per_part(15, reads=0.1),
     params:
-        cohort=PEOPLE,
+        cohort=UNLABELLED,
         part=PART,
         parts=PARTS,
         ploidy=ploidy(),

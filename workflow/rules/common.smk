@@ -35,7 +35,7 @@ ROWS = {row.id: row for row in COHORT.rows}
 UNIT_OF_ROW = {row.id: unit for unit in COHORT.units for row in unit.rows}
 SAMPLES = {sample.id: sample for sample in COHORT.samples}
 PEOPLE = json.loads(json.dumps(asdict(COHORT), default=str))
-# Labels that only the results show must not rerun discovery.
+# Labels that only the results show must not rerun calling.
 LABELS = dict.fromkeys(["family", "affected", "population"])
 UNLABELLED = PEOPLE | {"samples": [sample | LABELS for sample in PEOPLE["samples"]]}
 CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache), "outdir": str(LAYOUT.outdir)}
@@ -95,7 +95,7 @@ def unit_stamps(wildcards):
 def all_stamps():
     """Of every file that the user gave."""
     keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
-    keys += ["targets"]
+    keys += ["targets", "gene_panel", "small_variants"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     paths += CONFIG["frequencies"].values()
     return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]

@@ -12,7 +12,7 @@ CHECKOUT = Path(str(workflow.current_basedir)).parent.parent
 if (CHECKOUT / "varhound").is_dir():
     sys.path.insert(0, str(CHECKOUT))
 
-from varhound.demo.compare import comparison
+from varhound.demo.compare import comparison, diagnosis
 from varhound.demo.trio import write_trio
 from varhound.core.errors import Problem, UserError, raise_all, refuse
 from varhound.formats.config import examine, read_yaml
@@ -96,6 +96,8 @@ def ignore_script_dates():
 def show_demo_comparison():
     if IS_DEMO and workflow.is_main_process and LAYOUT.vcf.exists():
         print(comparison(LAYOUT.vcf))
+        if LAYOUT.candidates_tsv.exists():
+            print(f"\n{diagnosis(LAYOUT.candidates_tsv)}")
 
 
 try:

@@ -90,6 +90,24 @@ properties:
     default: null
     description: FASTA of genomes that may have integrated, to name the insertions that lead into them.
 
+  # Which calls are candidates for a patient's disease.
+  max_frequency:
+    type: number
+    minimum: 0
+    maximum: 1
+    default: 0.01
+    description: The highest frequency of a candidate, in any of `frequencies`.
+  gene_panel:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: A file of gene names, one on each line, to which candidates are limited.
+  small_variants:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: The samples' own VCF of SNVs and indels, for a second hit in a gene.
+
   # What to call, and how.
   types:
     type: array
