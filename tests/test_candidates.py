@@ -221,8 +221,16 @@ class Bases:
 
 @pytest.mark.parametrize(
     ("start", "alt", "effect"),
-    [(4, "A", "loss_of_function"), (4, "C", "missense"), (36, "A", "loss_of_function"), (39, "G", "synonymous")]
-    + [(5, "C", "loss_of_function"), (10, "A", "splice_region"), (20, "A", ""), (0, "C", "loss_of_function")],
+    [
+        (4, "A", "loss_of_function"),
+        (4, "C", "missense"),
+        (36, "A", "loss_of_function"),
+        (39, "G", "synonymous"),
+        (5, "C", "loss_of_function"),
+        (10, "A", "splice_region"),
+        (20, "A", ""),
+        (0, "C", "loss_of_function"),
+    ],
 )
 def test_an_unannotated_substitution_is_translated_on_either_strand(start, alt, effect):
     bases = "ATGTG" + "GT" + "C" * 27 + "AG" + "GAAATAA"  # M, W across the intron, K and a stop

@@ -126,7 +126,7 @@ def _in_trans(family: Family, patient: int, first: Hit, second: Hit) -> bool | N
 
 
 def _side(family: Family, patient: int, hit: Hit) -> str | None:
-    """The parent whose haplotype has the hit. What the only known parent lacks is far more often the other's than new."""
+    """The parent whose haplotype has the hit. What the one known parent lacks is taken to be the other's."""
     source = origin(family, patient, hit)
     if source in ROLES:
         return source

@@ -77,7 +77,7 @@ def _in_genes(
 def _harmful(
     record: SmallRecord, near: list[Transcript], file: SmallVariants, callset: CallSet
 ) -> Iterator[tuple[int, Variant, str, str]]:
-    """Each ALT's number from 1, with a gene and the effect on it. The annotator's word holds, where it names the gene."""
+    """Each ALT's number from 1, with a gene and the effect on it. An annotator that names the gene is believed."""
     info, start, ref = info_of(record.columns), record.start, record.ref
     for allele, alt in enumerate(record.alts if near else ()):
         if not alt or not BASES.issuperset(alt) or abs(len(alt) - len(ref)) >= LONGEST:

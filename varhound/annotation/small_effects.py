@@ -1,7 +1,6 @@
 """What an SNV or indel does to a transcript, for VCFs that no annotator has seen."""
 
 from itertools import pairwise, product
-from os.path import commonprefix
 
 from varhound.core.dna import reverse_complement
 from varhound.formats.transcripts import Transcript
@@ -35,10 +34,11 @@ def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, a
 
 
 def _trimmed(start: int, ref: str, alt: str) -> tuple[int, str, str]:
-    shared = len(commonprefix([ref, alt]))
-    ref, alt = ref[shared:], alt[shared:]
-    tail = len(commonprefix([ref[::-1], alt[::-1]]))
-    return start + shared, ref[: len(ref) - tail], alt[: len(alt) - tail]
+    while ref and alt and ref[0] == alt[0]:
+        start, ref, alt = start + 1, ref[1:], alt[1:]
+    while ref and alt and ref[-1] == alt[-1]:
+        ref, alt = ref[:-1], alt[:-1]
+    return start, ref, alt
 
 
 def _intron_ends(exons: list[tuple[int, int]], bases: int) -> list[tuple[int, int]]:
