@@ -44,7 +44,7 @@ def shell(command: str, folder: Path) -> str:
 
 OPENING, *PARTS = GUIDE.split("\n## ")
 SECTIONS = {part.partition("\n")[0]: part for part in PARTS}
-TRIO = SECTIONS.pop("A trio")
+TRIO = SECTIONS.pop("From a trio to a diagnosis")
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def trio(simulated: Path) -> str:
     return [shell(command, simulated) for command in commands(TRIO)][-1]
 
 
-def test_the_guide_finds_the_de_novo_call_that_it_goes_on_to_show(trio: str) -> None:
+def test_the_guide_finds_the_one_candidate_that_it_goes_on_to_show(trio: str) -> None:
     _, row = trio.splitlines()
     assert f"varhound show trio {row.split()[0]}\n" in GUIDE
 
