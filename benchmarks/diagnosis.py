@@ -134,7 +134,8 @@ class Study:
         contig, origin = place_of(gene)
         kinds = {"coding": TYPES, "gain": ("DUP",), "end": ("DUP",), "splice": ("MEI", "INS")}.get(part, TYPES[:3])
         kind = kinds[self.random.integers(len(kinds))]
-        starts = {"between": 100, "intron": 900, "utr": 2200, "splice": 1260, "coding": 1330, "gain": 300, "end": 1700}
+        starts = {"between": 100, "intron": 900, "utr": 2200, "splice": 1260, "gain": 300, "end": 1700}
+        starts["coding"] = (620, 1330, 2010)[self.random.integers(3)]
         start = origin + starts[part] + int(self.random.integers(30))
         length = {"gain": 2300, "end": 900}.get(part, 1200 if kind == "INV" else 50 + int(self.random.integers(50)))
         if kind == "BND":

@@ -139,6 +139,11 @@ def test_the_records_of_an_event_are_one_hit(callset):
     assert [(row.rank, row.model) for row in rows] == [(1, "unknown")] * 2
 
 
+def test_calls_that_share_a_breakpoint_are_not_paired(callset):
+    assert models(callset([DELETION, call("INS", 3495, 80)], [[1], [1]], LONE))[0] == ("unknown", "unknown")
+    assert models(callset([DELETION, call("DEL", 3100, 600)], [[1], [1]], LONE))[0] == (PAIR, "unknown")
+
+
 def test_an_intronic_call_needs_a_proven_partner(callset):
     assert [row.id for row in search(callset([DELETION, INTRONIC], [[1], [1]], LONE))] == [DELETION.id]
     assert [row.model for row in search(callset([DELETION, INTRONIC], [[1, 1, 0], [1, 0, 1]]))] == [PAIR] * 2

@@ -8,6 +8,7 @@ from varhound.core.cohort import Cohort, Sample
 from varhound.core.families import families, relatives
 
 MILD = ("intronic", "spanned")  # the gene's exons stay as they are
+SAME_BREAKPOINT = 20  # bases, within which two calls are more often parts of one allele than two alleles
 
 
 class State(IntEnum):
@@ -77,8 +78,9 @@ class Variant:
     def removes(self, other: "Variant") -> bool:
         return self.type == "DEL" and self.contig == other.contig and self.start <= other.start <= other.end <= self.end
 
-    def overlaps(self, other: "Variant") -> bool:
-        return self.contig == other.contig and self.start <= other.end and other.start <= self.end
+    def shares_a_breakpoint(self, other: "Variant") -> bool:
+        nearest = min(abs(own - its) for own in (self.start, self.end) for its in (other.start, other.end))
+        return self.contig == other.contig and nearest <= SAME_BREAKPOINT
 
 
 @dataclass(frozen=True, slots=True)

@@ -121,8 +121,7 @@ def _in_trans(family: Family, patient: int, first: Hit, second: Hit) -> bool | N
     sides = _side(family, patient, first), _side(family, patient, second)
     if all(sides):
         return sides[0] != sides[1]
-    is_one_allele = first.variant.overlaps(second.variant) and not (first.variant.is_small or second.variant.is_small)
-    return False if is_one_allele else None
+    return False if first.variant.shares_a_breakpoint(second.variant) else None
 
 
 def _side(family: Family, patient: int, hit: Hit) -> str | None:
