@@ -6,7 +6,6 @@ import numpy as np
 import pysam
 import pytest
 from finished_run import TRIO, call, finished_run, genotypes
-from varhound.formats.transcripts import Transcript
 
 from varhound.annotation.diagnosis import Search, find_candidates
 from varhound.annotation.small_effects import small_effect
@@ -15,6 +14,7 @@ from varhound.core.errors import UserError
 from varhound.formats.candidate_checks import check_gene_panel, check_small_variants
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.predictions import Predictions
+from varhound.formats.transcripts import Transcript
 from varhound.output.callset import CallSet
 from varhound.output.candidates import TITLES, read_candidates, write_candidates
 
