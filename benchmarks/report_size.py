@@ -12,7 +12,7 @@ import resource
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from varhound.core import store
 from varhound.core.cohort import Sample
 from varhound.core.run import Run
 from varhound.core.tables import FULL_WEIGHT, GENOTYPES, SUPPORT
+from varhound.output.candidates import Candidate, write_candidates
 from varhound.output.multiqc import write_multiqc
 from varhound.output.variationhunter import write_sv
 from varhound.report.page import write_report
@@ -34,8 +35,10 @@ builder, browser = import_module("finished_run"), import_module("browser")
 
 SPACING, CALLS_PER_GENE, CALLS_PER_DE_NOVO = 200, 5, 300
 CALLS_PER_BREAKEND, CALLS_AT_ONCE, FRAGMENTS_PER_COPY = 47, 1000, 3
+CANDIDATES_PER_FAMILY = 10
 KINDS = [("MEI", 300, "ALU"), ("MEI", 6000, "L1"), ("DEL", 120, ""), ("DEL", 300, "ALU"), ("DUP", 150, "")]
 TIMED = """
+    await painted();
     const opened = performance.now();
     click("QUAL");
     const sorted = performance.now();
@@ -49,6 +52,7 @@ def main() -> None:
     parser.add_argument("--calls", type=int, default=20_000)
     parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--outdir", type=Path, help="keep the files here")
+    parser.add_argument("--report-only", action="store_true", help="measure no other output")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.outdir or Path(scratch)
@@ -57,14 +61,16 @@ def main() -> None:
         layout, picture = run.layout, folder / "picture.svg"
         tables = layout.cohort_table("calls"), layout.cohort_table("support")
         sv = layout.variationhunter
-        measure("VCF and tables", lambda: builder.write_calls(run), layout.vcf)
-        measure(sv.name, lambda: write_sv(run.cohort, *tables, run.genome, sv), sv)
-        measure("MultiQC table", lambda: write_multiqc(run, layout.multiqc), layout.multiqc)
+        if not arguments.report_only:
+            measure("VCF and tables", lambda: builder.write_calls(run), layout.vcf)
+            measure(sv.name, lambda: write_sv(run.cohort, *tables, run.genome, sv), sv)
+            measure("MultiQC table", lambda: write_multiqc(run, layout.multiqc), layout.multiqc)
+            measure("show", lambda: show(folder, f"chr1:{SPACING}-{SPACING + 1}", picture), picture)
         measure("report", lambda: write_report(run, layout.report), layout.report)
-        measure("show", lambda: show(folder, f"chr1:{SPACING}-{SPACING + 1}", picture), picture)
         if shutil.which("chromium"):
-            for step, milliseconds in browser.evaluate("chromium", layout.report, TIMED, Path(scratch)).items():
-                print(f"{step} in {milliseconds / 1000:.2f} s")
+            with browser.browsing("chromium", Path(scratch)) as chromium:
+                for step, milliseconds in chromium.open(layout.report.resolve()).run(TIMED).items():
+                    print(f"{step} in {milliseconds / 1000:.2f} s")
 
 
 def measure(name: str, work: Callable[[], object], output: Path) -> None:
@@ -103,6 +109,17 @@ def generate(folder: Path, calls: int, size: int) -> None:
             table = _genotypes(range(first, min(first + CALLS_AT_ONCE, calls)), size, children, generator)
             genotypes.append(table)
             support.append(_support(table, first, size))
+    write_candidates(_candidates(sites, [samples[child] for child in children], generator), layout.candidates_tsv)
+
+
+def _candidates(sites: list[Any], patients: list[Sample], generator: np.random.Generator) -> Iterator[Candidate]:
+    """Calls at random: only their number matters here."""
+    for patient in patients:
+        for rank, row in enumerate(generator.integers(len(sites), size=CANDIDATES_PER_FAMILY).tolist(), 1):
+            site, gene = sites[row], f"GENE{row // CALLS_PER_GENE}"
+            verdict = "loss_of_function", "dominant", "father", "", None, 60, 10, 10
+            place = "chr1", site.start, site.end, site.type, site.length
+            yield Candidate(patient.name, patient.name, rank, site.id, gene, *verdict, *place, "Drawn at random.")
 
 
 def _genotypes(calls: range, size: int, children: Any, generator: np.random.Generator) -> Any:

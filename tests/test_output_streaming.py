@@ -18,7 +18,7 @@ from varhound.core.parquet import ParquetReader
 from varhound.core.tables import GENOTYPES, SUPPORT
 from varhound.output import callset, evidence, variationhunter
 from varhound.output.multiqc import write_multiqc
-from varhound.report import call_table, page, shortlist
+from varhound.report import call_table, page
 from varhound.report.show import show
 
 
@@ -50,13 +50,10 @@ def write_all(run):
 def test_no_output_depends_on_the_size_of_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(page, "plots", lambda facts: [])
     monkeypatch.setattr(page, "findings", lambda facts: [facts.pairs.to_csv()])
-    monkeypatch.setattr(shortlist, "MOST_ROWS", 10)
-    monkeypatch.setattr(shortlist, "LEADS_PER_ENTRY", 1)
     run = cohort_run(tmp_path, 200, trios(2), 50)
     whole = [path.read_bytes() for path in write_all(run)]
     monkeypatch.setattr(callset, "BLOCK_GENOTYPES", 45)
     monkeypatch.setattr(call_table, "BATCH", 70)
-    monkeypatch.setattr(shortlist, "HELD_CALLS", 3)
     assert [path.read_bytes() for path in write_all(run)] == whole
 
 

@@ -95,6 +95,16 @@ def test_each_track_has_its_own_reads(run):
     assert "heterozygous, GQ 60" in texts
 
 
+def test_the_legend_and_the_counts_explain_the_marks(run):
+    _, texts, tracks = shown(run, "new")
+    legend = ElementTree.parse(run.layout.outdir / "picture.svg").find("{*}g[@class='legend']")
+    explained = {word for mark in legend.findall(".//{*}path") for word in mark.get("class").split()}
+    drawn = {word for sample in ("child", "father") for style in tracks[sample] for word in style.split()}
+    assert drawn - explained == {"rule", "supporting"}
+    assert "mark" in explained
+    assert "8 of the variant's fragments not found here" in texts  # of the 10 counted, 2 are written out
+
+
 def test_a_tail_of_bad_bases_is_no_clip(run):
     alignments = Alignments.load(run.layout.alignments("mother"))
     with alignments.open() as old:
@@ -166,7 +176,7 @@ def test_a_long_failed_call(run):
 
 
 def test_either_breakend_names_its_call(run):
-    assert shown(run, "joint_2")[0][0] == "joint: breakend pair at chr1:55,000"
+    assert shown(run, "joint_2")[0][0] == "joint: breakend pair at chr1:55,000 and HLA-A*01:01|x=1;y:11"
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Who belongs together, and whose reads a reader wants to see beside a call."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from varhound.core.cohort import Cohort
@@ -11,23 +13,16 @@ MOST_TRACKS = 6
 STRANGERS = 2  # carriers shown of a call that no family has
 
 
-def family_name(cohort: Cohort, members: list[int]) -> str:
-    """Its own name, or that of its first child."""
-    samples = [cohort.samples[member] for member in members]
-    child = next((sample for sample in samples if sample.father or sample.mother), samples[0])
-    return next((f"Family {sample.family}" for sample in samples if sample.family), f"Family of {child.name}")
-
-
-def witnesses(call: Call, callset: CallSet, households: list[list[int]]) -> list[int]:
+def witnesses(call: Call, callset: CallSet, households: list[list[int]], patients: Sequence[int] = ()) -> list[int]:
     """The sample concerned and its family; failing a family, the best carriers and a sample without the call."""
     cohort, copies = callset.cohort, callset.genotypes["copies"][call.row]
     best = np.lexsort((-callset.genotypes["alt"][call.row], copies <= 0)).tolist()
-    concerned = callset.de_novo_samples(call) + callset.somatic_samples(call)
+    concerned = list(patients) or callset.de_novo_samples(call) + callset.somatic_samples(call)
     family = next(members for members in households if (concerned or best)[0] in members)
     if len(family) == 1:
         lacking = np.flatnonzero(copies == 0)
         clearest = lacking[np.argsort(-callset.genotypes["ref"][call.row, lacking], kind="stable")[:1]].tolist()
-        return list(dict.fromkeys([best[0], *(s for s in best[:STRANGERS] if copies[s] > 0), *clearest]))
+        return list(dict.fromkeys([(concerned or best)[0], *(s for s in best[:STRANGERS] if copies[s] > 0), *clearest]))
     first = concerned or ([] if len(family) <= MOST_TRACKS else best[:1])
     close = [each for sample in first for each in (sample, *relatives(cohort, sample).values())]
     return list(dict.fromkeys(close + children_first(cohort, family)))[:MOST_TRACKS]

@@ -43,6 +43,11 @@ class Facts:
     def chromosomes(self) -> Chromosomes:
         return Chromosomes.of(self.run, self.callset.genome)
 
+    @cached_property
+    def x_share(self) -> "pd.Series[float]":
+        """Each sample's fragments per call on X, against the autosomes. NaN where that cannot be told."""
+        return _x_share(self.callset, self.run)
+
     def name(self, sample: int) -> str:
         return self.run.cohort.samples[sample].name
 
@@ -86,26 +91,29 @@ def _inheritance(facts: Facts) -> Iterator[str]:
 
 
 def _sex(facts: Facts) -> Iterator[str]:
-    callset, config = facts.callset, facts.run.config
+    sexes = pd.Series([sample.sex for sample in facts.run.cohort.samples])
+    if who := facts.names((sexes == "male") & (facts.x_share > X_HALVED)):
+        yield f"Listed as male, but with the reads of two X chromosomes: {who}."
+    if who := facts.names((sexes == "female") & (facts.x_share < X_HALVED)):
+        yield f"Listed as female, but with the reads of one X chromosome: {who}."
+
+
+def _x_share(callset: CallSet, run: Run) -> "pd.Series[float]":
+    config = run.config
     par = Path(config["par"]) if config["par"] else None
     ploidy = Ploidy(callset.genome.names, callset.genome.lengths, config["ploidy"], config["sex_chromosomes"], par)
-    contigs = callset.table["contig"].to_numpy(np.int64)
+    contigs, size = callset.table["contig"].to_numpy(np.int64), len(callset.cohort.samples)
     on_x = ploidy.is_x(contigs)
     groups = callset.passed & on_x, callset.passed & ~on_x & ~ploidy.is_y(contigs)
     if config["ploidy"] == 1 or min(group.sum() for group in groups) < LEAST_CALLS:
-        return
-    fragments = np.zeros((len(groups), len(callset.cohort.samples)))
-    has_counts = np.zeros(len(callset.cohort.samples), bool)
+        return pd.Series(np.full(size, np.nan))
+    fragments, has_counts = np.zeros((len(groups), size)), np.zeros(size, bool)
     for rows, genotypes in callset.matrices(["ref", "alt"]):
         has_counts |= genotypes["ref"].any(axis=0)
         either = genotypes["ref"].astype(np.int32) + genotypes["alt"]
         fragments += [either[group[rows]].sum(axis=0) for group in groups]
     x, autosomes = (pd.Series(total / group.sum()) for total, group in zip(fragments, groups, strict=True))
-    sexes = pd.Series([sample.sex for sample in callset.cohort.samples]).where(has_counts)
-    if who := facts.names((sexes == "male") & (x > X_HALVED * autosomes)):
-        yield f"Listed as male, but with the reads of two X chromosomes: {who}."
-    if who := facts.names((sexes == "female") & (x < X_HALVED * autosomes)):
-        yield f"Listed as female, but with the reads of one X chromosome: {who}."
+    return pd.Series(x / autosomes, dtype=float).where(has_counts)
 
 
 def _aneuploidies(facts: Facts) -> Iterator[str]:

@@ -15,17 +15,18 @@ from varhound.core.run import Run
 from varhound.core.variants import TYPES
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
+from varhound.output.candidates import Candidate, read_candidates
 from varhound.output.libraries import unit_figures
 from varhound.output.samples import FIGURES, sample_figures
 from varhound.report import words
-from varhound.report.call_table import RARE, call_table
+from varhound.report.call_table import call_table
 from varhound.report.findings import Facts, findings
 from varhound.report.gallery import Gallery, gallery
 from varhound.report.kinship import kinship
 from varhound.report.picture import Painter
 from varhound.report.plots import STYLE, plots
 from varhound.report.rendering import render
-from varhound.report.shortlist import Shortlist, shortlists
+from varhound.report.unchecked import unchecked
 
 NAMED_FAMILIES = 12
 
@@ -35,22 +36,25 @@ def write_report(run: Run, out_html: Path) -> list[str]:
     callset, units = CallSet.of(run), unit_figures(run)
     painter = Painter(run, callset)
     facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
-    pictures, table, lists = gallery(callset, painter), call_table(callset), shortlists(callset, painter.families)
+    candidates = read_candidates(run.layout.candidates_tsv) if run.layout.candidates_tsv.exists() else []
+    pictures = gallery(callset, painter, candidates)
+    table = call_table(callset, {candidate.id for candidate in candidates})
     warnings = findings(facts)
-    callset.hold(pictures.calls)  # for their captions
+    callset.hold(pictures.captioned)  # for their captions
     page = render(
         "report.html",
         version=__version__,
         run=run,
         callset=callset,
         words=words,
-        totals=_totals(callset),
+        totals=_totals(callset, candidates),
         kinds=list(_kinds(callset)),
         filters=_filters(callset),
         findings=warnings,
         gallery=pictures,
-        shortlists=lists,
-        table=table | {"pictured": pictures.pictured},
+        unchecked=unchecked(facts),
+        patients_without=_patients_without(run, candidates),
+        table=table,
         plots=plots(facts),
         chromosomes=facts.chromosomes,
         depth_plots=facts.chromosomes.pictures(STYLE),
@@ -58,17 +62,23 @@ def write_report(run: Run, out_html: Path) -> list[str]:
         titles=FIGURES,
         units=units,
         stages=list(dict.fromkeys(stage for unit in units for stage in unit.stages)),
-        left_out=list(_left_out(callset, pictures, table, lists)),
+        left_out=list(_left_out(callset, pictures, table)),
     )
     with atomic(out_html) as scratch:
         scratch.write_text(page, encoding="utf-8")
     return warnings
 
 
-def _totals(callset: CallSet) -> dict[str, int | None]:
+def _patients_without(run: Run, candidates: list[Candidate]) -> list[str]:
+    explained = {candidate.sample for candidate in candidates}
+    return [sample.name for sample in run.cohort.samples if sample.affected and sample.name not in explained]
+
+
+def _totals(callset: CallSet, candidates: list[Candidate]) -> dict[str, int | None]:
     """None where no sample could have such a call."""
     passed, samples = callset.table[callset.passed], callset.cohort.samples
     return {
+        "candidates": int(callset.table["id"].isin({each.id for each in candidates}).sum()) if candidates else None,
         "passed": len(passed),
         "filtered": len(callset.table) - len(passed),
         "elements": int((passed["type"] == "MEI").sum()),
@@ -102,14 +112,12 @@ def _filters(callset: CallSet) -> list[tuple[str, str, int]]:
     return [(rule.name, rule.description, int(failures.get(rule.name, 0))) for rule in FILTERS]
 
 
-def _left_out(callset: CallSet, pictures: Gallery, table: dict[str, Any], lists: list[Shortlist]) -> Iterator[str]:
+def _left_out(callset: CallSet, pictures: Gallery, table: dict[str, Any]) -> Iterator[str]:
     if missing := len(callset.table) - len(table["rows"]):
         yield f"The table lacks the {words.counted(missing, 'call')} of lowest rank. calls.tsv has them all."
-    if not table["everyCarrier"]:
-        yield f"The table names carriers only where there are {RARE} at most. calls.tsv has every genotype."
-    if missing := pictures.total - len(pictures.candidates):
-        yield f"The list of candidates lacks the {missing:,} least sure. The table can filter for them."
-    if missing := pictures.total - sum(bool(picture) for _, picture in pictures.candidates):
-        yield f"The {words.counted(missing, 'least sure candidate')} had no room for a picture."
-    if missing := sum(each.total - len(each.entries) for each in lists):
-        yield f"The families' shortlists lack {words.counted(missing, 'call')}: the commonest, and those outside genes."
+    if missing := table["unnamed"]:
+        yield f"The carriers of the {words.counted(missing, 'commonest call')} are not named. calls.tsv has them."
+    if missing := pictures.total_new - len(pictures.new):
+        yield f"The list of de novo and somatic calls lacks the {missing:,} least sure. The table can filter for them."
+    if missing := sum(family.total - len(family.leads) for family in pictures.families):
+        yield f"The families' lists lack {words.counted(missing, 'candidate')} of low rank. See candidates.tsv."

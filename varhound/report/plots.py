@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from varhound.core.arrays import Floats
 from varhound.core.variants import TYPES
-from varhound.report import kinship
+from varhound.report import kinship, words
 from varhound.report.findings import Facts, outliers
 
 COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6b4a2f", "#8b95a1"]
@@ -23,6 +23,7 @@ GREY, INK = COLOURS[-1], "#55606e"
 MOST_POINTS = 500  # of one colour
 UNNAMED = {"": "unknown"}
 NAMED_SAMPLES, NAMED_FAMILIES = 6, 4
+LONGEST_LABEL = 21
 LABEL_HEIGHT = 0.07  # of the axes
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -125,7 +126,7 @@ def _label(axes: Axes, facts: Facts, x: "pd.Series[float]", y: "pd.Series[float]
         height, side = y[sample] / axes.get_ylim()[1], 1 if x[sample] < axes.get_xlim()[1] / 2 else -1
         if all(abs(height - other) > LABEL_HEIGHT for other in taken):
             taken.append(height)
-            name, align = facts.name(sample)[:16], "left" if side > 0 else "right"
+            name, align = words.shortened(facts.name(sample), LONGEST_LABEL), "left" if side > 0 else "right"
             axes.annotate(name, (x[sample], y[sample]), (6 * side, 1), textcoords="offset points", ha=align)
 
 

@@ -36,6 +36,7 @@ class Drawing:
     height: int = 0
     deepest: int = 0
     left_out: int = 0
+    coloured: int = 0  # supporting fragments, also those left out
 
 
 def draw(seen: Seen, windows: list[Window], marks: list[tuple[int, int]]) -> Drawing:
@@ -48,6 +49,7 @@ def draw(seen: Seen, windows: list[Window], marks: list[tuple[int, int]]) -> Dra
         grouped[SUPPORTING if name in seen.supporting else _group(reads, marks)].append(reads)
     for group in (SUPPORTING, ODD, ORDINARY):
         _draw_group(drawing, group, grouped[group])
+    drawing.coloured = len(grouped[SUPPORTING])
     drawing.height = max(drawing.height, LEAST_HEIGHT)
     return drawing
 
@@ -113,13 +115,13 @@ def _extent(reads: list[Read]) -> tuple[int, int]:
 def _draw_fragment(drawing: Drawing, group: Group, reads: list[Read]) -> None:
     paths, y = drawing.paths, drawing.height + 2
     left, right = _extent(reads)
+    colour = "odd" if group is ODD else "split" if any(read.split for read in reads) else "pair"
     paths[f"link {group.name}"].append(f"M{left} {y}H{right}")
     for read in reads:
         x = read.window.x
         if group is ORDINARY:
             paths["read ordinary"].append(f"M{x(read.blocks[0][0])} {y}H{x(read.blocks[0][1])}")
             continue
-        colour = "odd" if group is ODD else "split" if read.split else "pair"
         for start, end in read.blocks:
             paths[f"read {colour}"].append(_arrow(x(start), x(end), y, read.reverse))
         for start, end in read.extras:

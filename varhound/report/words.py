@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from varhound.core.variants import BALANCED_TRANSLOCATION, TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
+from varhound.output.records import Breakend, Record
 
 ZYGOSITY = {
     ".": "lacks this chromosome",
@@ -17,6 +18,8 @@ ZYGOSITY = {
     "1/1": "homozygous",
     "./1": "one or two copies",
 }
+CONSEQUENCES = {"utr": "UTR", "near_splice": "near a splice site"}
+MODELS = {"x_linked": "X-linked", "unknown": "inheritance unknown"}
 LISTED = 5
 
 
@@ -51,14 +54,38 @@ def summary(call: Call) -> str:
     return f"{call.length:,} bp {kind(call)}" if call.length else kind(call)
 
 
+def shortened(name: str, longest: int) -> str:
+    """Without its middle, since names that are alike tend to differ at an end."""
+    kept = (longest - 1) // 2
+    return name if len(name) <= longest else f"{name[:kept]}…{name[-kept:]}"
+
+
 def place(call: Call, callset: CallSet) -> str:
-    contig = callset.genome.names[call.contig]
-    return f"{contig}:{call.start + 1:,}-{call.end:,}" if call.has_span else f"{contig}:{call.start:,}"
+    """With the VCF's POS and END, or the POS of both breakends."""
+    names = callset.genome.names
+    start = f"{names[call.contig]}:{Record(call, callset.genome).here.base:,}"
+    if call.type == "BND":
+        mate = Breakend(call.source_contig, call.source_start, call.mate_side)
+        return f"{start} and {names[mate.contig]}:{mate.base:,}"
+    return f"{start}-{call.end:,}" if call.has_span else start
+
+
+def consequence(name: str) -> str:
+    return CONSEQUENCES.get(name, name.replace("_", " "))
+
+
+def model(name: str) -> str:
+    return MODELS.get(name, name.replace("_", " "))
 
 
 def genes(call: Call, limit: int = LISTED) -> str:
-    """Genes with an exon hit come first."""
-    return listed([*(f"{gene} (exon)" for gene in call.exons), *(g for g in call.genes if g not in call.exons)], limit)
+    """Each with its consequence, the worst first. A gene whose chosen transcript is not hit has none."""
+    harmed = {gene: f"{gene} ({consequence(name)})" for gene, name in call.consequences}
+    return listed([*harmed.values(), *(gene for gene in call.genes if gene not in harmed)], limit)
+
+
+def frequencies(call: Call) -> str:
+    return ", ".join(f"{value:.3g} in {source}" for source, value in call.frequencies.items())
 
 
 def origin(call: Call, callset: CallSet) -> str:
