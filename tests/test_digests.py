@@ -97,6 +97,7 @@ def test_digests_and_alignments_together_give_the_same_calls(whole, calls, tmp_p
     rows = [("A.1", "", "renamed"), ("b", str(bam_of(whole, 1)), "")]
     stages = Stages(config_with(whole, tmp_path, rows), tmp_path / "out")
     shutil.rmtree(stages.layout.work / "units")
+    stages.measure_depth()
     assert list(map(str, stages.call())) == calls
 
 

@@ -97,12 +97,13 @@ def test_every_event_of_the_deep_reads_at_28_and_14_fold(draw, real, require, tm
     (sheet := tmp_path / "samples.tsv").write_text("sample\talignments\nNA12878\tdrawn.bam\n")
     calls = Stages(deep / "bam.yaml", tmp_path / "out", samples=str(sheet)).call()
     assert [call.alts for call in calls if abs(call.pos - 1_113_585) < 20] == [("<INS:ME>",)]  # an old Alu, and no SVA
-    figures = perfect("recall", "MEI", "DEL", "INV", "INS") + perfect("precision", "MEI", "DEL", "INV")
-    require(deep, tmp_path / "out", [*figures, "INS.precision>=0.94"], "--lenient", "--window", 100)
+    figures = perfect("recall", "MEI", "DEL", "INV", "INS") + perfect("precision", "MEI", "INV")
+    own = ["DEL.precision>=0.95", "INS.precision>=0.94"]  # the truth lacks the donor's own alleles of tandem repeats
+    require(deep, tmp_path / "out", figures + own, "--lenient", "--window", 100)
 
 
 def test_a_collapsed_region_gives_few_calls(real, tmp_path):
-    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 4
+    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 2
 
 
 @pytest.mark.parametrize("form", ["bam", "fastq"])

@@ -177,7 +177,9 @@ def test_a_known_element_does_not_live_on_its_neighbours_pairs(stages, tmp_path,
 def test_a_known_allele_is_called_where_discovery_finds_nothing(stages, tmp_path):
     names = "spelled element", "Delly deletion", "spelled insertion"
     known = write_vcf(tmp_path / "known.vcf", [SPELLINGS[name] for name in names])
-    records = stages.call(known_sites=[known], min_support=500)
+    records = [
+        record for record in stages.call(known_sites=[known], min_support=500) if "REPEATSPAN" not in record.info
+    ]
     assert outline(passing(records)) == [(f"chr{number}", SYMBOLS[number], [1, 0]) for number in "125"]
 
 

@@ -72,7 +72,12 @@ def test_a_long_deletion_that_depth_denies_is_a_breakend_pair(stages, calls):
 
 
 def test_past_max_length_a_deletion_is_a_breakend_pair(stages):
-    assert [record.info["SVTYPE"] for record in passing(stages.call(max_length=500_000), "lost")] == ["BND", "BND"]
+    records = by_junction(passing(stages.call(max_length=500_000), "lost"))
+    assert [record.info["SVTYPE"] for record in records] == ["BND", "BND"]
+
+
+def by_junction(records):
+    return [record for record in records if "DEPTHONLY" not in record.info]
 
 
 def at(calls, position):
@@ -91,7 +96,7 @@ def test_an_insertion_that_nothing_spans_has_an_estimate_and_a_range_that_holds_
 
 
 def test_a_junction_that_folds_back_is_a_filtered_breakend(calls):
-    folded = [record for record in calls if record.contig == "folded"]
+    folded = [record for record in by_junction(calls) if record.contig == "folded"]
     assert [(record.info["SVTYPE"], list(record.filter)) for record in folded] == [("BND", ["OneSided"])] * 2
 
 

@@ -81,6 +81,7 @@ def shown(run, target, folder=None, **options):
     tracks = {
         group.find("{*}text").text: {path.get("class"): path.get("d") for path in group.findall("{*}path")}
         for group in picture.findall("{*}g")
+        if group.get("class") != "legend"
     }
     return lines, [text.text for text in picture.findall(".//{*}text")], tracks
 

@@ -1,5 +1,6 @@
 """The assembly of tandem repeats: its two engines, and the calls of a simulated trio."""
 
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -7,14 +8,17 @@ import pytest
 from stages import Stages, passing
 
 from varhound.alleles.spelled import Allele
+from varhound.alleles.tandem.assemble import is_explained
 from varhound.alleles.tandem.catalogue import repeats_of
 from varhound.alleles.tandem.changes import alleles_of
+from varhound.alleles.tandem.fragments import Gathered
 from varhound.alleles.tandem.join import Assembled
 from varhound.alleles.tandem.model import Mates
+from varhound.alleles.tandem.pairs import Pairs
 from varhound.alleles.tandem.pile import CompiledPile, load_walks
 from varhound.alleles.tandem.plain import PlainPile
 from varhound.demo.events import deletion, insertion
-from varhound.demo.simulate import Person, mutated, random_bases, write_study
+from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
 from varhound.depth.gc import GcBias
 from varhound.reference.genome import Genome
 
@@ -110,6 +114,21 @@ def test_types_and_exclude_hold_for_assembled_alleles(stages, tmp_path):
     bed.write_text("long\t0\t8000\n")
     found = passing(stages.call(types=["DEL"], exclude=bed))
     assert [(record.contig, record.info["SVTYPE"]) for record in found] == [("two", "DEL")]
+
+
+def test_a_small_indel_in_the_flank_leaves_no_fragment_unexplained(tmp_path):
+    indels = [deletion("two", at, at + 1) for at in (START - 200, START - 90, START + 400, START + 510)]
+    person = Person("a", ([SHORTER, *indels],) * 2, sequencing=Sequencing(depth=50))
+    records = Stages(write_study(tmp_path, {"two": GENOME["two"]}, [person]), tmp_path / "out").call()
+    assert outline(records, "two") == [(-111, [2])]
+
+
+def test_a_repeat_that_drops_out_of_the_library_gives_no_allele():
+    reference = GENOME["long"][START - 600 : -START + 600]
+    fragments = [Mates(reference[at : at + 100], reference[at + 200 : at + 300], 0) for at in range(320, 1400, 10)]
+    gathered = Gathered(fragments, [], reference, 600, 0.05, 300, np.ones((1, 601)))
+    assert is_explained(Pairs(gathered))
+    assert not is_explained(Pairs(replace(gathered, rate=0.15)))
 
 
 def test_gaps_far_apart_are_two_alleles_and_near_ones_their_sum():

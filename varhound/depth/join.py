@@ -38,7 +38,7 @@ def join_segments(
     if segments.empty:
         return
     spans = _spans(joining)
-    segments = segments[~_explained(segments, spans, support)]
+    segments = segments[~_explained(segments, spans, support) & ~_mistaken_flanks(segments, spans, genome, support)]
     index = BoxIndex(_boxes(spans))
     sites = shared_sites(segments)
     for site, is_wanted in zip(sites, in_regions(table_of(sites), genome, beds), strict=True):
@@ -116,6 +116,17 @@ def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bo
         fragments = _fragments(site, support).reindex(own.unit[pairs], fill_value=0).to_numpy()
         explained[segment[pairs]] |= (fragments >= FEWEST_FRAGMENTS) | other.in_event.to_numpy()[pairs]
     return explained
+
+
+def _mistaken_flanks(segments: pd.DataFrame, spans: pd.DataFrame, genome: Genome, support: Path) -> Bools:
+    """A span that holds most of its contig sets the baseline there. The rest then seems changed the other way."""
+    mistaken = np.zeros(len(segments), bool)
+    vast = spans[spans.sound & (2 * (spans.end - spans.start) > genome.lengths[spans.contig])]
+    for site, contig, start, end, gain in vast[["site", "contig", "start", "end", "gain"]].to_numpy().tolist():
+        shown = _fragments(site, support).reindex(segments.unit, fill_value=0).to_numpy() >= FEWEST_FRAGMENTS
+        outside = ~((segments.start + segments.end) // 2).between(start, end)
+        mistaken |= shown & (segments.contig == contig) & (segments.gain == -gain) & outside
+    return np.asarray(mistaken)
 
 
 def _fragments(site: int, support: Path) -> "pd.Series[int]":

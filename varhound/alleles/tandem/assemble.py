@@ -30,6 +30,7 @@ BATCH = 100  # repeats whose reads are in memory at once
 # Any library has chimeras and other strays. Where so many more fragments fit nothing, they come from a third haplotype.
 STRAY_SHARE, MOST_UNEXPLAINED = 0.1, 10
 TOO_DEEP, TOO_DEEP_BY = 6, 300  # times the fragments that the reference's length would give, and so many more
+DROPOUT = 0.5  # of the fragments that the best haplotypes would give
 AS_LIKELY = 3.0  # the log lead within which other lengths make up an allele's range
 log = logging.getLogger(__name__)
 
@@ -125,7 +126,14 @@ def is_collapsed(gathered: Gathered) -> bool:
 
 
 def is_explained(pairs: Pairs) -> bool:
-    return beyond_strays(pairs) <= MOST_UNEXPLAINED
+    return beyond_strays(pairs) <= MOST_UNEXPLAINED and not _drops_out(pairs)
+
+
+def _drops_out(pairs: Pairs) -> bool:
+    """PCR loses stretches of nearly pure AT or GC. The lack of their fragments is then no sign of a shorter allele."""
+    gathered = pairs.gathered
+    starts = sum(len(haplotype) - 2 * gathered.flank + gathered.fragment_length for haplotype in pairs.best)
+    return len(gathered.fragments) < DROPOUT * gathered.rate * starts
 
 
 def beyond_strays(pairs: Pairs) -> float:

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pysam
 
-from varhound.alleles.tandem.model import Mates
+from varhound.alleles.tandem.model import MARGIN, Mates
 from varhound.core.arrays import Floats
 from varhound.core.dna import reverse_complement
 from varhound.depth.gc import GcBias, gc_shares
@@ -17,10 +17,11 @@ from varhound.digest.kernel import TRUSTED_QUALITY
 from varhound.digest.scan.record import is_trusted, masked_sequence, quality_mask
 from varhound.digest.scan.windows import Window
 from varhound.digest.stored_reads import StoredReads
-from varhound.formats.sam_flags import GAPS
+from varhound.formats.sam_flags import ALIGNED, GAPS
 
 Read = pysam.AlignedSegment
 MASK = quality_mask(TRUSTED_QUALITY)
+TAKES_READ, TAKES_REFERENCE = (*ALIGNED, pysam.CINS, pysam.CSOFT_CLIP), (*ALIGNED, pysam.CDEL, pysam.CREF_SKIP)
 MOST_FRAGMENTS = 2500  # a deeper pile is thinned evenly
 # Any of these marks a read that may come from a much longer or shorter allele.
 ODD_CLIP, ODD_GAP_BASES, ODD_GAPS, ODD_MISMATCHES = 12, 25, 2, 4
@@ -123,7 +124,7 @@ class Gatherer:
         for name in sorted(by_name):
             reads = by_name[name][:2]
             if self._overlaps(repeat, reads):
-                yield self._mates(reads), reads.copy
+                yield self._mates(repeat, reads), reads.copy
 
     def _overlaps(self, repeat: TandemRepeat, reads: list[Read]) -> bool:
         """A read whose mate is not placed nearby stands for a fragment of the usual length."""
@@ -138,16 +139,33 @@ class Gatherer:
             end = max(end, start + round(self.fragment_length))
         return start < repeat.end and end > repeat.start
 
-    def _mates(self, reads: list[Read]) -> Mates:
+    def _mates(self, repeat: TandemRepeat, reads: list[Read]) -> Mates:
         library, on_strand = self.reads.libraries.of(reads[0]), {}
         for read in reads:
-            bases, reverse = masked_sequence(read, MASK).replace("N", "n"), read.is_reverse
+            bases, reverse = self._without_stray_gaps(repeat, read).replace("N", "n"), read.is_reverse
             if read.is_unmapped:  # it lies on the other strand than its mate
                 bases = reverse_complement(bases) if reverse == read.mate_is_reverse else bases
                 reverse = not read.mate_is_reverse
             on_strand[reverse] = bases
         outward = self.reads.libraries.rows[library].outward
         return Mates(on_strand.get(outward, ""), on_strand.get(not outward, ""), library)
+
+    def _without_stray_gaps(self, repeat: TandemRepeat, read: Read) -> str:
+        """The read's bases, as if it had no gap in the flanks and no untrusted extra base.
+
+        Reads are placed on a haplotype without gaps, and a haplotype changes only in and beside its repeat.
+        """
+        bases, pieces, done, position = masked_sequence(read, MASK), [], 0, read.reference_start
+        if read.is_unmapped or not any(operation in GAPS for operation, _ in read.cigartuples or ()):
+            return bases
+        for operation, length in read.cigartuples or ():
+            own = bases[done : done + length] if operation in TAKES_READ else ""
+            is_in_flank = position + length < repeat.start - MARGIN or repeat.end + MARGIN < position
+            is_stray = operation in GAPS and length < ODD_GAP_BASES and (is_in_flank or own.islower())
+            skipped = length if operation in TAKES_REFERENCE else 0
+            pieces.append(self.genome.fetch(repeat.contig, position, position + skipped) if is_stray else own)
+            done, position = done + len(own), position + skipped
+        return "".join(pieces)
 
     def _ordinary(self, repeat: TandemRepeat) -> Iterator[tuple[Mates, Callable[[], list[Read]]]]:
         name, first, last = self._window(repeat, self.reach)

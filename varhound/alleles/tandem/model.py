@@ -5,6 +5,7 @@ Names that end in LOG are natural logarithms.
 
 from typing import NamedTuple
 
+MARGIN = 30  # a haplotype may change this far beyond the repeat
 SEED = 16  # bases that must match exactly for a read to be tried at a place
 SEEDS, WALK_SEEDS = 5, 2  # of each read; a walk meets a read's first bases first
 MOST_PLACEMENTS = 200_000  # of all reads on one haplotype, which bounds the work in a long, pure repeat

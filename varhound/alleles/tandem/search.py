@@ -10,12 +10,12 @@ from random import Random
 import numpy as np
 
 from varhound.align.local import occurrences
+from varhound.alleles.tandem.model import MARGIN
 from varhound.alleles.tandem.pairs import Pairs
 from varhound.core.dna import shared_prefix
 
 WORD = 20  # bases that two sequences must share to be joined
 CROSSING_WORD = 14  # fewer for a slip, since a repeat's units differ
-MARGIN = 30  # a haplotype may change this far beyond the repeat
 BRANCH_MARGIN = 120  # and a read that leaves it may start this much further out
 BRANCH_BASES = 15  # of such a read beyond where it leaves, which are enough to set a walk on its way
 RUN_UP = 350  # bases before a walk, on which mates are placed
