@@ -120,6 +120,7 @@ rule write_report:
         **cohort_tables("calls", "genotypes", "support"),
         frequencies=FREQUENCIES,
         run=LAYOUT.run,
+        candidates=LAYOUT.candidates_tsv,
         evidence=rules.merge_evidence.output,
         digests=rules.digests.input,
         copy_bins=all_tables("copy_bins"),
