@@ -1,6 +1,7 @@
 """Look inside every input, and keep the warnings."""
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from varhound_job import Job
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    warnings = check(job.params["config"])
+    warnings = check(job.params["config"], awaited=set(map(Path, job.params["made"])))
     with atomic(job.output("warnings")) as scratch:
         scratch.write_text(json.dumps(warnings))
     show_warnings(warnings, job.terminal)

@@ -15,6 +15,12 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     checked = job.optional("warnings")
+    warnings = json.loads(checked.read_text()) if checked else job.params["warnings"]["found"]
+    checksums: dict[str, str] = {}
+    for path in job.inputs("checked_reads"):
+        of_reads = json.loads(path.read_text())
+        warnings += [warning for warning in of_reads["warnings"] if warning not in warnings]
+        checksums |= of_reads["checksums"]
     files = [Path(file["path"]) for file in job.params["files"]] + job.inputs("elements")
     Run(
         layout=Layout(job.output("run").parent),
@@ -23,7 +29,7 @@ with Job(snakemake) as job:
         genome=job.input("genome"),
         chrn_fasta=job.input("chrn_fasta"),
         chrn_table=job.input("chrn_table"),
-        warnings=json.loads(checked.read_text()) if checked else job.params["warnings"]["found"],
+        warnings=warnings,
         versions=job.params["versions"] | tool_versions(),
-        checksums={str(path): checksum(path) for path in files},
+        checksums={str(path): checksum(path) for path in files} | checksums,
     ).save()

@@ -1,9 +1,11 @@
 """Write the report, and the figures for MultiQC."""
 
+import json
 from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.core.atomic import atomic
 from varhound.core.run import Run
 from varhound.core.terminal import show_warnings
 from varhound.depth.chromosomes import read_karyotypes, write_chromosomes
@@ -20,4 +22,6 @@ with Job(snakemake) as job:
     write_pileups(run, job.output("pileups"))
     write_chromosomes(read_karyotypes(run.cohort, run.layout), job.output("chromosomes"))
     warnings = write_report(run, job.output("html"))
+    with atomic(job.output("warnings")) as scratch:
+        scratch.write_text(json.dumps(warnings))
     show_warnings([warning for warning in warnings if warning not in run.warnings], job.terminal)

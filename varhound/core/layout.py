@@ -78,6 +78,20 @@ class Layout:
     def warnings(self) -> Path:
         return self.work / "warnings.json"
 
+    @property
+    def report_warnings(self) -> Path:
+        return self.work / "report_warnings.json"
+
+    @property
+    def awaited(self) -> Path:
+        """The files that an importing workflow had yet to make: see varhound.formats.awaited."""
+        return self.work / "awaited.json"
+
+    @property
+    def run_log(self) -> Path:
+        """All that Snakemake said, in each run of the command line."""
+        return self.outdir / "logs" / "run.log"
+
     def code(self, rule: str) -> Path:
         """The fingerprint of the code that the rule's outputs are to come from: see varhound.core.upgrade."""
         return self.work / "code" / rule
@@ -102,6 +116,10 @@ class Layout:
     def accepted_digest(self, unit: str) -> Path:
         """The JSON that says where a digest of the sheet is, once it has been checked."""
         return self.unit_folder(unit) / "digest.json"
+
+    def checked_reads(self, unit: str) -> Path:
+        """The warnings and checksums of reads that an importing workflow has made."""
+        return self.unit_folder(unit) / "checked.json"
 
     def supporting_reads(self, unit: str) -> Path:
         return self.unit_folder(unit) / "supporting.bam"

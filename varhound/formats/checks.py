@@ -6,16 +6,11 @@ would take minutes, only the start of a large file is read; a fault further on s
 """
 
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from itertools import islice
-from math import inf
 from pathlib import Path
-from statistics import median_low
 from typing import Any
-
-import pysam
 
 from varhound.core.cohort import Cohort, Unit
 from varhound.core.errors import Problem, UserError, raise_all, refuse
@@ -23,17 +18,17 @@ from varhound.core.layout import Layout
 from varhound.digest.given import inspect_digest
 from varhound.digest.manifest import Source
 from varhound.formats import text
-from varhound.formats.alignments import NO_BASES, SAMPLED_READS, inspect_alignments
+from varhound.formats.alignments import inspect_alignments
 from varhound.formats.candidate_checks import check_gene_panel, check_small_variants, idle_candidate_warnings
 from varhound.formats.compression import first_bytes
 from varhound.formats.config import DFAM_HUMAN
 from varhound.formats.contigs import checksum_problems, name_warnings
 from varhound.formats.divet import read_placements
-from varhound.formats.fastq import inspect_fastq, peek_read_length
+from varhound.formats.fastq import inspect_fastq
+from varhound.formats.first_reads import read_length, stated_checksums
 from varhound.formats.foreign_records import Usable
 from varhound.formats.frequency_sources import check_source
 from varhound.formats.genes import read_genes
-from varhound.formats.headers import header_lines
 from varhound.formats.paths import file_problems, folder_problems
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.regions import read_bed, read_segments
@@ -76,14 +71,20 @@ class Findings:
             self.problems += error.problems
 
 
-def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
-    """Return the warnings, or raise every problem, after those `known` from `config.examine`."""
+def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path] = ()) -> list[str]:
+    """Return the warnings, or raise every problem, after those `known` from `config.examine`.
+
+    Reads and a reference that are `awaited` are left for the time when they have been made.
+    """
+    if config["reference"] and Path(config["reference"]) in awaited:
+        config = {**config, "reference": None}
     found = Findings(list(known))
-    cohort = _check_cohort(config, found)
-    reference = _check_reference(config, cohort, found)
+    cohort = _check_cohort(config, found, awaited)
+    present = [unit for unit in cohort.units if not any(path in awaited for path in unit.files)]
+    reference = _check_reference(config, present, found)
     names = reference.names if reference else []
     found.warnings += name_warnings(config["reference"], names)
-    _check_units(cohort.units, reference, found)
+    _check_units(present, reference, found)
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():
             found.warnings += _check_annotation(key, Path(config[key]), names)
@@ -107,14 +108,22 @@ def check(config: Config, known: Iterable[Problem] = ()) -> list[str]:
         found.warnings += check_small_variants(config, reference, cohort) + idle_candidate_warnings(config, cohort)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
-    return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, cohort) + _notices(config)
+    return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, present) + _notices(config)
 
 
-def _check_cohort(config: Config, found: Findings) -> Cohort:
+def check_reads(unit: Unit, reference: Reference) -> list[str]:
+    """The part of `check` that was left for a row with awaited reads."""
+    found = Findings([])
+    _check_units([unit], reference, found)
+    raise_all(found.problems)
+    return found.warnings
+
+
+def _check_cohort(config: Config, found: Findings, awaited: Container[Path]) -> Cohort:
     pedigree = Path(config["pedigree"]) if config["pedigree"] else None
     with found.noting():
         if config["samples"]:
-            sheet = examine_sheet(Path(config["samples"]), pedigree)
+            sheet = examine_sheet(Path(config["samples"]), pedigree, awaited)
             found.problems += sheet.problems + _method_problems(config["method"], len(sheet.cohort.samples))
             found.warnings += sheet.warnings
             return sheet.cohort
@@ -129,13 +138,13 @@ def _method_problems(method: str, samples: int) -> list[Problem]:
     return [Problem("method", cause, "Use `ssc`, `ssc-w` or `ssc-w-cr`, which take any number.")]
 
 
-def _check_reference(config: Config, cohort: Cohort, found: Findings) -> Reference | None:
+def _check_reference(config: Config, units: Iterable[Unit], found: Findings) -> Reference | None:
     """None if it is missing or at fault."""
     with found.noting():
         if config["reference"]:
             path = Path(config["reference"])
             raise_all(file_problems(path))
-            with_checksums = any(unit.digest or _is_cram(unit) for unit in cohort.units)
+            with_checksums = any(unit.digest or _is_cram(unit) for unit in units)
             return prepared_copy(path, _cache(config)) or Survey(path, wanted_bases(config), with_checksums)
     return None
 
@@ -154,7 +163,7 @@ def _check_units(units: Iterable[Unit], reference: Reference | None, found: Find
                 found.warnings += inspect_alignments(unit.alignments, lengths)
             if unit.alignments and reference and _is_cram(unit):
                 checksums = checksums or {name: reference.checksum(contig) for contig, name in enumerate(names)}
-                found.problems += checksum_problems(unit.alignments, _stated_checksums(unit.alignments), checksums)
+                found.problems += checksum_problems(unit.alignments, stated_checksums(unit.alignments), checksums)
 
 
 def _is_cram(unit: Unit) -> bool:
@@ -238,44 +247,15 @@ def _folder_problems(config: Config) -> list[Problem]:
     return problems
 
 
-def _bowtie_warnings(config: Config, cohort: Cohort) -> list[str]:
+def _bowtie_warnings(config: Config, units: Iterable[Unit]) -> list[str]:
     """No refusal, since a conda environment may supply it."""
     if config["mapper"] == "mappy" or (shutil.which("bowtie") and shutil.which("bowtie-build")):
         return []
-    mapped = (unit for unit in cohort.units if unit.alignments or unit.fastq)
+    mapped = (unit for unit in units if unit.alignments or unit.fastq)
     if not any(config["mapper"] == "bowtie" or read_length(unit) < config["short_read"] for unit in mapped):
         return []
     reason = "`mapper: bowtie` needs" if config["mapper"] == "bowtie" else "reads this short need"
     return [f"bowtie is not on the PATH, and {reason} it. Install bowtie 1, use `--sdm conda`, or set `mapper: mappy`."]
-
-
-def read_length(unit: Unit) -> float:
-    """The median length of a unit's first reads, or infinity if they do not tell. A bad file raises UserError."""
-    if unit.fastq:
-        return peek_read_length(*unit.fastq)
-    if not unit.alignments:
-        return inf
-    inspect_alignments(unit.alignments, None)
-    with _quietly_opened(unit.alignments) as file:
-        reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
-        return median_low([size for read in reads if (size := read.infer_read_length())] or [inf])
-
-
-def _stated_checksums(cram: Path) -> dict[str, str]:
-    with _quietly_opened(cram) as file:
-        return {contig["SN"]: contig["M5"].lower() for contig in header_lines(file, "@SQ") if "M5" in contig}
-
-
-@contextmanager
-def _quietly_opened(path: Path) -> Iterator[pysam.AlignmentFile]:
-    """Alignments that `inspect_alignments` has accepted."""
-    options: list[Any] = [NO_BASES.encode()] if first_bytes(path, 4) == b"CRAM" else []
-    verbosity = pysam.set_verbosity(0)  # htslib remarks on a missing index
-    try:
-        with pysam.AlignmentFile(str(path), format_options=options) as file:
-            yield file
-    finally:
-        pysam.set_verbosity(verbosity)
 
 
 def _merged(warnings: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ the files of the sound rows can still be checked.
 
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -26,7 +26,8 @@ from varhound.formats.spelling import nearest, quoted
 from varhound.formats.spreadsheet import Columns, Header, Row, find_header, plain, read_rows
 
 FILES = ("alignments", "fastq_1", "fastq_2", "divet", "digest")
-FORMS = (["alignments"], ["fastq_1", "fastq_2"], ["divet"], ["digest"])
+RAW_FORMS = (["alignments"], ["fastq_1", "fastq_2"])
+FORMS = (*RAW_FORMS, ["divet"], ["digest"])
 READS = "`alignments`, or `fastq_1` and `fastq_2`, or `digest`, or `divet` with `fragment_min` and `fragment_max`"
 TYPO = 0.8  # similarity from which a title is taken for a slip of the finger
 
@@ -40,14 +41,17 @@ class Sheet:
     warnings: list[str]
 
 
-def read_cohort(samples: Path, pedigree: Path | None = None) -> Cohort:
-    sheet = examine_sheet(samples, pedigree)
+def read_cohort(samples: Path, pedigree: Path | None = None, awaited: Container[Path] = ()) -> Cohort:
+    sheet = examine_sheet(samples, pedigree, awaited)
     raise_all(sheet.problems)
     return sheet.cohort
 
 
-def examine_sheet(path: Path, pedigree: Path | None = None) -> Sheet:
-    """The cohort with its problems. Raises only if the sheet holds no table at all."""
+def examine_sheet(path: Path, pedigree: Path | None = None, awaited: Container[Path] = ()) -> Sheet:
+    """The cohort with its problems. Raises only if the sheet holds no table at all.
+
+    Alignments and FASTQ that are `awaited` need not exist.
+    """
     problems: list[Problem] = []
     warnings = []
     rows = list(_named(_rows(path, problems), problems))
@@ -57,33 +61,34 @@ def examine_sheet(path: Path, pedigree: Path | None = None) -> Sheet:
     raise_all(limits.SAMPLES.problems(path, len(people)) + limits.UNITS.problems(path, len(rows)))
     if pedigree:
         try:
-            warnings = apply_ped(pedigree, _columns(), people, problems)
+            warnings = apply_ped(pedigree, columns(), people, problems)
         except UserError as error:
             problems += error.problems
-    units = tuple(_units(rows, path.absolute().parent, problems))
+    units = tuple(_units(rows, path.absolute().parent, problems, awaited))
     return Sheet(Cohort(relate(people, problems), units), problems, warnings)
 
 
 @cache
-def _columns() -> Columns:
+def columns() -> Columns:
+    """Each column's name, and its other titles."""
     schema = yaml.safe_load((WORKFLOW / "schemas" / "samples.schema.yaml").read_text(encoding="utf-8"))
     return {name: rule.get("aliases", []) for name, rule in schema["properties"].items()}
 
 
 def _rows(path: Path, problems: list[Problem]) -> list[Row]:
     lines = text.all_lines(path)
-    if header := find_header(lines, _columns(), _is_header):
+    if header := find_header(lines, columns(), _is_header):
         problems += _misspelt_titles(path, header, TRAITS + (FILES if "fastq_1" in header.columns else ()))
         return list(read_rows(path, lines, header, problems))
     if is_library_file(lines):
         return library_rows(path, lines, problems)
-    if header := find_header(lines, _columns(), bool):
-        raise_all(_misspelt_titles(path, header, _columns()))
+    if header := find_header(lines, columns(), bool):
+        raise_all(_misspelt_titles(path, header, columns()))
     raise refuse(path, "has no header that names the samples and their reads", f"Start with `sample`, then {READS}.")
 
 
-def _is_header(columns: Collection[str]) -> bool:
-    return "sample" in columns and any(name in columns for name in FILES)
+def _is_header(found: Collection[str]) -> bool:
+    return "sample" in found and any(name in found for name in FILES)
 
 
 def _misspelt_titles(path: Path, header: Header, wanted: Collection[str]) -> Iterator[Problem]:
@@ -109,14 +114,14 @@ def _named(rows: Sequence[Row], problems: list[Problem]) -> Iterator[Row]:
             yield composed(row)
 
 
-def _units(rows: Sequence[Row], base: Path, problems: list[Problem]) -> Iterator[Unit]:
-    seen: dict[tuple[int, int], str] = {}
+def _units(rows: Sequence[Row], base: Path, problems: list[Problem], awaited: Container[Path]) -> Iterator[Unit]:
+    seen: dict[object, str] = {}
     for row in rows:
         try:
             form = _form(row)
             for files in _lanes(row, form, base):
                 paths = [locate(file, base) for file in files]
-                faults = [fault for path in paths for fault in _claim(path, form, row.where, seen)]
+                faults = [fault for path in paths for fault in _claim(path, form, row.where, seen, awaited)]
                 problems += faults
                 unit = _unit(row, form, unit_id(row.cells["sample"], files), paths)
                 if not faults:
@@ -144,13 +149,17 @@ def _lanes(row: Row, form: Sequence[str], base: Path) -> list[tuple[str, ...]]:
     return list(zip(*lists, strict=True))
 
 
-def _claim(path: Path, form: Sequence[str], where: str, seen: dict[tuple[int, int], str]) -> list[Problem]:
+def _claim(
+    path: Path, form: Sequence[str], where: str, seen: dict[object, str], awaited: Container[Path]
+) -> list[Problem]:
     """Check that the file can be read, and that no other cell names it, by whatever path or link."""
-    is_digest = "digest" in form and os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
-    if not is_digest and (problems := file_problems(path, where)):
-        return problems
-    status = path.stat()
-    identity = status.st_dev, status.st_ino
+    identity: object = path
+    if form not in RAW_FORMS or path not in awaited:
+        is_digest = "digest" in form and os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
+        if not is_digest and (problems := file_problems(path, where)):
+            return problems
+        status = path.stat()
+        identity = status.st_dev, status.st_ino
     if identity in seen:
         return [Problem(where, f"{path} is given twice, first at {seen[identity]}", "Give each file once.")]
     seen[identity] = where

@@ -1,7 +1,8 @@
 # What the rules share: which way each unit's reads take, and what decides that a job must run again.
 #
 # The user's own files reach a rule as stamps in `params`, not as `input`. A stamp changes with the file's size or
-# date, older as well as newer, and Snakemake never looks for wildcards in its path.
+# date, older as well as newer, and Snakemake never looks for wildcards in its path. Files that an importing workflow
+# makes are the exception: see awaited.smk.
 #
 # All `params` are plain JSON values. They are pickled for the job, whose Python may be another version.
 
@@ -74,6 +75,11 @@ def stamps(*keys):
     return {key: stamp(CONFIG[key]) for key in keys}
 
 
+def reference_stamp(wildcards):
+    """Snakemake asks again just before the job, when a reference that a rule makes is there."""
+    return stamps("reference") if REFERENCE.exists() else {"reference": {"path": str(REFERENCE)}}
+
+
 def ploidy():
     return {key: CONFIG[key] for key in ("ploidy", "sex_chromosomes")} | stamps("par")
 
@@ -89,16 +95,22 @@ def files_of(unit):
 
 
 def unit_stamps(wildcards):
-    return [stamp(path) for path in files_of(own_unit(wildcards))]
+    """Snakemake itself follows the files that are inputs, which need not be there."""
+    return [{"path": str(path)} if path in made_files() else stamp(path) for path in files_of(own_unit(wildcards))]
 
 
-def all_stamps():
-    """Of every file that the user gave."""
-    keys = ["reference", "samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
+def made_read_files(wildcards):
+    return [str(path) for path in made_files() if path != REFERENCE]
+
+
+def all_stamps(wildcards):
+    """Of every file that the user gave, but for reads that a rule makes."""
+    keys = ["samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
     keys += ["targets", "gene_panel", "small_variants"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     paths += CONFIG["frequencies"].values()
-    return [stamp(path) for path in paths + [path for unit in UNITS.values() for path in files_of(unit)] if path]
+    paths += [path for unit in UNITS.values() for path in files_of(unit) if path not in made_files()]
+    return [reference_stamp(wildcards)["reference"], *(stamp(path) for path in paths if path)]
 
 
 def one_of(units):
@@ -168,9 +180,11 @@ def screened_reads(wildcards):
 
 
 def read_length_of(unit):
-    """Without pysam, alignments count as long reads. If they are not, their own job makes bowtie's index."""
+    """Awaited reads count as long, as do alignments without pysam. If they are not, their job makes bowtie's index."""
+    if is_awaited(unit):
+        return math.inf
     try:
-        from varhound.formats.checks import read_length
+        from varhound.formats.first_reads import read_length
     except ModuleNotFoundError:
         return peek_read_length(*unit.fastq) if unit.fastq else math.inf
     return read_length(unit)
@@ -192,6 +206,8 @@ def mappers_of(units):
 
 def digest_settings(wildcards):
     """With the mapper that the indexes and the environment were chosen for. Unlike lanes each get their own."""
+    if is_awaited(UNITS[wildcards.unit]):
+        return own(DigestSettings)
     mappers = mappers_of([UNITS[wildcards.unit]])
     return own(DigestSettings) | {"mapper": mappers.pop() if len(mappers) == 1 else "auto"}
 

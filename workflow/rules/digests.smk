@@ -8,6 +8,7 @@ rule digest:
         alignments=lambda wildcards: [LAYOUT.alignments(lane.id) for lane in UNITS[wildcards.unit].lanes],
         genome=GENOME,
         indexes=unit_indexes,
+        reads=made_reads,
         code=CODE["digest"],
     output:
         digest=directory(LAYOUT.digest("{unit}")),

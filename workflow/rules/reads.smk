@@ -1,10 +1,37 @@
 # Per row of the sheet: from FASTQ, BAM or CRAM to sorted, indexed alignments.
 
 
+rule check_reads:
+    """The checks of reads that an importing workflow makes. All others are checked before any job."""
+    input:
+        reads=made_reads,
+        genome=GENOME,
+        code=CODE["check_reads"],
+    output:
+        checked=LAYOUT.checked_reads("{unit}"),
+    log:
+        LAYOUT.log("check_reads", "{unit}"),
+    priority: 6
+    retries: 0
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=grows(1000),
+        runtime=grows(10),
+    params:
+        reads=unit_stamps,
+    script:
+        "../../scripts/check_reads.py"
+
+
 rule prepare_alignments:
     """Find a BAM's or CRAM's index. Sort or index a copy only where it is needed."""
     input:
         genome=GENOME,
+        reads=made_reads,
+        checked=reads_checked,
         code=CODE["prepare_alignments"],
     output:
         alignments=LAYOUT.alignments("{unit}"),
@@ -31,6 +58,8 @@ rule screen_fastq:
     """The short way, for elements alone: keep only the pairs with an end on chrN."""
     input:
         chrn_fasta=CHRN["chrn_fasta"],
+        reads=made_reads,
+        checked=reads_checked,
         code=CODE["screen_fastq"],
     output:
         fastq_1=temp(LAYOUT.unit_folder("{unit}") / "screened_1.fastq.gz"),
@@ -60,6 +89,8 @@ rule align:
         unpack(screened_reads),
         genome=GENOME,
         indexes=unit_indexes,
+        reads=made_reads,
+        checked=reads_checked,
         code=CODE["align"],
     output:
         alignments=LAYOUT.alignments("{unit}"),

@@ -7,6 +7,7 @@
 rule prepare_genome:
     """The reference as plain upper-case FASTA."""
     input:
+        reference=made_reference,
         code=CODE["prepare_genome"],
     output:
         genome=GENOME,
@@ -22,7 +23,7 @@ rule prepare_genome:
         mem_mb=grows(1000, genome=500),
         runtime=grows(10, genome=10),
     params:
-        files=stamps("reference"),
+        files=reference_stamp,
         cache=CACHE | {"code": cache_code("prepare_genome")},
     script:
         "../../scripts/prepare_genome.py"
@@ -69,7 +70,7 @@ rule find_repeats:
         mem_mb=grows(1000),
         runtime=grows(10, genome=5),
     params:
-        files=stamps("reference"),
+        files=reference_stamp,
         cache=CACHE | {"code": cache_code("find_repeats")},
         formats=formats(tables.TANDEM_REPEATS),
     script:

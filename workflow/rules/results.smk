@@ -4,6 +4,7 @@
 rule check:
     """The checks, for a Snakemake that has pysam only in its conda environments. It goes first, and alone."""
     input:
+        reference=made_reference,
         code=CODE["check"],
     output:
         warnings=LAYOUT.warnings,
@@ -20,7 +21,8 @@ rule check:
         runtime=grows(30),
     params:
         config=CONFIG,
-        files=all_stamps(),
+        made=made_read_files,
+        files=all_stamps,
     script:
         "../../scripts/check.py"
 
@@ -30,6 +32,7 @@ rule record_run:
     input:
         **CHRN,
         warnings=LATE_CHECKS,
+        checked_reads=all_reads_checked,
         elements=rules.fetch_elements.output if FROM_DFAM else [],
         genome=GENOME,
         code=CODE["record_run"],
@@ -47,7 +50,7 @@ rule record_run:
     params:
         config=CONFIG,
         cohort=PEOPLE,
-        files=all_stamps(),
+        files=all_stamps,
         warnings={"found": WARNINGS},
         versions={"varhound": __version__, "snakemake": snakemake.__version__},
     script:
@@ -130,6 +133,7 @@ rule write_report:
         multiqc=LAYOUT.multiqc,
         pileups=LAYOUT.pileups,
         chromosomes=LAYOUT.chromosomes_tsv,
+        warnings=LAYOUT.report_warnings,
     log:
         LAYOUT.log("write_report"),
     benchmark:

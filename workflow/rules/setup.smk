@@ -15,6 +15,7 @@ if (CHECKOUT / "varhound").is_dir():
 from varhound.demo.compare import comparison, diagnosis
 from varhound.demo.trio import write_trio
 from varhound.core.errors import Problem, UserError, raise_all, refuse
+from varhound.formats.awaited import Awaitable
 from varhound.formats.config import examine, read_yaml
 from varhound.formats.sheet import read_cohort
 from varhound.core.layout import Layout
@@ -27,12 +28,13 @@ logger.addFilter(lambda record: not already_shown(str(record.msg)))
 
 DEMO_CONFIG = PIPELINE / "config" / "config.yaml"
 DEMO_INPUT = PIPELINE / "results" / "simulated"
+IS_MODULE = not workflow.modifier.is_main_snakefile()
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 
 
 def examined_config():
     """The config with defaults and absolute paths, and its problems. Each path starts from the file that names it."""
-    if not workflow.modifier.is_main_snakefile():
+    if IS_MODULE:
         return examine(config, Path.cwd(), "config")
     files, overrides = workflow.config_settings.configfiles, workflow.config_settings.config
     if not files and "reference" not in overrides:
@@ -45,7 +47,7 @@ def examined_config():
     return examine(raw | dict(overrides), bases | dict.fromkeys(overrides, Path.cwd()), "config")
 
 
-def checked(settings, problems):
+def checked(settings, problems, awaitable):
     """Look inside every input and return the warnings, or None if that is left to rule `check`."""
     if not workflow.is_main_process:
         return []
@@ -56,7 +58,8 @@ def checked(settings, problems):
             remedy = "Run `pip install .` in the checkout, or add `--sdm conda`."
             problems.append(Problem(sys.executable, f"lacks the package {error.name}", remedy))
         return raise_all(problems)
-    return show_warnings(check(settings, problems))
+    warnings = check(settings, problems, awaitable)
+    return None if Path(settings["reference"]) in awaitable else show_warnings(warnings)
 
 
 def layout_of(outdir):
@@ -65,7 +68,7 @@ def layout_of(outdir):
     path = outdir.relative_to(Path.cwd()) if outdir.is_relative_to(Path.cwd()) else outdir
     if not set(str(path)) & set("{}"):
         return Layout(path)
-    if workflow.overwrite_workdir or not workflow.modifier.is_main_snakefile():
+    if workflow.overwrite_workdir or IS_MODULE:
         raise refuse(outdir, "has braces, which Snakemake reads as a wildcard", "Give it as --directory too.")
     workflow.workdir(outdir)
     return Layout(Path())
@@ -105,14 +108,19 @@ try:
     IS_DEMO = CONFIG["reference"] == str(DEMO_INPUT.resolve() / "reference.fa")
     if IS_DEMO:
         write_trio(DEMO_INPUT)
-    WARNINGS = checked(CONFIG, PROBLEMS)
-    COHORT = read_cohort(Path(CONFIG["samples"]), CONFIG["pedigree"] and Path(CONFIG["pedigree"]))
+    AWAITABLE = Awaitable.load(Layout(Path(CONFIG["outdir"])).awaited) if IS_MODULE else ()
+    WARNINGS = checked(CONFIG, PROBLEMS, AWAITABLE)
+    COHORT = read_cohort(Path(CONFIG["samples"]), CONFIG["pedigree"] and Path(CONFIG["pedigree"]), AWAITABLE)
     COHORT = COHORT.with_lanes_merged()
     LAYOUT = layout_of(Path(CONFIG["outdir"]))
     CODE = current_code(LAYOUT)
 except UserError as error:
     show_error(error)
     sys.exit(1)
+
+REFERENCE = Path(CONFIG["reference"])
+MAKEABLE = [REFERENCE, *(path for unit in COHORT.units if unit.lanes for path in unit.files)]
+AWAITED = {path for path in MAKEABLE if path in AWAITABLE}
 
 config.update(CONFIG)
 ignore_script_dates()
