@@ -20,5 +20,6 @@ dependencies:
       - pyarrow==27.0.0
       - pysam==0.24.1
       - pyyaml==6.0.5
+      - rich==15.0.0
       - scipy==1.17.1
       - snakemake==9.27.2

@@ -69,7 +69,11 @@ def test_the_demo_finds_what_it_planted(demo):
 
 def test_the_terminal_shows_progress_and_the_comparison(demo):
     terminal = (demo / "terminal.txt").read_text()
-    assert "steps (100%) done" in terminal
+    assert "Aligning reads: done" in terminal
+    assert "11 calls passed the filters" in terminal
+    assert "De novo: 1. Candidates: 2." in terminal
+    assert not any(noise in terminal for noise in ("\x1b", "jobid", "Job stats"))
+    assert "steps (100%) done" in (demo / "logs" / "run.log").read_text()
     assert "Found 11 of 11 planted variants, and 0 others." in terminal
     assert terminal.partition("Found 11")[0].count("de novo") == 2
 

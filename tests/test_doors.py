@@ -1,4 +1,4 @@
-"""The ways in: the command line, plain Snakemake, a Snakemake module, and an installed package."""
+"""The ways in: the command line, plain Snakemake, and an installed package. For a module, see test_module.py."""
 
 import gzip
 import re
@@ -15,7 +15,6 @@ from test_dfam import server  # noqa: F401
 from varhound import __version__
 from varhound.core.run import Run
 from varhound.demo import events
-from varhound.demo.compare import passing_calls
 from varhound.demo.simulate import Person, random_bases, write_study
 from varhound.formats.config import defaults
 
@@ -73,7 +72,8 @@ def test_a_wrong_key_or_missing_file_stops_at_once(varhound, tmp_path):
 def test_a_fault_deep_in_a_file_is_shown_with_its_remedy(varhound, tmp_path):
     config, fastq = small_study(tmp_path), tmp_path / "one_R2.fastq.gz"
     fastq.write_bytes(gzip.compress(b"".join(gzip.decompress(fastq.read_bytes()).splitlines(keepends=True)[:-4])))
-    assert_refused(varhound("run", config, "--outdir", tmp_path / "out", status=1), "Error:", "one_R2.fastq.gz")
+    terminal = varhound("run", config, "--outdir", tmp_path / "out", status=1)
+    assert_refused(terminal, "Error:", "one_R2.fastq.gz", "Failed: Aligning reads of one", "logs/run.log")
     assert not (tmp_path / "out" / "calls.vcf.gz").exists()
 
 
@@ -105,22 +105,13 @@ def test_prepare_downloads_the_elements_and_makes_every_index(varhound, server, 
     assert {"human.fa", "genome.fa.mmi", "genome.fa.bowtie", "chrN.fa.mmi", "chrN.fa.bowtie"} <= made
 
 
-def test_another_workflow_imports_this_one_as_a_module(tmp_path):
-    small_study(tmp_path)
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "config" / "README.md").read_text(), re.DOTALL)
-    rule = 'rule mine:\n    input: "varhound/calls.vcf.gz"\n    output: "mine.gz"\n    shell: "cp {input} {output}"\n'
-    (tmp_path / "Snakefile").write_text(f"{example}\n{rule}")
-    snakemake("mine", cwd=tmp_path)
-    assert [call.alt for call in passing_calls(tmp_path / "mine.gz")] == ["<INS:ME:Pup>"]
-
-
 def test_a_wheel_takes_the_short_way_with_odd_names_in_an_odd_folder(tmp_path):
     run_python("-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path)
     varhound = installed(next(tmp_path.glob("*.whl")), tmp_path)
     varhound("init", "new")
     config, outdir = small_study(tmp_path / ODD_FOLDER, ODD_NAME), tmp_path / ODD_FOLDER / ODD_FOLDER
     assert "Ready to run" in varhound("check", config)
-    assert "screen_fastq" in varhound("run", config, "--outdir", outdir, "--config", "types=MEI")
+    assert "screen_fastq" in varhound("run", config, "--outdir", outdir, "--verbose", "--config", "types=MEI")
     header, record = gzip.decompress((outdir / "calls.vcf.gz").read_bytes()).decode().splitlines()[-2:]
     assert header.endswith(f"\t{ODD_NAME}")
     assert Run.load(outdir).cohort.samples[0].name == ODD_NAME

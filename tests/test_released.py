@@ -81,7 +81,8 @@ def upgraded(tmp_path_factory, varhound):
     root = tmp_path_factory.mktemp("upgraded")
     outdir = unpack(root)
     shutil.copytree(outdir, root / "before", symlinks=True)
-    terminal = varhound("run", root / "input" / "config.yaml", "all", "divet", "--outdir", outdir, "--cores", 2)
+    options = ["--outdir", outdir, "--cores", 2, "--verbose"]
+    terminal = varhound("run", root / "input" / "config.yaml", "all", "divet", *options)
     (root / "terminal.txt").write_text(terminal)
     return outdir
 
@@ -187,7 +188,7 @@ def test_released_calls_serve_as_sites_in_a_moved_folder_with_lost_indexes(relea
     command = ["run", upgraded.parent / "input" / "config.yaml", "write_calls", "--outdir", moved, "--cores", 2]
     hidden = upgraded.rename(upgraded.with_name("hidden"))
     try:
-        terminal = varhound(*command, "--config", f"sites={released / 'calls.vcf.gz'}")
+        terminal = varhound(*command, "--verbose", "--config", f"sites={released / 'calls.vcf.gz'}")
     finally:
         hidden.rename(upgraded)
     assert NOTICE not in terminal

@@ -30,7 +30,8 @@ def rerun(demo, outdir, varhound):
     """Run again with these options, and count the jobs of each rule."""
 
     def run(*options):
-        return jobs_in(varhound("run", demo / "input" / "config.yaml", "--outdir", outdir, *options, "--cores", 2))
+        config = demo / "input" / "config.yaml"
+        return jobs_in(varhound("run", config, "--outdir", outdir, *options, "--cores", 2, "--verbose"))
 
     return run
 
@@ -135,8 +136,10 @@ def test_a_run_from_digests_alone_gives_the_same_results(demo, varhound, tmp_pat
         "\n".join(map("\t".join, [["sample", "digest", *header[3:]], *people]))
     )
     out = tmp_path / "out"
-    terminal = varhound("run", demo / "input" / "config.yaml", "--outdir", out, "--config", f"samples={sheet}")
-    assert not set(jobs_in(terminal)) & (MAPPING | {"build_index"})
+    varhound("run", demo / "input" / "config.yaml", "--outdir", out, "--config", f"samples={sheet}")
+    jobs = jobs_in((out / "logs" / "run.log").read_text())
+    assert jobs["accept_digest"] == 3
+    assert not set(jobs) & (MAPPING | {"build_index"})
     assert same_calls(out, demo)
     pictures = [tmp_path / name for name in ("first.svg", "again.svg")]
     for folder, picture in zip((demo, out), pictures, strict=True):
@@ -149,7 +152,7 @@ def test_a_killed_run_resumes_and_a_live_one_is_not_joined(demo, outdir, varhoun
     forget_child(outdir)
     (outdir / "calls.vcf.gz").unlink()
     shutil.rmtree(outdir / "work" / "cohort")
-    command = ["run", demo / "input" / "config.yaml", "write_calls", "--outdir", outdir, "--cores", "2"]
+    command = ["run", demo / "input" / "config.yaml", "write_calls", "--outdir", outdir, "--cores", "2", "--verbose"]
     for rule in ("align", "count_alleles"):
         with subprocess.Popen(
             [sys.executable, "-m", "varhound", *command],

@@ -34,12 +34,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     """Call variants. The same command resumes a run that was stopped."""
-    return launch(_config(arguments), arguments.options)
+    return _launch(arguments)
 
 
 def prepare(arguments: argparse.Namespace) -> int:
     """Make every download and index, so that jobs need no network."""
-    return launch(_config(arguments), ["prepare", *arguments.options])
+    return _launch(arguments, "prepare")
 
 
 def check(arguments: argparse.Namespace) -> int:
@@ -52,11 +52,10 @@ def check(arguments: argparse.Namespace) -> int:
 
 
 def init(arguments: argparse.Namespace) -> int:
-    """Write a commented config and sample sheet."""
-    from varhound.cli.starter import write_starter
+    """Write a commented config and a sample sheet, which --reads fills in."""
+    from varhound.cli.starter import start_study
 
-    config, sheet = write_starter(arguments.folder)
-    print(f"Wrote {config} and {sheet}. Fill them in, then try `varhound check` on the first.")
+    print(start_study(arguments.folder, arguments.reads, arguments.pedigree, arguments.reference))
     return 0
 
 
@@ -69,7 +68,7 @@ def demo(arguments: argparse.Namespace) -> int:
     arguments.file, arguments.outdir = write_trio(layout.outdir / "input"), str(layout.outdir)
     status = run(arguments)
     if status == 0 and layout.vcf.exists():
-        print(f"\n{comparison(layout.vcf)}\nThe calls are in {layout.vcf}, and their evidence in {layout.report}.")
+        print(f"\n{comparison(layout.vcf)}")
     if status == 0 and layout.candidates_tsv.exists():
         print(f"\n{diagnosis(layout.candidates_tsv)}")
     return status
@@ -81,6 +80,11 @@ def show(arguments: argparse.Namespace) -> int:
 
     print(evidence.show(arguments.outdir, arguments.id, arguments.out, arguments.samples))
     return 0
+
+
+def _launch(arguments: argparse.Namespace, *targets: str) -> int:
+    debugging = ["--verbose"] if arguments.verbose > 1 else []
+    return launch(_config(arguments), [*targets, *arguments.options, *debugging], arguments.verbose > 0)
 
 
 def _config(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -132,7 +136,14 @@ def _parser() -> argparse.ArgumentParser:
             help="override keys",
         )
         commands[command].epilog = None if command is check else PASSED_ON
-    commands[init].add_argument("folder", type=Path, metavar="DIR")
+    for command in (run, prepare, demo):
+        meaning = "print Snakemake's full log instead of the progress; twice, its debugging output too"
+        commands[command].add_argument("--verbose", action="count", default=0, help=meaning)
+    add = commands[init].add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("--reads", type=Path, metavar="FOLDER", help="list the BAM, CRAM or FASTQ files under this folder")
+    add("--pedigree", type=Path, metavar="PED", help="take parents, sex, family and disease from this file")
+    add("--reference", type=Path, metavar="FASTA", help="the reference genome")
     commands[show].add_argument("outdir", type=Path, metavar="OUTDIR", help="the output folder of a finished run")
     commands[show].add_argument("id", metavar="ID", help="a call's ID, or a region such as chr1:1000-2000")
     commands[show].add_argument("--out", "-o", type=Path, metavar="SVG", help="where the picture goes")

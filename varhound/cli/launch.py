@@ -31,14 +31,10 @@ CHATTER = re.compile(
 )
 
 
-def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
+def launch(config: Mapping[str, Any], options: Sequence[str], verbose: bool = False) -> int:
     """Run the workflow with any further Snakemake options, and return its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # or collections during the imports cost a third of a second
-    from snakemake.cli import main  # a second of imports, which the other commands do without
-    from snakemake.logging import logger
-
-    logger.addFilter(lambda record: not CHATTER.match(str(record.msg)))
     outdir = Path(config["outdir"])
     state = outdir / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
@@ -47,11 +43,38 @@ def launch(config: Mapping[str, Any], options: Sequence[str]) -> int:
         locking = [] if given & DRY else held.enter_context(_sole_run(Layout(outdir), state))
         arguments = ["--configfile", str(_saved(config, state)), *_defaults(given), *locking]
         arguments += ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(outdir), *options]
+        return _snakemake(arguments, config, verbose)
+
+
+def _snakemake(arguments: list[str], config: Mapping[str, Any], verbose: bool) -> int:
+    """A dry run, a debugger and a logger of the user's choice get the terminal to themselves."""
+    from snakemake.cli import args_to_api, parse_args  # a second of imports, which the other commands do without
+    from snakemake.exceptions import print_exception
+    from snakemake.logging import logger
+
+    from varhound.cli.watch import watch
+
+    logger.addFilter(lambda record: not CHATTER.match(str(record.msg)))
+    try:
+        parser, options = parse_args(arguments)
+    except SystemExit as end:
+        return int(end.code or 0)
+    except Exception as error:
+        print_exception(error)
+        return 1
+
+    def execute() -> int:
         try:
-            main(arguments)
+            return 0 if args_to_api(options, parser) else 1
         except SystemExit as end:
             return int(end.code or 0)
-    return 0
+        except Exception as error:
+            print_exception(error)
+            return 1
+
+    if options.dryrun or options.debug or options.logger:
+        return execute()
+    return watch(execute, options, config, verbose)
 
 
 def _defaults(given: set[str]) -> list[str]:
@@ -64,8 +87,6 @@ def _defaults(given: set[str]) -> list[str]:
     options += ["--resources", f"mem_mb={memory}"]
     if not given & CORES:
         options += ["--cores", "all"]
-    if not given & (DRY | {"--verbose"}):
-        options += ["--quiet", "rules", "host"]
     return options
 
 

@@ -18,7 +18,7 @@ PHENOTYPES = {"1": "no", "2": "yes"}
 
 def apply_ped(path: Path, columns: Columns, people: Mapping[str, Person], problems: list[Problem]) -> list[str]:
     """Give the sheet's people the traits in the file, in place of their own. Returns warnings."""
-    rows = [composed(_with_phenotype(row)) for row in _rows(path, columns, problems) if "sample" in row.cells]
+    rows = read_ped(path, columns, problems)
     names = list(dict.fromkeys(row.cells["sample"] for row in rows))
     described = describe([row for row in rows if row.cells["sample"] in people], problems)
     if not described:
@@ -40,6 +40,11 @@ def apply_ped(path: Path, columns: Columns, people: Mapping[str, Person], proble
     notes = [f"has no row for {listing(absent)}"] * bool(absent)
     notes += [f"overrides what the sheet gives as {listing(changed)}"] * bool(changed)
     return [f"{path}: {note}." for note in notes]
+
+
+def read_ped(path: Path, columns: Columns, problems: list[Problem]) -> list[Row]:
+    """Everybody's row, under the sheet's names of the columns."""
+    return [composed(_with_phenotype(row)) for row in _rows(path, columns, problems) if "sample" in row.cells]
 
 
 def _rows(path: Path, columns: Columns, problems: list[Problem]) -> Iterator[Row]:
