@@ -45,6 +45,7 @@ rule map:
 SHEET = (
     "sample,alignments,fastq_1,fastq_2\none,mapped/one.bam,,\none,,trimmed/one_R1.fastq.gz,trimmed/one_R2.fastq.gz\n"
 )
+STALE = 1  # a file's date
 EMPTY = Awaitable(frozenset())
 
 
@@ -67,6 +68,8 @@ def finished(tmp_path_factory):
     prepare_genome(source / "reference.fa", source / "genome.fa")
     fastq, mapper = sorted(source.glob("*.fastq.gz")), settings(MapperSettings, defaults())
     align(*fastq, source / "genome.fa", source / "one.bam", source / "one.json", mapper, 1, None)
+    stale = shutil.copy(fastq[1], folder / "trimmed")
+    os.utime(stale, (STALE, STALE))
     snakemake("mine", cwd=folder)
     return folder
 
@@ -88,13 +91,8 @@ def test_a_remade_file_reruns_what_follows(finished):
     assert not {"varhound_align", "varhound_prepare_genome"} & set(jobs)
 
 
-def test_a_file_that_was_there_from_the_start_still_follows_its_rule(finished, tmp_path):
-    source = importing_workflow(tmp_path, "sample,alignments\none,mapped/one.bam\n")
-    shutil.copy(source / "reference.fa", tmp_path)
-    for folder in (tmp_path / "mapped", source):
-        shutil.copy(finished / "source" / "one.bam", folder)
-    os.utime(tmp_path / "mapped" / "one.bam", (1, 1))
-    assert jobs_in(snakemake("mine", "-n", cwd=tmp_path))["map"] == 1
+def test_a_file_that_was_there_from_the_start_still_follows_its_rule(finished):
+    assert (finished / "trimmed" / "one_R2.fastq.gz").stat().st_mtime > STALE
 
 
 def test_files_that_no_rule_makes_are_refused_and_not_remembered(tmp_path):

@@ -9,7 +9,9 @@ import signal
 from pathlib import Path
 
 import pytest
+from snakemake.cli import parse_args
 from snakemake_interface_logger_plugins.common import LogEvent
+from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from varhound.cli import summary
 from varhound.cli.display import Display, PlainDisplay
@@ -18,6 +20,7 @@ from varhound.cli.live import LiveDisplay
 from varhound.cli.monitor import Monitor
 from varhound.cli.progress import Progress, duration
 from varhound.cli.stages import STAGE_OF, does_work
+from varhound.cli.watch import watch
 from varhound.core.layout import Layout
 
 HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
@@ -32,7 +35,7 @@ class Terminal(io.StringIO):
 class Feed:
     """A monitor, with a clock that the test sets."""
 
-    def __init__(self, display=PlainDisplay, outdir=Path("out"), **options):
+    def __init__(self, display=PlainDisplay, outdir=Path("/out"), **options):
         self.now, self.terminal, self.log = 0, Terminal(), io.BytesIO()
         self.progress = Progress({"a-1": "Ann [red]", "b-1": "Bob"}, lambda: self.now)
         self.monitor = Monitor(self.progress, display(self.terminal), self.log, outdir, **options)
@@ -116,16 +119,18 @@ def test_a_failure_is_told_once_with_its_sample_and_log():
     assert feed.shown.splitlines()[1:] == [
         "Error: b.fq: is cut short",
         "Failed: Aligning reads of Bob (rule align)",
-        "    See out/a.log",
+        "    See /out/a.log",
         "Trying to restart job 0.",
     ]
     assert not feed.progress.running
 
 
 @pytest.mark.parametrize("grouped", [False, True])
-def test_the_cause_of_a_failure_on_a_cluster_comes_from_its_log(tmp_path, grouped):
+def test_the_cause_of_a_failure_on_a_cluster_comes_from_its_log(tmp_path, monkeypatch, grouped):
     (tmp_path / "a.log").write_text(TRACEBACK)
-    feed = Feed(outdir=tmp_path)
+    monkeypatch.chdir(tmp_path.parent)
+    feed = Feed(outdir=Path(tmp_path.name))
+    monkeypatch.chdir(tmp_path)  # as Snakemake does
     feed.send("Provided remote nodes: 200", LogEvent.RESOURCES_INFO, nodes=200)
     feed.plan(digest=1, nominate=1)
     if grouped:
@@ -195,10 +200,17 @@ def test_the_summary_counts_passing_calls_and_each_somatic_call_once(demo, tmp_p
     ]
 
 
-def test_a_run_with_nothing_to_do_says_so_and_repeats_the_results(demo, varhound, tmp_path):
-    """A copy would write its record and report again for the new `outdir`, so only dates count here."""
+def test_a_run_with_nothing_to_do_says_so_and_repeats_the_results(demo, tmp_path, capfd):
+    def execute():
+        handler = LoggerPluginRegistry().get_plugin(*options.logger).log_handler(None, None)
+        handler.emit(logging.makeLogRecord({"levelno": logging.INFO, "event": LogEvent.WORKFLOW_STARTED}))
+        return 0
+
     outdir = shutil.copytree(demo, tmp_path / "out", symlinks=True)
     (outdir / "work" / "report_warnings.json").write_text('["Two samples look alike."]')
-    terminal = varhound("run", demo / "input" / "config.yaml", "--outdir", outdir, "--rerun-triggers", "mtime")
-    assert terminal.startswith("Nothing to do: everything is up to date.\n\n11 calls passed")
-    assert f"Warning: Two samples look alike.\n\nOpen first: {outdir / 'report.html'}" in terminal
+    _, options = parse_args([])
+    assert watch(execute, options, {"outdir": outdir, "samples": demo / "input" / "samples.tsv"}, verbose=False) == 0
+    out, err = capfd.readouterr()
+    assert out.startswith("Nothing to do: everything is up to date.\n\n11 calls passed")
+    assert f"Open first: {outdir / 'report.html'}" in out
+    assert err == "Warning: Two samples look alike.\n"

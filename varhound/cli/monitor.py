@@ -36,7 +36,7 @@ class Monitor:
         self.progress = progress
         self.display = display
         self.log = log
-        self.outdir = outdir
+        self.outdir = outdir.absolute()  # Snakemake changes the working directory.
         self.verbose = verbose
         self.show_failed_logs = show_failed_logs
         self.executing = False  # and not, say, unlocking or listing
@@ -44,6 +44,7 @@ class Monitor:
         self.interrupted = False
         self.warnings: list[str] = []
         self._remarks: list[str] = []
+        self._errors: set[str] = set()  # the first line of each that a local job has told
         self._lock = threading.Lock()
 
     def on_record(self, record: LogRecord, text: str) -> None:
@@ -65,6 +66,8 @@ class Monitor:
         """A line that the checks or a local job wrote to standard error. The jobs' warnings wait for the end."""
         with self._lock:
             self._write(line)
+            if line.startswith("Error: "):
+                self._errors.add(line)
             is_warning = line.startswith("Warning: ")
             if is_warning:
                 self.warnings.append(line.removeprefix("Warning: "))
@@ -114,7 +117,8 @@ class Monitor:
     def _failure(self, title: str, message: str | None, searched: list[Path], named: list[Path]) -> str:
         """A local job has told its cause itself. One on a cluster has no way to this terminal."""
         causes = dict.fromkeys(map(cause_in, searched)) if self.on_cluster else {}
-        lines = [f"Error: {cause}" for cause in causes if cause]
+        errors = [f"Error: {cause}" for cause in causes if cause]
+        lines = [error for error in errors if error.partition("\n")[0] not in self._errors]
         lines.append(f"Failed: {title}")
         if message:
             lines.append(f"    {message.strip()}")

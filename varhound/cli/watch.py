@@ -31,7 +31,7 @@ def watch(execute: Callable[[], int], options: Namespace, config: Mapping[str, A
         os.fdopen(os.dup(STDERR), "w", errors="backslashreplace") as terminal,
     ):
         display = _display(terminal, options, verbose)
-        monitor = Monitor(progress, display, log, summary.nearby(layout.outdir), verbose, options.show_failed_logs)
+        monitor = Monitor(progress, display, log, layout.outdir, verbose, options.show_failed_logs)
         status = INTERRUPTED
         with suppress(KeyboardInterrupt), listening(monitor):
             status = execute()
