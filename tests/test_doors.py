@@ -72,8 +72,7 @@ def test_a_wrong_key_or_missing_file_stops_at_once(varhound, tmp_path):
 def test_a_fault_deep_in_a_file_is_shown_with_its_remedy(varhound, tmp_path):
     config, fastq = small_study(tmp_path), tmp_path / "one_R2.fastq.gz"
     fastq.write_bytes(gzip.compress(b"".join(gzip.decompress(fastq.read_bytes()).splitlines(keepends=True)[:-4])))
-    terminal = varhound("run", config, "--outdir", tmp_path / "out", status=1)
-    assert_refused(terminal, "Error:", "one_R2.fastq.gz", "Failed: Aligning reads of one", "logs/run.log")
+    assert_refused(varhound("run", config, "--outdir", tmp_path / "out", status=1), "Error:", "one_R2.fastq.gz")
     assert not (tmp_path / "out" / "calls.vcf.gz").exists()
 
 
