@@ -7,13 +7,16 @@ Sets that FOLDER lacks are built there first, which takes hours for `chr20`.
 
 import argparse
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import peers
 import pysam
-from harness import REAL, SHARED, config_of, dataset, score, table, timed, varhound, write_config
+from command import run_main
+from harness import REAL, config_of, dataset, score, table, timed, varhound, write_config
+from public_data import add_data_option, public_file
 
 from varhound.core.dna import fragment_id
 
@@ -23,7 +26,18 @@ INV.recall INV.f1 INV.genotype DUP.recall DUP.f1 DUP.genotype INS.recall INS.pre
 NATURAL_DEL.recall NATURAL_INS.recall NATURAL.recall NATURAL.precision NATURAL.genotype DEL.precision DUP.precision
 INV.precision denovo.recall denovo.false genotyped false_per_mb""".split()  # noqa: SIM905
 CHILD_SHARE = 0.4
-Sets = Callable[[str], Path]
+
+
+@dataclass(frozen=True)
+class Sets:
+    """A function from a set's name to its folder."""
+
+    folder: Path
+    seed: int
+    public: Path | None
+
+    def __call__(self, name: str) -> Path:
+        return dataset(self.folder, name, self.seed, self.public)
 
 
 def called(name: str, sets: Sets, out: Path) -> Path:
@@ -119,7 +133,7 @@ def other_inputs(sets: Sets, out: Path) -> None:
     timed("minimap2", "-ax", "sr", "-o", folder / "minimap2.sam", reference, *reads, log=log)
     inputs: dict[str, tuple[Path, dict[str, Path]]] = {
         "bwa": (data / "child.bam", {}),
-        "dfam": (data / "child.bam", {"elements": SHARED / "data/formats/dfam_human.fa.gz"}),
+        "dfam": (data / "child.bam", {"elements": public_file(sets.public, "formats/dfam_human.fa.gz")}),
     }
     for aligner in ("bowtie2", "minimap2"):
         timed("samtools", "sort", "-o", folder / f"{aligner}.bam", folder / f"{aligner}.sam", log=log)
@@ -148,11 +162,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--seed", type=int, default=1, help="for the sets that are built")
+    add_data_option(parser)
     arguments = parser.parse_args()
     folder = arguments.folder.resolve()
     for part in arguments.only:
-        PARTS[part](partial(dataset, folder, seed=arguments.seed), folder / "runs")
+        PARTS[part](Sets(folder, arguments.seed, arguments.data), folder / "runs")
 
 
 if __name__ == "__main__":
-    main()
+    run_main(main)

@@ -9,20 +9,18 @@ and have many spellings, are shown apart.
 
 import argparse
 import math
-import re
-import subprocess
-import sys
 import tempfile
 from itertools import pairwise
 from pathlib import Path
 
 import pysam
-from harness import SHARED, WINDOWS, table
+from harness import WINDOWS, table
+from scoring.figures import score_files
+from scoring.matching import WINDOW
 
 LEVELS = (10, 20, 30)
 BANDS = (3, *LEVELS, 60, math.inf)
 BY_QUALITY = {"PASS", "LowQual", "Elsewhere"}
-PRECISION = re.compile(r"^([A-Z]+)\.precision +\S+ +(\d+)/(\d+)$", re.MULTILINE)
 HEADER = ["QUAL", "Promised", "Calls", "False", "True", "Calls at natural variants", "True"]
 
 
@@ -38,10 +36,9 @@ def write_band(vcf: Path, low: float, high: float, out: Path) -> None:
 
 def judged(data: Path, vcf: Path) -> dict[str, tuple[int, int]]:
     """The true calls and all calls of each group."""
-    window = ["--window", str(WINDOWS.get(data.name, 50))]
-    command = [sys.executable, "-B", str(SHARED / "bench/score.py"), str(data / "truth.tsv"), str(vcf), *window]
-    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    return {group: (int(true), int(calls)) for group, true, calls in PRECISION.findall(printed)}
+    tally = score_files(data / "truth.tsv", vcf, window=WINDOWS.get(data.name, WINDOW)).tally
+    names = [name for name in tally.totals if name.endswith(".precision") and name != "denovo.precision"]
+    return {name.removesuffix(".precision"): (tally.hits[name], tally.totals[name]) for name in names}
 
 
 def row(data: Path, vcf: Path, low: float, high: float) -> list[object]:

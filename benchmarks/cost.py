@@ -19,7 +19,9 @@ import big_genome
 import peers
 import population
 import pysam
+from command import run_main
 from harness import Usage, config_of, dataset, job_usage, score, table, timed, varhound, write_config
+from public_data import add_data_option
 
 from varhound.reference.chrn import read_elements
 
@@ -32,10 +34,11 @@ class Bench:
     folder: Path
     name: str  # of a trio's set
     people: int
+    public: Path | None
 
     @property
     def data(self) -> Path:
-        return dataset(self.folder, self.name)
+        return dataset(self.folder, self.name, public=self.public)
 
     def fresh(self, config: Path, name: str, cores: int = 2) -> tuple[Usage, Usage]:
         """The cost of the indexes, and of a run from nothing else."""
@@ -119,7 +122,7 @@ class Bench:
 
     def cohort(self) -> None:
         """Different people on 50 kb of `tiny`'s sequence, and a tenth of them."""
-        data, folder = dataset(self.folder, "tiny"), self.folder / "runs/cohort-input"
+        data, folder = dataset(self.folder, "tiny", public=self.public), self.folder / "runs/cohort-input"
         with pysam.FastaFile(str(data / "reference.fa")) as fasta:
             bases = fasta.fetch(fasta.references[0], 100_000, 150_000).upper()
         alu = next(sequence for _, family, sequence in read_elements(data / "elements.fa", {}) if family == "ALU")
@@ -155,11 +158,12 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--set", default="chr20", help="the trio's set")
     parser.add_argument("--people", type=int, default=1000, help="in the cohort")
+    add_data_option(parser)
     arguments = parser.parse_args()
-    bench = Bench(arguments.folder.resolve(), arguments.set, arguments.people)
+    bench = Bench(arguments.folder.resolve(), arguments.set, arguments.people, arguments.data)
     for part in arguments.only:
         getattr(bench, part)()
 
 
 if __name__ == "__main__":
-    main()
+    run_main(main)

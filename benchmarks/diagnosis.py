@@ -113,7 +113,7 @@ class Study:
         owners = {"de novo": [[son]], "homozygous": [[father, mother]], "X-linked": [[mother]]}
         owners |= {"dominant": [[father]], "one copy": [[father]]}
         is_recessive = cause in ("homozygous", "two calls", "call and SNV")
-        planted = []
+        planted: list[Allele] = []
         for own in owners.get(cause) or self.random.permutation([[father], [mother]]).tolist():
             effect = str(self.random.choice(list(RARE_SMALL))) if planted and cause == "call and SNV" else ""
             part = self.random.choice(["coding", "splice", "coding" if is_recessive else "gain"], p=[0.8, 0.1, 0.1])

@@ -10,7 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
+from public_data import public_file
+
+HERE = Path(__file__).resolve().parent
 REAL = ("na12878", "ceu", "ceph")
 WINDOWS = {"paper": 100, "ceph": 100}
 Figures = dict[str, float]
@@ -43,13 +45,13 @@ def varhound(config: Path, outdir: Path, cores: int = 2, verb: str = "run", only
     return timed(sys.executable, "-m", "varhound", *command, log=outdir.with_name(f"{outdir.name}.log"))
 
 
-def dataset(folder: Path, name: str, seed: int = 1) -> Path:
-    """The folder of a set, built first if need be."""
+def dataset(folder: Path, name: str, seed: int = 1, public: Path | None = None) -> Path:
+    """The folder of a set, built first if need be. `public` is the data folder; by default the environment names it."""
     if name in REAL:
-        return SHARED / "data/real" / name
+        return public_file(public, f"real/{name}")
     if not (folder / name / "truth.tsv").exists():
-        script = SHARED / "bench/make_set.py"
-        timed(sys.executable, "-B", script, name, folder / name, "--seed", seed, log=folder / f"{name}.log")
+        options = ["--seed", seed, "--data", public_file(public, ".")]
+        timed(sys.executable, HERE / "make_set.py", name, folder / name, *options, log=folder / f"{name}.log")
     return folder / name
 
 
@@ -69,7 +71,7 @@ def write_config(folder: Path, data: Path, header: str, rows: Iterable[Sequence[
 
 def score(data: Path, vcf: Path, *options: str) -> Figures:
     window = ["--window", str(WINDOWS.get(data.name, 50))]
-    command = [sys.executable, "-B", str(SHARED / "bench/score.py"), str(data / "truth.tsv"), str(vcf), "--json"]
+    command = [sys.executable, str(HERE / "score.py"), str(data / "truth.tsv"), str(vcf), "--json"]
     return dict(json.loads(subprocess.run([*command, *window, *options], check=True, capture_output=True).stdout))
 
 

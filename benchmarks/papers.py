@@ -9,7 +9,9 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
+from command import run_main
 from harness import config_of, dataset, score, table, varhound, write_config
+from public_data import add_data_option
 
 from varhound.selection.methods import METHODS
 
@@ -26,38 +28,32 @@ def compare(title: str, data: Path, config: Path, methods: Iterable[str], shown:
     table(title, ["Method", "Evidence", *shown], rows)
 
 
-def paper(folder: Path) -> None:
+def paper(folder: Path, public: Path | None) -> None:
     """2009 and 2010: one genome, 36 bp reads."""
-    data, shown = dataset(folder, "paper"), ["ALU.recall", "MEI.recall", "MEI.precision", "DEL.recall", "DEL.precision"]
+    data = dataset(folder, "paper", public=public)
+    shown = ["ALU.recall", "MEI.recall", "MEI.precision", "DEL.recall", "DEL.precision"]
     compare("paper", data, config_of(data), ANY_COHORT, shown)
 
 
-def uneven(folder: Path) -> None:
+def uneven(folder: Path, public: Path | None) -> None:
     """2011: false de novo calls in a trio whose parents are sequenced thinly."""
-    data = dataset(folder, "uneven")
+    data = dataset(folder, "uneven", public=public)
     compare("uneven", data, config_of(data), ANY_COHORT, ["denovo.false", "denovo.recall", "MEI.f1", "DEL.f1"])
 
 
-def pair(folder: Path) -> None:
+def pair(folder: Path, public: Path | None) -> None:
     """2011: the two-sample methods."""
-    data, samples = dataset(folder, "uneven"), ("child", "father")
+    data, samples = dataset(folder, "uneven", public=public), ("child", "father")
     rows = [(sample, data / f"{sample}.bam") for sample in samples]
     config = write_config(folder / "runs/pair-input", data, "sample alignments", rows)
     methods = [name for name, method in METHODS.items() if method.samples or name in ("mpsv", "ssc", "ssc-w-cr")]
-    compare(
-        "pair",
-        data,
-        config,
-        methods,
-        ["MEI.recall", "MEI.precision", "DEL.recall", "DEL.precision"],
-        "--samples",
-        *samples,
-    )
+    shown = ["MEI.recall", "MEI.precision", "DEL.recall", "DEL.precision"]
+    compare("pair", data, config, methods, shown, "--samples", *samples)
 
 
-def hits(folder: Path) -> None:
+def hits(folder: Path, public: Path | None) -> None:
     """What all hits gain over the best hit alone."""
-    data, rows = dataset(folder, "small"), []
+    data, rows = dataset(folder, "small", public=public), []
     shown = [
         f"{group}.{figure}" for group in ("MEI", "DEL") for figure in ("plain.recall", "segdup.recall", "precision")
     ]
@@ -74,10 +70,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    add_data_option(parser)
     arguments = parser.parse_args()
     for part in arguments.only:
-        parts[part](arguments.folder.resolve())
+        parts[part](arguments.folder.resolve(), arguments.data)
 
 
 if __name__ == "__main__":
-    main()
+    run_main(main)

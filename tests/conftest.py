@@ -12,6 +12,8 @@ import pytest
 from varhound.core.locks import locked
 
 ROOT = Path(__file__).resolve().parent.parent
+BENCHMARKS = ROOT / "benchmarks"
+sys.path.append(str(BENCHMARKS))  # its modules import each other as its commands see them
 
 
 def lacking(reason):
@@ -21,11 +23,14 @@ def lacking(reason):
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """The folder of real reads and benchmark tools beside the checkout."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "data").is_dir():
-        lacking(f"needs the test data in {folder}")
+def public_data():
+    """The folder of real reads and public sequence."""
+    named = os.environ.get("VARHOUND_DATA")
+    if not named:
+        lacking("needs the public data: set VARHOUND_DATA to the folder that docs/data.md describes")
+    folder = Path(named).resolve()
+    if not folder.is_dir():
+        lacking(f"needs the public data, but VARHOUND_DATA names {folder}, which is no folder")
     return folder
 
 

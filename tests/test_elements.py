@@ -153,8 +153,8 @@ def test_without_a_class_names_tell_satellites_and_rna_genes(tmp_path):
 
 
 @pytest.mark.parametrize("library", ["dfam_human.fa.gz", "dfam.embl.gz", "drosophila.fa.gz"])
-def test_a_published_library_gives_the_same_elements_without_its_classes(shared, tmp_path, library):
-    path = shared / "data" / "formats" / library
+def test_a_published_library_gives_the_same_elements_without_its_classes(public_data, tmp_path, library):
+    path = public_data / "formats" / library
     records = (f">DF{n:09}.1 name={entry.label}\n{entry.sequence}\n" for n, entry in enumerate(read_library(path)))
     assert elements(tmp_path, "".join(records)) == read_elements(path, {})
 
@@ -246,13 +246,13 @@ def test_any_bytes_give_elements_or_a_user_error(tmp_path_factory, content):
         ("formats/dfam.embl.gz", {"L1-1_Testu": "L1-1_Testu", "IS1": None, "(CA)n": None, "fAlbSat3": None}),
     ],
 )
-def test_published_libraries(shared, library, expected):
-    found = {name: family for name, family, _ in read_elements(shared / "data" / library, {})}
+def test_published_libraries(public_data, library, expected):
+    found = {name: family for name, family, _ in read_elements(public_data / library, {})}
     assert {name: found.get(name) for name in expected} == expected
 
 
-def test_the_whole_human_library(shared):
-    rows = {name: row for name, *row in read_elements(shared / "data/formats/dfam_human.fa.gz", {})}
+def test_the_whole_human_library(public_data):
+    rows = {name: row for name, *row in read_elements(public_data / "formats/dfam_human.fa.gz", {})}
     for prefix, family in (("Alu", "ALU"), ("L1", "L1"), ("SVA", "SVA"), ("LTR5_Hs", "HERV")):
         assert {row[0] for name, row in rows.items() if name.startswith(prefix)} == {family}
     assert not [name for name in rows if name.startswith(("ALR", "tRNA", "7SL", "IS1", "L1HS_"))]

@@ -5,7 +5,7 @@ from functools import partial
 
 import pysam
 import pytest
-from conftest import run_python
+from conftest import BENCHMARKS, run_python
 from stages import Stages, passing
 
 from varhound.align.paired import align
@@ -15,12 +15,12 @@ from varhound.formats.alignments import Alignments
 
 
 @pytest.fixture(scope="module")
-def require(shared):
+def require():
     """A function that holds the calls in `outdir` to `figures`. A shortfall shows all figures."""
 
     def score(folder, outdir, figures, *options):
-        scorer = shared / "bench" / "score.py"
-        table = run_python("-B", scorer, folder / "truth.tsv", Layout(outdir).vcf, *options, "--require", *figures)
+        scorer = BENCHMARKS / "score.py"
+        table = run_python(scorer, folder / "truth.tsv", Layout(outdir).vcf, *options, "--require", *figures)
         assert table.endswith("all requirements hold\n")
         print(table)
 
@@ -28,8 +28,8 @@ def require(shared):
 
 
 @pytest.fixture(scope="module")
-def real(shared):
-    return shared / "data" / "real"
+def real(public_data):
+    return public_data / "real"
 
 
 @pytest.fixture(scope="module")
@@ -41,11 +41,11 @@ def na12878(real, varhound, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def tiny(shared, program, tmp_path_factory):
+def tiny(public_data, program, tmp_path_factory):
     for name in ("art_illumina", "bwa", "samblaster", "samtools"):
         program(name)
     folder = tmp_path_factory.mktemp("tiny")
-    run_python("-B", shared / "bench" / "make_set.py", "tiny", folder)
+    run_python(BENCHMARKS / "make_set.py", "tiny", folder, "--data", public_data)
     return folder
 
 

@@ -128,9 +128,9 @@ def test_contigs_that_only_one_side_has_cost_a_warning_and_no_call(realign, tmp_
     assert_found(Stages(config, tmp_path / "out"))
 
 
-def test_the_whole_human_library_adds_no_false_element(shared, tmp_path):
-    library = shared / "data" / "formats" / "dfam_human.fa.gz"
-    calls = Stages(shared / "data" / "real" / "na12878" / "bam.yaml", tmp_path, elements=str(library)).call()
+def test_the_whole_human_library_adds_no_false_element(public_data, tmp_path):
+    library = public_data / "formats" / "dfam_human.fa.gz"
+    calls = Stages(public_data / "real" / "na12878" / "bam.yaml", tmp_path, elements=str(library)).call()
     elements = [(record.alts[0], record.pos) for record in passing(calls) if record.alts[0].startswith("<INS:ME")]
     assert elements == [("<INS:ME:ALU>", pytest.approx(143_572, abs=10))]
 

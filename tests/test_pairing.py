@@ -98,7 +98,7 @@ def test_only_the_start_of_a_file_is_read(monkeypatch, kind, read):
     assert len(list(unread)) == 4000 - read
 
 
-def test_all_real_reads_pass(shared):
-    paths = [path for form in ("bam", "cram") for path in (shared / "data" / "real").glob(f"*/*.{form}")]
+def test_all_real_reads_pass(public_data):
+    paths = [path for form in ("bam", "cram") for path in (public_data / "real").glob(f"*/*.{form}")]
     assert "collapsed" in {path.parent.name for path in paths}
     assert all(inspect_alignments(path, None) == [] for path in paths)

@@ -47,8 +47,8 @@ def test_repeatmasker_counts_from_one(file):
     assert read_repeats(file(REPEATMASKER), CONTIGS).to_numpy().tolist() == ROWS[:2]
 
 
-def test_real_repeatmasker_output(shared):
-    repeats = read_repeats(shared / "data" / "formats" / "repeatmasker.out.gz", ["chr21"])
+def test_real_repeatmasker_output(public_data):
+    repeats = read_repeats(public_data / "formats" / "repeatmasker.out.gz", ["chr21"])
     assert len(repeats) == 3309
     assert repeats.iloc[2].tolist() == [0, 1837, 2134, "AluY"]
 
