@@ -1,0 +1,1 @@
+"""Score one genome against a Genome in a Bottle truth, with truvari."""
