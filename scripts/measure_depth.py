@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
+from varhound.core.cohort import Sample
 from varhound.depth.copies import CopyFiles, measure_depth
 
 if TYPE_CHECKING:
@@ -12,4 +13,5 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     (digest,) = job.digests
     out = CopyFiles(job.output("bins"), job.output("segments"))
-    measure_depth(digest, job.input("genome"), job.optional("panel"), job.ploidy(), job.params["is_tumour"], out)
+    sample = Sample("", "", **job.params["sample"])
+    measure_depth(digest, job.input("genome"), job.optional("panel"), job.ploidy(), sample, out)

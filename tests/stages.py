@@ -107,8 +107,7 @@ class Stages:
             build_panel(members, self.genome, panel)
         for unit, digest, sample in zip(self.cohort.units, self.digests(), self.cohort.unit_samples, strict=True):
             out = CopyFiles(*(self.layout.unit(unit.id, name) for name in ("copy_bins", "segments")))
-            is_tumour = bool(self.cohort.samples[sample].normal)
-            measure_depth(digest, self.genome, panel, self.ploidy(self.config), is_tumour, out)
+            measure_depth(digest, self.genome, panel, self.ploidy(self.config), self.cohort.samples[sample], out)
 
     def of_part(self, names, part, parts):
         return [self.layout.part_table(name, part, parts) for name in names.split()]

@@ -72,7 +72,8 @@ def digest(folder, *changes, seed=1, foreign=(), unsure=()):
 
 def measured(made, genome, panel=None, is_tumour=False):
     out = CopyFiles(made.folder / "bins.parquet", made.folder / "segments.parquet")
-    measure_depth(made, genome.path, panel, Ploidy(genome.names, genome.lengths), is_tumour, out)
+    sample = Sample("a", "a", normal="blood" if is_tumour else None)
+    measure_depth(made, genome.path, panel, Ploidy(genome.names, genome.lengths), sample, out)
     return store.read(SEGMENTS, out.segments), store.notes(COPY_BINS, out.bins)["contigs"]
 
 

@@ -76,7 +76,7 @@ def test_the_sites_of_depth_can_be_genotyped_again(stages, calls, tmp_path):
 
 def test_every_sample_has_its_chromosomes_and_its_plot(stages, tmp_path):
     run = Run(stages.layout, stages.config, stages.cohort, stages.genome, tmp_path, tmp_path)
-    chromosomes = Chromosomes.of(run, Genome(stages.genome))
+    chromosomes = Chromosomes.of(run, Genome(stages.genome), stages.ploidy(stages.config))
     write_chromosomes(chromosomes.karyotypes, out := tmp_path / "chromosomes.tsv")
     header, *rows = (line.split("\t") for line in out.read_text().splitlines())
     assert (header, len(rows), rows[2][:2]) == (["sample", "contig", "copies"], 9, ["child", "plain"])

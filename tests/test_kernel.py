@@ -155,6 +155,13 @@ def test_odd_reads_are_capped_in_each_window(run):
     assert outcome.pileups == [("1", 1000, 2000), ("1", 4000, 5000)]
 
 
+def test_a_crowded_window_keeps_the_mates_of_each_place_elsewhere(run):
+    reads = [read for n in range(18) for read in pair(f"r{n}", 1000 * (n % 3) + 100, 5500 - 1000 * (n % 3))]
+    outcome = run(reads, settings=replace(SETTINGS, max_odd_reads=10))
+    assert outcome.odd.name.value_counts().tolist() == [2] * 18
+    assert outcome.pileups == [("1", 5000, 6000)]
+
+
 @pytest.mark.parametrize("quirk", QUIRKS)
 def test_an_untidy_header_changes_nothing(tmp_path, genome, run, quirk):
     expected = run([*pair("a", 1000), *(replace(read, group="j") for read in pair("b", 2000, 2000))])

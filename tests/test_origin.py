@@ -28,7 +28,7 @@ def chance(*samples, copies=1, ploidy=2, germ_line=True, tandem=False):
     """Each sample is what it has other than PLAIN."""
     counts = {name: np.array([[(PLAIN | own)[name] for own in samples]], float) for name in PLAIN}
     copies, ploidy = (np.broadcast_to(values, (1, len(samples))) for values in (copies, ploidy))
-    seen = Evidence.of(counts, copies, ploidy, np.full(len(samples), germ_line))
+    seen = Evidence.of(counts, copies / 2, ploidy / 2, np.full(len(samples), germ_line))
     return chance_of_elsewhere(seen, np.array([tandem]))[0]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 SAFE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")  # in a file's name, and as a Snakemake wildcard
+POOL, MOST_HAPLOTYPES = "pool", 12
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Sample:
     affected: bool | None = None
     population: str | None = None
     normal: str | None = None
+    ploidy: int | str | None = None  # a number or POOL, in place of the config's
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,17 @@ class Cohort:
         """The index of each unit's sample."""
         return [self.index[unit.sample] for unit in self.units]
 
+    @cached_property
+    def file_names(self) -> list[str]:
+        """Each sample's name, or its id where that name would not do for a file."""
+        spellings = Counter(sample.name.casefold() for sample in self.samples)
+        is_safe = [SAFE_NAME.fullmatch(s.name) and spellings[s.name.casefold()] == 1 for s in self.samples]
+        return [sample.name if safe else sample.id for sample, safe in zip(self.samples, is_safe, strict=True)]
+
+    def pools(self, ploidy: int | str) -> list[int]:
+        """The samples that are pools, given the config's `ploidy`."""
+        return [number for number, sample in enumerate(self.samples) if (sample.ploidy or ploidy) == POOL]
+
     @property
     def rows(self) -> tuple[Unit, ...]:
         return tuple(row for unit in self.units for row in unit.rows)
@@ -77,13 +90,10 @@ class Cohort:
         for row in self.rows:
             if row.alignments or row.fastq:
                 lanes[row.sample].append(row)
-        spellings = Counter(sample.name.casefold() for sample in self.samples)
         units = []
         for row in self.rows:
             if not (row.alignments or row.fastq):
                 units.append(row)
             elif row is lanes[row.sample][0]:
-                is_safe = SAFE_NAME.fullmatch(row.sample) and spellings[row.sample.casefold()] == 1
-                name = row.sample if is_safe else self.samples[self.index[row.sample]].id
-                units.append(Unit(name, row.sample, lanes=tuple(lanes[row.sample])))
+                units.append(Unit(self.file_names[self.index[row.sample]], row.sample, lanes=tuple(lanes[row.sample])))
         return Cohort(self.samples, tuple(units))

@@ -35,6 +35,23 @@ class Layout:
         return self.outdir / "chromosomes.tsv"
 
     @property
+    def pools_tsv(self) -> Path:
+        return self.outdir / "pools.tsv"
+
+    @property
+    def reference_elements_tsv(self) -> Path:
+        return self.outdir / "reference_elements.tsv"
+
+    @property
+    def families_fasta(self) -> Path:
+        """The consensus of each family that was learnt."""
+        return self.outdir / "families.fa"
+
+    def insertions_bed(self, name: str) -> Path:
+        """`name` is the sample's, from `Cohort.file_names`."""
+        return self.outdir / "insertions" / f"{name}.bed"
+
+    @property
     def variationhunter(self) -> Path:
         return self.outdir / "variationhunter.sv"
 

@@ -127,8 +127,8 @@ class Batch:
 
     def _infer_sex(self, centre: Floats, counted: Bools) -> None:
         """Where the sheet gives none, X has one copy if it is far shallower than in the others. Y is left out."""
-        in_a_man = self.ploidy.of(self.exons.contig, self.exons.start, [Sample("", "", sex="male")])[:, 0]
-        on_x = self.ploidy.is_x(self.exons.contig) & (in_a_man < self.ploidy.ploidy)
+        in_a_man = self.ploidy.of(self.exons.contig, self.exons.start, [Sample("", "", sex="male", ploidy=2)])[:, 0]
+        on_x = self.ploidy.is_x(self.exons.contig) & (in_a_man < 2)
         on_y = self.ploidy.is_y(self.exons.contig)
         units = np.flatnonzero(counted)
         levels = np.array([np.median((self.profile[unit] - centre)[on_x]) if on_x.any() else 0 for unit in units])

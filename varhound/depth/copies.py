@@ -8,6 +8,7 @@ import pandas as pd
 
 from varhound.core import store
 from varhound.core.arrays import Bools, Floats, groups
+from varhound.core.cohort import Sample
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
 from varhound.depth.bins import RUN, Grid, Ratios, run_means
 from varhound.depth.exon_copies import chromosome_notes
@@ -25,6 +26,7 @@ LEAST_NOISE = 0.05  # of a bin, as a share of its depth
 AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25  # a contig has the genome's baseline if this share of it lies this close to that
 LEAST_BASELINE = 0.5  # copies of a contig that the sample has
 TUMOUR_STEP = 0.5  # copies: one copy in half of the cells
+LEAST_STEP = 0.25  # of all copies; depth strays by as much as one copy of a high polyploid's
 UNMEASURED = {"one_copy": 0.0, "contigs": {}, "profile": {}}
 PRECISION = 64  # stored values are multiples of one over this, and so take little room
 
@@ -36,7 +38,7 @@ class CopyFiles:
 
 
 def measure_depth(
-    digest: Digest, genome: Path, panel: Path | None, ploidy: Ploidy, is_tumour: bool, out: CopyFiles
+    digest: Digest, genome: Path, panel: Path | None, ploidy: Ploidy, sample: Sample, out: CopyFiles
 ) -> None:
     grid = Grid(Genome(genome))
     ratios = None if digest.exons else Ratios.of(digest, grid)
@@ -50,18 +52,19 @@ def measure_depth(
         factor = store.read(PANEL, panel).factor.to_numpy(float)
     in_par = ploidy.par.overlaps(grid.contig, grid.start, grid.start + COPY_BIN)
     factor[in_par] = 1  # the panel holds a bin against its contig's level, which a man's PAR does not share
-    usable, scale = ratios.usable & (factor > 0), ploidy.ploidy / np.where(factor > 0, factor, 1)
+    autosomes = ploidy.of_autosomes(sample)
+    usable, scale = ratios.usable & (factor > 0), autosomes / np.where(factor > 0, factor, 1)
     copies = ratios.of_all * scale
-    baseline = _baselines(copies, grid, usable & ~in_par, ploidy.ploidy)
-    baseline[in_par & ploidy.is_x(grid.contig)] = ploidy.ploidy
+    baseline = _baselines(copies, grid, usable & ~in_par, autosomes)
+    baseline[in_par & ploidy.is_x(grid.contig)] = autosomes
     weight = _weights(copies, baseline, ratios.expected, usable & (baseline >= LEAST_BASELINE))
 
     columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
     bins = store.build(COPY_BINS, {name: np.rint(own * PRECISION) / PRECISION for name, own in columns.items()})
-    segments = _segments(bins, grid, TUMOUR_STEP if is_tumour else 1)
+    segments = _segments(bins, grid, max(TUMOUR_STEP if sample.normal else 1, LEAST_STEP * autosomes))
     level = usable & ~in_par & ~_within(segments, grid)
     contigs, profile = _summaries(copies, grid, usable & ~in_par, level)
-    one_copy = float(np.median(ratios.expected[ratios.usable])) / ploidy.ploidy
+    one_copy = float(np.median(ratios.expected[ratios.usable])) / autosomes
     store.write(COPY_BINS, bins, out.bins, one_copy=one_copy, contigs=contigs, profile=profile)
     store.write(SEGMENTS, segments, out.segments)
 

@@ -23,6 +23,7 @@ from varhound.discovery.sweep import overlapping_pairs
 from varhound.discovery.withdrawn import COLUMNS, Depths, withdrawn
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
+from varhound.selection.conflicts import EXEMPT
 from varhound.selection.methods import METHODS
 from varhound.selection.problem import Problem
 
@@ -56,11 +57,11 @@ def choose(
     else:
         spans = taken_on_trust(found, settings.max_length)
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
-    haplotypes[:, [sample.normal is not None for sample in cohort.samples]] = 0
+    is_mixture = [ploidy.is_mixture(sample) for sample in cohort.samples]
+    haplotypes[:, is_mixture] = EXEMPT  # the papers' conflicts are those of one or two haplotypes
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
-    samples = zip(plan.samples(), cohort.samples, strict=True)
-    needed = np.array([_min_support(own, sample.normal is not None, settings) for own, sample in samples])
+    needed = np.array([_min_support(*own, settings) for own in zip(plan.samples(), is_mixture, strict=True)])
     component, pairs = found.component.to_numpy(np.int64), conflicts(found, spans)
     pairs = pairs[component[pairs[:, 0]] == component[pairs[:, 1]]]
 
@@ -108,12 +109,12 @@ def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:
     return np.stack(np.divmod(codes, max(len(candidates), 1)), axis=1)
 
 
-def _min_support(sample: Nominated, is_tumour: bool, settings: SelectionSettings) -> int:
+def _min_support(sample: Nominated, is_mixture: bool, settings: SelectionSettings) -> int:
     """The method's published threshold, scaled to the sample's coverage where that is known.
 
-    A tumour is read deeply for the sake of its subclones, so its threshold never rises.
+    A tumour, a pool or a polyploid is read deeply for the sake of its rare haplotypes, so its threshold never rises.
     """
-    coverage = min(sample["coverage"] or PAPERS_COVERAGE, PAPERS_COVERAGE if is_tumour else DEEPEST)
+    coverage = min(sample["coverage"] or PAPERS_COVERAGE, PAPERS_COVERAGE if is_mixture else DEEPEST)
     scaled = round(METHODS[settings.method].support * coverage / PAPERS_COVERAGE)
     return settings.min_support or max(sample["support"], scaled)
 

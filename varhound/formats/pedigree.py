@@ -1,4 +1,4 @@
-"""What is said of each sample besides its files: parents, sex, family, disease, population and matched normal.
+"""What is said of each sample besides its files: parents, sex, family, disease, population, normal and ploidy.
 
 The sheet and the PED file both give rows with the sheet's column names. `describe` merges a sample's rows into
 one `Person`, and `relate` checks the people against each other.
@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from varhound.core.cohort import Sample
+from varhound.core.cohort import MOST_HAPLOTYPES, POOL, Sample
 from varhound.core.errors import Problem
 from varhound.formats.identifiers import sample_id
 from varhound.formats.spelling import quoted, suggest
 from varhound.formats.spreadsheet import Row
 from varhound.formats.text import whole_number
 
-TRAITS = ("father", "mother", "sex", "family", "affected", "population", "normal")
+TRAITS = ("father", "mother", "sex", "family", "affected", "population", "normal", "ploidy")
 PARENTS = {"father": "male", "mother": "female"}
 RELATIVES = (*PARENTS, "normal")
 NOTHING = {"0", "0.0", "-9", ".", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "none", "null", "unknown"}
@@ -29,7 +29,12 @@ SEXES = (
 STATES = dict.fromkeys(("yes", "y", "true", "t", "affected", "case"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "unaffected", "control"), False
 )
-ADVICE = {"sex": "Write male or female, M or F, 1 or 2, or nothing.", "affected": "Write yes, no or nothing."}
+PLOIDIES = {str(ploidy): ploidy for ploidy in (*range(1, MOST_HAPLOTYPES + 1), POOL)}
+ADVICE = {
+    "sex": "Write male or female, M or F, 1 or 2, or nothing.",
+    "affected": "Write yes, no or nothing.",
+    "ploidy": f"Write a whole number from 1 to {MOST_HAPLOTYPES}, `{POOL}`, or nothing.",
+}
 
 
 @dataclass
@@ -84,7 +89,7 @@ def relate(people: Mapping[str, Person], problems: list[Problem]) -> tuple[Sampl
 def _traits(
     row: Row, states: Mapping[str, bool], names: Collection[str], problems: list[Problem]
 ) -> Iterator[tuple[str, Any]]:
-    vocabularies: dict[str, Mapping[str, Any]] = {"sex": SEXES, "affected": states}
+    vocabularies: dict[str, Mapping[str, Any]] = {"sex": SEXES, "affected": states, "ploidy": PLOIDIES}
     for trait in TRAITS:
         cell = row.cells.get(trait)
         words = vocabularies.get(trait)
@@ -93,7 +98,7 @@ def _traits(
         if words and code(cell) in words:
             if words[code(cell)] is not None:
                 yield trait, words[code(cell)]
-        elif cell.casefold() in NOTHING and not (trait in RELATIVES and cell in names):
+        elif cell.casefold() in NOTHING and not (trait in RELATIVES and cell in names) and not _is_zero(trait, cell):
             continue
         elif words:
             problems.append(
@@ -101,6 +106,11 @@ def _traits(
             )
         else:
             yield trait, cell
+
+
+def _is_zero(trait: str, cell: str) -> bool:
+    """A 0 means nobody in a PED file. As a ploidy it is a mistake."""
+    return trait == "ploidy" and code(cell) == "0"
 
 
 def _states(rows: Sequence[Row], problems: list[Problem]) -> dict[str, bool]:

@@ -1,5 +1,6 @@
-"""How many copies of each place a sample has, from its sex and the pseudoautosomal regions (PARs)."""
+"""How many copies of each place a sample has, from its ploidy, its sex and the pseudoautosomal regions (PARs)."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varhound.core.arrays import Bools, Ints
-from varhound.core.cohort import Sample
+from varhound.core.cohort import POOL, Sample
 from varhound.core.errors import Problem, raise_all
 from varhound.formats.regions import Regions
 from varhound.formats.spelling import quoted, suggest
@@ -26,7 +27,7 @@ KNOWN_PARS = {
 }
 X_LENGTHS, Y_LENGTHS = list(KNOWN_PARS)[::2], list(KNOWN_PARS)[1::2]
 
-# Copies of an autosome, X, X's PAR, Y and Y's PAR. With the sex unknown, no call is ruled out.
+# A diploid's copies of an autosome, X, X's PAR, Y and Y's PAR. With the sex unknown, no call is ruled out.
 COPIES = {"male": (2, 1, 2, 1, 2), "female": (2, 2, 2, 0, 0), None: (2, 2, 2, 1, 1)}
 
 
@@ -35,22 +36,37 @@ class Ploidy:
         self,
         names: Sequence[str],
         lengths: Sequence[int] | Ints,
-        ploidy: int = 2,
+        ploidy: int | str = 2,
         sex_chromosomes: Sequence[str] | None = None,
         par: Path | None = None,
     ) -> None:
         sizes = [int(length) for length in lengths]
-        self.ploidy = ploidy
+        self._default = ploidy
         self.x, self.y = _named(names, sex_chromosomes) if sex_chromosomes else _usual(names, sizes)
-        self.mitochondrial = [n for n, name in enumerate(names) if name.casefold().removeprefix("chr") in MITOCHONDRIAL]
+        self.mitochondrial = [n for n, name in enumerate(names) if is_mitochondrion(name)]
         self.par = Regions.read(par, names) if par else _known_par([self.x, self.y], sizes)
 
     def of(self, contig: Ints, position: Ints, samples: Sequence[Sample]) -> NDArray[np.int8]:
-        """Copies, as an array of positions by samples."""
+        """Copies, as an array of positions by samples. A pool has two of whatever it has."""
         x, y = self.is_x(contig), self.is_y(contig)
         kind = x + 3 * y + ((x | y) & self.par.overlaps(contig, position, position))
-        copies = np.array([COPIES[sample.sex] for sample in samples], np.int8).reshape(-1, 5)
-        return np.asarray(np.minimum(copies, self.ploidy).T[kind], np.int8)
+        copies = np.array([self._copies(sample) for sample in samples], np.int8).reshape(-1, 5)
+        return np.asarray(copies.T[kind], np.int8)
+
+    def of_autosomes(self, sample: Sample) -> int:
+        return 2 if self.is_pool(sample) else int(sample.ploidy or self._default)
+
+    def is_pool(self, sample: Sample) -> bool:
+        return (sample.ploidy or self._default) == POOL
+
+    def is_mixture(self, sample: Sample) -> bool:
+        """A tumour, a pool or a polyploid: its variants may be in far fewer than half of its haplotypes."""
+        return bool(sample.normal) or self.is_pool(sample) or self.of_autosomes(sample) > 2
+
+    def _copies(self, sample: Sample) -> list[int]:
+        if self.is_pool(sample):
+            return [2 * (copies > 0) for copies in COPIES[sample.sex]]
+        return [math.ceil(copies * self.of_autosomes(sample) / 2) for copies in COPIES[sample.sex]]
 
     def is_x(self, contig: Ints) -> Bools:
         return np.asarray(np.equal(contig, self.x))
@@ -60,6 +76,10 @@ class Ploidy:
 
     def is_y(self, contig: Ints) -> Bools:
         return np.asarray(np.equal(contig, self.y))
+
+
+def is_mitochondrion(name: str) -> bool:
+    return name.casefold().removeprefix("chr") in MITOCHONDRIAL
 
 
 def _named(names: Sequence[str], wanted: Sequence[str]) -> tuple[int, int]:

@@ -59,7 +59,7 @@ def genotype(
     with store.writer(CALLS, out.calls) as calls, store.writer(GENOTYPES, out.genotypes) as genotypes:
         calls.note(min_genotype_quality=settings.min_genotype_quality)
         for window in _cut(own, min(READ_CELLS // samples, READ_SITES)):
-            seen = _read(cohort, sites, counts, window, settings)
+            seen = _read(cohort, sites, counts, window, ploidy, settings)
             for batch in _cut(range(len(window)), BATCH_CELLS // samples):
                 called, columns = _judge(seen, slice(batch.start, batch.stop), cohort, ploidy, settings)
                 calls.append(called)
@@ -81,10 +81,13 @@ def _cut(rows: range, size: int) -> list[range]:
     return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 
-def _read(cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, settings: GenotypeSettings) -> _Seen:
+def _read(
+    cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, ploidy: Ploidy, settings: GenotypeSettings
+) -> _Seen:
+    is_mixture = [ploidy.is_mixture(sample) for sample in cohort.samples]
     sites, shape = store.read(SITES, files.sites, rows=rows), (len(rows), len(cohort.samples))
     if not store.row_count(SUPPORT, files.support):  # an earlier run's sites had no selection
-        totals = Totals.of_counts(counts, cohort, rows)
+        totals = Totals.of_counts(counts, cohort, rows, is_mixture)
         return _Seen(sites, totals, totals.counts["alt_pairs"], by_selection=False)
 
     given = store.read(SUPPORT, files.support, ["site", "sample", "split"], where={"site": (rows[0], rows[-1])})
@@ -93,7 +96,7 @@ def _read(cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, set
     np.add.at(discordant, (given.site, given["sample"]), ~given.split)
     if settings.evidence == "pairs":
         return _Seen(sites, Totals.of_support(given, shape), discordant, by_selection=True)
-    return _Seen(sites, Totals.of_counts(counts, cohort, rows), discordant, by_selection=False)
+    return _Seen(sites, Totals.of_counts(counts, cohort, rows, is_mixture), discordant, by_selection=False)
 
 
 def _judge(
@@ -104,16 +107,19 @@ def _judge(
     counts = {name: values[rows].astype(float) for name, values in totals.counts.items()}
     haplotypes = ploidy.of(sites.contig.to_numpy(np.int64), sites.start.to_numpy(np.int64), cohort.samples)
     mitochondrial = ploidy.is_mitochondrial(sites.contig.to_numpy(np.int64))
+    pooled = np.array([ploidy.is_pool(sample) for sample in cohort.samples])
     if seen.by_selection:
         batch = from_support(counts, haplotypes, cohort)
     else:
-        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings, mitochondrial)
+        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings, mitochondrial, pooled)
+    batch.genotypes["pooled"] = np.broadcast_to(pooled, haplotypes.shape)
 
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
     carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
     given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
     lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
-    evidence = Evidence.of(counts, batch.genotypes["copies"], haplotypes, germ_line)
+    autosomes = np.array([ploidy.of_autosomes(sample) for sample in cohort.samples])
+    evidence = Evidence.of(counts, _carrying(batch) / autosomes, haplotypes / autosomes, germ_line)
     carrier_depth = np.where(carriers, _depth_in_carrying_cells(batch), np.nan)
     is_own = mitochondrial | borne_out_by_depth(sites, carrier_depth)  # a mitochondrion is deep by its nature
     elsewhere = np.where(is_own, 0, chance_of_elsewhere(evidence, sites.tandem.to_numpy()))
@@ -132,12 +138,20 @@ def _judge(
         settings=settings,
     )
     batch.genotypes["copy_number"] = copy_numbers(sites, counts, haplotypes, settings.depth_length)
-    genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in GENOTYPES.columns})
+    stored = GENOTYPES.columns.keys() & batch.genotypes.keys()
+    genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in stored})
     return judged.table.assign(filters=failed(judged)), genotypes
 
 
+def _carrying(batch: Batch) -> np.ndarray:
+    """The haplotypes with the variant. Of a pool's two, that is any fraction."""
+    copies, fraction = batch.genotypes["copies"], batch.genotypes["vaf"]
+    return np.where(batch.genotypes["pooled"] & (copies > 0) & (fraction > 0), 2 * fraction, copies)
+
+
 def _depth_in_carrying_cells(batch: Batch) -> np.ndarray:
-    """The depth ratios, with a mosaic's as a heterozygote's would be."""
+    """The depth ratios, with those of a mosaic, a pool and a polyploid as a heterozygote's would be."""
     ratio, fraction = batch.genotypes["depth_ratio"], batch.genotypes["vaf"]
     scaled = 1 + (ratio - 1) / (2 * np.where(fraction >= FAINTEST_DEPTH, fraction, np.nan))
-    return np.where(batch.in_some_cells, scaled, ratio)
+    is_diluted = batch.in_some_cells | batch.genotypes["pooled"] | (batch.genotypes["ploidy"] > 2)
+    return np.where(is_diluted, scaled, ratio)

@@ -102,12 +102,14 @@ class Fragments:
         """The log likelihood of a share of the fragments, less the factor that all shares have."""
         return np.asarray(self.alt * np.log(share) + self.ref * np.log1p(-share))
 
-    def log_likelihood(self, fraction: Floats | float, error: Floats | float, scale: float = 1) -> Floats:
+    def log_likelihood(
+        self, fraction: Floats | float, error: Floats | float, scale: float = 1, highest: float = HIGHEST_SHARE
+    ) -> Floats:
         """That of a VAF, over the yields that the site may have. `error` of all fragments show the variant anyway."""
         noise, logs = error + self.stray_share, []
         for deviation, weight in zip(DEVIATIONS, DEVIATION_WEIGHTS, strict=True):
             share = self.yields.share(fraction, scale * np.exp(deviation * self.yields.spread))
-            logs.append(np.log(weight) + self.log_binomial(np.minimum(share + noise * (1 - share), HIGHEST_SHARE)))
+            logs.append(np.log(weight) + self.log_binomial(np.minimum(share + noise * (1 - share), highest)))
         return np.asarray(np.logaddexp.reduce(logs))
 
     def log_marginal(self, fractions: Floats, error: Floats | float) -> Floats:

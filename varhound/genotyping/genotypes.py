@@ -9,6 +9,8 @@ from varhound.alleles.edges import SPANNABLE
 from varhound.core.arrays import Bools, Floats
 from varhound.core.cohort import Cohort
 from varhound.core.settings import GenotypeSettings
+from varhound.core.tables.cohort import LIKELIHOODS
+from varhound.genotyping.dosage import ALL, NONE, SOME, Dosages, weigh_dosages, weigh_pools
 from varhound.genotyping.fractions import Fragments, Yields
 from varhound.genotyping.likelihoods import PHRED, Observed, fraction_by_depth, log_likelihoods
 from varhound.genotyping.mosaics import Mosaics, Places, find_mosaics
@@ -19,6 +21,7 @@ from varhound.genotyping.subclones import is_exact
 HIGHEST_QUALITY, HIGHEST_PL = 99, 999
 CARRIER_COST = 10  # phred: what each further carrier must overcome before it adds to QUAL
 FRAGMENT_QUALITY = 12  # phred per fragment, where the reference's fragments were not counted
+MOST_UNOPPOSED = 9  # such fragments, after the first
 PAIR_QUALITY = 6  # phred per pair, by the papers' method: two or three strays often agree
 MOSAIC_FRAGMENTS = 2
 UNEXPLAINED_READS, TANDEM_READS = 3, 2  # in one pile at a site, that may be the variant read another way
@@ -40,7 +43,7 @@ def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Coh
     absent = np.full(carrier.shape, -1)
     qualities = dict.fromkeys(("gq", "pl0", "pl1", "pl2", "dq", "sq"), absent)
     genotypes = (
-        support | qualities | {"copies": carrier.astype(int), "partial": carrier & (ploidy == 2), "ploidy": ploidy}
+        support | qualities | {"copies": carrier.astype(int), "partial": carrier & (ploidy >= 2), "ploidy": ploidy}
     )
     strength = np.minimum(PAIR_QUALITY * support["alt"], HIGHEST_QUALITY)
     for number, sample in enumerate(cohort.samples):
@@ -63,73 +66,104 @@ def from_counts(
     cohort: Cohort,
     settings: GenotypeSettings,
     mitochondrial: Bools | bool = False,
+    pooled: Bools | bool = False,
 ) -> Batch:
     """`complete` says of each sample whether fragments for the reference could be counted."""
     tumour = np.array([sample.normal is not None for sample in cohort.samples])
-    ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
-    # A long TSD keeps the reference's junctions, as a duplication does. But it has two of its own, where that has one.
-    doubled = sites.tsd.map(len).to_numpy() > SPANNABLE
-    seen = Observed(
-        np.where(doubled, "DUP", sites.type),
-        sites.length.to_numpy(),
-        ref,
-        np.where(doubled[:, None], np.ceil(alt / 2), alt),
-        counts["strays"],
-        counts["exclusive"],
-        counts["inside"],
-        counts["outside"],
-        tumour,
-        by_depth=sites.by_depth.to_numpy(),
-        level_variance=counts["level_variance"],
-    )
-    measured = (ref + alt > 0) | (sites.by_depth.to_numpy()[:, None] & (counts["outside"] * ploidy > 0))
+    polyploid, in_pool = ploidy > 2, pooled & (ploidy > 0)
+    mixture = tumour | polyploid | in_pool
+    seen = _observed(sites, counts, ploidy, mixture)
+    alt, by_depth = counts["alt"] * (ploidy > 0), sites.by_depth.to_numpy()
+    measured = (seen.ref + alt > 0) | (by_depth[:, None] & (counts["outside"] * ploidy > 0))
     by_haplotypes = (sites.realigned | (sites.repeat_end > 0)).to_numpy()  # see varhound.genotyping.ballot
     fragments = _fragments(sites, seen, complete, by_haplotypes)
     exact = is_exact((sites.precise & ~sites.tandem).to_numpy() & ~by_haplotypes, counts["alt_reads"])
-    places = Places.of(sites, counts, ploidy, exact, mitochondrial)
+    places = Places.of(sites, counts, ploidy, mixture, exact, mitochondrial)
     mosaics = find_mosaics(fragments, places, cohort, settings.read_error)
 
     logs = log_likelihoods(seen, settings.read_error)
-    pairs = weigh_tumours(fragments, logs, exact, ploidy, sites.by_depth.to_numpy(), cohort, settings.read_error)
+    dosages = weigh_dosages(fragments, seen, ploidy, settings.read_error) if polyploid.any() else None
+    if dosages:
+        logs[polyploid] = dosages.by_state[polyploid]
+    if in_pool.any():
+        logs[in_pool] = weigh_pools(fragments, seen, exact, settings.read_error)[in_pool]
+    pairs = weigh_tumours(fragments, logs, exact, ploidy, by_depth, cohort, settings.read_error)
     for number, pair in pairs.items():
         logs[:, number] = pair.by_copies
-    logs[..., 2] += np.log(settings.read_error) * counts["rival"] * (ploidy == 2)
-    logs[:, ~complete] = np.minimum(alt[:, ~complete, None] - 1, 9).clip(0) * np.array(
-        [-2 * FRAGMENT_QUALITY / PHRED, 0, 0]
-    )
-    logs[..., 1] = np.where((ploidy == 1) & ~tumour, -HIGHEST_PL, logs[..., 1])
+    logs[..., ALL] += np.log(settings.read_error) * counts["rival"] * (ploidy >= 2)
+    beyond_first = np.clip(alt[:, ~complete] - 1, 0, MOST_UNOPPOSED)
+    logs[:, ~complete] = beyond_first[..., None] * np.array([-2 * FRAGMENT_QUALITY / PHRED, 0, 0])
+    logs[..., SOME] = np.where((ploidy == 1) & ~tumour, -HIGHEST_PL, logs[..., SOME])
     _admit_mosaics(logs, mosaics, ploidy)
     logs -= logs.max(axis=2, keepdims=True)
-    beliefs = infer(np.exp(logs), np.where(tumour & (ploidy > 0), 2, ploidy), cohort, settings.de_novo_prior)
+    in_pedigree = np.where(mixture & (ploidy > 0), 2, ploidy)
+    beliefs = infer(np.exp(logs), in_pedigree, cohort, settings.de_novo_prior)
 
     state = beliefs.genotypes.argmax(axis=2)
     known = np.where(complete, measured, alt >= MOSAIC_FRAGMENTS)
-    present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., 0])
+    present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., NONE])
     known &= ~((state > 0) & (alt == 0) & (present < -DENIAL))  # only the pedigree says so, against the reads
     copies = np.where(known, np.where(complete, np.minimum(state, ploidy), 1), -1)
-    pl = np.where((complete & measured)[..., None], np.minimum(-PHRED * logs, HIGHEST_PL).round(), -1)
-    genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy == 2)}
-    genotypes |= {
-        "pl0": pl[..., 0],
-        "pl1": np.where(ploidy == 1, pl[..., 2], pl[..., 1]),
-        "pl2": np.where(ploidy == 1, -1, pl[..., 2]),
-    }
+    genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy >= 2)}
+    genotypes |= _likelihoods(logs, ploidy, complete & measured)
     genotypes["gq"] = np.where(known & complete, _quality(beliefs.genotypes.max(axis=2)), -1)
     genotypes["depth_ratio"] = np.where(
         counts["outside"] > 0, counts["inside"] / np.maximum(counts["outside"], 1e-9), np.nan
     )
 
-    estimate = fragments.estimate().where(sites.by_depth.to_numpy(), fraction_by_depth(seen))
-    genotypes |= {"vaf": estimate.value, "vaf_low": estimate.low, "vaf_high": estimate.high}
+    # Two assembled haplotypes show that a variant segregates among many, but not in how many of them.
+    uncounted = by_haplotypes[:, None] & (polyploid | in_pool) & (state == SOME)
+    if dosages:
+        _set_dosages(genotypes, dosages, beliefs.genotypes, polyploid & complete & known, uncounted)
+    estimate = fragments.estimate().where(by_depth, fraction_by_depth(seen))
+    for name, values in (("vaf", estimate.value), ("vaf_low", estimate.low), ("vaf_high", estimate.high)):
+        genotypes[name] = np.where(uncounted, np.nan, values)
 
     tandem = sites.tandem.to_numpy()[:, None]
     doubtful = np.where(tandem, (counts["other"] >= TANDEM_READS) | (alt > 0), counts["other"] >= UNEXPLAINED_READS)
-    mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., 0], doubtful, cohort, settings)
+    mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., NONE], doubtful, cohort, settings)
     _mark_somatic(genotypes, pairs, fragments, doubtful, cohort, settings)
     gains = np.where(copies > 0, present, 0)
     quality = np.maximum(gains.max(axis=1), np.maximum(gains - CARRIER_COST, 0).sum(axis=1))
     in_some_cells = _mark_mosaics(copies, mosaics)
     return _batch(genotypes, quality, mosaic, in_some_cells, cohort)
+
+
+def _observed(sites: pd.DataFrame, counts: dict[str, np.ndarray], ploidy: np.ndarray, mixture: Bools) -> Observed:
+    """A long TSD keeps the reference's junctions, as a duplication does. But it has two of its own, and that one."""
+    ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
+    doubled = sites.tsd.map(len).to_numpy() > SPANNABLE
+    return Observed(
+        types=np.where(doubled, "DUP", sites.type),
+        lengths=sites.length.to_numpy(),
+        ref=ref,
+        alt=np.where(doubled[:, None], np.ceil(alt / 2), alt),
+        mixture=mixture,
+        by_depth=sites.by_depth.to_numpy(),
+        **{name: counts[name] for name in ("strays", "exclusive", "inside", "outside", "level_variance")},
+    )
+
+
+def _phred(logs: Floats) -> Floats:
+    return np.asarray(np.minimum(-PHRED * logs, HIGHEST_PL).round())
+
+
+def _likelihoods(logs: Floats, ploidy: np.ndarray, measured: Bools) -> dict[str, np.ndarray]:
+    none, some, whole = np.where(measured, _phred(logs).transpose(2, 0, 1), -1)
+    return {"pl0": none, "pl1": np.where(ploidy == 1, whole, some), "pl2": np.where(ploidy == 1, -1, whole)}
+
+
+def _set_dosages(
+    genotypes: dict[str, np.ndarray], dosages: Dosages, beliefs: Floats, polyploid: Bools, uncounted: Bools
+) -> None:
+    """Put dosages in the place of the three states. An `uncounted` one is only known to be at least one."""
+    counted = polyploid & ~uncounted
+    dosage, chance = dosages.likeliest(beliefs)
+    genotypes["copies"][counted], genotypes["gq"][counted] = dosage[counted], _quality(chance)[counted]
+    genotypes["partial"] |= polyploid & uncounted
+    for copies, name in enumerate(LIKELIHOODS[: dosages.logs.shape[2]]):
+        own = np.where(counted & (copies <= dosages.ploidy), _phred(dosages.logs[..., copies]), -1)
+        genotypes[name] = np.where(dosages.ploidy > 2, own, genotypes.get(name, -1))
 
 
 def _fragments(sites: pd.DataFrame, seen: Observed, complete: Bools, by_haplotypes: Bools) -> Fragments:

@@ -30,7 +30,7 @@ class Observed:
     exclusive: Floats
     inside: Floats
     outside: Floats
-    tumour: Bools  # per sample
+    mixture: Bools | bool  # its variants need not be in a half of its haplotypes or in all
     by_depth: Bools | bool = False  # per site: it has no junction
     level_variance: Floats | float = 0.0  # of `inside`, at such a site
 
@@ -43,12 +43,12 @@ def log_likelihoods(seen: Observed, read_error: float) -> Floats:
     usual, two = _alt_shares(seen)
     error = np.minimum(read_error + seen.strays / np.maximum(seen.ref + seen.alt, 1), np.maximum(usual / 2, read_error))
     first = _of_fragments(seen, error, usual, two)
-    carriers = (first.argmax(axis=2) == 1) & ~seen.tumour & (seen.types != "DUP")[:, None]
+    carriers = (first.argmax(axis=2) == 1) & np.logical_not(seen.mixture) & (seen.types != "DUP")[:, None]
     alt = (seen.alt * carriers).sum(axis=1, keepdims=True)
     total = ((seen.alt + seen.ref) * carriers).sum(axis=1, keepdims=True)
     own = (alt + SITE_PRIOR_FRAGMENTS * usual) / (total + SITE_PRIOR_FRAGMENTS)
-    both = _of_fragments(seen, error, np.minimum(own, usual + SHARE_RISE), two) + _of_depth(seen)
-    both = np.where(np.reshape(seen.by_depth, (-1, 1, 1)), _of_depth_alone(seen), both)
+    both = _of_fragments(seen, error, np.minimum(own, usual + SHARE_RISE), two) + of_depth(seen, np.array([0, 0.5, 1]))
+    both = np.where(np.reshape(seen.by_depth, (-1, 1, 1)), _of_copies_by_depth(seen), both)
     return np.asarray(both - both.max(axis=2, keepdims=True))
 
 
@@ -72,31 +72,33 @@ def _of_fragments(seen: Observed, error: Floats, one: Floats, two: Floats) -> Fl
     return np.stack([binomial(error), binomial(one), binomial(two)], axis=2)
 
 
-def _of_depth(seen: Observed) -> Floats:
-    change = np.array([TYPES[kind].gain / 2 for kind in seen.types])
-    expected = (1 + change[:, None] * np.arange(3))[:, None, :]
+def of_depth(seen: Observed, fractions: Floats) -> Floats:
+    """What depth adds to the fragments, for each of the `fractions` of haplotypes on the last axis."""
+    gain = np.array([TYPES[kind].gain for kind in seen.types])
+    expected = 1 + gain[:, None, None] * fractions
     fragments = np.maximum(seen.outside * seen.lengths[:, None] / BASES_PER_FRAGMENT, 1e-9)[..., None]
     variance = (expected + 0.2) / fragments + DEPTH_NOISE**2 * (expected + 0.5)
     fit = -(((seen.inside / np.maximum(seen.outside, 1e-9))[..., None] - expected) ** 2) / (2 * variance)
     # With no fragment for the variant, depth can only speak against it.
-    usable = (seen.outside > 0) & ~seen.tumour & ((seen.alt > 0) | (fit.argmax(axis=2) == 0))
+    usable = (seen.outside > 0) & np.logical_not(seen.mixture) & ((seen.alt > 0) | (fit.argmax(axis=2) == 0))
     return np.asarray(np.maximum(fit - fit.max(axis=2, keepdims=True), -DEPTH_SAY) * usable[..., None])
 
 
-def _of_depth_alone(seen: Observed) -> Floats:
+def of_depth_alone(seen: Observed, fraction: Floats | float) -> Floats:
     """Normal, with a variance that grows with the copies. Depth beyond a homozygote's counts as that."""
     gain = np.array([TYPES[kind].gain for kind in seen.types])[:, None]
     usual = np.maximum(seen.outside, 1e-9)
     change = np.clip(gain * (seen.inside / usual - 1), 0, 1)
-    variance = seen.level_variance / usual**2 + LEVEL_NOISE**2
+    variance = (seen.level_variance / usual**2 + LEVEL_NOISE**2) * np.maximum(1 + gain * fraction, MISPLACED)
+    fit = -((change - fraction) ** 2) / (2 * variance) - np.log(variance) / 2
+    return np.asarray(fit * (seen.outside > 0))
 
-    def fit(share: float) -> Floats:
-        own = variance * np.maximum(1 + gain * share, MISPLACED)
-        return np.asarray(-((change - share) ** 2) / (2 * own) - np.log(own) / 2)
 
-    diluted = np.logaddexp.reduce([fit(fraction / 2) for fraction in CELL_FRACTIONS]) - np.log(len(CELL_FRACTIONS))
-    logs = np.stack([fit(0), np.where(seen.tumour, diluted, fit(0.5)), fit(1)], axis=2)
-    return np.asarray(logs * (seen.outside > 0)[..., None])
+def _of_copies_by_depth(seen: Observed) -> Floats:
+    in_some_cells = [of_depth_alone(seen, fraction / 2) for fraction in CELL_FRACTIONS]
+    diluted = np.logaddexp.reduce(in_some_cells) - np.log(len(CELL_FRACTIONS))
+    one = np.where(seen.mixture, diluted, of_depth_alone(seen, 0.5))
+    return np.stack([of_depth_alone(seen, 0), one, of_depth_alone(seen, 1)], axis=2)
 
 
 def fraction_by_depth(seen: Observed) -> Estimate:

@@ -41,6 +41,7 @@ class Places:
     duplicated: np.ndarray  # the length of a duplication, and else 0
     exact: Bools  # see varhound.genotyping.subclones
     ploidy: np.ndarray
+    mixture: Bools  # a tumour, a pool or a polyploid, in which a low share of the fragments is no mosaic
     fitting: Floats  # the ordinary fragments across the site
     full: Floats  # as many as the flanks promise, if no haplotype has the variant
     lost: Floats  # and how many fewer if all have it
@@ -53,6 +54,7 @@ class Places:
         sites: pd.DataFrame,
         counts: dict[str, Floats],
         ploidy: np.ndarray,
+        mixture: Bools,
         exact: Bools,
         mitochondrial: Bools | bool,
     ) -> Self:
@@ -62,7 +64,7 @@ class Places:
         level = np.where(beside > 0, counts["fitting_beside"] / np.maximum(beside, 1e-9), ploidy / 2)
         full, lost = level * counts["usual"], level * (counts["usual"] - counts["unaffected"])
         depths = counts["inside"], counts["outside"]
-        return cls(mitochondrial, duplicated, exact, ploidy, counts["fitting"], full, lost, *depths)
+        return cls(mitochondrial, duplicated, exact, ploidy, mixture, counts["fitting"], full, lost, *depths)
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,7 @@ def find_mosaics(fragments: Fragments, places: Places, cohort: Cohort, read_erro
     shows = enough & (excess >= SHOWN * (fragments.ref + fragments.alt))
     prior, passed_on = _priors(shows, fragments, cohort)
     prior[places.mitochondrial] = IN_MITOCHONDRIA
-    is_tumour = np.array([sample.normal is not None for sample in cohort.samples])
-    cells = sites, samples = np.nonzero(enough & places.exact & (prior > 0) & ~is_tumour)
+    cells = sites, samples = np.nonzero(enough & places.exact & (prior > 0) & ~places.mixture)
 
     own, error, ploidy = fragments[cells], least_error(read_error), places.ploidy[cells]
     mitochondrial = places.mitochondrial[sites]

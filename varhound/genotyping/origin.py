@@ -100,9 +100,12 @@ class Evidence:
     displaced_beside: Floats
 
     @classmethod
-    def of(cls, counts: dict[str, Floats], copies: np.ndarray, ploidy: np.ndarray, germ_line: Bools) -> Self:
-        """From arrays of [sites, samples]. A tumour's depth has causes of its own, and does not count."""
-        carrier = (copies > 0) & (counts["alt"] > 0)
+    def of(cls, counts: dict[str, Floats], carrying: Floats, present: Floats, germ_line: Bools) -> Self:
+        """From arrays of [sites, samples]. A tumour's depth has causes of its own, and does not count.
+
+        The haplotypes that are `present` at a site, and those `carrying` the variant, are shares of an autosome's.
+        """
+        carrier = (carrying > 0) & (counts["alt"] > 0)
         steady = carrier & germ_line
 
         def total(values: Floats, samples: Bools) -> Floats:
@@ -124,12 +127,12 @@ class Evidence:
             peak=total(counts["peak"], steady),
             background=total(counts["background"], steady),
             beside=total(counts["beside"], steady),
-            usual_beside=total(counts["usual_beside"] * ploidy / 2, steady),
-            full=total(counts["usual"] * ploidy / 2, steady),
-            displaced=total(lost * copies / 2, steady),
+            usual_beside=total(counts["usual_beside"] * present, steady),
+            full=total(counts["usual"] * present, steady),
+            displaced=total(lost * carrying, steady),
             fitting_beside=total(counts["fitting_beside"], steady),
-            full_beside=total(counts["usual_fitting_beside"] * ploidy / 2, steady),
-            displaced_beside=total(lost_beside * copies / 2, steady),
+            full_beside=total(counts["usual_fitting_beside"] * present, steady),
+            displaced_beside=total(lost_beside * carrying, steady),
         )
 
 

@@ -60,7 +60,7 @@ def weigh_tumours(
         if sample.normal:
             normal = cohort.index[sample.normal]
             own = fragments[:, tumour], fragments[:, normal]
-            by_copies, accounts = _of_fragments(*own, exact[:, tumour], ploidy[:, normal] == 2, read_error)
+            by_copies, accounts = _of_fragments(*own, exact[:, tumour], ploidy[:, normal] >= 2, read_error)
             accounts = np.where(by_depth, _of_copies(logs[:, tumour], logs[:, normal]), accounts)
             by_copies = np.where(by_depth[:, None], logs[:, tumour], by_copies)
             pairs[tumour] = Pair(by_copies, *softmax(accounts, axis=0))

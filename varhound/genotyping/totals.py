@@ -33,8 +33,11 @@ class Totals:
         return totals
 
     @classmethod
-    def of_counts(cls, paths: list[Path], cohort: Cohort, sites: range) -> Self:
-        """`paths` has one COUNTS table per unit, of which only the rows `sites` are read."""
+    def of_counts(cls, paths: list[Path], cohort: Cohort, sites: range, is_mixture: list[bool]) -> Self:
+        """`paths` has one COUNTS table per unit, of which only the rows `sites` are read.
+
+        The rare haplotypes of a sample that `is_mixture` look like a stranger's DNA, so its contamination is ignored.
+        """
         totals = cls._empty(len(sites), len(cohort.samples))
         units = [
             (path, sample, store.notes(COUNTS, path)) for path, sample in zip(paths, cohort.unit_samples, strict=True)
@@ -45,7 +48,7 @@ class Totals:
             if totals.complete[sample] and not notes["complete"]:
                 continue  # it could not count the reference's fragments, and would tilt the counts of a unit that could
             counts = store.read(COUNTS, path, rows=sites).astype(float)
-            if cohort.samples[sample].normal is None:  # a tumour's lost haplotypes look like a stranger's DNA
+            if not is_mixture[sample]:
                 counts["strays"] += notes["contamination"] * (counts.ref + counts.alt)
             for name, values in totals.counts.items():
                 values[:, sample] = np.minimum(values[:, sample] + counts[name].to_numpy(), MOST_FRAGMENTS)

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from varhound.core.arrays import Bools
+from varhound.core.cohort import MOST_HAPLOTYPES
 from varhound.core.variants import CHANGE_DEPTH
 from varhound.output.callset import Block, Genotypes
 
 Text = NDArray[np.uint8]
 LOW_GQ = "LowGQ"
-GT_SPELLINGS = (".", "./.", "0", "1", "0/0", "0/1", "1/1", "./1")
 LARGEST_RATIO = 999
 
 
@@ -34,15 +34,27 @@ class Format:
     used: Callable[[Block], Bools] = lambda block: np.ones(len(block.calls), bool)
 
 
+def _spellings(ploidy: int) -> list[str]:
+    """Unknown, at least one copy, and then each number of copies."""
+    genotypes = ["." * ploidy, "." * (ploidy - 1) + "1"]
+    genotypes += ["0" * (ploidy - copies) + "1" * copies for copies in range(ploidy + 1)]
+    return ["/".join(alleles) if ploidy else "." for alleles in genotypes]
+
+
+GT_SPELLINGS = [spelling for ploidy in range(MOST_HAPLOTYPES + 1) for spelling in _spellings(ploidy)]
+FIRST_SPELLINGS = np.cumsum([0, *(len(_spellings(ploidy)) for ploidy in range(MOST_HAPLOTYPES))]).astype(np.int8)
+
+
 def gt_codes(genotypes: Block | Genotypes) -> NDArray[np.int8]:
     """Each genotype's index in GT_SPELLINGS."""
     copies, ploidy = genotypes["copies"], genotypes["ploidy"]
-    cases = [ploidy == 0, copies < 0, ploidy == 1, genotypes["partial"]]
-    return np.select(cases, [np.int8(0), ploidy - 1, 2 + np.minimum(copies, 1), np.int8(7)], 4 + copies)
+    within = np.select([copies < 0, genotypes["partial"]], [np.int8(0), np.int8(1)], 2 + np.minimum(copies, ploidy))
+    return np.asarray(FIRST_SPELLINGS[ploidy] + within)
 
 
 def spell(spellings: Sequence[str], codes: NDArray[Any]) -> Text:
-    return _bytes(np.array(spellings, "S").take(codes))
+    """The text is as wide as the longest spelling up to the highest code."""
+    return _bytes(np.array(spellings[: codes.max(initial=0) + 1], "S").take(codes))
 
 
 def lines(text: Text) -> Iterator[bytes]:
@@ -71,7 +83,8 @@ def _pair(first: str, second: str) -> Callable[[Block], Text]:
 
 def _likelihoods(block: Block) -> Text:
     ploidy = block["ploidy"] * (block["pl0"] >= 0)
-    more = [_numbers(block[f"pl{copies}"], ",") * (ploidy >= copies)[..., None] for copies in (1, 2)]
+    dosages = range(1, ploidy.max(initial=0) + 1)
+    more = [_numbers(block[f"pl{copies}"], ",") * (ploidy >= copies)[..., None] for copies in dosages]
     return np.concatenate([_numbers(np.where(ploidy > 0, block["pl0"], -1)), *more], axis=2)
 
 
@@ -106,7 +119,7 @@ def _has(column: str) -> Callable[[Block], Bools]:
 # fmt: off
 FORMAT = [
     Format("GT", 1, "String", lambda b: spell(GT_SPELLINGS, gt_codes(b)),
-           "Genotype"),
+           "Genotype. In a pool, 0/0, 0/1 and 1/1 mean absent, segregating and fixed"),
     Format("GQ", 1, "Integer", lambda b: _numbers(b["gq"]),
            "Phred-scaled chance that the genotype is wrong"),
     Format("PL", "G", "Integer", _likelihoods,

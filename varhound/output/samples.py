@@ -53,10 +53,10 @@ def _counts(callset: CallSet) -> pd.DataFrame:
     kinds = ("calls", "elements", "deletions", "diploid", "heterozygous", "present", "missing")
     counts = {kind: np.zeros(len(callset.cohort.samples), np.int64) for kind in kinds}
     types = callset.table["type"].to_numpy()
-    for rows, genotypes in callset.matrices(ALLELE_COLUMNS, np.flatnonzero(callset.passed)):
+    for rows, genotypes in callset.matrices([*ALLELE_COLUMNS, "pooled"], np.flatnonzero(callset.passed)):
         copies, ploidy = genotypes["copies"], genotypes["ploidy"]
         carried = copies > 0
-        diploid = carried & (ploidy == 2) & ~genotypes["partial"]
+        diploid = carried & (ploidy == 2) & ~genotypes["partial"] & ~genotypes["pooled"]
         counts["calls"] += carried.sum(axis=0)
         counts["elements"] += carried[types[rows] == "MEI"].sum(axis=0)
         counts["deletions"] += carried[types[rows] == "DEL"].sum(axis=0)
@@ -89,9 +89,9 @@ def _flagged(callset: CallSet, flag: str, quality: str, applies: list[bool]) -> 
 
 def copies_by_reads(callset: CallSet, rows: Ints) -> Iterator[NDArray[np.int8]]:
     """Blocks of diploid genotypes as the reads alone give them, or -1. The called ones lean towards the pedigree."""
-    for _, genotypes in callset.matrices(["pl0", "pl1", "pl2", "ploidy"], rows):
+    for _, genotypes in callset.matrices(["pl0", "pl1", "pl2", "ploidy", "pooled"], rows):
         open_to = [(genotypes[f"pl{copies}"] < SURE_LIKELIHOOD).astype(np.int8) for copies in range(3)]
-        sure = (sum(open_to) == 1) & (genotypes["ploidy"] == 2)
+        sure = (sum(open_to) == 1) & (genotypes["ploidy"] == 2) & ~genotypes["pooled"]
         yield np.where(sure, open_to[1] + 2 * open_to[2], -1).astype(np.int8)
 
 

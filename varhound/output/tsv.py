@@ -16,7 +16,6 @@ from varhound.output.formats import GT_SPELLINGS, gt_codes, lines, spell
 from varhound.output.records import Breakend, Record
 
 SAMPLE_PREFIX = "copies:"
-COPIES = {".": "", "./.": "", "0": "0", "1": "1", "0/0": "0", "0/1": "1", "1/1": "2", "./1": "1+"}
 STRANDS = {1: "forward", -1: "reverse", 0: None}
 
 
@@ -129,8 +128,15 @@ def write_tables(
                     de_novo.write(text)
 
 
+def _copies(genotype: str) -> str:
+    copies = genotype.count("1")
+    if "." not in genotype:
+        return str(copies)
+    return f"{copies}+" if copies else ""
+
+
 def _texts(block: Block) -> Iterator[bytes]:
-    spellings = [f"\t{COPIES[genotype]}" for genotype in GT_SPELLINGS]
+    spellings = [f"\t{_copies(genotype)}" for genotype in GT_SPELLINGS]
     for place, copies in enumerate(lines(spell(spellings, gt_codes(block)))):
         cells = map(cell, call_values(Line(block, place)))
         yield "\t".join(cells).encode() + copies + b"\n"

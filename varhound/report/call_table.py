@@ -49,17 +49,26 @@ def call_table(callset: CallSet, candidates: set[str]) -> dict[str, Any]:
         "samples": [sample.name for sample in callset.cohort.samples],
         "types": {kind.name: kind.words for kind in TYPES.values()},
         "mateSuffixes": MATE_SUFFIXES,
+        "carrierTitles": _carrier_titles(callset),
         "letters": LETTERS,
         "unnamed": unnamed,
     }
 
 
+def _carrier_titles(callset: CallSet) -> list[str]:
+    """For the carriers of one copy, and of more. A sample's kind is the same at every call, but for X and Y."""
+    first = callset.genotypes_at(0) if callset.size else None
+    if first and first["pooled"].any():
+        return ["Segregating", "Fixed"] if first["pooled"].all() else ["One copy or segregating", "More, or fixed"]
+    return ["One copy", "Two or more copies" if first and first["ploidy"].max() > 2 else "Two copies"]
+
+
 def spell_carriers(copies: NDArray[np.int8]) -> str:
-    """A letter for each carrier, which tells how many samples lie before it and whether it has two copies."""
+    """A letter for each carrier, which tells how many samples lie before it and whether it has several copies."""
     carriers = np.flatnonzero(copies > 0)
     skips, gaps = np.divmod(np.diff(carriers, prepend=-1) - 1, STRIDE)
     text = np.full(len(carriers) + skips.sum(), ord(SKIP), np.uint8)
-    text[np.cumsum(skips + 1) - 1] = _LETTER_CODES[2 * gaps + (copies[carriers] == 2)]
+    text[np.cumsum(skips + 1) - 1] = _LETTER_CODES[2 * gaps + (copies[carriers] >= 2)]
     return text.tobytes().decode()
 
 

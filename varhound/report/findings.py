@@ -40,13 +40,19 @@ class Facts:
     pairs: pd.DataFrame
 
     @cached_property
+    def ploidy(self) -> Ploidy:
+        config, genome = self.run.config, self.callset.genome
+        par = Path(config["par"]) if config["par"] else None
+        return Ploidy(genome.names, genome.lengths, config["ploidy"], config["sex_chromosomes"], par)
+
+    @cached_property
     def chromosomes(self) -> Chromosomes:
-        return Chromosomes.of(self.run, self.callset.genome)
+        return Chromosomes.of(self.run, self.callset.genome, self.ploidy)
 
     @cached_property
     def x_share(self) -> "pd.Series[float]":
         """Each sample's fragments per call on X, against the autosomes. NaN where that cannot be told."""
-        return _x_share(self.callset, self.run)
+        return _x_share(self.callset, self.ploidy)
 
     def name(self, sample: int) -> str:
         return self.run.cohort.samples[sample].name
@@ -98,22 +104,20 @@ def _sex(facts: Facts) -> Iterator[str]:
         yield f"Listed as female, but with the reads of one X chromosome: {who}."
 
 
-def _x_share(callset: CallSet, run: Run) -> "pd.Series[float]":
-    config = run.config
-    par = Path(config["par"]) if config["par"] else None
-    ploidy = Ploidy(callset.genome.names, callset.genome.lengths, config["ploidy"], config["sex_chromosomes"], par)
+def _x_share(callset: CallSet, ploidy: Ploidy) -> "pd.Series[float]":
     contigs, size = callset.table["contig"].to_numpy(np.int64), len(callset.cohort.samples)
     on_x = ploidy.is_x(contigs)
     groups = callset.passed & on_x, callset.passed & ~on_x & ~ploidy.is_y(contigs)
-    if config["ploidy"] == 1 or min(group.sum() for group in groups) < LEAST_CALLS:
+    if min(group.sum() for group in groups) < LEAST_CALLS:
         return pd.Series(np.full(size, np.nan))
     fragments, has_counts = np.zeros((len(groups), size)), np.zeros(size, bool)
     for rows, genotypes in callset.matrices(["ref", "alt"]):
         has_counts |= genotypes["ref"].any(axis=0)
         either = genotypes["ref"].astype(np.int32) + genotypes["alt"]
         fragments += [either[group[rows]].sum(axis=0) for group in groups]
+    can_halve = [ploidy.of_autosomes(sample) > 1 for sample in callset.cohort.samples]
     x, autosomes = (pd.Series(total / group.sum()) for total, group in zip(fragments, groups, strict=True))
-    return pd.Series(x / autosomes, dtype=float).where(has_counts)
+    return pd.Series(x / autosomes, dtype=float).where(has_counts & can_halve)
 
 
 def _aneuploidies(facts: Facts) -> Iterator[str]:
@@ -151,7 +155,7 @@ def _artefacts(facts: Facts) -> Iterator[str]:
 
 
 def _contamination(facts: Facts) -> Iterator[str]:
-    germ_line = [unit for unit in facts.units if facts.run.cohort.samples[unit.sample].normal is None]
+    germ_line = [unit for unit in facts.units if not facts.ploidy.is_mixture(facts.run.cohort.samples[unit.sample])]
     if who := _with_shares([(unit, unit.contamination) for unit in germ_line if unit.contamination >= CONTAMINATED]):
         yield f"Contamination with somebody else's DNA is likely in {who}. Their genotypes allow for it."
 

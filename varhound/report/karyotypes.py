@@ -4,7 +4,6 @@ import base64
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -29,13 +28,12 @@ class Chromosomes:
     unusual: list[Aneuploidy]
 
     @classmethod
-    def of(cls, run: Run, genome: Genome) -> "Chromosomes":
-        config, karyotypes = run.config, read_karyotypes(run.cohort, run.layout)
-        par = Path(config["par"]) if config["par"] else None
-        ploidy = Ploidy(genome.names, genome.lengths, config["ploidy"], config["sex_chromosomes"], par)
+    def of(cls, run: Run, genome: Genome, ploidy: Ploidy) -> "Chromosomes":
+        karyotypes = read_karyotypes(run.cohort, run.layout)
         samples = [sample for sample in run.cohort.samples if sample.name in karyotypes]
         found = (aneuploidies(sample, karyotypes[sample.name].copies, genome, ploidy) for sample in samples)
-        return cls(karyotypes, [each for own in found for each in own])
+        circular = run.config.get("circular") or ()  # a plasmid has a number of its own
+        return cls(karyotypes, [each for own in found for each in own if each.contig not in circular])
 
     @property
     def listed(self) -> list[Aneuploidy]:

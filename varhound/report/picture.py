@@ -113,10 +113,11 @@ class Painter:
 
     def _genotype_lines(self, call: Call, sample: int) -> list[str]:
         quality, somatic, share = (self.callset.genotypes[name][call.row, sample] for name in ("gq", "sq", "vaf"))
-        zygosity = words.ZYGOSITY[words.genotype(call, sample, self.callset)]
+        zygosity = words.zygosity(call, sample, self.callset)
         lines = [zygosity + (f", GQ {quality}" if quality >= 0 else "")]
         own = self.callset.cohort.samples[sample]
-        is_mixture = own.normal or call.somatic or own.name in call.mosaic_samples
+        is_pool = self.callset.genotypes["pooled"][call.row, sample]
+        is_mixture = own.normal or is_pool or call.somatic or own.name in call.mosaic_samples
         figures = [f"VAF {share:.2f}"] if is_mixture and not math.isnan(share) else []
         figures += [f"SQ {somatic}"] if somatic >= 0 else []
         return [*lines, ", ".join(figures)] if figures else lines

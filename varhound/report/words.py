@@ -18,6 +18,7 @@ ZYGOSITY = {
     "1/1": "homozygous",
     "./1": "one or two copies",
 }
+IN_POOL = {"0/1": "segregating", "1/1": "fixed", "./1": "present"}
 CONSEQUENCES = {"utr": "UTR", "near_splice": "near a splice site"}
 MODELS = {"x_linked": "X-linked", "unknown": "inheritance unknown"}
 LISTED = 5
@@ -104,3 +105,15 @@ def genotype(call: Call, sample: int, callset: CallSet) -> str:
     """As the VCF spells it."""
     one = {name: callset.genotypes[name][call.row, [sample]] for name in ("copies", "ploidy", "partial")}
     return GT_SPELLINGS[int(gt_codes(one)[0])]
+
+
+def zygosity(call: Call, sample: int, callset: CallSet) -> str:
+    spelled = genotype(call, sample, callset)
+    if callset.genotypes["pooled"][call.row, sample] and spelled in IN_POOL:
+        return IN_POOL[spelled]
+    if spelled in ZYGOSITY:
+        return ZYGOSITY[spelled]
+    alleles = spelled.split("/")
+    if "." in alleles:
+        return "at least one copy" if "1" in alleles else ZYGOSITY["./."]
+    return f"{alleles.count('1')} of {len(alleles)} copies" if "1" in alleles else "absent"

@@ -6,6 +6,11 @@ from varhound.depth.panel_members import panel_members
 PANEL_MEMBERS = [] if CAPTURED else panel_members(COHORT)
 
 
+def depth_traits(wildcards):
+    sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]
+    return {"normal": sample.normal, "ploidy": sample.ploidy}
+
+
 if PANEL_MEMBERS:
 
     rule build_panel:
@@ -54,7 +59,7 @@ rule measure_depth:
         runtime=grows(15, reads=0.05),
     params:
         ploidy=ploidy(),
-        is_tumour=lambda wildcards: bool(COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]].normal),
+        sample=depth_traits,
         formats=formats(COPY_BINS, SEGMENTS),
     script:
         "../../scripts/measure_depth.py"

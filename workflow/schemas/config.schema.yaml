@@ -135,9 +135,15 @@ properties:
     default: 2
     description: Mismatches that bowtie allows in a read (the papers' ω).
   ploidy:
-    enum: [1, 2]
+    enum: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, pool]
     default: 2
-    description: Copies of each autosome.
+    description: Copies of each autosome, or `pool` for the mixed DNA of many individuals. The sheet's column overrides it.
+  circular:
+    type: [array, "null"]
+    items:
+      type: string
+    default: null
+    description: Names of the contigs that are circular, such as a bacterium's chromosome and plasmids. By default the mitochondrion.
   sex_chromosomes:
     type: [array, "null"]
     minItems: 1

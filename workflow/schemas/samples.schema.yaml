@@ -68,3 +68,6 @@ properties:
     type: string
     aliases: [matched_normal, normal_id]
     description: For a tumour, the name of its matched normal sample.
+  ploidy:
+    type: string
+    description: From 1 to 12, or `pool`, in place of the config's.

@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from varhound.core.cohort import MOST_HAPLOTYPES
 from varhound.core.tables.sample import SIGNATURES
 from varhound.core.tables.table import FLAG, INT, LONG, REAL, SHORT, TEXT, TINY, Table, of
 
@@ -137,17 +138,22 @@ CALLS = Table(
 )
 
 # Row `site * samples + sample`. `copies` is -1 where unknown, and `partial` marks "at least one" (./1).
-# `ploidy` 0 is a chromosome that the sample lacks. pl0 to pl2 are by copies. Qualities are -1 where absent.
+# `ploidy` 0 is a chromosome that the sample lacks. pl0 to pl12 are by copies. Qualities are -1 where absent.
+# A `pooled` sample has two haplotypes here, so that its copies mean absent, segregating or fixed.
 # `verdict` is a varhound.genotyping.somatic.Verdict.
+LIKELIHOODS = [f"pl{copies}" for copies in range(MOST_HAPLOTYPES + 1)]
 GENOTYPES = Table(
     "genotypes",
     2,
     of(TINY, "copies ploidy gq verdict")
-    | of(FLAG, "partial")
-    | of(SHORT, "pl0 pl1 pl2 ref_pairs alt_pairs ref_reads alt_reads ref alt dq sq")
+    | of(FLAG, "partial pooled")
+    | dict.fromkeys(LIKELIHOODS, SHORT)
+    | of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt dq sq")
     | of(SHORT, "copy_number")
     | of(REAL, "depth_ratio vaf vaf_low vaf_high"),
-    defaults={"copy_number": -1, "verdict": 0, **dict.fromkeys(["vaf", "vaf_low", "vaf_high"], float("nan"))},
+    defaults={"verdict": 0, "pooled": False}
+    | dict.fromkeys(["copy_number", *LIKELIHOODS[3:]], -1)
+    | dict.fromkeys(["vaf", "vaf_low", "vaf_high"], float("nan")),
     group_rows=1 << 18,
 )
 

@@ -15,7 +15,7 @@ import pandas as pd
 import pysam
 
 from varhound.core import store
-from varhound.core.arrays import Ints
+from varhound.core.arrays import Bools, Ints
 from varhound.core.atomic import atomic
 from varhound.core.dna import fragment_id
 from varhound.core.parallel import ordered_map
@@ -65,6 +65,7 @@ def scan(
             for kept in scanner.reader().unplaced():
                 writer.write(kept)
         pysam.index(str(scratch.absolute()), str(scratch_index.absolute()))
+FEWEST_MATES, WITH_MATES = 2, 20  # reads with mates in one window, which may take a window to so many times its cap
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class Scanner:
 
 
 def _thinned(odd: OddReads, block_start: int, most: int) -> tuple[dict[str, np.ndarray], list[int]]:
-    """The columns of READS, with at most so many rows of each window; and the windows that had more."""
+    """The columns of READS, with about so many rows at most of each window; and the windows that had more."""
     columns: dict[str, np.ndarray] = dict(zip(ODD_NUMBERS, odd.numbers.T, strict=True))
     columns["fragment"] = np.fromiter(map(fragment_id, odd.names), np.int64, len(odd.names))
     columns["name"] = np.array(odd.names, object)
@@ -149,8 +150,23 @@ def _thinned(odd: OddReads, block_start: int, most: int) -> tuple[dict[str, np.n
     order = np.lexsort((columns["position"], columns["mate"], columns["fragment"], windows))
     windows = windows[order]
     rank = np.arange(len(order)) - np.searchsorted(windows, windows)
-    chosen = order[rank < most]
+    is_kept = rank < most
+    if not is_kept.all():
+        mate_starts = columns["mate_start"][order] - block_start
+        is_kept |= _mates_of_one_place(windows, mate_starts, most) & (rank < WITH_MATES * most)
+    chosen = order[is_kept]
     return {name: columns[name][chosen] for name in READS.columns}, windows[rank == most].tolist()
+
+
+def _mates_of_one_place(windows: Ints, mate_starts: Ints, most: int) -> Bools:
+    """The reads whose mates gather in another window, which they do not crowd by themselves.
+
+    A reference copy of an element draws the mates of all its new insertions, and each of those needs its own.
+    """
+    places = np.stack([windows, mate_starts // PILE_WINDOW], axis=1)
+    _, place, sizes = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+    is_far = np.abs(places[:, 0] - places[:, 1]) > 1
+    return np.asarray(is_far & (sizes[place] >= FEWEST_MATES) & (sizes[place] <= most))
 
 
 def _window(block: Block, number: int) -> Block:

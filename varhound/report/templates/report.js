@@ -14,7 +14,8 @@ function drawOpenPictures() {
 function carrierLists(call) {
   if (call.who === null) return [["Carriers", `${grouped(call.carriers)}; calls.tsv names them`]];
   if (!call.carriers) return [["Carriers", "none"]];
-  return [["One copy", false], ["Two copies", true]].map(([title, wanted]) => {
+  return data.carrierTitles.map((title, place) => {
+    const wanted = place === 1;
     const names = carriersOf(call).filter(({ homozygous }) => homozygous === wanted).map(({ sample }) => data.samples[sample]);
     return [`${title} (${grouped(names.length)})`, names.length ? element("div", { className: "names" }, names.join(", ")) : ""];
   });
