@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.alleles.all_sources import Source, join_alleles
+from varhound.alleles.all_sources import Annotations, LearntFiles, Source, join_alleles
 from varhound.core.settings import JoinSettings
 from varhound.discovery.files import Beds, SiteFiles
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
+    learnt = job.outputs("learnt")
     join_alleles(
         SiteFiles(job.input("sites"), job.input("support")),
         Source(job.optional("known"), job.inputs("counts")),
@@ -22,6 +23,6 @@ with Job(snakemake) as job:
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),
         job.settings(JoinSettings),
-        job.file("viruses"),
-        job.file("targets"),
+        Annotations(job.input("copies"), job.file("viruses"), job.file("targets")),
+        LearntFiles(*learnt) if learnt else None,
     )

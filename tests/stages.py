@@ -7,7 +7,7 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
-from varhound.alleles.all_sources import Source, join_alleles
+from varhound.alleles.all_sources import Annotations, LearntFiles, Source, join_alleles
 from varhound.alleles.given_sites import read_known, read_sites
 from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
@@ -46,6 +46,7 @@ from varhound.genotyping.calls import CallFiles, genotype, merge_calls
 from varhound.genotyping.counts import CountFiles, count_alleles
 from varhound.output.vcf import write_vcf
 from varhound.reference.chrn import ChrN, build_chrn
+from varhound.reference.copies import find_reference_elements
 from varhound.reference.genome import Genome, prepare_genome
 
 ASSEMBLED = "haplotypes", "repeat_alleles"
@@ -63,6 +64,7 @@ class Stages:
         prepare_genome(self.path("reference"), self.genome)
         build_chrn(self.path("elements"), *chrn, {})
         self.chrn, self.assembled_for = ChrN(*chrn), None
+        self.copies = outdir / "reference_elements.parquet"
         for unit in self.cohort.units:
             self.map(unit)
         if targets := self.path("targets"):
@@ -153,7 +155,10 @@ class Stages:
         segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
         repeats = Source(None, []) if self.targets else self.assemble_repeats(config, beds)
         sources, out = (known, repeats, segments, self.digests()), SiteFiles(*self.of_cohort("sites support"))
-        files = config["viruses"] and Path(config["viruses"]), self.targets
+        find_reference_elements(self.genome, self.chrn, beds.repeats, self.copies)
+        learnt = LearntFiles(self.layout.families_fasta, self.layout.cohort_table("reference_elements"))
+        annotations = Annotations(self.copies, config["viruses"] and Path(config["viruses"]), self.targets)
+        files = annotations, None if config["elements"] else learnt
         join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config), *files)
 
     def assemble_repeats(self, config, beds):

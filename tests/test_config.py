@@ -98,7 +98,7 @@ def test_all_problems_come_at_once_with_the_nearest_spelling():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"elements": None}, "MEIs cannot be called without it"),
+        ({"elements": None, "evidence": "pairs"}, "MEIs cannot be called without it"),
         ({"elements": "dfam:mouse"}, "Use `dfam:human`"),
         ({"slack": True}, "`slack` must be a whole number"),
         ({"read_error": "nan"}, "must be a number"),

@@ -6,11 +6,17 @@ from pathlib import Path
 from varhound.alleles.captured import excuse_uncaptured
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
+from varhound.alleles.learnt.join import join_families
+from varhound.alleles.linked.circles import join_circles
 from varhound.alleles.linked.integrations import join_integrations
 from varhound.alleles.linked.retrocopies import join_retrocopies
+from varhound.alleles.linked.short_copies import shorten_copies
 from varhound.alleles.linked.translocations import join_translocations
+from varhound.alleles.reference_copies import join_reference_copies
 from varhound.alleles.tandem.join import join_assembled
+from varhound.core import store
 from varhound.core.settings import JoinSettings
+from varhound.core.tables import REFERENCE_ELEMENTS
 from varhound.depth.baits import Baits
 from varhound.depth.exon_sites import join_runs
 from varhound.depth.join import join_segments
@@ -27,6 +33,19 @@ class Source:
     of_units: list[Path]
 
 
+@dataclass(frozen=True)
+class Annotations:
+    copies: Path  # REFERENCE_ELEMENTS
+    viruses: Path | None = None
+    targets: Path | None = None
+
+
+@dataclass(frozen=True)
+class LearntFiles:
+    families: Path  # FASTA
+    copies: Path  # REFERENCE_ELEMENTS
+
+
 def join_alleles(
     discovered: SiteFiles,
     known: Source,
@@ -37,16 +56,18 @@ def join_alleles(
     beds: Beds,
     out: SiteFiles,
     settings: JoinSettings,
-    viruses: Path | None = None,
-    targets: Path | None = None,
+    annotations: Annotations,
+    learnt: LearntFiles | None = None,
 ) -> None:
     """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES.
 
-    `segments` has each unit's SEGMENTS. With `targets`, the digests' exons take their place.
+    `segments` has each unit's SEGMENTS. With `targets`, the digests' exons take their place. Families are `learnt`
+    where there is no library.
     """
     reference, joining = Genome(genome), Joining(discovered)
-    if viruses:
-        join_integrations(joining, viruses, digests, reference, settings)
+    targets = annotations.targets
+    if annotations.viruses:
+        join_integrations(joining, annotations.viruses, digests, reference, settings)
     if known.table:
         join_known(joining, known.table, known.of_units, reference)
     if repeats.table:
@@ -59,6 +80,13 @@ def join_alleles(
         join_segments(joining, segments, discovered.support, reference, beds, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
+    join_circles(joining, reference, settings)
+    join_reference_copies(joining, store.read(REFERENCE_ELEMENTS, annotations.copies), learnt=False)
+    if learnt:
+        copies = join_families(joining, digests, reference, learnt.families, settings)
+        store.write(REFERENCE_ELEMENTS, copies, learnt.copies)
+        join_reference_copies(joining, copies, learnt=True)
+    shorten_copies(joining, digests, reference)
     if targets:
         excuse_uncaptured(joining.sites, Baits.read(targets, reference))
     joining.write(reference, out)

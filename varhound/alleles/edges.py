@@ -8,6 +8,7 @@ from varhound.core.dna import reverse_complement
 from varhound.core.variants import INSERTIONS, TYPES
 
 SPANNABLE = 60  # an insertion's junctions that lie further apart than this are two places
+UNREAD_END = 300  # how far a source may reach beyond the mates that lie in it
 
 
 @dataclass(frozen=True)
@@ -79,4 +80,6 @@ def _insertion(site: Site) -> list[Edge]:
 def _source_end(site: Site, side: int) -> End:
     far_side = -side * site.strand
     position, spread = site.source_start if far_side < 0 else site.source_end, site.length_high - site.length_low
+    if site.learnt:  # its length is its family's, and says nothing of the source
+        spread = 0 if (site.left_sequence if side > 0 else site.right_sequence) else UNREAD_END
     return End(site.source_contig, position, far_side, position - spread, position + spread)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varhound.align.local import fits
-from varhound.alleles.insertion import FEWEST_MATES, Flank, flanks, insertion
+from varhound.alleles.insertion import FEWEST_MATES, Flank, flanks, insertion, should_have_clips
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.digest.signatures import ELEMENT, SPANNED
@@ -17,7 +17,6 @@ from varhound.digest.signatures import ELEMENT, SPANNED
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
 TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
-CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 MOST_READS = 30
 LTR_PROBE = 80  # bases at each end of a consensus, which are sought again at its other end
 FEWEST_INNER = 2  # mates between the LTRs, which show a provirus
@@ -61,7 +60,7 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     if both_read and tail and five and five.exact:
         site.two_sided = True  # a tail that faces the element's junction is no stray, however few reads show it
     elif not (tail or both_read or from_its_start):
-        site.two_sided &= len(set(rows.serial)) * context.split_share < CLIPS_EXPECTED
+        site.two_sided &= not should_have_clips(rows, context)
 
     site.element_end = (
         min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole

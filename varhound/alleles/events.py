@@ -66,7 +66,7 @@ def losses(site: Site, settings: SiteSettings | JoinSettings) -> list[Site]:
     if site.type == "MEI" or site.is_open_ended:
         spans = [(site.start, site.start + site.lost)]
     shortest = max(settings.max_tsd + 1, settings.min_length)
-    found = [_span("DEL", site.contig, start, end) for start, end in spans if end - start >= shortest]
+    found = [exact_span("DEL", site.contig, start, end) for start, end in spans if end - start >= shortest]
     shared = {name: getattr(site, name) for name in ("candidate", "two_sided", "coherent", "conflict", "ambiguous")}
     return [replace(loss, **shared) for loss in found]
 
@@ -132,7 +132,7 @@ def _around_new_sequence(left: Lone, right: Lone, rows: Rows, context: Context) 
         if after < before:  # just so do the reads of a paralog leave its likeness
             return None
         if filler := _overlaid(left.site.left_sequence, right.site.right_sequence):
-            return _with_filler(_span("DEL", left.site.contig, before, after), filler)
+            return _with_filler(exact_span("DEL", left.site.contig, before, after), filler)
         if not holds_mates(rows):
             return None
     elif after < before and _is_reference_element(left.site.contig, after, before, context):
@@ -169,7 +169,7 @@ def _turned(left: Lone, right: Lone, rows: Rows, context: Context) -> Site | Non
             return rearrangements.copy(rows, replace(left.site, start_low=landing, start_high=landing), context)
     if exact < 2 or b >= c or not all(-slack <= lost <= EVENT_REACH for lost in (b - a, d - c)):
         return None
-    return replace(_span("INV", left.site.contig, b, c), lost_before=b - a, lost_after=d - c)
+    return replace(exact_span("INV", left.site.contig, b, c), lost_before=b - a, lost_after=d - c)
 
 
 def _denied(
@@ -192,11 +192,11 @@ def _changes_of_depth(whole: Site, settings: SiteSettings) -> list[Site]:
     if whole.type == "DEL":
         return [whole]
     if len(whole.tsd) > settings.max_tsd:
-        return [_span("DUP", whole.contig, whole.start, whole.start + len(whole.tsd))]
+        return [exact_span("DUP", whole.contig, whole.start, whole.start + len(whole.tsd))]
     return losses(whole, settings)
 
 
-def _span(kind: str, contig: int, start: int, end: int) -> Site:
+def exact_span(kind: str, contig: int, start: int, end: int) -> Site:
     site = Site(kind, contig, start, end, start_low=start, start_high=start, end_low=end, end_high=end, precise=True)
     site.length = site.length_low = site.length_high = end - start
     return site

@@ -17,6 +17,7 @@ MOST_CLIPS = 40
 OWN_CLIPS = 4  # that enter an element alike, and so are no strays
 WEAKER_SIDE = 0.15  # of the stronger side's fragments; fewer are strays
 SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
+CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 FEWEST_MATES, MATE_SHARE = 6, 0.25  # of an insertion's fragments
 DEEP_MATES = 0.9  # the quantile of the mates' depths in an insertion that stands for its length
 REPEAT_FLANK, REPEAT_SCORE = 200, 30
@@ -33,7 +34,14 @@ class Flank:
 
 
 def novel_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
-    return insertion("INS", rows, *flanks(rows, context), context)
+    site = insertion("INS", rows, *flanks(rows, context), context)
+    site.two_sided &= site.precise or not should_have_clips(rows, context)
+    return site
+
+
+def should_have_clips(rows: Rows, context: Context) -> bool:
+    """With so many fragments, reads would cross a true junction. Mates that map badly in diverged sequence do not."""
+    return len(set(rows.serial)) * context.split_share >= CLIPS_EXPECTED
 
 
 def flanks(rows: Rows, context: Context) -> tuple[Flank, Flank]:

@@ -38,11 +38,14 @@ class Joining:
         self.support = discovered.support
         self.sites = sites_in(store.read(SITES, discovered.sites))
         self._owners = list(range(len(self.sites)))  # the site that each one's fragments now support
-        self._nearby = Nearby(self.sites)
+        self._nearby, self._removed = Nearby(self.sites), set[int]()
 
     def stands(self, number: int) -> bool:
-        """No other site has taken its place."""
-        return self._owners[number] == number
+        """It is still there, and no other site has taken its place."""
+        return self._owners[number] == number and number not in self._removed
+
+    def remove(self, number: int) -> None:
+        self._removed.add(number)
 
     def around(self, contig: int, start: int, end: int) -> list[int]:
         return list(filter(self.stands, self._nearby.around(contig, start, end)))
@@ -60,10 +63,10 @@ class Joining:
         while (owners != owners[owners]).any():
             owners = owners[owners]
         table = table_of([replace(site, id=site_name(site, genome.names[site.contig])) for site in self.sites])
-        kept = table[owners == np.arange(len(owners))].sort_values(ORDER)
+        kept = table.loc[[self.stands(number) for number in range(len(owners))]].sort_values(ORDER)
         notes = store.notes(SITES, self._discovered.sites)
         store.write(SITES, kept.assign(id=numbered(kept.id)), out.sites, **notes)
-        row = np.zeros(len(self.sites), np.int64)
+        row = np.full(len(self.sites), -1)
         row[kept.index] = np.arange(len(kept))
         final = row[owners][: store.row_count(SITES, self._discovered.sites)]
 

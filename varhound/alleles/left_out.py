@@ -12,7 +12,7 @@ from varhound.reference.genome import Genome
 
 
 def reasons_to_leave_out(
-    sites: list[Site], owners: Ints, wanted: Bools, hopeless: Bools, settings: SiteSettings
+    sites: list[Site], owners: Ints, wanted: Bools, hopeless: Bools, types: list[str], settings: SiteSettings
 ) -> list[str]:
     """For each site its reason, which is empty for a record. `owners` are as `absorb` gives them."""
     reasons = []
@@ -23,7 +23,7 @@ def reasons_to_leave_out(
             reasons.append("it repeats a stronger call")
         elif site.type != "BND" and site.size < settings.min_length:
             reasons.append("its reads spell a change shorter than `min_length`")
-        elif site.type not in settings.types:
+        elif site.type not in types:
             reasons.append(f"`types` lacks {site.type}")
         elif not wanted[number]:
             reasons.append("it lies outside `regions`, in `exclude` or at a contig's end")

@@ -24,7 +24,9 @@ def site_name(site: Site, contig: str) -> str:
 
     An element's length is an estimate, which other reads would put a little differently. Its family stands instead.
     """
-    name = f"{site.type}-{_plain(contig)}-{site.start}"
+    name = f"{site.reported_as or site.type}-{_plain(contig)}-{site.start}"
+    if site.reported_as:  # a learnt family's name and length belong to one run
+        return name
     if site.type == "MEI":
         return f"{name}-{_plain(site.family)}" if site.family else name
     is_spelled = site.precise and site.length_low == site.length_high and not site.is_open_ended

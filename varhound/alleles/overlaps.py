@@ -23,8 +23,8 @@ LONGEST_SIDE = 900  # bases added to either end of the seed
 
 def assemble(seed: str, reads: list[str]) -> str:
     """The reads must be on the seed's strand."""
-    leftward = _extend(reverse_complement(seed), [reverse_complement(read) for read in reads])
-    return _extend(reverse_complement(leftward), reads)
+    leftward = extend(reverse_complement(seed), [reverse_complement(read) for read in reads])
+    return extend(reverse_complement(leftward), reads)
 
 
 @cache
@@ -41,7 +41,7 @@ def load_overlaps() -> CDLL | None:
     return Build("assembly", [Path(__file__).with_suffix(".c")], constants, functions).load()
 
 
-def _extend(contig: str, reads: list[str]) -> str:
+def extend(contig: str, reads: list[str]) -> str:
     library = load_overlaps()
     if not library:
         return _plain_extension(contig, reads)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from varhound.alleles.insertion import should_have_clips
 from varhound.alleles.junction import End, Junction, beyond, homology, is_tandem, locate
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import SOURCE_BASES, Site
@@ -70,6 +71,7 @@ def copy(rows: Rows, candidate: Site, context: Context) -> Site:
     if site.two_sided:  # a tail often hides one junction, but reads can still vote at the other
         site.left_sequence = _inside(left, context) if left.precise else ""
         site.right_sequence = reverse_complement(_inside(right, context)) if right.precise else ""
+    site.two_sided &= site.precise or not should_have_clips(rows, context)
     _annotate_source(site, context)
     site.length = site.length_low = site.length_high = site.source_end - site.source_start + len(site.tsd)
     if not exact:

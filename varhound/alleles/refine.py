@@ -98,8 +98,14 @@ def refine(
     support = support[support.site >= 0]
     wanted = in_regions(table, context.genome, sources.beds)
     strays = hopeless(table, support, np.array(figures.coverage)) & (settings.evidence == "all")
-    reasons = reasons_to_leave_out(sites, owners, wanted, strays, settings)
+    reasons = reasons_to_leave_out(sites, owners, wanted, strays, _wanted_types(sources.chrn, settings), settings)
     _write(table.assign(reason=reasons), support, len(candidates), out)
+
+
+def _wanted_types(chrn: ChrN, settings: SiteSettings) -> list[str]:
+    """Without a library, elements are found among the novel insertions and the copies."""
+    is_learning = "MEI" in settings.types and not chrn.names and settings.evidence == "all"
+    return [*settings.types, "INS", "COPY"] if is_learning else settings.types
 
 
 def _context(sources: Sources, split_share: float, settings: SiteSettings) -> Context:

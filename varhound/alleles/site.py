@@ -48,6 +48,11 @@ class Site:
     inverted: bool = False  # the 5' part is inverted
     ncai: bool = False
 
+    # A family that was learnt from the run. Its insertion is counted as its `type`, and may be `reported_as` another.
+    learnt: bool = False
+    learnt_strand: int = 0
+    reported_as: str = ""
+
     # The virus that is inserted, on `strand`. A part that crosses the origin ends before it starts; 0 to 0 is unknown.
     virus: str = ""
     virus_start: int = 0

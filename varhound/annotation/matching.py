@@ -36,7 +36,7 @@ def variant_of(call: Site) -> Variant:
     variant.start_margin = max(call.start - call.start_low, call.start_high - call.start, len(call.homology))
     variant.end_margin = max(call.end - call.end_low, call.end_high - call.end, len(call.homology))
     if kind == "INS":
-        variant.family = call.family
+        variant.family = "" if call.learnt else call.family  # another run numbers its families otherwise
         variant.length_range = call.length_low, inf if call.is_open_ended else call.length_high
     elif kind == "BND":
         variant.mate_contig, variant.end = call.source_contig, call.source_start

@@ -96,6 +96,7 @@ class JoinSettings:
     max_length: int | None
     min_length: int
     max_tsd: int
+    circular: list[str] | None
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ INDEXERS = ("varhound.reference.indexes:mappy_index", "varhound.reference.indexe
 BUILDERS = {
     "prepare_genome": ("varhound.reference.genome:prepare_genome", *INDEXERS),
     "build_chrn": ("varhound.reference.chrn:build_chrn", *INDEXERS),
+    "find_elements": ("varhound.reference.copies:find_reference_elements",),
     "find_repeats": ("varhound.alleles.tandem.catalogue:find_repeats",),
 }
 # Code with this fingerprint is known to read and fill the genome entries of 0.1.0 rightly, and their names hold no

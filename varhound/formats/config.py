@@ -241,9 +241,10 @@ def _joint_faults(config: Mapping[str, Any], wrong: set[str]) -> Iterator[tuple[
     for key in _schema()["required"]:
         if config[key] is None and key not in wrong:
             yield f"`{key}` is missing", f"Add it. {_rules()[key]['description']}"
-    if "MEI" in config["types"] and config["elements"] is None and not wrong & {"types", "elements"}:
+    needs_library = "MEI" in config["types"] and config["evidence"] == "pairs"
+    if needs_library and config["elements"] is None and not wrong & {"types", "elements"}:
         remedy = f"Give a consensus library or `{DFAM_HUMAN}`, or list `types` without MEI."
-        yield "`elements` is missing, and MEIs cannot be called without it", remedy
+        yield "`elements` is missing, and with `evidence: pairs` MEIs cannot be called without it", remedy
     for key in ("max_length", "max_inversion"):
         limit = config[key]  # None for no limit
         if limit is not None and limit < config["min_length"] and key not in wrong:

@@ -103,7 +103,7 @@ def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | 
     def parse(line: str) -> Interval | None:
         nonlocal started
         try:
-            interval = (repeats and _repeat(line)) or _bed(line)
+            interval = (repeats and repeat_interval(line)) or bed_interval(line)
         except ValueError as error:
             on_contig = re.split(r"[\s,;:]", line.strip(' \t"'))[0].strip('"') in contigs
             if not on_contig and (NOT_DATA.match(line) or TITLES.match(line)):
@@ -121,14 +121,14 @@ def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | 
         raise_all(Problem(path, f"holds no interval: {cause}", remedy) for cause in titles[:1])
 
 
-def _repeat(line: str) -> Interval | None:
+def repeat_interval(line: str) -> Interval | None:
     cells = line.split()
     if len(cells) < 11 or cells[8] not in ("+", "C") or not cells[7].startswith("("):
         return None
     return cells[4], *span(cells[5], cells[6], 1), cells[9]
 
 
-def _bed(line: str) -> Interval:
+def bed_interval(line: str) -> Interval:
     cells = line.split("\t")
     if len(cells) < 3 or " " in line or '"' in line or not cells[0] or not cells[1] or not line.isascii():
         cells = _loose_cells(line)

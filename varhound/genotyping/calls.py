@@ -21,6 +21,7 @@ from varhound.genotyping.totals import Totals
 READ_CELLS = 7_000_000  # sites times samples, whose counts are in memory at a time: 90 bytes each
 BATCH_CELLS = 1_000_000  # and that are genotyped at a time, which takes about 600 bytes each
 READ_SITES = 100_000
+STRAY_SHARE, SURE_FRAGMENTS = 0.05, 10  # for the reference and for the variant, where a carrier has no other allele
 FAINTEST_DEPTH = 0.2  # a VAF below this changes depth no more than chance does
 
 
@@ -125,11 +126,13 @@ def _judge(
     elsewhere = np.where(is_own, 0, chance_of_elsewhere(evidence, sites.tandem.to_numpy()))
     quality = with_rival(batch.calls["quality"], elsewhere)
     mosaic_in = np.where(elsewhere < LIKELY_ELSEWHERE, batch.calls["mosaic_in"], "")  # a paralog has a low share too
+    only_variant = (counts["ref"] <= STRAY_SHARE * counts["alt"]) & (counts["alt"] >= SURE_FRAGMENTS)
     judged = Calls(
         table=sites.assign(**batch.calls).assign(quality=quality, mosaic_in=mosaic_in),
         fragments=counts["alt"],
         pairs=counts["alt_pairs"],
         discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
+        displaced=(carriers & only_variant & totals.complete).any(axis=1) & (not seen.by_selection),
         absent=(lacks | (haplotypes == 0)).all(axis=1),
         carrier_depth=carrier_depth,
         elsewhere=elsewhere,
@@ -140,7 +143,15 @@ def _judge(
     batch.genotypes["copy_number"] = copy_numbers(sites, counts, haplotypes, settings.depth_length)
     stored = GENOTYPES.columns.keys() & batch.genotypes.keys()
     genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in stored})
-    return judged.table.assign(filters=failed(judged)), genotypes
+    return _as_reported(judged.table.assign(filters=failed(judged))), genotypes
+
+
+def _as_reported(calls: pd.DataFrame) -> pd.DataFrame:
+    """The insertions of learnt families, in the type that they are reported as. Only a copy has a source."""
+    changed = (calls.reported_as != "") & (calls.reported_as != "COPY")
+    calls.loc[changed, "type"], calls.loc[changed, "strand"] = calls.reported_as[changed], calls.learnt_strand[changed]
+    calls.loc[changed, "source_contig"] = -1
+    return calls
 
 
 def _carrying(batch: Batch) -> np.ndarray:

@@ -40,6 +40,12 @@ class Calls:
     unread: Floats
     settings: GenotypeSettings
     absent: Bools | bool = False  # per call: every sample surely lacks it
+    displaced: Bools | bool = False  # per call: in some carrier, no fragments are left for the reference
+
+    @property
+    def proven_deletion(self) -> Bools:
+        """Reads from a paralog or a spliced copy come beside the reference's, and take none of those away."""
+        return np.asarray((self.table.type == "DEL") & self.displaced)
 
     @property
     def ruled_out(self) -> Bools:
@@ -134,7 +140,7 @@ FILTERS = [
     Filter(
         "Incoherent",
         "The reads have many mismatches at these junctions, or an element's two junctions do not fit each other",
-        lambda calls: ~calls.table.coherent,
+        lambda calls: ~calls.table.coherent & ~calls.proven_deletion,
     ),
     Filter(
         "FewPairs",
@@ -159,7 +165,7 @@ FILTERS = [
     Filter(
         "Spliced",
         "Not a deletion, but an intron that a spliced copy of the gene lacks; where the copy lies is unknown",
-        lambda calls: (calls.table.introns > 0) & (calls.table.type != "COPY"),
+        lambda calls: (calls.table.introns > 0) & (calls.table.type != "COPY") & ~calls.proven_deletion,
     ),
     Filter(
         "Conflict",

@@ -103,6 +103,7 @@ def from_counts(
     known = np.where(complete, measured, alt >= MOSAIC_FRAGMENTS)
     present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., NONE])
     known &= ~((state > 0) & (alt == 0) & (present < -DENIAL))  # only the pedigree says so, against the reads
+    known &= ~(by_haplotypes[:, None] & (ploidy == 1) & ~mixture & (seen.ref * alt > 0))  # one is another locus's
     copies = np.where(known, np.where(complete, np.minimum(state, ploidy), 1), -1)
     genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy >= 2)}
     genotypes |= _likelihoods(logs, ploidy, complete & measured)

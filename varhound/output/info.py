@@ -72,7 +72,11 @@ def _around_length(record: Record) -> Value:
 def _element(record: Record) -> Value:
     call = record.call
     part = f"{call.element_start + 1},{call.element_end}" if call.element_end else ".,."
-    return call.family and f"{escape(call.subfamily or call.family)},{part},{STRANDS[call.strand]}"
+    return (
+        call.type in ("MEI", "DEL")
+        and call.family
+        and f"{escape(call.subfamily or call.family)},{part},{STRANDS[call.strand]}"
+    )
 
 
 def _virus(record: Record) -> Value:
@@ -139,6 +143,8 @@ INFO = [
          "Reference bases that an inversion's haplotype lacks before it and after it"),
     Info("MEINFO", 4, "String", _element,
          "Mobile element: subfamily, first and last base of its consensus, polarity"),
+    Info("FAMILY", 1, "String", lambda r: r.call.learnt and escape(r.call.family),
+         "The family in families.fa, which was learnt from this run's insertions"),
     Info("METRANS", 4, "String", lambda r: _source(r, "MEI", 0),
          "Source of a 3' transduction: contig, first and last base, polarity"),
     Info("TSD", 1, "String", lambda r: r.call.tsd,

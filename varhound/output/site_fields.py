@@ -93,6 +93,7 @@ def _read_junctions(site: Site, info: dict[str, str]) -> None:
 
 def _read_element(site: Site, alt: str, info: dict[str, str]) -> None:
     site.poly_a, site.inverted, site.ncai = int(info.get("POLYA", 0)), "INV5P" in info, "NCAI" in info
+    site.learnt, site.family = "FAMILY" in info, unquote(info.get("FAMILY", ""))
     if "MEINFO" in info:
         subfamily, first, last, strand = info["MEINFO"].split(",")
         site.family, site.subfamily = unquote(alt[1:-1].partition(":ME:")[2]), unquote(subfamily)

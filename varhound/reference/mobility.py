@@ -66,6 +66,11 @@ def _is_mobile(entry: Entry, immobile_names: Sequence[re.Pattern[str]]) -> bool:
     return _tandem_share(bases) <= MAX_TANDEM_SHARE
 
 
+def is_tandem_array(sequence: str) -> bool:
+    bases = sequence.replace("N", "")[:EXAMINED]
+    return len(bases) < MIN_LENGTH or _is_simple(bases) or _tandem_share(bases) > MAX_TANDEM_SHARE
+
+
 def _is_simple(bases: str) -> bool:
     words = {bases[at : at + WORD] for at in range(len(bases) - WORD + 1)}
     return len(words) < MIN_VARIETY * len(bases)

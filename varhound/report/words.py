@@ -47,6 +47,8 @@ def kind(call: Call) -> str:
         return f"integration of {call.virus}"
     if call.event_type == BALANCED_TRANSLOCATION:
         return "junction of a reciprocal translocation"
+    if call.learnt and call.is_insertion:
+        return f"{element} insertion"
     return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words
 
 

@@ -42,10 +42,12 @@ if FINDS_ALLELES:
             repeats=rules.find_repeats.output.repeats if ASSEMBLES_REPEATS else [],
             alleles=all_tables("repeat_alleles") if ASSEMBLES_REPEATS else [],
             segments=all_tables("segments") if CALLS_FROM_DEPTH else [],
+            copies=rules.find_elements.output.copies,
             genome=GENOME,
             code=CODE["join_alleles"],
         output:
             **cohort_tables("sites", "support"),
+            learnt=[LAYOUT.families_fasta, LEARNT_COPIES] if LEARNS_FAMILIES else [],
         log:
             LAYOUT.log("join_alleles"),
         benchmark:

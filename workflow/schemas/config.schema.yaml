@@ -17,7 +17,7 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: Consensus library (RepBase, Dfam, EMBL or plain FASTA), or `dfam:human`. Required for MEIs.
+    description: Consensus library (RepBase, Dfam, EMBL or plain FASTA), or `dfam:human`. Without one, families are learnt from the insertions.
   outdir:
     type: string
     format: path
@@ -32,7 +32,7 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: RepeatMasker `.out` or BED of annotated segments, which name and bound the sources of copies.
+    description: RepeatMasker `.out` or BED of annotated segments. Its young elements are genotyped, and its segments name the sources of copies.
   regions:
     type: [string, "null"]
     format: path

@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 import pysam
 
+from varhound.alleles.tandem.flanks import shared_variants, with_reference_flanks
 from varhound.alleles.tandem.model import MARGIN, Mates
 from varhound.core.arrays import Floats
 from varhound.core.dna import reverse_complement
@@ -17,11 +18,11 @@ from varhound.digest.kernel import TRUSTED_QUALITY
 from varhound.digest.scan.record import is_trusted, masked_sequence, quality_mask
 from varhound.digest.scan.windows import Window
 from varhound.digest.stored_reads import StoredReads
-from varhound.formats.sam_flags import ALIGNED, GAPS
+from varhound.formats.sam_flags import GAPS
 
 Read = pysam.AlignedSegment
 MASK = quality_mask(TRUSTED_QUALITY)
-TAKES_READ, TAKES_REFERENCE = (*ALIGNED, pysam.CINS, pysam.CSOFT_CLIP), (*ALIGNED, pysam.CDEL, pysam.CREF_SKIP)
+DIVERGED = 0.7  # of the fragments differ from the reference, if all the unit's haplotypes do. A paralog's are fewer
 MOST_FRAGMENTS = 2500  # a deeper pile is thinned evenly
 # Any of these marks a read that may come from a much longer or shorter allele.
 ODD_CLIP, ODD_GAP_BASES, ODD_GAPS, ODD_MISMATCHES = 12, 25, 2, 4
@@ -74,7 +75,12 @@ class Gatherer:
         return len(list(islice(odd, FEWEST_ODD))) == FEWEST_ODD
 
     def gather(self, repeat: TandemRepeat, kept: list[Read]) -> Gathered:
-        found = [*self._of_kept(repeat, kept), *self._ordinary(repeat)]
+        ordinary, by_fragment = list(self._ordinary(repeat)), list(self._kept_fragments(repeat, kept))
+        own = [read for reads in by_fragment for read in reads]
+        is_diverged = len(by_fragment) > DIVERGED * (len(by_fragment) + len(ordinary))
+        variants = shared_variants(own, repeat.contig, self.genome) if is_diverged else {}
+        variants = {at: base for at, base in variants.items() if not repeat.start - MARGIN <= at < repeat.end + MARGIN}
+        found = [*((self._mates(repeat, reads, variants), reads.copy) for reads in by_fragment), *ordinary]
         step = len(found) // MOST_FRAGMENTS + 1
         return Gathered(
             fragments=[mates for mates, _ in found[::step]],
@@ -115,7 +121,7 @@ class Gatherer:
         fewest = MISMATCHES_IN_LONG if repeat.end - repeat.start > len(bases) else ODD_MISMATCHES
         return sum(own != base and own.isupper() for own, base in pairs) >= fewest
 
-    def _of_kept(self, repeat: TandemRepeat, kept: list[Read]) -> Iterator[tuple[Mates, Callable[[], list[Read]]]]:
+    def _kept_fragments(self, repeat: TandemRepeat, kept: list[Read]) -> Iterator[list[Read]]:
         by_name = defaultdict(list)
         for read in kept:
             is_near = repeat.start - self.reach < read.reference_start < repeat.end + self.reach
@@ -124,7 +130,7 @@ class Gatherer:
         for name in sorted(by_name):
             reads = by_name[name][:2]
             if self._overlaps(repeat, reads):
-                yield self._mates(repeat, reads), reads.copy
+                yield reads
 
     def _overlaps(self, repeat: TandemRepeat, reads: list[Read]) -> bool:
         """A read whose mate is not placed nearby stands for a fragment of the usual length."""
@@ -139,33 +145,17 @@ class Gatherer:
             end = max(end, start + round(self.fragment_length))
         return start < repeat.end and end > repeat.start
 
-    def _mates(self, repeat: TandemRepeat, reads: list[Read]) -> Mates:
+    def _mates(self, repeat: TandemRepeat, reads: list[Read], variants: dict[int, str]) -> Mates:
         library, on_strand = self.reads.libraries.of(reads[0]), {}
         for read in reads:
-            bases, reverse = self._without_stray_gaps(repeat, read).replace("N", "n"), read.is_reverse
+            bases = with_reference_flanks(read, repeat.contig, repeat.start, repeat.end, variants, self.genome)
+            bases, reverse = bases.replace("N", "n"), read.is_reverse
             if read.is_unmapped:  # it lies on the other strand than its mate
                 bases = reverse_complement(bases) if reverse == read.mate_is_reverse else bases
                 reverse = not read.mate_is_reverse
             on_strand[reverse] = bases
         outward = self.reads.libraries.rows[library].outward
         return Mates(on_strand.get(outward, ""), on_strand.get(not outward, ""), library)
-
-    def _without_stray_gaps(self, repeat: TandemRepeat, read: Read) -> str:
-        """The read's bases, as if it had no gap in the flanks and no untrusted extra base.
-
-        Reads are placed on a haplotype without gaps, and a haplotype changes only in and beside its repeat.
-        """
-        bases, pieces, done, position = masked_sequence(read, MASK), [], 0, read.reference_start
-        if read.is_unmapped or not any(operation in GAPS for operation, _ in read.cigartuples or ()):
-            return bases
-        for operation, length in read.cigartuples or ():
-            own = bases[done : done + length] if operation in TAKES_READ else ""
-            is_in_flank = position + length < repeat.start - MARGIN or repeat.end + MARGIN < position
-            is_stray = operation in GAPS and length < ODD_GAP_BASES and (is_in_flank or own.islower())
-            skipped = length if operation in TAKES_REFERENCE else 0
-            pieces.append(self.genome.fetch(repeat.contig, position, position + skipped) if is_stray else own)
-            done, position = done + len(own), position + skipped
-        return "".join(pieces)
 
     def _ordinary(self, repeat: TandemRepeat) -> Iterator[tuple[Mates, Callable[[], list[Read]]]]:
         name, first, last = self._window(repeat, self.reach)

@@ -91,8 +91,9 @@ SITES = Table(
     | of(INT, "lost element_start element_end poly_a source_contig source_start source_end")
     | of(TINY, "strand side mate_side")
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
-    | of(FLAG, "by_depth")
-    | of(TEXT, "event event_type virus")
+    | of(FLAG, "by_depth learnt")
+    | of(TINY, "learnt_strand")
+    | of(TEXT, "event event_type virus reported_as")
     | of(INT, "introns virus_start virus_end")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
     defaults={
@@ -108,6 +109,9 @@ SITES = Table(
         "repeat_start": 0,
         "repeat_end": 0,
         "by_depth": False,
+        "learnt": False,
+        "learnt_strand": 0,
+        "reported_as": "",
     },
     sorted_by=("contig", "start"),
     group_rows=SITES_PER_GROUP,

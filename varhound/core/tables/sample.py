@@ -21,6 +21,14 @@ class Lengths(TypedDict):
 # The position table of chrN: each consensus without its poly-A tail, and where it starts.
 ELEMENTS = Table("elements", 1, of(TEXT, "name family sequence") | of(LONG, "start"))
 
+# The reference's young copies of elements. `name` is the annotation's, or that of the closest consensus.
+REFERENCE_ELEMENTS = Table(
+    "reference_elements",
+    1,
+    of(INT, "contig start end") | of(TINY, "strand") | of(TEXT, "family name"),
+    sorted_by=("contig", "start"),
+)
+
 # The tandem repeats of the reference.
 TANDEM_REPEATS = Table("tandem_repeats", 1, of(INT, "contig start end"), sorted_by=("contig", "start"))
 

@@ -65,6 +65,8 @@ def scan(
             for kept in scanner.reader().unplaced():
                 writer.write(kept)
         pysam.index(str(scratch.absolute()), str(scratch_index.absolute()))
+
+
 FEWEST_MATES, WITH_MATES = 2, 20  # reads with mates in one window, which may take a window to so many times its cap
 
 

@@ -1,0 +1,1 @@
+"""Learn families of elements from the insertions themselves, for a species that has no library."""

@@ -1,0 +1,120 @@
+"""Assemble the two ends of each insertion from its clipped reads and the mates of the reads beside it.
+
+An end is read inward from its junction, so the right one is on the reverse strand. Mates reach about a fragment's
+length into an insertion. That is further than the terminal repeat which related LTR elements share.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import pysam
+
+from varhound.alleles.junction import beyond
+from varhound.alleles.linked.carriers import Carriers
+from varhound.alleles.overlaps import extend
+from varhound.alleles.site import Site
+from varhound.core.dna import reverse_complement, shared_prefix
+from varhound.digest.folder import Digest
+from varhound.digest.scan.windows import Window, read_windows
+from varhound.digest.stored_reads import StoredReads
+from varhound.reference.genome import Genome
+
+Read = pysam.AlignedSegment
+SEED = 60  # bases of the flank from which an end is grown
+SHORTEST_CLIP = 10
+MOST_READS = 150  # at one junction
+FAR_FLANK = 24  # bases by which an end is seen to leave the insertion again
+BATCH = 500  # sites whose reads are in memory at once
+
+
+@dataclass(frozen=True)
+class Ends:
+    """`whole` is the insertion on the forward strand, if an end was read right through it."""
+
+    left: str
+    right: str
+    whole: str = ""
+
+
+def assemble_ends(
+    sites: list[Site], carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
+) -> dict[int, Ends]:
+    """Each site of `carriers` is read in its richest unit."""
+    by_unit, found = defaultdict(list), {}
+    for number, own in carriers.items():
+        if digests[own.units[0]].has_reads:
+            by_unit[own.units[0]].append(number)
+    for unit, numbers in sorted(by_unit.items()):
+        with StoredReads.open(digests[unit], genome) as reads:
+            for first in range(0, len(numbers), BATCH):
+                batch = numbers[first : first + BATCH]
+                found |= dict(zip(batch, _of_sites([sites[number] for number in batch], reads), strict=True))
+    return dict(sorted(found.items()))
+
+
+def _of_sites(sites: list[Site], reads: StoredReads) -> Iterator[Ends]:
+    names, reach = reads.genome.names, reads.longest
+    windows = [(names[site.contig], site.start - reach, site.start + site.lost + reach) for site in sites]
+    nearby = read_windows(reads.file, windows)
+    anchors = [read for own in nearby.values() for read in own if _has_far_mate(read, reach)]
+    mates = _mates(anchors, reads)
+    for site, window in zip(sites, windows, strict=True):
+        junctions = {1: site.start + len(site.tsd), -1: site.start + site.lost}
+        (left, left_is_whole), (right, right_is_whole) = (
+            _end(site, side, junctions, _entering(nearby[window], mates, junctions[side], side, reads), reads.genome)
+            for side in (1, -1)
+        )
+        yield Ends(left, right, left if left_is_whole else reverse_complement(right) if right_is_whole else "")
+
+
+def _has_far_mate(read: Read, reach: int) -> bool:
+    if read.is_unmapped or not read.is_paired:
+        return False
+    is_near = read.next_reference_id == read.reference_id and abs(read.template_length) < reach
+    return read.mate_is_unmapped or not is_near
+
+
+def _mates(anchors: list[Read], reads: StoredReads) -> dict[tuple[str | None, bool], str]:
+    """By each anchor's name and whether it is the first read: its mate, as that was sequenced."""
+    wanted: dict[Window, list[Read]] = defaultdict(list)
+    for read in anchors:
+        if read.next_reference_name:
+            wanted[read.next_reference_name, read.next_reference_start, read.next_reference_start + 1].append(read)
+    found = {}
+    for window, there in read_windows(reads.file, wanted).items():
+        sequences = {(mate.query_name, not mate.is_read1): mate.get_forward_sequence() for mate in there}
+        for read in wanted[window]:
+            if bases := sequences.get((read.query_name, read.is_read1)):
+                found[read.query_name, read.is_read1] = bases
+    return found
+
+
+def _entering(
+    nearby: Iterable[Read], mates: dict[tuple[str | None, bool], str], junction: int, side: int, reads: StoredReads
+) -> list[str]:
+    """The reads that run from this side's flank into the insertion or lie within it, each read inward."""
+    found = []
+    for read in (read for read in nearby if not read.is_unmapped and read.query_sequence):
+        outer, inner = (read.reference_start, read.reference_end or 0)[::side]
+        clip = read.query_length - read.query_alignment_end if side > 0 else read.query_alignment_start
+        bases = read.query_sequence or ""
+        if clip >= SHORTEST_CLIP and abs(inner - junction) <= SEED:
+            found.append(bases if side > 0 else reverse_complement(bases))
+        outward = reads.libraries.rows[reads.libraries.of(read)].outward
+        faces_it = (read.is_reverse == outward) == (side > 0) and side * (junction - outer) > 0
+        if faces_it and (mate := mates.get((read.query_name, read.is_read1))):
+            found.append(mate if outward else reverse_complement(mate))
+    return found[:: len(found) // MOST_READS + 1]
+
+
+def _end(site: Site, side: int, junctions: dict[int, int], reads: list[str], genome: Genome) -> tuple[str, bool]:
+    """One end, and whether it reaches the other flank. The seed lies a little short of a junction that is unsure."""
+    start = junctions[side] - side * (SEED + SHORTEST_CLIP)
+    reference = beyond(genome, site.contig, start, side, 3 * SEED)
+    contig = extend(reference[:SEED], reads)
+    is_spelled = site.left_sequence if side > 0 else site.right_sequence
+    inward = contig[SEED + SHORTEST_CLIP if is_spelled else shared_prefix(contig, reference) :]
+    other_flank = beyond(genome, site.contig, junctions[-side], side, FAR_FLANK)
+    leaves = inward.find(other_flank)
+    return (inward[:leaves], True) if leaves > 0 else (inward, False)

@@ -1,0 +1,84 @@
+"""Group insertions by their ends. The best read comes first, and each other joins the earlier one that it is most like.
+
+Copies of one family may be truncated, so one end that fits is enough. But an end that starts alike and goes on
+otherwise tells two families apart, as it does LTR elements that share their terminal repeat.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+import edlib
+
+from varhound.alleles.element import tail_length
+from varhound.alleles.learnt.ends import Ends
+from varhound.core.dna import reverse_complement
+
+SHORTEST_END = 60
+TRIM = 12  # at either side of an end: a junction may be off by a few bases, and the last ones rest on one read
+PROBE = 80  # the bases at an end's start, and at its far side, that are compared by themselves
+IDENTITY, PROBE_IDENTITY = 0.9, 0.8
+WORD = 16
+MOST_TRIED = 10  # founders, by the words that they share
+
+
+@dataclass
+class Group:
+    """`members` are sites, each with its strand against the founder."""
+
+    founder: int
+    ends: Ends
+    members: dict[int, int] = field(default_factory=dict)
+
+
+def group_insertions(ends: dict[int, Ends]) -> list[Group]:
+    groups: list[Group] = []
+    holders: dict[str, set[int]] = defaultdict(set)
+    for number, own in sorted(ends.items(), key=lambda item: (-_known_bases(item[1]), item[0])):
+        if max(len(core(own.left)), len(core(own.right))) < SHORTEST_END:
+            continue
+        words = {word for end in (own.left, own.right) for word in _words(core(end))}
+        shared = Counter(group for word in sorted(words) for group in holders.get(word, ()))
+        tried = [(group, strand) for group, _ in shared.most_common(MOST_TRIED) for strand in (1, -1)]
+        scores = [_likeness(own, groups[group].ends, strand) for group, strand in tried]
+        if max(scores, default=0) > 0:
+            group, strand = tried[scores.index(max(scores))]
+            groups[group].members[number] = strand
+            continue
+        for word in words:
+            holders[word].add(len(groups))
+        groups.append(Group(number, own, {number: 1}))
+    return groups
+
+
+def core(end: str) -> str:
+    """Without a poly-A tail, whose length differs from copy to copy, and without its unsure edges."""
+    return end[max(tail_length(end), TRIM) : -TRIM]
+
+
+def identity(query: str, target: str) -> float:
+    """Of all of the query, where it fits the target best."""
+    return float(1 - edlib.align(query, target, mode="HW")["editDistance"] / len(query))
+
+
+def _known_bases(ends: Ends) -> int:
+    """A whole insertion counts for its two ends, so that it goes before its own truncated copies."""
+    return 2 * len(ends.whole) or 2 * min(len(ends.left), len(ends.right)) + (len(ends.left) + len(ends.right)) // 10
+
+
+def _words(bases: str) -> list[str]:
+    return [bases[start : start + WORD] for start in range(len(bases) - WORD + 1)]
+
+
+def _likeness(own: Ends, founder: Ends, strand: int) -> float:
+    """The bases that match, if the insertion lies on this strand. It is 0 unless an end fits and none contradicts."""
+    targets = (founder.whole, reverse_complement(founder.whole)) if founder.whole else (founder.left, founder.right)
+    matching = 0.0
+    for end, target in zip((own.left, own.right), targets[::strand], strict=True):
+        query = core(end)[: len(core(target)) - TRIM]
+        if len(query) < SHORTEST_END or identity(query[:PROBE], target) < PROBE_IDENTITY:
+            continue
+        alike = identity(query, target)
+        if alike < IDENTITY or identity(query[-PROBE:], target) < PROBE_IDENTITY:
+            return 0
+        matching += alike * len(query)
+    return matching

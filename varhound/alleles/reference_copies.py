@@ -1,0 +1,38 @@
+"""What the reference's young copies of elements say of the sites that cover them."""
+
+import numpy as np
+import pandas as pd
+
+from varhound.alleles.joining import Joining
+from varhound.alleles.rearrangements import WHOLE_ELEMENT
+from varhound.core.arrays import groups
+from varhound.core.intervals import meeting, stretches
+from varhound.reference.library import clean_name
+
+MOSTLY = 0.6  # of a gain from depth, whose ends are only good to a kilobase
+
+
+def join_reference_copies(joining: Joining, copies: pd.DataFrame, learnt: bool) -> None:
+    """Name the deletions of copies. Drop the gains over them: those reads come from new copies elsewhere."""
+    sites = joining.sites
+    numbers = [n for n, site in enumerate(sites) if joining.stands(n) and site.type in ("DEL", "DUP")]
+    spans = np.array([(sites[n].contig, sites[n].start, sites[n].end) for n in numbers], np.int64).reshape(-1, 3)
+    covered = overlaps(*spans.T, copies)
+    for place, rows in groups(covered.span.to_numpy()):
+        own, site = covered.iloc[rows], sites[numbers[place]]
+        share = own.shared.sum() / max(site.end - site.start, 1)
+        longest = copies.iloc[int(own["copy"].iloc[int(own.shared.argmax())])]
+        is_all_of_it = own.shared.max() >= WHOLE_ELEMENT * (longest.end - longest.start)
+        if site.type == "DUP" and site.by_depth and not site.precise and share >= MOSTLY:
+            joining.remove(numbers[place])
+        elif site.type == "DEL" and not site.family and share >= WHOLE_ELEMENT and is_all_of_it and longest.family:
+            site.family, site.subfamily = longest.family, clean_name(longest["name"])
+            site.strand, site.learnt = int(longest.strand), learnt
+
+
+def overlaps(contig: np.ndarray, start: np.ndarray, end: np.ndarray, copies: pd.DataFrame) -> pd.DataFrame:
+    """Each `span` with each `copy` that it meets, both by number, and the bases that are `shared`."""
+    own = [copies[name].to_numpy(np.int64) for name in ("contig", "start", "end")]
+    span, copy = meeting(stretches(contig, start, end), stretches(*own))
+    shared = np.minimum(end[span], own[2][copy]) - np.maximum(start[span], own[1][copy])
+    return pd.DataFrame({"span": span, "copy": copy, "shared": shared})
