@@ -26,7 +26,8 @@ def gaps_through(donor: Any, reference: pysam.FastaFile, contig: str, start: int
     first = max(start - FLANK, 0)
     bases = reference.fetch(contig, first, end + FLANK)
     low, high = max(start - first - NEAR, 0), min(end - first + NEAR, len(bases))
-    hit = next((hit for hit in donor.map(bases) if hit.q_st <= low and high <= hit.q_en), None)
+    through = [hit for hit in donor.map(bases) if hit.q_st <= low and high <= hit.q_en]
+    hit = max(through, key=lambda hit: hit.mlen, default=None)
     if hit is None:
         return None
     position, gains = hit.q_st, []

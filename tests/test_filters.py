@@ -23,12 +23,13 @@ def call(kind="DEL", length=2000, quality=300, fragments=20, pairs=12, depth=Non
     return asdict(site) | evidence
 
 
-def verdicts(*calls, unread=0.4):
+def verdicts(*calls, unread=0.4, displaced=False):
     table = pd.DataFrame(calls)
     fragments, pairs, depth = (table[[name]].to_numpy(float) for name in ("fragments", "pairs", "depth"))
     library = np.array([45.0]), np.array([unread])
     elsewhere = table.elsewhere.to_numpy(float)
-    return failed(Calls(table, fragments, pairs, pairs, depth, elsewhere, *library, settings(GenotypeSettings)))
+    evidence = table, fragments, pairs, pairs, depth, elsewhere, *library
+    return failed(Calls(*evidence, settings(GenotypeSettings), displaced=displaced))
 
 
 FAILING = {
@@ -89,3 +90,11 @@ def test_a_library_with_nothing_between_its_reads_is_asked_for_no_pairs():
 def test_a_verdict_does_not_depend_on_the_other_calls():
     element = call("MEI", 300, tandem=True, fragments=70, pairs=40)
     assert verdicts(element, *[call(quality=0, fragments=3, pairs=3)] * 9)[0] == ""
+
+
+def test_a_call_that_leaves_no_fragment_for_the_reference_needs_less_proof():
+    calls = call(coherent=False), call(introns=2), call("INS", two_sided=False, **UNSIZED)
+    assert verdicts(*calls) == ["Incoherent", "Spliced", "OneSided"]
+    assert verdicts(*calls, displaced=True) == ["", "", ""]
+    unread = call("INS", two_sided=False, **UNSIZED | {"left_sequence": ""})
+    assert verdicts(unread, call("MEI", coherent=False), displaced=True) == ["OneSided", "Incoherent"]

@@ -22,16 +22,17 @@ TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), 
 PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
 
 
-def genotyped(cohort, *reads, kind="MEI", ploidy=2, **columns):
+def genotyped(cohort, *reads, kind="MEI", ploidy=2, pooled=False, repeat_end=0, **columns):
     """One site, with (ref, alt) fragments per sample."""
     counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
     counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
     for name, values in columns.items():
         counts[name][:] = values
     sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "by_depth": False, "tsd": ""})
-    sites = sites.assign(precise=True, realigned=False, repeat_end=0)
+    sites = sites.assign(precise=True, realigned=False, repeat_end=repeat_end)
     everyone = np.ones(len(reads), bool)
-    batch = from_counts(sites, counts, everyone, np.full((1, len(reads)), ploidy), cohort, settings(GenotypeSettings))
+    haplotypes = np.full((1, len(reads)), ploidy)
+    batch = from_counts(sites, counts, everyone, haplotypes, cohort, settings(GenotypeSettings), pooled=pooled)
     return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
 
 

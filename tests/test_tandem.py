@@ -17,7 +17,8 @@ from varhound.alleles.tandem.model import Mates
 from varhound.alleles.tandem.pairs import Pairs
 from varhound.alleles.tandem.pile import CompiledPile, load_walks
 from varhound.alleles.tandem.plain import PlainPile
-from varhound.demo.events import deletion, insertion
+from varhound.core.dna import reverse_complement
+from varhound.demo.events import Event, deletion, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
 from varhound.depth.gc import GcBias
 from varhound.reference.genome import Genome
@@ -121,6 +122,14 @@ def test_a_small_indel_in_the_flank_leaves_no_fragment_unexplained(tmp_path):
     person = Person("a", ([SHORTER, *indels],) * 2, sequencing=Sequencing(depth=50))
     records = Stages(write_study(tmp_path, {"two": GENOME["two"]}, [person]), tmp_path / "out").call()
     assert outline(records, "two") == [(-111, [2])]
+
+
+def test_a_diverged_strain_has_its_repeat_assembled(tmp_path):
+    bases, end = GENOME["two"], START + len(REPEATS["two"])
+    places = [*range(0, START - 60, 35), *range(end + 60, len(bases), 35)]
+    snvs = [Event("SNV", "two", at, at + 1, reverse_complement(bases[at]), at, 1) for at in places]
+    study = write_study(tmp_path, {"two": bases}, [Person("a", ([LONGER, *snvs],))], ploidy="1")
+    assert outline(Stages(study, tmp_path / "out").call(), "two") == [(259, [1])]
 
 
 def test_a_repeat_that_drops_out_of_the_library_gives_no_allele():

@@ -20,6 +20,7 @@ SHORTEST_OVERLAP, OVERLAP_ERROR = 16, 0.025
 CLIPS_EXPECTED = 5  # where a call should have this many clips, a junction with none is suspect
 FEWEST_MATES, MATE_SHARE = 6, 0.25  # of an insertion's fragments
 DEEP_MATES = 0.9  # the quantile of the mates' depths in an insertion that stands for its length
+DARK = 0.9  # of a clip's bases
 REPEAT_FLANK, REPEAT_SCORE = 200, 30
 
 
@@ -72,6 +73,7 @@ def insertion(kind: str, rows: Rows, left: Flank, right: Flank, context: Context
 
 def _flank(side: int, rows: Rows, context: Context) -> Flank:
     clips = rows[rows.split & np.isin(rows.kind, (ELEMENT, OPEN))]
+    clips = clips[np.array([not _is_dark(bases) for bases in clips.sequence], bool)]
     clips = clips[np.unique(clips.serial, return_index=True)[1]]
     if not len(clips):
         return Flank(side, rows)
@@ -91,6 +93,11 @@ def _flank(side: int, rows: Rows, context: Context) -> Flank:
     further = beyond(context.genome, int(rows.contig[0]), position, side, context.settings.max_tsd // 2)
     same = min(shared_prefix(sequence.upper(), further), len(sequence) // 2)  # the clip began short of the junction
     return Flank(side, rows, position + side * same, sequence[same:])
+
+
+def _is_dark(clip: str) -> bool:
+    """Two-colour sequencers read a cluster that has gone dark as a run of G."""
+    return len(clip) >= SHORTEST_OVERLAP and clip.upper().count("G") >= DARK * len(clip)
 
 
 def _range(rows: Rows) -> tuple[int, int]:

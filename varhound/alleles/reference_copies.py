@@ -9,6 +9,7 @@ from varhound.core.arrays import groups
 from varhound.core.intervals import meeting, stretches
 from varhound.reference.library import clean_name
 
+PLACE = ["contig", "start", "end"]
 MOSTLY = 0.6  # of a gain from depth, whose ends are only good to a kilobase
 
 
@@ -16,8 +17,8 @@ def join_reference_copies(joining: Joining, copies: pd.DataFrame, learnt: bool) 
     """Name the deletions of copies. Drop the gains over them: those reads come from new copies elsewhere."""
     sites = joining.sites
     numbers = [n for n, site in enumerate(sites) if joining.stands(n) and site.type in ("DEL", "DUP")]
-    spans = np.array([(sites[n].contig, sites[n].start, sites[n].end) for n in numbers], np.int64).reshape(-1, 3)
-    covered = overlaps(*spans.T, copies)
+    spans = [(sites[number].contig, sites[number].start, sites[number].end) for number in numbers]
+    covered = overlaps(pd.DataFrame(spans, columns=PLACE, dtype=np.int64), copies)
     for place, rows in groups(covered.span.to_numpy()):
         own, site = covered.iloc[rows], sites[numbers[place]]
         share = own.shared.sum() / max(site.end - site.start, 1)
@@ -30,9 +31,10 @@ def join_reference_copies(joining: Joining, copies: pd.DataFrame, learnt: bool) 
             site.strand, site.learnt = int(longest.strand), learnt
 
 
-def overlaps(contig: np.ndarray, start: np.ndarray, end: np.ndarray, copies: pd.DataFrame) -> pd.DataFrame:
+def overlaps(spans: pd.DataFrame, copies: pd.DataFrame) -> pd.DataFrame:
     """Each `span` with each `copy` that it meets, both by number, and the bases that are `shared`."""
-    own = [copies[name].to_numpy(np.int64) for name in ("contig", "start", "end")]
-    span, copy = meeting(stretches(contig, start, end), stretches(*own))
-    shared = np.minimum(end[span], own[2][copy]) - np.maximum(start[span], own[1][copy])
+    contig, start, end = spans[PLACE].to_numpy(np.int64).T
+    copy_contig, copy_start, copy_end = copies[PLACE].to_numpy(np.int64).T
+    span, copy = meeting(stretches(contig, start, end), stretches(copy_contig, copy_start, copy_end))
+    shared = np.minimum(end[span], copy_end[copy]) - np.maximum(start[span], copy_start[copy])
     return pd.DataFrame({"span": span, "copy": copy, "shared": shared})

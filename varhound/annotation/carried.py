@@ -82,7 +82,7 @@ def carried_calls(
             places = np.flatnonzero(carries[:, its_patients].any(axis=1))
             if not len(places):
                 continue
-            cells = np.ix_(places, family.numbers)
+            cells = np.ix_(places, np.array(family.numbers))
             genotypes = {name: block[name][cells] for name in (*ALLELE_COLUMNS, *KEPT)}
             members = count_alleles(genotypes, slice(None))
             in_patients = patients.found[places] - count_alleles(genotypes, family.patients).found

@@ -45,7 +45,7 @@ def find_candidates(callset: CallSet, ploidy: Ploidy, search: Search) -> Iterato
 def _rows(carried: Carried, groups: list[list[Finding]], contigs: list[str]) -> Iterator[Candidate]:
     """A patient's call in a gene is listed once, with its best finding. A group with nothing new takes no rank."""
     best: dict[tuple[int, int, str], tuple[int, Finding, int]] = {}
-    partners = defaultdict(list)
+    partners: dict[tuple[int, int, str], list[str]] = defaultdict(list)
     rank = 1
     for group in groups:
         before = len(best)

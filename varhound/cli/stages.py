@@ -4,7 +4,8 @@ from varhound.core.locations import PIPELINE
 
 STAGES = {
     "Checking the input": ("check", "check_reads"),
-    "Preparing the reference": ("prepare_genome", "fetch_elements", "build_chrn", "build_index", "find_repeats"),
+    "Preparing the reference": ("prepare_genome", "fetch_elements", "build_chrn", "build_index"),
+    "Finding the reference's repeats": ("find_repeats", "find_elements"),
     "Aligning reads": ("screen_fastq", "align"),
     "Scanning the alignments": ("prepare_alignments", "digest", "accept_digest", "import_divet"),
     "Measuring depth": ("model_exons", "build_panel", "measure_depth"),
@@ -12,7 +13,14 @@ STAGES = {
     "Resolving alleles": ("refine", "merge_sites", "read_sites", "read_known", "assemble_repeats", "join_alleles"),
     "Genotyping": ("count_known", "count_alleles", "genotype", "merge_calls"),
     "Annotating and ranking": ("match_frequencies", "rank_candidates"),
-    "Writing the results": ("record_run", "write_calls", "merge_evidence", "write_report", "export_divet"),
+    "Writing the results": (
+        "record_run",
+        "write_calls",
+        "write_elements",
+        "merge_evidence",
+        "write_report",
+        "export_divet",
+    ),
 }
 OTHER = "Other steps"
 ORDER = (*STAGES, OTHER)

@@ -44,6 +44,8 @@ def places(layout: Layout) -> str:
     files = {"Open first": layout.report, "All calls": layout.vcf}
     tables = {"Candidates": layout.candidates_tsv, "De novo": layout.de_novo_tsv, "Somatic": layout.somatic_tsv}
     files |= {title: path for title, path in tables.items() if _calls_in(path)}
+    extras = {"Pools": layout.pools_tsv, "Families": layout.families_fasta}
+    files |= {title: path for title, path in extras.items() if path.exists() and path.stat().st_size}
     files["Log"] = layout.run_log
     return "\n".join(f"{title + ':':<12}{nearby(path)}" for title, path in files.items())
 

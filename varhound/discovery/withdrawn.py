@@ -17,6 +17,7 @@ from varhound.core.variants import EVENT_REACH, LONG_EVENT
 from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
 from varhound.digest.signatures import ELEMENT
+from varhound.digest.signatures.weights import HALF
 from varhound.discovery.spans import CONFIRMED_LENGTH, CONFIRMED_RATIO
 from varhound.reference.genome import Genome
 
@@ -54,8 +55,8 @@ def withdrawn(found: pd.DataFrame, members: pd.DataFrame, depths: Depths) -> Boo
     """`found` is CANDIDATES. `members` has the COLUMNS of each candidate's rows of EVIDENCE, and that `candidate`."""
     kind = found.type.to_numpy()
     spans = pd.concat([_between_breakends(found), _sources(found, members)])
-    spans = spans[spans.end - spans.start >= SHORTEST_MEASURED]
     length = (spans.end - spans.start).reindex(found.index).to_numpy()
+    spans = spans[spans.end - spans.start >= SHORTEST_MEASURED]
     change = np.where(kind == "DEL", -1, 1) * depths.change(spans, members).reindex(found.index).to_numpy()
     by_depth = np.isin(kind, ("DEL", "DUP")) & (change >= CLEAR_CHANGE) & (length < LONG_EVENT)
     flat = (change < CLEAR_CHANGE / 2) & (length >= CONFIRMED_LENGTH)
@@ -67,10 +68,22 @@ def withdrawn(found: pd.DataFrame, members: pd.DataFrame, depths: Depths) -> Boo
 
     held = _share_of_fragments(members, members[by_depth[members.candidate]], len(found))
     to_another_copy = (flat | is_lone) & (held >= NEARLY_ALL)
-    false_copy = flat & (kind == "COPY") & (held >= SOME)
+    false_copy = flat & (kind == "COPY") & ((held >= SOME) | (_held_by_shorter(members, kind, length) >= SOME))
     half_element = (entered == 1) & _sides_held(sites, members[(by_depth | paired)[members.candidate]], len(found))
     in_element = _share_of_fragments(members, sites[entered[sites.candidate] == 2], len(found)) >= NEARLY_ALL
     return np.asarray(to_another_copy | false_copy | half_element | (is_lone & in_element))
+
+
+def _held_by_shorter(members: pd.DataFrame, kind: np.ndarray, length: Floats) -> Floats:
+    """The share of each copy's fragments that fit a copy of half its length or less.
+
+    A repeat's reads fit all its copies, so a junction of its insertion also pairs with any other at one of them.
+    """
+    rows = members[(kind == "COPY")[members.candidate]]
+    rows = rows.assign(length=length[rows.candidate])
+    shortest = rows[rows.weight >= HALF].groupby("serial").length.min().reindex(rows.serial).to_numpy()
+    held = _fragments(rows[2 * shortest <= rows.length], len(kind))
+    return np.asarray(held / np.maximum(_fragments(rows, len(kind)), 1))
 
 
 def _between_breakends(found: pd.DataFrame) -> pd.DataFrame:

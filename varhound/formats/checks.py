@@ -34,7 +34,7 @@ from varhound.formats.ploidy import Ploidy
 from varhound.formats.regions import read_bed, read_segments
 from varhound.formats.sheet import examine_sheet
 from varhound.formats.site_checks import check_vcf, given_vcfs, idle_warnings, wanted_bases
-from varhound.formats.spelling import listing
+from varhound.formats.spelling import listing, quoted, suggest
 from varhound.formats.viruses import read_viruses
 from varhound.reference.chrn import read_elements
 from varhound.reference.dfam import check_request
@@ -90,6 +90,7 @@ def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path
             found.warnings += _check_annotation(key, Path(config[key]), names)
     with found.noting():
         found.warnings += _check_sex_chromosomes(config, reference)
+    found.problems += _circular_problems(config, names)
     with found.noting():
         found.warnings += _check_viruses(config)
     elements = None
@@ -199,6 +200,13 @@ def _check_sex_chromosomes(config: Config, reference: Reference | None) -> list[
         if regions is not None and len(regions) and not regions["contig"].isin([ploidy.x, ploidy.y]).any():
             return [f"{config['par']}: has no region on X or Y, so it has no effect. `sex_chromosomes` names those."]
     return []
+
+
+def _circular_problems(config: Config, names: Sequence[str]) -> list[Problem]:
+    unknown = [name for name in config["circular"] or () if names and name not in names]
+    return [
+        Problem("circular", f"the reference has no contig {quoted(name)}", suggest(name, names)) for name in unknown
+    ]
 
 
 def _check_viruses(config: Config) -> list[str]:

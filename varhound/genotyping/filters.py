@@ -48,6 +48,11 @@ class Calls:
         return np.asarray((self.table.type == "DEL") & self.displaced)
 
     @property
+    def proven_insertion(self) -> Bools:
+        """A junction in a repeat keeps few of its reads. Those are no strays if the reference has none left."""
+        return np.asarray((self.table.type == "INS") & _both_read(self.table) & self.displaced)
+
+    @property
     def ruled_out(self) -> Bools:
         """The sites that the user asked about, and that nobody has. That is an answer, and no weak call."""
         return np.asarray((self.table.candidate == FROM_SITES) & self.absent)
@@ -135,7 +140,7 @@ FILTERS = [
     Filter(
         "OneSided",
         "Only one of the two junctions of an insertion or inversion was seen, or a junction folds back on itself",
-        lambda calls: ~calls.table.two_sided,
+        lambda calls: ~calls.table.two_sided & ~calls.proven_insertion,
     ),
     Filter(
         "Incoherent",

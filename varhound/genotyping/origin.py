@@ -145,7 +145,7 @@ def chance_of_elsewhere(seen: Evidence, tandem: Bools) -> Floats:
 
 def borne_out_by_depth(sites: pd.DataFrame, carrier_depth: Floats) -> Bools:
     """The deletions that lower a carrier's depth over more bases than a paralog is likely to have."""
-    is_long_deletion = (sites.type == "DEL") & (sites.length >= LONG_EVENT)
+    is_long_deletion = ((sites.type == "DEL") & (sites.length >= LONG_EVENT)).to_numpy()
     return np.asarray(is_long_deletion & (carrier_depth <= 1 - LEAST_DEPTH_CHANGE).any(axis=1))
 
 

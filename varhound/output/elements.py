@@ -65,7 +65,7 @@ def _losses(copies: pd.DataFrame, callset: CallSet, is_pool: np.ndarray) -> Iter
     """Each copy with each deletion that takes it, and what every sample loses by that, or NaN."""
     calls = callset.table
     rows = np.flatnonzero(callset.passed & (calls["type"] == "DEL"))
-    met = overlaps(*(calls[name].to_numpy(np.int64)[rows] for name in ("contig", "start", "end")), copies)
+    met = overlaps(calls.iloc[rows], copies)
     met = met[met.shared >= WHOLE_ELEMENT * (copies.end - copies.start).to_numpy()[met["copy"]]]
     taken = met.groupby(rows[met.span])["copy"].agg(list)
     for block, genotypes in callset.matrices(["copies", "partial", "vaf"], taken.index.to_numpy(np.int64)):

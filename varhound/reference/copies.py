@@ -44,7 +44,7 @@ def young_copies(chrn: ChrN, genome: Genome) -> pd.DataFrame:
 
 
 def annotated_copies(repeats: Path, chrn: ChrN, genome: Genome) -> pd.DataFrame:
-    """A BED file tells no age. Then the library does, and without one every copy counts as young."""
+    """A BED file tells no age. Then a copy counts as young unless the library shows it to be old."""
     aligner = _aligner(chrn) if chrn.names else None
 
     def young() -> Iterator[Copy]:
@@ -53,7 +53,7 @@ def annotated_copies(repeats: Path, chrn: ChrN, genome: Genome) -> pd.DataFrame:
                 continue
             hits = aligner.map(genome.fetch(row.contig, row.start, row.end)) if aligner else ()
             hit = next(iter(hits), None)
-            if row.divergence is None and aligner and not (hit and _is_young(hit)):
+            if row.divergence is None and hit and not _is_young(hit):
                 continue
             family, name = _names(hit, chrn) if hit else (clean_name(row.name),) * 2
             yield row.contig, row.start, row.end, row.strand or (hit.strand if hit else 0), family, row.name or name

@@ -43,7 +43,7 @@ CACHE = {"folder": CONFIG["cache"] or str(LAYOUT.cache), "own": str(LAYOUT.cache
 ENVIRONMENT = "../../envs/varhound.yaml"
 FROM_DFAM = CONFIG["elements"] == DFAM_HUMAN
 CAPTURED = bool(CONFIG["targets"])
-SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and not CONFIG["sites"] and not CAPTURED
+SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and bool(CONFIG["elements"]) and not CONFIG["sites"] and not CAPTURED
 FINDS_ALLELES = CONFIG["evidence"] == "all" and not CONFIG["sites"]
 KNOWN_SITES = CONFIG["known_sites"] if FINDS_ALLELES else []
 ASSEMBLES_REPEATS = FINDS_ALLELES and not CAPTURED and bool({"DEL", "INS"} & set(CONFIG["types"]))

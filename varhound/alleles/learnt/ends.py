@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import edlib
 import pysam
 
 from varhound.alleles.junction import beyond
@@ -24,7 +25,7 @@ Read = pysam.AlignedSegment
 SEED = 60  # bases of the flank from which an end is grown
 SHORTEST_CLIP = 10
 MOST_READS = 150  # at one junction
-FAR_FLANK = 24  # bases by which an end is seen to leave the insertion again
+FAR_FLANK, FLANK_EDITS = 30, 2  # bases by which an end is seen to leave the insertion again
 BATCH = 500  # sites whose reads are in memory at once
 
 
@@ -41,7 +42,7 @@ def assemble_ends(
     sites: list[Site], carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
 ) -> dict[int, Ends]:
     """Each site of `carriers` is read in its richest unit."""
-    by_unit, found = defaultdict(list), {}
+    by_unit, found = defaultdict(list), dict[int, Ends]()
     for number, own in carriers.items():
         if digests[own.units[0]].has_reads:
             by_unit[own.units[0]].append(number)
@@ -116,5 +117,5 @@ def _end(site: Site, side: int, junctions: dict[int, int], reads: list[str], gen
     is_spelled = site.left_sequence if side > 0 else site.right_sequence
     inward = contig[SEED + SHORTEST_CLIP if is_spelled else shared_prefix(contig, reference) :]
     other_flank = beyond(genome, site.contig, junctions[-side], side, FAR_FLANK)
-    leaves = inward.find(other_flank)
-    return (inward[:leaves], True) if leaves > 0 else (inward, False)
+    leaves = edlib.align(other_flank, inward, mode="HW", task="locations", k=FLANK_EDITS)["locations"] if inward else []
+    return (inward[: leaves[0][0]], True) if leaves and leaves[0][0] else (inward, False)

@@ -13,7 +13,7 @@ from varhound.alleles.element import tail_length
 from varhound.alleles.learnt.ends import Ends
 from varhound.core.dna import reverse_complement
 
-SHORTEST_END = 60
+SHORTEST_END, LONG_END = 60, 300
 TRIM = 12  # at either side of an end: a junction may be off by a few bases, and the last ones rest on one read
 PROBE = 80  # the bases at an end's start, and at its far side, that are compared by themselves
 IDENTITY, PROBE_IDENTITY = 0.9, 0.8
@@ -33,7 +33,7 @@ class Group:
 def group_insertions(ends: dict[int, Ends]) -> list[Group]:
     groups: list[Group] = []
     holders: dict[str, set[int]] = defaultdict(set)
-    for number, own in sorted(ends.items(), key=lambda item: (-_known_bases(item[1]), item[0])):
+    for number, own in sorted(ends.items(), key=lambda item: _precedence(item[1]), reverse=True):
         if max(len(core(own.left)), len(core(own.right))) < SHORTEST_END:
             continue
         words = {word for end in (own.left, own.right) for word in _words(core(end))}
@@ -60,9 +60,10 @@ def identity(query: str, target: str) -> float:
     return float(1 - edlib.align(query, target, mode="HW")["editDistance"] / len(query))
 
 
-def _known_bases(ends: Ends) -> int:
-    """A whole insertion counts for its two ends, so that it goes before its own truncated copies."""
-    return 2 * len(ends.whole) or 2 * min(len(ends.left), len(ends.right)) + (len(ends.left) + len(ends.right)) // 10
+def _precedence(ends: Ends) -> tuple[bool, int]:
+    """The longest insertion should found a family. One whose long ends do not meet is longer than any whole one."""
+    shorter = min(len(ends.left), len(ends.right))
+    return not ends.whole and shorter >= LONG_END, len(ends.whole) or shorter
 
 
 def _words(bases: str) -> list[str]:

@@ -84,7 +84,7 @@ def _spelled(
     groups: list[Group], sites: list[Site], carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
 ) -> list[Family]:
     """The groups that may be families. A lone novel insertion is none, since the reference does not even have it."""
-    stored, found = stored_reads(digests, genome), []
+    stored, found = stored_reads(digests, genome), list[Family]()
     for group in sorted(groups, key=lambda group: (carriers[group.founder].units[0], group.founder)):
         recurs = _places(group.members, sites) > 1
         if recurs or sites[group.founder].type == "COPY":
@@ -127,11 +127,10 @@ def _write(families: dict[str, Family], out: Path) -> None:
 def _as_member(site: Site, ends: Ends, family: Family, strand: int, settings: JoinSettings) -> Site:
     member = replace(site, family=family.name, learnt=True, learnt_strand=strand)
     member.poly_a = tail_length(ends.right if strand > 0 else ends.left)
-    inner = len(ends.whole) or _spanned(ends, family.sequence, strand)
-    if inner:
-        member.length = member.length_low = member.length_high = max(inner + len(site.tsd) - site.lost, 1)
-    if inner and "N" in family.sequence and not ends.whole:
-        member.length_low, member.length_high = max(member.length - family.sequence.count("N"), 0), OPEN_ENDED
+    inner, is_sure = (len(ends.whole), True) if ends.whole else _spanned(ends, family.sequence, strand)
+    member.length = member.length_low = member.length_high = max(inner + len(site.tsd) - site.lost, 1)
+    if not is_sure:
+        member.length_low, member.length_high = min(member.length, len(ends.left) + len(ends.right)), OPEN_ENDED
     source = site.source_end - site.source_start
     is_copy = site.type == "COPY" and min(source, member.length) >= SIMILAR_LENGTH * max(source, member.length)
     forms = ["MEI", *["COPY"] * is_copy, "INS", site.type]
@@ -139,12 +138,14 @@ def _as_member(site: Site, ends: Ends, family: Family, strand: int, settings: Jo
     return member
 
 
-def _spanned(ends: Ends, sequence: str, strand: int) -> int:
-    """The bases of the family from an insertion's one end to its other. An end that was not read is taken as whole."""
+def _spanned(ends: Ends, sequence: str, strand: int) -> tuple[int, bool]:
+    """The bases of the family from an insertion's one end to its other, and whether that is sure."""
     forward = sequence if strand > 0 else reverse_complement(sequence)
-    length = len(sequence)
+    length, is_sure = len(sequence), "N" not in sequence
     for end, target in ((ends.left, forward), (ends.right, reverse_complement(forward))):
         if (query := core(end)) and identity(query, target) >= END_IDENTITY:
             start = min(first for first, _ in edlib.align(query, target, mode="HW", task="locations")["locations"])
             length -= start - max(tail_length(end), TRIM)
-    return max(length, 0)
+        else:
+            is_sure = False
+    return max(length, 0), is_sure

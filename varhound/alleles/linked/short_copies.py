@@ -31,9 +31,13 @@ def shorten_copies(joining: Joining, digests: list[Digest], genome: Genome) -> N
     support = pd.DataFrame(rows, columns=["site", "unit"], dtype=int)
     for number, is_denied in zip(carriers, denied_by_depth(sources, support, digests, genome, 0), strict=True):
         if is_denied:
-            site, cut = sites[number], sites[number].source_end - shorter[number]
-            lengths = {name: max(getattr(site, name) - cut, 0) for name in ("length", "length_low", "length_high")}
-            sites[number] = replace(site, source_end=shorter[number], **lengths)
+            sites[number] = _cut(sites[number], shorter[number])
+
+
+def _cut(site: Site, source_end: int) -> Site:
+    cut = site.source_end - source_end
+    low, high = max(site.length_low - cut, 0), site.length_high - cut
+    return replace(site, source_end=source_end, length=site.length - cut, length_low=low, length_high=high)
 
 
 def _earlier_end(site: Site, genome: Genome) -> int | None:
