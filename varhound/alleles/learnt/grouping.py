@@ -63,7 +63,10 @@ def identity(query: str, target: str) -> float:
 def _precedence(ends: Ends) -> tuple[bool, int]:
     """The longest insertion should found a family. One whose long ends do not meet is longer than any whole one."""
     shorter = min(len(ends.left), len(ends.right))
-    return not ends.whole and shorter >= LONG_END, len(ends.whole) or shorter
+    if ends.whole or shorter < LONG_END:
+        return False, len(ends.whole) or shorter
+    ends_meet = identity(reverse_complement(core(ends.right)[-PROBE:]), ends.left) >= IDENTITY
+    return not ends_meet, shorter
 
 
 def _words(bases: str) -> list[str]:
