@@ -233,3 +233,9 @@ def unit_environment(wildcards):
 
 def cohort_environment(wildcards):
     return environment_for(mappers_of(UNITS.values()))
+
+
+def depth_traits(wildcards):
+    """What of the sheet a unit's depth is read by."""
+    sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]
+    return {"normal": sample.normal, "ploidy": sample.ploidy}

@@ -6,11 +6,6 @@ from varhound.depth.panel_members import panel_members
 PANEL_MEMBERS = [] if CAPTURED else panel_members(COHORT)
 
 
-def depth_traits(wildcards):
-    sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]
-    return {"normal": sample.normal, "ploidy": sample.ploidy}
-
-
 if PANEL_MEMBERS:
 
     rule build_panel:
