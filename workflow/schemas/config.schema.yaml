@@ -32,7 +32,7 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: RepeatMasker `.out` or BED of annotated segments. Its young elements are genotyped, and its segments name the sources of copies.
+    description: RepeatMasker `.out` or BED of annotated segments. It lists the reference's elements, which are otherwise found with the library, and names the sources of copies.
   regions:
     type: [string, "null"]
     format: path
@@ -42,7 +42,7 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: BED of an exome's or panel's baits. Depth is then held against the other samples, exon by exon.
+    description: BED of an exome's or panel's baits. Each sample's depth is then compared with the others', exon by exon.
   exclude:
     type: [string, "null"]
     format: path
@@ -143,7 +143,7 @@ properties:
     items:
       type: string
     default: null
-    description: Names of the contigs that are circular, such as a bacterium's chromosome and plasmids. By default the mitochondrion.
+    description: Names of the contigs that are circular, such as a bacterium's chromosome and plasmids. The list replaces the default, which is the mitochondrion.
   sex_chromosomes:
     type: [array, "null"]
     minItems: 1
@@ -157,7 +157,7 @@ properties:
     additionalProperties:
       type: string
     default: {}
-    description: Overrides, from a consensus name to its family.
+    description: The family of each named consensus, in place of the one that varhound would give it.
   shards:
     type: [integer, "null"]
     minimum: 1
@@ -205,7 +205,7 @@ properties:
     type: integer
     minimum: 10
     default: 1000
-    description: Odd reads kept per kilobase of a library. Deeper pile-ups are thinned, and named in the outputs.
+    description: Discordant and clipped reads kept per kilobase of a library. Deeper pile-ups are thinned, and named in the outputs.
 
   # Placements.
   unique_mapq:
