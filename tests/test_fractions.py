@@ -16,7 +16,7 @@ from varhound.discovery.choice import _min_support
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.fractions import Fragments, Yields
-from varhound.genotyping.genotypes import from_counts
+from varhound.genotyping.genotypes import Counted, from_counts
 from varhound.genotyping.somatic import Verdict
 from varhound.output.callset import CallSet
 from varhound.output.somatic import write_somatic
@@ -37,7 +37,7 @@ def judged(cohort, *reads, kind="DEL", ploidy=2, mitochondrial=False, site=None,
         counts[name][:] = values
     sites = pd.DataFrame([Site(kind, 0, 1000, 2000, length=1000, **{"precise": True} | (site or {}))])
     ploidies, complete = np.full((1, len(reads)), ploidy), np.ones(len(reads), bool)
-    batch = from_counts(sites, counts, complete, ploidies, cohort, settings(GenotypeSettings), mitochondrial)
+    batch = from_counts(Counted(sites, counts, ploidies, cohort, complete, mitochondrial), settings(GenotypeSettings))
     return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
 
 

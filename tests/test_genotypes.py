@@ -16,7 +16,7 @@ from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping import pedigree
 from varhound.genotyping.calls import CallFiles, genotype
-from varhound.genotyping.genotypes import from_counts
+from varhound.genotyping.genotypes import Counted, from_counts
 
 TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
 PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
@@ -32,7 +32,7 @@ def genotyped(cohort, *reads, kind="MEI", ploidy=2, pooled=False, repeat_end=0, 
     sites = sites.assign(precise=True, realigned=False, repeat_end=repeat_end)
     everyone = np.ones(len(reads), bool)
     haplotypes = np.full((1, len(reads)), ploidy)
-    batch = from_counts(sites, counts, everyone, haplotypes, cohort, settings(GenotypeSettings), pooled=pooled)
+    batch = from_counts(Counted(sites, counts, haplotypes, cohort, everyone, pooled=pooled), settings(GenotypeSettings))
     return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
 
 

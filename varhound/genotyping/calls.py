@@ -13,8 +13,10 @@ from varhound.core.tables import CALLS, GENOTYPES, SITES, SUPPORT
 from varhound.depth.at_sites import copy_numbers
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
+from varhound.genotyping.batch import Batch
+from varhound.genotyping.by_support import from_support
 from varhound.genotyping.filters import LIKELY_ELSEWHERE, Calls, failed
-from varhound.genotyping.genotypes import Batch, from_counts, from_support
+from varhound.genotyping.genotypes import Counted, from_counts
 from varhound.genotyping.origin import Evidence, borne_out_by_depth, chance_of_elsewhere, with_rival
 from varhound.genotyping.totals import Totals
 
@@ -112,7 +114,8 @@ def _judge(
     if seen.by_selection:
         batch = from_support(counts, haplotypes, cohort)
     else:
-        batch = from_counts(sites, counts, totals.complete, haplotypes, cohort, settings, mitochondrial, pooled)
+        counted = Counted(sites, counts, haplotypes, cohort, totals.complete, mitochondrial, pooled)
+        batch = from_counts(counted, settings)
     batch.genotypes["pooled"] = np.broadcast_to(pooled, haplotypes.shape)
 
     germ_line = np.array([sample.normal is None for sample in cohort.samples])
@@ -149,7 +152,8 @@ def _judge(
 def _as_reported(calls: pd.DataFrame) -> pd.DataFrame:
     """The insertions of learnt families, in the type that they are reported as. Only a copy has a source."""
     changed = (calls.reported_as != "") & (calls.reported_as != "COPY")
-    calls.loc[changed, "type"], calls.loc[changed, "strand"] = calls.reported_as[changed], calls.learnt_strand[changed]
+    calls.loc[changed, "type"] = calls.reported_as[changed]
+    calls.loc[changed, "strand"] = calls.learnt_strand[changed]
     calls.loc[changed, "source_contig"] = -1
     return calls
 

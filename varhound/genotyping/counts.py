@@ -28,6 +28,7 @@ from varhound.depth.track import DepthTrack
 from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
 from varhound.digest.stored_reads import StoredReads
+from varhound.formats.indexed import index_bam, indexed
 from varhound.genotyping.alignment_votes import AlleleCounter, Votes
 from varhound.genotyping.assembled_votes import assembled_votes
 from varhound.genotyping.realigned_votes import realigned_votes
@@ -35,12 +36,12 @@ from varhound.genotyping.rivals import rival_fragments
 from varhound.genotyping.signature_votes import signature_votes
 from varhound.genotyping.spans import exclusive_share
 from varhound.genotyping.traces import Usual, depth_columns, exon_columns, trace_columns
-from varhound.output.indexed import index_bam, indexed
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
 BATCH, TASK = 100, 2000  # sites whose reads are in memory at once, and that a worker gets
 DENYING_READS = 10  # for the reference; a heterozygote would have at least as many for the variant
+HIGHEST_COUNT = np.iinfo(np.int16).max // 2  # so that the sum of two fits its column
 SITE_TAG = "VH"  # names the site that a read supports
 log = logging.getLogger(__name__)
 
@@ -63,41 +64,27 @@ def count_alleles(
     copy_bins: Path | None = None,
 ) -> None:
     """The unit's assembled `haplotypes` only save time. Without its `copy_bins`, no site is measured by depth alone."""
-    table, reference, libraries = store.read(SITES, sites), Genome(genome), Libraries(digest.libraries)
+    table, reference = store.read(SITES, sites), Genome(genome)
+    libraries = Libraries(digest.libraries)
     listed = sites_in(table)
     nearby = signature_votes(listed, store.parts(SIGNATURES, digest.signatures), chrn.families, settings)
-    is_assembled = table.repeat_end.to_numpy() > 0
-    nearby["fits"] &= ~((table.realigned.to_numpy() | is_assembled)[nearby.site] & digest.has_reads)
+    by_haplotypes = (table.realigned | (table.repeat_end > 0)).to_numpy()
+    nearby["fits"] &= ~(by_haplotypes[nearby.site] & digest.has_reads)
     fitting = nearby[nearby.fits]
     complete = digest.depth is not None and store.notes(DEPTH, digest.depth)["complete"]
     usual = Usual.of(digest, reference) if complete else None
     if digest.has_reads:
         votes = list(_read_votes(listed, fitting, digest, reference, usual, settings, threads))
         in_repeats = assembled_votes(listed, haplotypes, digest, reference, settings.min_length, threads)
-        for number, own in (in_repeats | realigned_votes(listed, digest, reference, threads)).items():
+        in_repeats |= realigned_votes(listed, digest, reference, threads)
+        for number, own in in_repeats.items():
             votes[number] = own
     else:
         votes = [Votes() for _ in listed]
 
     fitting = fitting[~fitting.site.isin(_denied_by_reads(listed, votes))]
     alt = _one_site_each(fitting, votes, table.conflict.to_numpy())
-    unexplained = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
-    largest_piles = unexplained.groupby(["site", "position"]).size().groupby("site").max()
-    counts = pd.DataFrame(
-        {
-            "alt_pairs": np.bincount(alt.site[alt.pair], minlength=len(listed)),
-            "alt_reads": np.bincount(alt.site[alt.split], minlength=len(listed)),
-            "alt": np.bincount(alt.site, minlength=len(listed)),
-            "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
-            "ref_reads": [round(own.ref_reads) * complete for own in votes],
-            "other": largest_piles.reindex(range(len(listed)), fill_value=0).to_numpy(),
-        }
-    ).clip(upper=np.iinfo(np.int16).max // 2)
-    counts = counts.assign(
-        ref=counts.ref_pairs + counts.ref_reads, inside=0, outside=0, peak=0, background=0, beside=0, usual_beside=0
-    )
-    counts["other"] = np.maximum(counts.other, [own.other for own in votes])
-    counts["strays"] = _strays(nearby, len(listed))
+    counts = _fragment_counts(alt, nearby, votes, complete)
     exclusive = [exclusive_share(site.length, libraries) if site.type == "DUP" else 0 for site in listed]
     counts["exclusive"] = (counts.ref + counts.alt) * np.array(exclusive)
     counts = counts.join(trace_columns(listed, [own.traces for own in votes], alt))
@@ -106,14 +93,7 @@ def count_alleles(
     elif usual and digest.depth:
         counts = counts.assign(**depth_columns(table, DepthTrack(digest.depth, reference), reference, usual))
     counts = counts.iloc[_counted_for(listed)].reset_index(drop=True)
-    if digest.depth:
-        places = (table[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
-        counts["inside"], counts["outside"] = track_of(digest, reference).within_and_around(*places)
-        counts.loc[is_assembled, ["inside", "outside"]] = 0  # the assembly has weighed the depth of the whole repeat
-    if digest.exons:
-        counts = with_exon_copies(counts, table, digest.exons)
-    else:
-        counts = with_copy_number(counts, table, copy_bins, reference)
+    counts = _with_depth(counts, table, digest, reference, copy_bins)
     counts["rival"] = rival_fragments(table, counts, settings.max_tsd)
     store.write(
         COUNTS,
@@ -125,6 +105,41 @@ def count_alleles(
         contamination=libraries.contamination,
     )
     _write_reads(listed, votes, reference, out.supporting_reads)
+
+
+def _fragment_counts(alt: pd.DataFrame, nearby: pd.DataFrame, votes: list[Votes], complete: bool) -> pd.DataFrame:
+    """The first columns of COUNTS. `alt` has the fragments that support a site, and `nearby` all signatures there."""
+    sites = len(votes)
+    unexplained = nearby[~nearby.fits].merge(alt[["site", "fragment"]], how="left_anti")
+    piles = unexplained.groupby(["site", "position"]).size()
+    largest_piles = piles.groupby("site").max()
+    counts = pd.DataFrame(
+        {
+            "alt_pairs": np.bincount(alt.site[alt.pair], minlength=sites),
+            "alt_reads": np.bincount(alt.site[alt.split], minlength=sites),
+            "alt": np.bincount(alt.site, minlength=sites),
+            "ref_pairs": [round(own.ref_pairs) * complete for own in votes],
+            "ref_reads": [round(own.ref_reads) * complete for own in votes],
+            "other": largest_piles.reindex(range(sites), fill_value=0).to_numpy(),
+        }
+    ).clip(upper=HIGHEST_COUNT)
+    counts["ref"] = counts.ref_pairs + counts.ref_reads
+    counts["other"] = np.maximum(counts.other, [own.other for own in votes])
+    counts["strays"] = _strays(nearby, sites)
+    return counts.assign(inside=0, outside=0, peak=0, background=0, beside=0, usual_beside=0)
+
+
+def _with_depth(
+    counts: pd.DataFrame, sites: pd.DataFrame, digest: Digest, genome: Genome, copy_bins: Path | None
+) -> pd.DataFrame:
+    if digest.depth:
+        places = (sites[name].to_numpy(np.int64) for name in ("contig", "start", "end"))
+        counts["inside"], counts["outside"] = track_of(digest, genome).within_and_around(*places)
+        is_assembled = sites.repeat_end.to_numpy() > 0
+        counts.loc[is_assembled, ["inside", "outside"]] = 0  # the assembly has weighed the depth of the whole repeat
+    if digest.exons:
+        return with_exon_copies(counts, sites, digest.exons)
+    return with_copy_number(counts, sites, copy_bins, genome)
 
 
 def _read_votes(

@@ -1,6 +1,12 @@
-"""The genotypes of a batch of sites. Arrays are [sites, samples]."""
+"""The genotypes of a batch of sites, from each sample's counts.
+
+Fragments and depth give the likelihoods of three states: no haplotype has the variant, some have, or all. The pedigree
+turns those into beliefs, and the likeliest state is the genotype. Arrays are [sites, samples], with a last axis for
+states.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,253 +16,245 @@ from varhound.core.arrays import Bools, Floats
 from varhound.core.cohort import Cohort
 from varhound.core.settings import GenotypeSettings
 from varhound.core.tables.cohort import LIKELIHOODS
+from varhound.genotyping.batch import Batch, Columns, quality_of
 from varhound.genotyping.dosage import ALL, NONE, SOME, Dosages, weigh_dosages, weigh_pools
 from varhound.genotyping.fractions import Fragments, Yields
 from varhound.genotyping.likelihoods import PHRED, Observed, fraction_by_depth, log_likelihoods
 from varhound.genotyping.mosaics import Mosaics, Places, find_mosaics
-from varhound.genotyping.pedigree import infer
-from varhound.genotyping.somatic import Pair, Verdict, verdicts, weigh_tumours
+from varhound.genotyping.new_variants import is_doubtful, mark_de_novo, mark_somatic
+from varhound.genotyping.pedigree import Beliefs, infer
+from varhound.genotyping.somatic import Pair, weigh_tumours
 from varhound.genotyping.subclones import is_exact
 
-HIGHEST_QUALITY, HIGHEST_PL = 99, 999
+HIGHEST_PL = 999
 CARRIER_COST = 10  # phred: what each further carrier must overcome before it adds to QUAL
 FRAGMENT_QUALITY = 12  # phred per fragment, where the reference's fragments were not counted
-MOST_UNOPPOSED = 9  # such fragments, after the first
-PAIR_QUALITY = 6  # phred per pair, by the papers' method: two or three strays often agree
-MOSAIC_FRAGMENTS = 2
-UNEXPLAINED_READS, TANDEM_READS = 3, 2  # in one pile at a site, that may be the variant read another way
+FEWEST_UNOPPOSED = 2  # such fragments make a carrier; one may be a stray
+MOST_UNOPPOSED = 9  # of them count, after the first
 DENIAL = 20  # phred: reads that speak so clearly against a variant leave a relative's genotype unknown
 
 
 @dataclass(frozen=True)
-class Batch:
-    """The columns of GENOTYPES, and those that CALLS takes from them."""
+class Counted:
+    """A batch of sites, and what each sample of the cohort has there."""
 
-    genotypes: dict[str, np.ndarray]
-    calls: dict[str, np.ndarray]
-    in_some_cells: Bools
+    sites: pd.DataFrame
+    counts: Columns
+    ploidy: np.ndarray
+    cohort: Cohort
+    complete: Bools  # per sample: its fragments for the reference could be counted
+    mitochondrial: Bools | bool = False  # per site
+    pooled: Bools | bool = False  # per sample
+
+    @cached_property
+    def tumour(self) -> Bools:
+        """Per sample."""
+        return np.array([sample.normal is not None for sample in self.cohort.samples])
+
+    @cached_property
+    def polyploid(self) -> Bools:
+        return self.ploidy > 2
+
+    @cached_property
+    def in_pool(self) -> Bools:
+        return self.pooled & (self.ploidy > 0)
+
+    @cached_property
+    def mixture(self) -> Bools:
+        return self.tumour | self.polyploid | self.in_pool
+
+    @cached_property
+    def by_depth(self) -> Bools:
+        """Per site."""
+        return self.sites.by_depth.to_numpy()
+
+    @cached_property
+    def by_haplotypes(self) -> Bools:
+        """Per site: its votes come from varhound.genotyping.ballot."""
+        return (self.sites.realigned | (self.sites.repeat_end > 0)).to_numpy()
+
+    @cached_property
+    def alt(self) -> Floats:
+        """The fragments for the variant, but none on a contig that the sample lacks."""
+        return np.asarray(self.counts["alt"] * (self.ploidy > 0))
+
+    @cached_property
+    def measured(self) -> Bools:
+        """Fragments or depth say something."""
+        has_fragments = self.seen.ref + self.alt > 0
+        has_depth = self.counts["outside"] * self.ploidy > 0
+        return np.asarray(has_fragments | (self.by_depth[:, None] & has_depth))
+
+    @cached_property
+    def seen(self) -> Observed:
+        """A long TSD keeps the reference's junctions, as a duplication does. But it has two of its own, not one."""
+        doubled = self.sites.tsd.map(len).to_numpy() > SPANNABLE
+        return Observed(
+            types=np.where(doubled, "DUP", self.sites.type),
+            lengths=self.sites.length.to_numpy(),
+            ref=self.counts["ref"] * (self.ploidy > 0),
+            alt=np.where(doubled[:, None], np.ceil(self.alt / 2), self.alt),
+            mixture=self.mixture,
+            by_depth=self.by_depth,
+            **{name: self.counts[name] for name in ("strays", "exclusive", "inside", "outside", "level_variance")},
+        )
+
+    @cached_property
+    def fragments(self) -> Fragments:
+        """A sample that is not `complete` has no fractions."""
+        seen, complete = self.seen, self.complete
+        total = np.maximum(seen.ref + seen.alt, 1)
+        exclusive = np.minimum(seen.exclusive / total, 1)
+        is_vague = (self.sites.tandem | ~self.sites.precise).to_numpy()
+        yields = Yields.of(seen.types, seen.lengths, exclusive, is_vague).evened(self.by_haplotypes)
+        return Fragments(seen.ref * complete, seen.alt * complete, seen.strays, yields)
 
 
-def from_support(support: dict[str, np.ndarray], ploidy: np.ndarray, cohort: Cohort) -> Batch:
-    """The papers' rule: a sample carries a call exactly when selection gave it fragments there."""
-    carrier = support["alt"] > 0
-    absent = np.full(carrier.shape, -1)
-    qualities = dict.fromkeys(("gq", "pl0", "pl1", "pl2", "dq", "sq"), absent)
-    genotypes = (
-        support | qualities | {"copies": carrier.astype(int), "partial": carrier & (ploidy >= 2), "ploidy": ploidy}
-    )
-    strength = np.minimum(PAIR_QUALITY * support["alt"], HIGHEST_QUALITY)
-    for number, sample in enumerate(cohort.samples):
-        for column, others in (("dq", [sample.father, sample.mother]), ("sq", [sample.normal])):
-            if all(others):
-                own = carrier[:, number] & ~carrier[:, [cohort.index[str(name)] for name in others]].any(axis=1)
-                genotypes[column] = genotypes[column].copy()
-                genotypes[column][own, number] = strength[own, number]
-    genotypes |= dict.fromkeys(("depth_ratio", "vaf", "vaf_low", "vaf_high"), np.full(carrier.shape, np.nan))
-    genotypes["verdict"] = np.full(carrier.shape, Verdict.NOT_JUDGED)
-    nobody = np.zeros(carrier.shape, bool)
-    return _batch(genotypes, PAIR_QUALITY * support["alt"].sum(axis=1), nobody[:, 0], nobody, cohort)
+@dataclass(frozen=True)
+class _Weighed:
+    """The log likelihoods of the three states, and the finer models that went into them."""
+
+    logs: Floats
+    mosaics: Mosaics
+    dosages: Dosages | None
+    pairs: dict[int, Pair]
+
+    @cached_property
+    def presence(self) -> Floats:
+        """Phred: how much better the variant fits than its absence."""
+        with_variant = self.logs[..., SOME:].max(axis=2)
+        return np.asarray(PHRED * (with_variant - self.logs[..., NONE]))
 
 
-def from_counts(
-    sites: pd.DataFrame,
-    counts: dict[str, np.ndarray],
-    complete: Bools,
-    ploidy: np.ndarray,
-    cohort: Cohort,
-    settings: GenotypeSettings,
-    mitochondrial: Bools | bool = False,
-    pooled: Bools | bool = False,
-) -> Batch:
-    """`complete` says of each sample whether fragments for the reference could be counted."""
-    tumour = np.array([sample.normal is not None for sample in cohort.samples])
-    polyploid, in_pool = ploidy > 2, pooled & (ploidy > 0)
-    mixture = tumour | polyploid | in_pool
-    seen = _observed(sites, counts, ploidy, mixture)
-    alt, by_depth = counts["alt"] * (ploidy > 0), sites.by_depth.to_numpy()
-    measured = (seen.ref + alt > 0) | (by_depth[:, None] & (counts["outside"] * ploidy > 0))
-    by_haplotypes = (sites.realigned | (sites.repeat_end > 0)).to_numpy()  # see varhound.genotyping.ballot
-    fragments = _fragments(sites, seen, complete, by_haplotypes)
-    exact = is_exact((sites.precise & ~sites.tandem).to_numpy() & ~by_haplotypes, counts["alt_reads"])
-    places = Places.of(sites, counts, ploidy, mixture, exact, mitochondrial)
-    mosaics = find_mosaics(fragments, places, cohort, settings.read_error)
+def from_counts(counted: Counted, settings: GenotypeSettings) -> Batch:
+    cohort = counted.cohort
+    weighed = _weigh(counted, settings.read_error)
+    in_pedigree = np.where(counted.mixture & (counted.ploidy > 0), 2, counted.ploidy)
+    beliefs = infer(np.exp(weighed.logs), in_pedigree, cohort, settings.de_novo_prior)
+    genotypes = _genotypes(counted, weighed, beliefs)
 
-    logs = log_likelihoods(seen, settings.read_error)
-    dosages = weigh_dosages(fragments, seen, ploidy, settings.read_error) if polyploid.any() else None
-    if dosages:
-        logs[polyploid] = dosages.by_state[polyploid]
-    if in_pool.any():
-        logs[in_pool] = weigh_pools(fragments, seen, exact, settings.read_error)[in_pool]
-    pairs = weigh_tumours(fragments, logs, exact, ploidy, by_depth, cohort, settings.read_error)
+    doubtful = is_doubtful(counted.sites.tandem.to_numpy(), counted.alt, counted.counts["other"])
+    mosaic_parent = mark_de_novo(genotypes, beliefs, doubtful, cohort, settings.min_origin_quality)
+    mark_somatic(genotypes, weighed.pairs, counted.fragments, doubtful, cohort, settings.min_origin_quality)
+
+    quality = _site_quality(genotypes["copies"], weighed.presence)
+    in_some_cells = _mark_mosaics(genotypes["copies"], weighed.mosaics)
+    return Batch.of(genotypes, quality, mosaic_parent, in_some_cells, cohort)
+
+
+def _weigh(counted: Counted, read_error: float) -> _Weighed:
+    sites, counts, ploidy, cohort = counted.sites, counted.counts, counted.ploidy, counted.cohort
+    seen, fragments = counted.seen, counted.fragments
+    has_plain_junction = (sites.precise & ~sites.tandem).to_numpy() & ~counted.by_haplotypes
+    exact = is_exact(has_plain_junction, counts["alt_reads"])
+    places = Places.of(sites, counts, ploidy, counted.mixture, exact, counted.mitochondrial)
+    mosaics = find_mosaics(fragments, places, cohort, read_error)
+
+    logs, dosages = log_likelihoods(seen, read_error), None
+    if counted.polyploid.any():
+        dosages = weigh_dosages(fragments, seen, ploidy, read_error)
+        logs[counted.polyploid] = dosages.by_state[counted.polyploid]
+    if counted.in_pool.any():
+        logs[counted.in_pool] = weigh_pools(fragments, seen, exact, read_error)[counted.in_pool]
+    pairs = weigh_tumours(fragments, logs, exact, ploidy, counted.by_depth, cohort, read_error)
     for number, pair in pairs.items():
         logs[:, number] = pair.by_copies
-    logs[..., ALL] += np.log(settings.read_error) * counts["rival"] * (ploidy >= 2)
-    beyond_first = np.clip(alt[:, ~complete] - 1, 0, MOST_UNOPPOSED)
-    logs[:, ~complete] = beyond_first[..., None] * np.array([-2 * FRAGMENT_QUALITY / PHRED, 0, 0])
-    logs[..., SOME] = np.where((ploidy == 1) & ~tumour, -HIGHEST_PL, logs[..., SOME])
+
+    logs[..., ALL] += np.log(read_error) * counts["rival"] * (ploidy >= 2)
+    logs[:, ~counted.complete] = _of_unopposed(counted.alt[:, ~counted.complete])
+    is_haploid = (ploidy == 1) & ~counted.tumour
+    logs[is_haploid, SOME] = -HIGHEST_PL
     _admit_mosaics(logs, mosaics, ploidy)
     logs -= logs.max(axis=2, keepdims=True)
-    in_pedigree = np.where(mixture & (ploidy > 0), 2, ploidy)
-    beliefs = infer(np.exp(logs), in_pedigree, cohort, settings.de_novo_prior)
+    return _Weighed(logs, mosaics, dosages, pairs)
 
-    state = beliefs.genotypes.argmax(axis=2)
-    known = np.where(complete, measured, alt >= MOSAIC_FRAGMENTS)
-    present = PHRED * (logs[..., 1:].max(axis=2) - logs[..., NONE])
-    known &= ~((state > 0) & (alt == 0) & (present < -DENIAL))  # only the pedigree says so, against the reads
-    known &= ~(by_haplotypes[:, None] & (ploidy == 1) & ~mixture & (seen.ref * alt > 0))  # one is another locus's
-    copies = np.where(known, np.where(complete, np.minimum(state, ploidy), 1), -1)
-    genotypes = counts | {"copies": copies, "ploidy": ploidy, "partial": known & ~complete & (ploidy >= 2)}
-    genotypes |= _likelihoods(logs, ploidy, complete & measured)
-    genotypes["gq"] = np.where(known & complete, _quality(beliefs.genotypes.max(axis=2)), -1)
-    genotypes["depth_ratio"] = np.where(
-        counts["outside"] > 0, counts["inside"] / np.maximum(counts["outside"], 1e-9), np.nan
-    )
+
+def _of_unopposed(alt: Floats) -> Floats:
+    """Without the reference's fragments, those for the variant can only speak against its absence."""
+    beyond_first = np.clip(alt - 1, 0, MOST_UNOPPOSED)
+    per_fragment = np.array([-2 * FRAGMENT_QUALITY / PHRED, 0, 0])
+    return np.asarray(beyond_first[..., None] * per_fragment)
+
+
+def _admit_mosaics(logs: Floats, mosaics: Mosaics, ploidy: np.ndarray) -> None:
+    """A mosaic has one copy. But a parent keeps its likelihoods, so that its child's variant stays new."""
+    own = ~mosaics.passed_on
+    sites, samples = mosaics.sites[own], mosaics.samples[own]
+    one_copy = np.where(ploidy[sites, samples] == 1, ALL, SOME)
+    logs[sites, samples] = -HIGHEST_PL
+    logs[sites, samples, NONE] = -mosaics.log_odds[own]
+    logs[sites, samples, one_copy] = 0
+
+
+def _genotypes(counted: Counted, weighed: _Weighed, beliefs: Beliefs) -> Columns:
+    counts, ploidy, complete = counted.counts, counted.ploidy, counted.complete
+    state, chance = beliefs.genotypes.argmax(axis=2), beliefs.genotypes.max(axis=2)
+    known = _is_known(counted, state, weighed.presence)
+    copies = np.where(complete, np.minimum(state, ploidy), 1)
+    depth_ratio = counts["inside"] / np.maximum(counts["outside"], 1e-9)
+    genotypes = counts | _likelihoods(weighed.logs, ploidy, complete & counted.measured)
+    genotypes["ploidy"] = ploidy
+    genotypes["copies"] = np.where(known, copies, -1)
+    genotypes["partial"] = known & ~complete & (ploidy >= 2)
+    genotypes["gq"] = np.where(known & complete, quality_of(chance), -1)
+    genotypes["depth_ratio"] = np.where(counts["outside"] > 0, depth_ratio, np.nan)
 
     # Two assembled haplotypes show that a variant segregates among many, but not in how many of them.
-    uncounted = by_haplotypes[:, None] & (polyploid | in_pool) & (state == SOME)
-    if dosages:
-        _set_dosages(genotypes, dosages, beliefs.genotypes, polyploid & complete & known, uncounted)
-    estimate = fragments.estimate().where(by_depth, fraction_by_depth(seen))
+    has_many = counted.polyploid | counted.in_pool
+    uncounted = counted.by_haplotypes[:, None] & has_many & (state == SOME)
+    if weighed.dosages:
+        _set_dosages(genotypes, weighed.dosages, beliefs.genotypes, counted.polyploid & complete & known, uncounted)
+    estimate = counted.fragments.estimate().where(counted.by_depth, fraction_by_depth(counted.seen))
     for name, values in (("vaf", estimate.value), ("vaf_low", estimate.low), ("vaf_high", estimate.high)):
         genotypes[name] = np.where(uncounted, np.nan, values)
-
-    tandem = sites.tandem.to_numpy()[:, None]
-    doubtful = np.where(tandem, (counts["other"] >= TANDEM_READS) | (alt > 0), counts["other"] >= UNEXPLAINED_READS)
-    mosaic = _mark_de_novo(genotypes, beliefs.de_novo, beliefs.genotypes[..., NONE], doubtful, cohort, settings)
-    _mark_somatic(genotypes, pairs, fragments, doubtful, cohort, settings)
-    gains = np.where(copies > 0, present, 0)
-    quality = np.maximum(gains.max(axis=1), np.maximum(gains - CARRIER_COST, 0).sum(axis=1))
-    in_some_cells = _mark_mosaics(copies, mosaics)
-    return _batch(genotypes, quality, mosaic, in_some_cells, cohort)
+    return genotypes
 
 
-def _observed(sites: pd.DataFrame, counts: dict[str, np.ndarray], ploidy: np.ndarray, mixture: Bools) -> Observed:
-    """A long TSD keeps the reference's junctions, as a duplication does. But it has two of its own, and that one."""
-    ref, alt = counts["ref"] * (ploidy > 0), counts["alt"] * (ploidy > 0)
-    doubled = sites.tsd.map(len).to_numpy() > SPANNABLE
-    return Observed(
-        types=np.where(doubled, "DUP", sites.type),
-        lengths=sites.length.to_numpy(),
-        ref=ref,
-        alt=np.where(doubled[:, None], np.ceil(alt / 2), alt),
-        mixture=mixture,
-        by_depth=sites.by_depth.to_numpy(),
-        **{name: counts[name] for name in ("strays", "exclusive", "inside", "outside", "level_variance")},
-    )
+def _is_known(counted: Counted, state: np.ndarray, presence: Floats) -> Bools:
+    """A variant is not believed on the pedigree's word against the reads, nor are two alleles of one haplotype."""
+    has_evidence = np.where(counted.complete, counted.measured, counted.alt >= FEWEST_UNOPPOSED)
+    denied = (state != NONE) & (counted.alt == 0) & (presence < -DENIAL)
+    is_haploid = (counted.ploidy == 1) & ~counted.mixture
+    has_both_alleles = counted.by_haplotypes[:, None] & (counted.seen.ref * counted.alt > 0)  # one is another locus's
+    return np.asarray(has_evidence & ~denied & ~(is_haploid & has_both_alleles))
 
 
 def _phred(logs: Floats) -> Floats:
     return np.asarray(np.minimum(-PHRED * logs, HIGHEST_PL).round())
 
 
-def _likelihoods(logs: Floats, ploidy: np.ndarray, measured: Bools) -> dict[str, np.ndarray]:
-    none, some, whole = np.where(measured, _phred(logs).transpose(2, 0, 1), -1)
-    return {"pl0": none, "pl1": np.where(ploidy == 1, whole, some), "pl2": np.where(ploidy == 1, -1, whole)}
+def _likelihoods(logs: Floats, ploidy: np.ndarray, measured: Bools) -> Columns:
+    by_state = _phred(logs).transpose(2, 0, 1)
+    none, some, whole = np.where(measured, by_state, -1)
+    haploid = ploidy == 1
+    return {"pl0": none, "pl1": np.where(haploid, whole, some), "pl2": np.where(haploid, -1, whole)}
 
 
-def _set_dosages(
-    genotypes: dict[str, np.ndarray], dosages: Dosages, beliefs: Floats, polyploid: Bools, uncounted: Bools
-) -> None:
+def _set_dosages(genotypes: Columns, dosages: Dosages, beliefs: Floats, polyploid: Bools, uncounted: Bools) -> None:
     """Put dosages in the place of the three states. An `uncounted` one is only known to be at least one."""
-    counted = polyploid & ~uncounted
+    has_dosage = polyploid & ~uncounted
     dosage, chance = dosages.likeliest(beliefs)
-    genotypes["copies"][counted], genotypes["gq"][counted] = dosage[counted], _quality(chance)[counted]
+    genotypes["copies"][has_dosage] = dosage[has_dosage]
+    genotypes["gq"][has_dosage] = quality_of(chance)[has_dosage]
     genotypes["partial"] |= polyploid & uncounted
     for copies, name in enumerate(LIKELIHOODS[: dosages.logs.shape[2]]):
-        own = np.where(counted & (copies <= dosages.ploidy), _phred(dosages.logs[..., copies]), -1)
+        is_possible = has_dosage & (copies <= dosages.ploidy)
+        own = np.where(is_possible, _phred(dosages.logs[..., copies]), -1)
         genotypes[name] = np.where(dosages.ploidy > 2, own, genotypes.get(name, -1))
 
 
-def _fragments(sites: pd.DataFrame, seen: Observed, complete: Bools, by_haplotypes: Bools) -> Fragments:
-    """A sample whose fragments for the reference could not be counted has no fractions."""
-    exclusive = np.minimum(seen.exclusive / np.maximum(seen.ref + seen.alt, 1), 1)
-    yields = Yields.of(seen.types, seen.lengths, exclusive, (sites.tandem | ~sites.precise).to_numpy())
-    return Fragments(seen.ref * complete, seen.alt * complete, seen.strays, yields.evened(by_haplotypes))
-
-
-def _admit_mosaics(logs: Floats, mosaics: Mosaics, ploidy: np.ndarray) -> None:
-    """A mosaic has one copy. But a parent keeps its likelihoods, so that its child's variant stays new."""
-    own = ~mosaics.passed_on
-    cells, odds = (mosaics.sites[own], mosaics.samples[own]), mosaics.log_odds[own]
-    one_copy = np.where(ploidy[cells] == 1, 2, 1)
-    logs[cells] = -HIGHEST_PL
-    logs[(*cells, 0)], logs[(*cells, one_copy)] = -odds, 0
+def _site_quality(copies: np.ndarray, presence: Floats) -> Floats:
+    """That of the best carrier, or of all carriers together if that is more."""
+    of_carriers = np.where(copies > 0, presence, 0)
+    together = np.maximum(of_carriers - CARRIER_COST, 0).sum(axis=1)
+    return np.asarray(np.maximum(of_carriers.max(axis=1), together))
 
 
 def _mark_mosaics(copies: np.ndarray, mosaics: Mosaics) -> Bools:
     """Those that the pedigree lets stand. A carrier's parent who passes for a heterozygote most likely is one."""
-    cells, marked = (mosaics.sites, mosaics.samples), np.zeros(copies.shape, bool)
+    cells = mosaics.sites, mosaics.samples
     anybody_has_it = (copies[mosaics.sites] > 0).any(axis=1)
-    marked[cells] = np.where(mosaics.passed_on, anybody_has_it & (copies[cells] == 0), copies[cells] > 0)
+    hides_it = anybody_has_it & (copies[cells] == 0)
+    marked = np.zeros(copies.shape, bool)
+    marked[cells] = np.where(mosaics.passed_on, hides_it, copies[cells] > 0)
     return marked
-
-
-def _mark_de_novo(
-    genotypes: dict[str, np.ndarray],
-    chance: Floats,
-    absent: Floats,
-    doubtful: Bools,
-    cohort: Cohort,
-    settings: GenotypeSettings,
-) -> Bools:
-    """Set DQ, and return where a parent may be mosaic.
-
-    A de novo call needs evidence of absence in both parents. Where that is weak, or a parent has odd reads
-    that the call does not explain, the less certain parent's genotype is unknown rather than 0/0.
-    """
-    copies, mosaic = genotypes["copies"], np.zeros(len(chance), bool)
-    unknown, vouched = np.zeros((2, *copies.shape), bool)
-    genotypes["dq"] = np.full(copies.shape, -1)
-    for child, sample in enumerate(cohort.samples):
-        if sample.father and sample.mother and sample.normal is None:
-            parents = [cohort.index[sample.father], cohort.index[sample.mother]]
-            lacking = genotypes["ploidy"][:, parents] == 0
-            new = (copies[:, child] > 0) & ((copies[:, parents] == 0) | lacking).all(axis=1)
-            quality = _quality(chance[:, child])
-            sure = new & (quality >= settings.min_origin_quality) & ~doubtful[:, parents].any(axis=1)
-            genotypes["dq"][sure, child] = quality[sure]
-            beyond_chance = genotypes["alt"][:, parents] - genotypes["strays"][:, parents]
-            mosaic |= sure & (beyond_chance.round() >= MOSAIC_FRAGMENTS).any(axis=1)
-            weak = np.flatnonzero(new & ~sure)
-            parent = np.array(parents)[(absent[:, parents] - doubtful[:, parents] + lacking)[weak].argmin(axis=1)]
-            unknown[weak, parent] = True
-            vouched[:, parents] |= sure[:, None]
-    copies[unknown & ~vouched] = genotypes["gq"][unknown & ~vouched] = -1
-    return mosaic
-
-
-def _mark_somatic(
-    genotypes: dict[str, np.ndarray],
-    pairs: dict[int, Pair],
-    fragments: Fragments,
-    doubtful: Bools,
-    cohort: Cohort,
-    settings: GenotypeSettings,
-) -> None:
-    """Set SQ and the verdicts. A normal that owes its fragments to tumour cells has no copy."""
-    copies = genotypes["copies"]
-    genotypes["sq"], genotypes["verdict"] = np.full(copies.shape, -1), np.full(copies.shape, Verdict.NOT_JUDGED)
-    for tumour, pair in pairs.items():
-        normal = cohort.index[str(cohort.samples[tumour].normal)]
-        carries, quality = copies[:, tumour] > 0, _quality(pair.somatic)
-        likely = carries & (copies[:, normal] >= 0) & (quality >= settings.min_origin_quality)
-        likely &= (copies[:, normal] == 0) | (pair.somatic > 0.5)
-        genotypes["verdict"][:, tumour] = verdicts(pair, carries, likely, fragments[:, normal], doubtful[:, normal])
-        sure = likely & ~doubtful[:, normal]
-        genotypes["sq"][sure, tumour] = quality[sure]
-        mistaken = sure & (copies[:, normal] > 0)
-        copies[mistaken, normal], genotypes["gq"][mistaken, normal] = 0, quality[mistaken]
-
-
-def _quality(chance: Floats) -> Floats:
-    return np.asarray(np.minimum(-PHRED * np.log(np.maximum(1 - chance, 1e-12)), HIGHEST_QUALITY).round())
-
-
-def _batch(
-    genotypes: dict[str, np.ndarray], quality: Floats, mosaic: Bools, in_some_cells: Bools, cohort: Cohort
-) -> Batch:
-    flags = {flag: genotypes[column].max(axis=1) >= 0 for flag, column in (("de_novo", "dq"), ("somatic", "sq"))}
-    names = np.array([sample.name for sample in cohort.samples])
-    mosaic_in = np.array(["\t".join(names[row]) for row in in_some_cells], object)
-    calls = flags | {"quality": quality.round(), "mosaic": mosaic, "mosaic_in": mosaic_in}
-    return Batch(genotypes, calls, in_some_cells)

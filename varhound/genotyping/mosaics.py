@@ -97,15 +97,18 @@ def find_mosaics(fragments: Fragments, places: Places, cohort: Cohort, read_erro
     one_copy = np.where(mitochondrial, 1, 1 / ploidy)
     in_some = logsumexp([fit(share * one_copy) for share in CELL_SHARES], axis=0) - np.log(len(CELL_SHARES))
     in_some = np.where(mitochondrial, own.log_marginal(MITOCHONDRIAL_SHARES, error), in_some)
-    in_all = logsumexp([np.log(p) + fit(one_copy, scale) for scale, p in YIELD_SCALES.items()] + [fit(1)], axis=0)
+    heterozygous = [np.log(chance) + fit(one_copy, scale) for scale, chance in YIELD_SCALES.items()]
+    in_all = logsumexp([*heterozygous, fit(1)], axis=0)
     in_family = (prior[cells] > RARE) & ~mitochondrial  # without relatives, nothing vouches that a site is quiet
     absent = log_noise(own, _others(fragments, shows)[cells], in_family, read_error)
     absent += log_of_count(places.fitting[cells], full, full, STRETCH_SHAPE) + _of_gain(0, places, cells)
 
     # To lack a variant is as likely as to have it in every cell. For a new variant the pedigree knows better.
     in_some += np.log(prior[cells])
-    sure = (in_some - absent >= np.log(OVER_ABSENT)) & (in_some - in_all >= np.log(OVER_ALL_CELLS))
-    return Mosaics(sites[sure], samples[sure], (in_some - absent)[sure], (passed_on[cells] & ~mitochondrial)[sure])
+    log_odds = in_some - absent
+    sure = (log_odds >= np.log(OVER_ABSENT)) & (in_some - in_all >= np.log(OVER_ALL_CELLS))
+    in_child = passed_on[cells] & ~mitochondrial
+    return Mosaics(sites[sure], samples[sure], log_odds[sure], in_child[sure])
 
 
 def _of_gain(fraction: Floats | float, places: Places, cells: tuple[np.ndarray, ...]) -> Floats:

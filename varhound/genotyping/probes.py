@@ -51,9 +51,14 @@ class Fork:
         )
         unsure = doubtful(past)
         to_ref, to_alt = mismatches(past, self.ref) - unsure, mismatches(past, self.alt) - unsure
-        if len(past) < MARGIN or min(to_ref, to_alt) > DIVERGENCE * (len(past) - unsure) + 1:
-            return SILENT if len(past) < MARGIN else NEITHER
-        return ALT if to_ref - to_alt >= LEAD else REF if to_alt - to_ref >= LEAD else SILENT
+        if len(past) < MARGIN:
+            return SILENT
+        tolerated = DIVERGENCE * (len(past) - unsure) + 1
+        if min(to_ref, to_alt) > tolerated:
+            return NEITHER
+        if abs(to_ref - to_alt) < LEAD:
+            return SILENT
+        return ALT if to_alt < to_ref else REF
 
 
 class Probe:
@@ -84,15 +89,12 @@ class Probe:
         if ALT in votes:
             return ALT
         if start <= self.first and self.last <= end and all(vote == REF for vote in votes):
-            return (
-                REF
-                if votes or read.query_alignment_length - LONG_GAP < end - start < read.query_length + LONG_GAP
-                else NEITHER
-            )
-        clipped_here = (read.query_alignment_start >= MARGIN and start >= self.first - ANCHOR) or (
-            read.query_length - read.query_alignment_end >= MARGIN and end <= self.last + ANCHOR
-        )
-        return NEITHER if NEITHER in votes or clipped_here else SILENT
+            has_no_gap = read.query_alignment_length - LONG_GAP < end - start < read.query_length + LONG_GAP
+            return REF if votes or has_no_gap else NEITHER
+        left_clip, right_clip = read.query_alignment_start, read.query_length - read.query_alignment_end
+        starts_here = left_clip >= MARGIN and start >= self.first - ANCHOR
+        ends_here = right_clip >= MARGIN and end <= self.last + ANCHOR
+        return NEITHER if NEITHER in votes or starts_here or ends_here else SILENT
 
 
 def _fork(edge: Edge, genome: Genome) -> Fork | None:

@@ -65,7 +65,9 @@ class Realigner:
         rows = np.flatnonzero(paired[fragment])
         pair = fragment[rows]
         left, right = np.divmod(way[rows], counts[self.last[pair]])
-        spans = ends[stops[self.last[pair]] - 1 - right] - ends[stops[self.first[pair]] - 1 - left]
+        first_place = stops[self.first[pair]] - 1 - left
+        last_place = stops[self.last[pair]] - 1 - right
+        spans = ends[last_place] - ends[first_place]
         spans += self.first_length[pair]
         logs = np.zeros(len(fragment))
         for library, own in groups(self.libraries[pair]):

@@ -28,8 +28,9 @@ def rival_fragments(sites: pd.DataFrame, counts: pd.DataFrame, max_tsd: int) -> 
     site, found = reach.meeting(stretches(contig, start, start))
     rival = rivals[found]
     other_insertion = is_inserted[site] & is_inserted[rival] & (family[site] != family[rival])
-    within = is_lost[rival] & (start[rival] + max_tsd < start[site]) & (end[site] + max_tsd < end[rival])
-    excludes = other_insertion | within
+    starts_within = start[rival] + max_tsd < start[site]
+    ends_within = end[site] + max_tsd < end[rival]
+    excludes = other_insertion | (is_lost[rival] & starts_within & ends_within)
 
     fragments = np.zeros(len(sites), np.int64)
     np.maximum.at(fragments, site[excludes], alt[rival[excludes]])

@@ -86,10 +86,12 @@ def _total(site: Site, edge: Edge, far: End) -> tuple[int, int]:
     near = edge.near
     if site.type in CHANGE_DEPTH:
         total = near.side * near.position + far.side * far.position
-        low, high = total - (site.length_high - site.length), total + (site.length_high - site.length)
+        spread = site.length_high - site.length
+        low, high = total - spread, total + spread
     else:
-        ranges = [sorted((end.side * end.low, end.side * end.high)) for end in (near, far)]
-        low, high = ranges[0][0] + ranges[1][0], ranges[0][1] + ranges[1][1]
+        near_low, near_high = sorted((near.side * near.low, near.side * near.high))
+        far_low, far_high = sorted((far.side * far.low, far.side * far.high))
+        low, high = near_low + far_low, near_high + far_high
     return low + len(edge.inserted), high + len(edge.inserted)
 
 

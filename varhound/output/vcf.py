@@ -23,10 +23,10 @@ from varhound.core.cohort import Cohort
 from varhound.core.intervals import LANE
 from varhound.core.tables import GENOTYPES
 from varhound.core.variants import TYPES
+from varhound.formats.indexed import indexed
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import CallSet
 from varhound.output.formats import FORMAT, LOW_GQ, sample_columns
-from varhound.output.indexed import indexed
 from varhound.output.info import INFO, Info, allele_groups, frequency_fields
 from varhound.output.records import Record, records_of, symbol
 
