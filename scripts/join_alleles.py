@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.alleles.all_sources import Annotations, LearntFiles, Source, join_alleles
+from varhound.alleles.all_sources import AllSources, Annotations, LearntFiles, Source, join_alleles
 from varhound.core.settings import JoinSettings
 from varhound.discovery.files import Beds, SiteFiles
 
@@ -13,12 +13,15 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     learnt = job.outputs("learnt")
+    sources = AllSources(
+        discovered=SiteFiles(job.input("sites"), job.input("support")),
+        known=Source(job.optional("known"), job.inputs("counts")),
+        repeats=Source(job.optional("repeats"), job.inputs("alleles")),
+        segments=job.inputs("segments"),
+        digests=job.digests,
+    )
     join_alleles(
-        SiteFiles(job.input("sites"), job.input("support")),
-        Source(job.optional("known"), job.inputs("counts")),
-        Source(job.optional("repeats"), job.inputs("alleles")),
-        job.inputs("segments"),
-        job.digests,
+        sources,
         job.input("genome"),
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),

@@ -7,7 +7,7 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
-from varhound.alleles.all_sources import Annotations, LearntFiles, Source, join_alleles
+from varhound.alleles.all_sources import AllSources, Annotations, LearntFiles, Source, join_alleles
 from varhound.alleles.given_sites import read_known, read_sites
 from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
@@ -154,12 +154,13 @@ class Stages:
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
         segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
         repeats = Source(None, []) if self.targets else self.assemble_repeats(config, beds)
-        sources, out = (known, repeats, segments, self.digests()), SiteFiles(*self.of_cohort("sites support"))
+        sources = AllSources(SiteFiles(*found), known, repeats, segments, self.digests())
+        out = SiteFiles(*self.of_cohort("sites support"))
         find_reference_elements(self.genome, self.chrn, beds.repeats, self.copies)
         learnt = LearntFiles(self.layout.families_fasta, self.layout.cohort_table("reference_elements"))
         annotations = Annotations(self.copies, config["viruses"] and Path(config["viruses"]), self.targets)
         files = annotations, None if config["elements"] else learnt
-        join_alleles(SiteFiles(*found), *sources, self.genome, beds, out, settings(JoinSettings, config), *files)
+        join_alleles(sources, self.genome, beds, out, settings(JoinSettings, config), *files)
 
     def assemble_repeats(self, config, beds):
         repeats = self.genome.with_name("tandem_repeats.parquet")

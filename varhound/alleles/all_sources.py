@@ -34,6 +34,15 @@ class Source:
 
 
 @dataclass(frozen=True)
+class AllSources:
+    discovered: SiteFiles
+    known: Source  # SITES, and each unit's COUNTS there
+    repeats: Source  # TANDEM_REPEATS, and each unit's REPEAT_ALLELES
+    segments: list[Path]  # each unit's SEGMENTS; with `targets`, the digests' exons take their place
+    digests: list[Digest]
+
+
+@dataclass(frozen=True)
 class Annotations:
     copies: Path  # REFERENCE_ELEMENTS
     viruses: Path | None = None
@@ -47,11 +56,7 @@ class LearntFiles:
 
 
 def join_alleles(
-    discovered: SiteFiles,
-    known: Source,
-    repeats: Source,
-    segments: list[Path],
-    digests: list[Digest],
+    sources: AllSources,
     genome: Path,
     beds: Beds,
     out: SiteFiles,
@@ -59,13 +64,9 @@ def join_alleles(
     annotations: Annotations,
     learnt: LearntFiles | None = None,
 ) -> None:
-    """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES.
-
-    `segments` has each unit's SEGMENTS. With `targets`, the digests' exons take their place. Families are `learnt`
-    where there is no library.
-    """
-    reference, joining = Genome(genome), Joining(discovered)
-    targets = annotations.targets
+    """Families are `learnt` where there is no library."""
+    reference, joining = Genome(genome), Joining(sources.discovered)
+    known, repeats, digests, targets = sources.known, sources.repeats, sources.digests, annotations.targets
     if annotations.viruses:
         join_integrations(joining, annotations.viruses, digests, reference, settings)
     if known.table:
@@ -73,11 +74,10 @@ def join_alleles(
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
     if targets:
-        join_runs(
-            joining, [digest.exons for digest in digests if digest.exons], discovered.support, reference, beds, settings
-        )
-    elif segments:
-        join_segments(joining, segments, discovered.support, reference, beds, settings)
+        exons = [digest.exons for digest in digests if digest.exons]
+        join_runs(joining, exons, joining.support, reference, beds, settings)
+    elif sources.segments:
+        join_segments(joining, sources.segments, joining.support, reference, beds, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)

@@ -44,6 +44,12 @@ class Joining:
         """It is still there, and no other site has taken its place."""
         return self._owners[number] == number and number not in self._removed
 
+    def standing(self) -> Iterator[tuple[int, Site]]:
+        """Each site that stands when its turn comes, with its number. Those that are added meanwhile are left out."""
+        for number in range(len(self.sites)):
+            if self.stands(number):
+                yield number, self.sites[number]
+
     def remove(self, number: int) -> None:
         self._removed.add(number)
 

@@ -38,7 +38,8 @@ class Depths:
 
     def change(self, spans: pd.DataFrame, members: pd.DataFrame) -> "pd.Series[float]":
         """The relative change of depth in each candidate's span, in the units that support it. NaN where unknown."""
-        fragments = members[members.candidate.isin(spans.index)].groupby(["unit", "candidate"], as_index=False).size()
+        members = members[members.candidate.isin(spans.index)]
+        fragments = members.groupby(["unit", "candidate"], as_index=False).size()
         total, weight = pd.Series(0.0, spans.index), pd.Series(0.0, spans.index)
         for unit, own in groups(fragments.unit.to_numpy()):
             if self.digests[unit].depth:
@@ -53,25 +54,38 @@ class Depths:
 
 def withdrawn(found: pd.DataFrame, members: pd.DataFrame, depths: Depths) -> Bools:
     """`found` is CANDIDATES. `members` has the COLUMNS of each candidate's rows of EVIDENCE, and that `candidate`."""
-    kind = found.type.to_numpy()
-    spans = pd.concat([_between_breakends(found), _sources(found, members)])
-    length = (spans.end - spans.start).reindex(found.index).to_numpy()
-    spans = spans[spans.end - spans.start >= SHORTEST_MEASURED]
-    change = np.where(kind == "DEL", -1, 1) * depths.change(spans, members).reindex(found.index).to_numpy()
+    kind, count = found.type.to_numpy(), len(found)
+    length, change = _measured(found, members, depths)
     by_depth = np.isin(kind, ("DEL", "DUP")) & (change >= CLEAR_CHANGE) & (length < LONG_EVENT)
     flat = (change < CLEAR_CHANGE / 2) & (length >= CONFIRMED_LENGTH)
 
     paired = _turn_back(found)
     is_lone = np.isin(kind, ("INV", "BND")) & (found.side.to_numpy() != 0) & ~paired
-    sites = members[(kind == "MEI")[members.candidate]]
-    entered = _sides_entered(sites[sites.kind == ELEMENT], len(found))
+    sites = _of(members, kind == "MEI")
+    entered = _sides_entered(sites[sites.kind == ELEMENT], count)
 
-    held = _share_of_fragments(members, members[by_depth[members.candidate]], len(found))
+    held = _share_of_fragments(members, _of(members, by_depth), count)
     to_another_copy = (flat | is_lone) & (held >= NEARLY_ALL)
-    false_copy = flat & (kind == "COPY") & ((held >= SOME) | (_held_by_shorter(members, kind, length) >= SOME))
-    half_element = (entered == 1) & _sides_held(sites, members[(by_depth | paired)[members.candidate]], len(found))
-    in_element = _share_of_fragments(members, sites[entered[sites.candidate] == 2], len(found)) >= NEARLY_ALL
+    is_explained = (held >= SOME) | (_held_by_shorter(members, kind, length) >= SOME)
+    false_copy = flat & (kind == "COPY") & is_explained
+    proven = _of(members, by_depth | paired)
+    half_element = (entered == 1) & _sides_held(sites, proven, count)
+    in_element = _share_of_fragments(members, _of(sites, entered == 2), count) >= NEARLY_ALL
     return np.asarray(to_another_copy | false_copy | half_element | (is_lone & in_element))
+
+
+def _of(members: pd.DataFrame, chosen: Bools) -> pd.DataFrame:
+    """The members of the chosen candidates."""
+    return members[chosen[members.candidate.to_numpy()]]
+
+
+def _measured(found: pd.DataFrame, members: pd.DataFrame, depths: Depths) -> tuple[Floats, Floats]:
+    """The length of what each candidate loses or gains, and how far depth changes that way there. NaN if unknown."""
+    spans = pd.concat([_between_breakends(found), _sources(found, members)])
+    length = spans.end - spans.start
+    change = depths.change(spans[length >= SHORTEST_MEASURED], members)
+    direction = np.where(found.type == "DEL", -1, 1)
+    return length.reindex(found.index).to_numpy(), direction * change.reindex(found.index).to_numpy()
 
 
 def _held_by_shorter(members: pd.DataFrame, kind: np.ndarray, length: Floats) -> Floats:
@@ -79,9 +93,10 @@ def _held_by_shorter(members: pd.DataFrame, kind: np.ndarray, length: Floats) ->
 
     A repeat's reads fit all its copies, so a junction of its insertion also pairs with any other at one of them.
     """
-    rows = members[(kind == "COPY")[members.candidate]]
+    rows = _of(members, kind == "COPY")
     rows = rows.assign(length=length[rows.candidate])
-    shortest = rows[rows.weight >= HALF].groupby("serial").length.min().reindex(rows.serial).to_numpy()
+    by_fragment = rows[rows.weight >= HALF].groupby("serial").length.min()
+    shortest = by_fragment.reindex(rows.serial).to_numpy()
     held = _fragments(rows[2 * shortest <= rows.length], len(kind))
     return np.asarray(held / np.maximum(_fragments(rows, len(kind)), 1))
 
@@ -93,7 +108,7 @@ def _between_breakends(found: pd.DataFrame) -> pd.DataFrame:
 
 def _sources(found: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
     """Each copy's source, from the reads that lie at its two ends."""
-    rows = members[(found.type == "COPY").to_numpy()[members.candidate]]
+    rows = _of(members, (found.type == "COPY").to_numpy())
     contig, landing = (found[name].to_numpy(np.int64)[rows.candidate] for name in ("contig", "low"))
     first = np.where(rows.contig == contig, np.abs(rows.position - landing), np.inf)
     other = np.where(rows.other_contig == contig, np.abs(rows.other_position - landing), np.inf)
@@ -119,7 +134,8 @@ def _turn_back(found: pd.DataFrame) -> Bools:
 
 def _sides_entered(hits: pd.DataFrame, count: int) -> Ints:
     strays = STRAY_SIDE * _fragments(hits, count)
-    return np.asarray(np.sum([_fragments(hits[hits.side == side], count) > strays for side in (1, -1)], axis=0))
+    entered = [_fragments(hits[hits.side == side], count) > strays for side in (1, -1)]
+    return np.asarray(np.sum(entered, axis=0))
 
 
 def _sides_held(sites: pd.DataFrame, proven: pd.DataFrame, count: int) -> Bools:

@@ -16,7 +16,7 @@ from varhound.output.formats import GT_SPELLINGS, gt_codes, lines, spell
 from varhound.output.records import Breakend, Record
 
 SAMPLE_PREFIX = "copies:"
-STRANDS = {1: "forward", -1: "reverse", 0: None}
+STRAND_WORDS = {1: "forward", -1: "reverse", 0: None}
 
 
 def source_of(call: Call, callset: CallSet) -> str | None:
@@ -69,7 +69,7 @@ COLUMNS: dict[str, Callable[[Call, Line], object]] = {
     "filter": lambda call, _: call.filters or "PASS",
     "family": lambda call, _: call.family,
     "subfamily": lambda call, _: call.subfamily,
-    "strand": lambda call, _: STRANDS[call.strand],
+    "strand": lambda call, _: STRAND_WORDS[call.strand],
     "tsd": lambda call, _: call.tsd,
     "poly_a": lambda call, _: call.poly_a or None,
     "source": lambda call, line: source_of(call, line.callset),

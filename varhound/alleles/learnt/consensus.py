@@ -19,11 +19,11 @@ from varhound.digest.folder import Digest
 from varhound.digest.stored_reads import StoredReads
 from varhound.reference.genome import Genome
 
-LONGEST_ELEMENT = 25_000
-GAP = "N" * 500
+LONGEST_ELEMENT = 25_000  # that is spelled
+GAP = "N" * 500  # stands for an unread middle
 MOST_READS = 200_000  # of one unit
 TILE, TILE_STEP = 120, 30  # a digest spells no read that equals the reference, so tiles of that stand in for them
-MOST_SOURCES = 6
+MOST_SOURCES = 6  # places of the reference in which a whole copy is sought
 MEETING = 60  # bases of the right end that a walk must reach
 
 
@@ -35,12 +35,11 @@ def spell_family(ends: Ends, members: list[Site], stored: Callable[[], list[str]
     if min(len(left), len(right)) < MEETING:
         return left + GAP + right
     stretches = list(_around_sources(members, genome))
-    copies = (copy for stretch in stretches if (copy := _from_reference(left, right, stretch)))
-    if whole := _joined(left, right) or min(copies, key=len, default=""):
+    if whole := _joined(left, right) or _shortest_copy(left, right, stretches):
         return whole
     if stored is None:
         return left + GAP + right
-    tiles = [stretch[at : at + TILE] for stretch in stretches for at in range(0, len(stretch) - TILE, TILE_STEP)]
+    tiles = [tile for stretch in stretches for tile in _tiles(stretch)]
     return _walked(left, right, stored() + tiles)
 
 
@@ -65,25 +64,41 @@ def _around_sources(members: list[Site], genome: Genome) -> Iterator[str]:
         yield from (bases, reverse_complement(bases))
 
 
+def _tiles(stretch: str) -> list[str]:
+    starts = range(0, len(stretch) - TILE, TILE_STEP)
+    return [stretch[start : start + TILE] for start in starts]
+
+
 def _place(query: str, target: str) -> tuple[int, int] | None:
     """The first of the query's best places, if it fits well."""
-    fit = edlib.align(query, target, mode="HW", task="locations", k=int((1 - IDENTITY) * len(query)))
-    return (fit["locations"][0][0], fit["locations"][0][1] + 1) if fit["locations"] and target else None
+    most_edits = int((1 - IDENTITY) * len(query))
+    places = edlib.align(query, target, mode="HW", task="locations", k=most_edits)["locations"]
+    if not places or not target:
+        return None
+    first, last = places[0]
+    return first, last + 1
+
+
+def _shortest_copy(left: str, right: str, stretches: list[str]) -> str:
+    copies = (_from_reference(left, right, stretch) for stretch in stretches)
+    return min(filter(None, copies), key=len, default="")
 
 
 def _from_reference(left: str, right: str, stretch: str) -> str:
     """The ends as they were read, and between them what the reference has."""
-    first = _place(left, stretch)
-    if first is None:
+    place = _place(left, stretch)
+    if place is None:
         return ""
-    rest = stretch[first[1] : first[0] + LONGEST_ELEMENT]
+    start, end = place
+    rest = stretch[end : start + LONGEST_ELEMENT]
     return _joined(left + rest, right, after=len(left) - len(right))
 
 
 def _joined(contig: str, right: str, after: int = 0) -> str:
     """The contig as far as it meets the right end beyond `after`, and then that end. They must agree from there on."""
     offset = max(after, 0)
-    meeting = _place(right, contig[offset:]) or _place(right[:MEETING], contig[offset:])
+    searched = contig[offset:]
+    meeting = _place(right, searched) or _place(right[:MEETING], searched)
     if meeting is None:
         return ""
     start = offset + meeting[0]
@@ -93,7 +108,10 @@ def _joined(contig: str, right: str, after: int = 0) -> str:
 
 def _walked(left: str, right: str, reads: list[str]) -> str:
     contig = left
-    while len(contig) < LONGEST_ELEMENT and len(longer := extend(contig, reads)) > len(contig):
+    while len(contig) < LONGEST_ELEMENT:
+        longer = extend(contig, reads)
+        if len(longer) <= len(contig):
+            break
         if whole := _joined(longer, right, after=len(contig) - len(right)):
             return whole
         contig = longer

@@ -5,7 +5,7 @@ length into an insertion. That is further than the terminal repeat which related
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import edlib
@@ -22,6 +22,7 @@ from varhound.digest.stored_reads import StoredReads
 from varhound.reference.genome import Genome
 
 Read = pysam.AlignedSegment
+ReadKey = tuple[str | None, bool]  # its name, and whether it is the first read of its pair
 SEED = 60  # bases of the flank from which an end is grown
 SHORTEST_CLIP = 10
 MOST_READS = 150  # at one junction
@@ -50,7 +51,8 @@ def assemble_ends(
         with StoredReads.open(digests[unit], genome) as reads:
             for first in range(0, len(numbers), BATCH):
                 batch = numbers[first : first + BATCH]
-                found |= dict(zip(batch, _of_sites([sites[number] for number in batch], reads), strict=True))
+                ends = _of_sites([sites[number] for number in batch], reads)
+                found.update(zip(batch, ends, strict=True))
     return dict(sorted(found.items()))
 
 
@@ -61,12 +63,21 @@ def _of_sites(sites: list[Site], reads: StoredReads) -> Iterator[Ends]:
     anchors = [read for own in nearby.values() for read in own if _has_far_mate(read, reach)]
     mates = _mates(anchors, reads)
     for site, window in zip(sites, windows, strict=True):
-        junctions = {1: site.start + len(site.tsd), -1: site.start + site.lost}
-        (left, left_is_whole), (right, right_is_whole) = (
-            _end(site, side, junctions, _entering(nearby[window], mates, junctions[side], side, reads), reads.genome)
-            for side in (1, -1)
-        )
-        yield Ends(left, right, left if left_is_whole else reverse_complement(right) if right_is_whole else "")
+        yield _of_site(site, nearby[window], mates, reads)
+
+
+def _of_site(site: Site, nearby: Sequence[Read], mates: dict[ReadKey, str], reads: StoredReads) -> Ends:
+    junctions = {1: site.start + len(site.tsd), -1: site.start + site.lost}
+
+    def end(side: int) -> tuple[str, bool]:
+        entering = _entering(nearby, mates, junctions[side], side, reads)
+        return _end(site, side, junctions, entering, reads.genome)
+
+    left, left_is_whole = end(1)
+    right, right_is_whole = end(-1)
+    if left_is_whole:
+        return Ends(left, right, left)
+    return Ends(left, right, reverse_complement(right) if right_is_whole else "")
 
 
 def _has_far_mate(read: Read, reach: int) -> bool:
@@ -76,12 +87,13 @@ def _has_far_mate(read: Read, reach: int) -> bool:
     return read.mate_is_unmapped or not is_near
 
 
-def _mates(anchors: list[Read], reads: StoredReads) -> dict[tuple[str | None, bool], str]:
-    """By each anchor's name and whether it is the first read: its mate, as that was sequenced."""
+def _mates(anchors: list[Read], reads: StoredReads) -> dict[ReadKey, str]:
+    """Each anchor's mate, as that was sequenced."""
     wanted: dict[Window, list[Read]] = defaultdict(list)
     for read in anchors:
         if read.next_reference_name:
-            wanted[read.next_reference_name, read.next_reference_start, read.next_reference_start + 1].append(read)
+            start = read.next_reference_start
+            wanted[read.next_reference_name, start, start + 1].append(read)
     found = {}
     for window, there in read_windows(reads.file, wanted).items():
         sequences = {(mate.query_name, not mate.is_read1): mate.get_forward_sequence() for mate in there}
@@ -92,21 +104,26 @@ def _mates(anchors: list[Read], reads: StoredReads) -> dict[tuple[str | None, bo
 
 
 def _entering(
-    nearby: Iterable[Read], mates: dict[tuple[str | None, bool], str], junction: int, side: int, reads: StoredReads
+    nearby: Iterable[Read], mates: dict[ReadKey, str], junction: int, side: int, reads: StoredReads
 ) -> list[str]:
     """The reads that run from this side's flank into the insertion or lie within it, each read inward."""
     found = []
-    for read in (read for read in nearby if not read.is_unmapped and read.query_sequence):
+    for read in nearby:
+        bases = read.query_sequence
+        if read.is_unmapped or not bases:
+            continue
         outer, inner = (read.reference_start, read.reference_end or 0)[::side]
         clip = read.query_length - read.query_alignment_end if side > 0 else read.query_alignment_start
-        bases = read.query_sequence or ""
         if clip >= SHORTEST_CLIP and abs(inner - junction) <= SEED:
             found.append(bases if side > 0 else reverse_complement(bases))
         outward = reads.libraries.rows[reads.libraries.of(read)].outward
-        faces_it = (read.is_reverse == outward) == (side > 0) and side * (junction - outer) > 0
-        if faces_it and (mate := mates.get((read.query_name, read.is_read1))):
+        mate_side = 1 if read.is_reverse == outward else -1
+        faces_it = mate_side == side and side * (junction - outer) > 0
+        mate = mates.get((read.query_name, read.is_read1))
+        if faces_it and mate:
             found.append(mate if outward else reverse_complement(mate))
-    return found[:: len(found) // MOST_READS + 1]
+    step = len(found) // MOST_READS + 1
+    return found[::step]
 
 
 def _end(site: Site, side: int, junctions: dict[int, int], reads: list[str], genome: Genome) -> tuple[str, bool]:
@@ -115,7 +132,16 @@ def _end(site: Site, side: int, junctions: dict[int, int], reads: list[str], gen
     reference = beyond(genome, site.contig, start, side, 3 * SEED)
     contig = extend(reference[:SEED], reads)
     is_spelled = site.left_sequence if side > 0 else site.right_sequence
-    inward = contig[SEED + SHORTEST_CLIP if is_spelled else shared_prefix(contig, reference) :]
+    in_flank = SEED + SHORTEST_CLIP if is_spelled else shared_prefix(contig, reference)
+    inward = contig[in_flank:]
     other_flank = beyond(genome, site.contig, junctions[-side], side, FAR_FLANK)
-    leaves = edlib.align(other_flank, inward, mode="HW", task="locations", k=FLANK_EDITS)["locations"] if inward else []
-    return (inward[: leaves[0][0]], True) if leaves and leaves[0][0] else (inward, False)
+    length = _bases_before(other_flank, inward)
+    return (inward[:length], True) if length else (inward, False)
+
+
+def _bases_before(flank: str, inward: str) -> int:
+    """0 where the end does not reach the flank."""
+    if not inward:
+        return 0
+    places = edlib.align(flank, inward, mode="HW", task="locations", k=FLANK_EDITS)["locations"]
+    return int(places[0][0] or 0) if places else 0

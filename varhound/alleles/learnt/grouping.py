@@ -13,11 +13,12 @@ from varhound.alleles.element import tail_length
 from varhound.alleles.learnt.ends import Ends
 from varhound.core.dna import reverse_complement
 
-SHORTEST_END, LONG_END = 60, 300
+SHORTEST_END = 60  # that is compared
+LONG_END = 300  # if two such ends do not meet, the insertion is taken to be longer than they are
 TRIM = 12  # at either side of an end: a junction may be off by a few bases, and the last ones rest on one read
 PROBE = 80  # the bases at an end's start, and at its far side, that are compared by themselves
-IDENTITY, PROBE_IDENTITY = 0.9, 0.8
-WORD = 16
+IDENTITY, PROBE_IDENTITY = 0.9, 0.8  # of one family's ends; a probe is short, and so strays further
+WORD = 16  # bases that an insertion must share with a founder to be compared with it
 MOST_TRIED = 10  # founders, by the words that they share
 
 
@@ -32,16 +33,19 @@ class Group:
 
 def group_insertions(ends: dict[int, Ends]) -> list[Group]:
     groups: list[Group] = []
-    holders: dict[str, set[int]] = defaultdict(set)
-    for number, own in sorted(ends.items(), key=lambda item: _precedence(item[1]), reverse=True):
-        if max(len(core(own.left)), len(core(own.right))) < SHORTEST_END:
+    holders: dict[str, set[int]] = defaultdict(set)  # the groups whose founder has each word
+    for number in sorted(ends, key=lambda number: _precedence(ends[number]), reverse=True):
+        own = ends[number]
+        left, right = core(own.left), core(own.right)
+        if max(len(left), len(right)) < SHORTEST_END:
             continue
-        words = {word for end in (own.left, own.right) for word in _words(core(end))}
+        words = {*_words(left), *_words(right)}
         shared = Counter(group for word in sorted(words) for group in holders.get(word, ()))
         tried = [(group, strand) for group, _ in shared.most_common(MOST_TRIED) for strand in (1, -1)]
         scores = [_likeness(own, groups[group].ends, strand) for group, strand in tried]
-        if max(scores, default=0) > 0:
-            group, strand = tried[scores.index(max(scores))]
+        best = max(scores, default=0)
+        if best > 0:
+            group, strand = tried[scores.index(best)]
             groups[group].members[number] = strand
             continue
         for word in words:
@@ -65,7 +69,8 @@ def _precedence(ends: Ends) -> tuple[bool, int]:
     shorter = min(len(ends.left), len(ends.right))
     if ends.whole or shorter < LONG_END:
         return False, len(ends.whole) or shorter
-    ends_meet = identity(reverse_complement(core(ends.right)[-PROBE:]), ends.left) >= IDENTITY
+    innermost = reverse_complement(core(ends.right)[-PROBE:])
+    ends_meet = identity(innermost, ends.left) >= IDENTITY
     return not ends_meet, shorter
 
 
@@ -78,7 +83,8 @@ def _likeness(own: Ends, founder: Ends, strand: int) -> float:
     targets = (founder.whole, reverse_complement(founder.whole)) if founder.whole else (founder.left, founder.right)
     matching = 0.0
     for end, target in zip((own.left, own.right), targets[::strand], strict=True):
-        query = core(end)[: len(core(target)) - TRIM]
+        comparable = len(core(target)) - TRIM
+        query = core(end)[:comparable]
         if len(query) < SHORTEST_END or identity(query[:PROBE], target) < PROBE_IDENTITY:
             continue
         alike = identity(query, target)

@@ -4,6 +4,7 @@ A family is a sequence that was inserted at two places, or at one if the referen
 counted as what they were found to be, novel insertions or copies. `reported_as` says what their records become.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -34,7 +35,8 @@ from varhound.reference.mobility import is_tandem_array
 FEWEST_FRAGMENTS = 6  # of the richest unit, to read an insertion's ends from
 WHOLE_COPY = 0.8  # of a family's length
 ONE_SITE = 1000  # members that lie closer are one insertion
-END_IDENTITY = 0.85
+END_IDENTITY = 0.85  # of a member's end, for it to be placed on its family
+FASTA_WIDTH = 80
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,21 @@ def join_families(
 ) -> pd.DataFrame:
     """Return the families' REFERENCE_ELEMENTS."""
     sites = joining.sites
-    numbers = (number for number, site in enumerate(sites) if joining.stands(number) and _may_be_element(site))
+    numbers = (number for number, site in joining.standing() if _may_be_element(site))
     carriers = carriers_of(numbers, joining.support)
     carriers = {number: own for number, own in carriers.items() if len(own.fragments) >= FEWEST_FRAGMENTS}
     ends = assemble_ends(sites, carriers, digests, genome)
     candidates = _spelled(group_insertions(ends), sites, carriers, digests, genome)
     copies = _copies(candidates, genome)
-    families = _named([each for each in candidates if _is_repeated(each, sites, copies)])
-    _write(families, out_fasta)
+    repeated = [each for each in candidates if _is_repeated(each, sites, copies)]
+    families = _named(repeated)
+    _write(families.values(), out_fasta)
     for family in families.values():
         for number, strand in family.members.items():
             sites[number] = _as_member(sites[number], ends[number], family, strand, settings)
     for number, site in enumerate(sites):
-        if site.type in ("INS", "COPY") and (site.reported_as or site.type) not in settings.types:
+        is_wanted = (site.reported_as or site.type) in settings.types
+        if site.type in ("INS", "COPY") and not is_wanted:
             joining.remove(number)  # it was kept only in case it were an element
     copies = copies[copies.family.isin(list(families))]
     names = copies.family.map(lambda candidate: families[candidate].name)
@@ -75,41 +79,56 @@ def _may_be_element(site: Site) -> bool:
     return site.type in ("INS", "COPY") and site.two_sided and not (site.conflict or is_other)
 
 
-def _places(members: dict[int, int], sites: list[Site]) -> int:
+def _recurs(members: dict[int, int], sites: list[Site]) -> bool:
+    """The members lie at more than one place."""
     starts = sorted((sites[number].contig, sites[number].start) for number in members)
-    return 1 + sum(one[0] != other[0] or other[1] - one[1] > ONE_SITE for one, other in pairwise(starts))
+    for (contig, start), (next_contig, next_start) in pairwise(starts):
+        if contig != next_contig or next_start - start > ONE_SITE:
+            return True
+    return False
 
 
 def _spelled(
     groups: list[Group], sites: list[Site], carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
 ) -> list[Family]:
     """The groups that may be families. A lone novel insertion is none, since the reference does not even have it."""
-    stored, found = stored_reads(digests, genome), list[Family]()
-    for group in sorted(groups, key=lambda group: (carriers[group.founder].units[0], group.founder)):
-        recurs = _places(group.members, sites) > 1
-        if recurs or sites[group.founder].type == "COPY":
-            reads = partial(stored, carriers[group.founder].units[0]) if recurs else None
-            sequence = spell_family(group.ends, [sites[number] for number in group.members], reads, genome)
-            strand = -1 if tail_length(group.ends.left) > tail_length(group.ends.right) else 1
-            sequence = (sequence if strand > 0 else reverse_complement(sequence)).strip("N")
-            members = {number: strand * own for number, own in group.members.items()}
-            if not is_tandem_array(sequence):
-                found.append(Family(f"candidate{len(found)}", sequence, members))
+    stored = stored_reads(digests, genome)
+    units = {group.founder: carriers[group.founder].units[0] for group in groups}
+    found: list[Family] = []
+    for group in sorted(groups, key=lambda group: (units[group.founder], group.founder)):
+        recurs = _recurs(group.members, sites)
+        if not recurs and sites[group.founder].type != "COPY":
+            continue
+        reads = partial(stored, units[group.founder]) if recurs else None
+        members = [sites[number] for number in group.members]
+        sequence = spell_family(group.ends, members, reads, genome)
+        family = _with_tail_last(f"candidate{len(found)}", sequence.strip("N"), group)
+        if not is_tandem_array(family.sequence):
+            found.append(family)
     return found
+
+
+def _with_tail_last(name: str, sequence: str, group: Group) -> Family:
+    """The family on the strand that ends in poly-A, or else on its founder's."""
+    if tail_length(group.ends.left) <= tail_length(group.ends.right):
+        return Family(name, sequence, group.members)
+    turned = {number: -strand for number, strand in group.members.items()}
+    return Family(name, reverse_complement(sequence), turned)
 
 
 def _copies(candidates: list[Family], genome: Genome) -> pd.DataFrame:
     with TemporaryDirectory() as scratch:
         library, fasta, table = (Path(scratch, name) for name in ("library.fa", "chrN.fa", "chrN.parquet"))
-        _write({each.name: each for each in candidates}, library)
-        build_chrn(library if candidates else None, fasta, table, {each.name: each.name for each in candidates})
+        _write(candidates, library)
+        families = {each.name: each.name for each in candidates}
+        build_chrn(library if candidates else None, fasta, table, families)
         return young_copies(ChrN(fasta, table), genome)
 
 
 def _is_repeated(family: Family, sites: list[Site], copies: pd.DataFrame) -> bool:
     own = copies[copies.family == family.name]
     whole = (own.end - own.start) >= WHOLE_COPY * len(family.sequence)
-    return _places(family.members, sites) > 1 or int(whole.sum()) > 1
+    return _recurs(family.members, sites) or int(whole.sum()) > 1
 
 
 def _named(families: list[Family]) -> dict[str, Family]:
@@ -118,10 +137,10 @@ def _named(families: list[Family]) -> dict[str, Family]:
     return {family.name: replace(family, name=f"family_{rank}") for rank, family in enumerate(ranked, 1)}
 
 
-def _write(families: dict[str, Family], out: Path) -> None:
+def _write(families: Iterable[Family], out: Path) -> None:
     with atomic(out) as scratch, scratch.open("w") as fasta:
-        for family in families.values():
-            print(f">{family.name}", *wrap(family.sequence, 80), sep="\n", file=fasta)
+        for family in families:
+            print(f">{family.name}", *wrap(family.sequence, FASTA_WIDTH), sep="\n", file=fasta)
 
 
 def _as_member(site: Site, ends: Ends, family: Family, strand: int, settings: JoinSettings) -> Site:
@@ -130,12 +149,18 @@ def _as_member(site: Site, ends: Ends, family: Family, strand: int, settings: Jo
     inner, is_sure = (len(ends.whole), True) if ends.whole else _spanned(ends, family.sequence, strand)
     member.length = member.length_low = member.length_high = max(inner + len(site.tsd) - site.lost, 1)
     if not is_sure:
-        member.length_low, member.length_high = min(member.length, len(ends.left) + len(ends.right)), OPEN_ENDED
-    source = site.source_end - site.source_start
-    is_copy = site.type == "COPY" and min(source, member.length) >= SIMILAR_LENGTH * max(source, member.length)
-    forms = ["MEI", *["COPY"] * is_copy, "INS", site.type]
-    member.reported_as = next((form for form in forms if form in settings.types), site.type)
+        assembled = len(ends.left) + len(ends.right)
+        member.length_low, member.length_high = min(member.length, assembled), OPEN_ENDED
+    member.reported_as = _reported_type(member, settings)
     return member
+
+
+def _reported_type(member: Site, settings: JoinSettings) -> str:
+    """The first of its forms that is among the `types`. It is a copy only if its source is about as long as it."""
+    shorter, longer = sorted((member.source_end - member.source_start, member.length))
+    is_copy = member.type == "COPY" and shorter >= SIMILAR_LENGTH * longer
+    forms = ("MEI", "COPY", "INS") if is_copy else ("MEI", "INS")
+    return next((form for form in forms if form in settings.types), member.type)
 
 
 def _spanned(ends: Ends, sequence: str, strand: int) -> tuple[int, bool]:
@@ -143,8 +168,10 @@ def _spanned(ends: Ends, sequence: str, strand: int) -> tuple[int, bool]:
     forward = sequence if strand > 0 else reverse_complement(sequence)
     length, is_sure = len(sequence), "N" not in sequence
     for end, target in ((ends.left, forward), (ends.right, reverse_complement(forward))):
-        if (query := core(end)) and identity(query, target) >= END_IDENTITY:
-            start = min(first for first, _ in edlib.align(query, target, mode="HW", task="locations")["locations"])
+        query = core(end)
+        if query and identity(query, target) >= END_IDENTITY:
+            places = edlib.align(query, target, mode="HW", task="locations")["locations"]
+            start = min(first for first, _ in places)
             length -= start - max(tail_length(end), TRIM)
         else:
             is_sure = False

@@ -45,5 +45,6 @@ def _carriers(sample: Ints, unit: Ints, fragment: Ints) -> Carriers:
     by_sample, by_unit = np.bincount(sample), np.bincount(unit)
     samples = np.flatnonzero(by_sample >= min(FEWEST_FRAGMENTS, by_sample.max()))
     richest = np.argsort(-by_unit, kind="stable")[:MOST_UNITS]
-    units = richest[by_unit[richest] >= min(FEWEST_FRAGMENTS, by_unit.max())].tolist()
+    has_enough = by_unit[richest] >= min(FEWEST_FRAGMENTS, by_unit.max())
+    units = richest[has_enough].tolist()
     return Carriers(frozenset(samples.tolist()), units, fragment[unit == units[0]])

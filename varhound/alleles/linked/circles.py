@@ -20,21 +20,26 @@ from varhound.reference.genome import Genome
 
 def circular_contigs(names: Collection[str] | None, genome: Genome) -> set[int]:
     """Those of the config's `circular`, or by default the mitochondrion."""
-    return {n for n, name in enumerate(genome.names) if (is_mitochondrion(name) if names is None else name in names)}
+    if names is None:
+        names = [name for name in genome.names if is_mitochondrion(name)]
+    return {contig for contig, name in enumerate(genome.names) if name in names}
 
 
 def join_circles(joining: Joining, genome: Genome, settings: JoinSettings) -> None:
     circular = circular_contigs(settings.circular, genome)
-    for number, site in enumerate(list(joining.sites)):
-        kept = _kept_between(site) if site.contig in circular and joining.stands(number) else None
-        length = int(genome.lengths[site.contig])
-        if kept is None or 2 * (kept[1] - kept[0]) <= length:
+    for number, site in joining.standing():
+        kept = _kept_between(site) if site.contig in circular else None
+        if kept is None:
+            continue
+        (start, end), length = kept, int(genome.lengths[site.contig])
+        lost = length - (end - start)
+        if 2 * lost >= length:  # the duplication is the smaller change
             continue
         unsure = 0 if site.precise else site.start_high - site.start_low + site.end_high - site.end_low
-        if length - (kept[1] - kept[0]) < settings.min_length + unsure or "DEL" not in settings.types:
+        if lost < settings.min_length + unsure or "DEL" not in settings.types:
             joining.remove(number)
         else:
-            _delete_across_origin(number, [(0, kept[0]), (kept[1], length)], joining, genome)
+            _delete_across_origin(number, [(0, start), (end, length)], joining, genome)
 
 
 def _kept_between(site: Site) -> tuple[int, int] | None:
@@ -52,8 +57,11 @@ def _delete_across_origin(number: int, lost: list[tuple[int, int]], joining: Joi
     junction = as_breakend(site) if site.type == "DUP" else site
     event = site_name(junction, genome.names[site.contig])
     joining.add(replace(junction, event=event, event_type="DEL"), [number])
-    for start, end in (span for span in lost if span[0] < span[1]):
-        alike = [n for n in joining.around(site.contig, start, end) if _is_depth_of(joining.sites[n], start, end)]
+    for start, end in lost:
+        if start >= end:
+            continue
+        nearby = joining.around(site.contig, start, end)
+        alike = [other for other in nearby if _is_depth_of(joining.sites[other], start, end)]
         loss = replace(exact_span("DEL", site.contig, start, end), precise=site.precise, coherent=site.coherent)
         joining.add(replace(loss, event=event, event_type="DEL", candidate=site.candidate), [])
         for other in alike:

@@ -47,7 +47,7 @@ def join_integrations(
     joining: Joining, viruses: Path, digests: list[Digest], genome: Genome, settings: JoinSettings
 ) -> None:
     mapper, sites = VirusMapper(read_viruses(viruses)), joining.sites
-    insertions = (number for number, site in enumerate(sites) if site.type == "INS" and joining.stands(number))
+    insertions = (number for number, site in joining.standing() if site.type == "INS")
     carriers = carriers_of(insertions, joining.support)
     junctions = list(viral_junctions(sites, carriers, digests, mapper))
     for left, right in sorted(_facing(junctions, carriers), key=_precedence):
@@ -55,7 +55,8 @@ def join_integrations(
             whole = _integration(sites[left.number], left, right, genome)
             _name_part(whole, left, right, mapper)
             repeats = [other.number for other in junctions if _repeats(other, left) or _repeats(other, right)]
-            numbers = list(filter(joining.stands, dict.fromkeys([left.number, right.number, *repeats])))
+            distinct = dict.fromkeys([left.number, right.number, *repeats])
+            numbers = [number for number in distinct if joining.stands(number)]
             _replace(numbers, whole, joining, genome, settings)
     for lone in junctions:
         if joining.stands(lone.number):
@@ -69,11 +70,8 @@ def _facing(junctions: list[ViralJunction], carriers: dict[int, Carriers]) -> It
     for left in (junction for junction in junctions if junction.side > 0):
         for right in by_side[left.contig, -1]:
             is_near = abs(left.position - right.position) < LONG_EVENT
-            if (
-                is_near
-                and left.entries.keys() & right.entries
-                and carriers[left.number].overlap(carriers[right.number])
-            ):
+            share_a_virus = is_near and left.entries.keys() & right.entries
+            if share_a_virus and carriers[left.number].overlap(carriers[right.number]):
                 yield left, right
 
 
@@ -111,7 +109,8 @@ def _integration(found: Site, left: ViralJunction, right: ViralJunction, genome:
 def _name_part(site: Site, left: ViralJunction, right: ViralJunction, mapper: VirusMapper) -> None:
     """Set the virus, its part, and the length unless reads gave that. Whole genomes may lie between the junctions."""
     scores = left.scores + right.scores
-    site.virus = max(sorted(left.entries.keys() & right.entries), key=lambda virus: scores[virus])
+    shared = sorted(left.entries.keys() & right.entries)
+    site.virus = max(shared, key=lambda virus: scores[virus])
     size = mapper.lengths[site.virus]
     readings = product(left.entries[site.virus], right.entries[site.virus])
     parts = [_part(first, last, size) for first, last in readings if first.direction != last.direction]
@@ -136,7 +135,8 @@ def _part(left: ViralHit, right: ViralHit, size: int) -> Part:
 
 def _replace(numbers: list[int], whole: Site, joining: Joining, genome: Genome, settings: JoinSettings) -> None:
     """Put the integration and its loss in the place of these sites, and of the deletions of their events."""
-    contig, events = genome.names[whole.contig], {joining.sites[number].event for number in numbers} - {""}
+    contig = genome.names[whole.contig]
+    events = {joining.sites[number].event for number in numbers} - {""}
     nearby = joining.around(whole.contig, whole.start, whole.start + whole.lost + len(whole.tsd))
     earlier = [number for number in nearby if joining.sites[number].event in events and number not in numbers]
     lost = losses(whole, settings) if "DEL" in settings.types else []

@@ -6,6 +6,7 @@ itself is whole, so the depth of an intron is that of the gene's surroundings. N
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -51,10 +52,12 @@ class Parent:
 
     def introns(self) -> list[Intron]:
         """The junctions that follow one another and skip the most bases, without those that are true deletions."""
-        found = sorted(_junctions(pd.concat([self._skips(digest) for digest in self.digests])))
-        is_deleted = self._relative_depths(found) < WHOLE_DEPTH
+        skips = pd.concat([self._skips(digest) for digest in self.digests])
+        found = sorted(_junctions(skips))
+        is_shallow = self._relative_depths(found) < WHOLE_DEPTH
         is_long = np.array([intron.skipped for intron in found]) >= 2 * MEASURABLE
-        return _chain([intron for intron, lost in zip(found, is_deleted & is_long, strict=True) if not lost])
+        is_deleted = is_shallow & is_long
+        return _chain(list(compress(found, ~is_deleted)))
 
     def still_has(self, introns: list[Intron], if_unknown: bool = False) -> bool:
         """Whether depth shows that the introns, taken together, are not deleted."""
@@ -72,7 +75,8 @@ class Parent:
     def _tails(self, digest: Digest) -> list[int]:
         rows = self._splits(digest, END_REACH)
         end = np.where(rows.side > 0, self.end, self.start)
-        rows = rows[(rows.kind == OPEN) & ((rows.position - end).abs() <= END_REACH)]
+        is_at_end = (rows.position - end).abs() <= END_REACH
+        rows = rows[(rows.kind == OPEN) & is_at_end]
         clips = read_pieces(digest.pieces, rows.piece.to_numpy(np.int64))
         return [tail_bases(clip) for clip in clips if "A" * SHORTEST_TAIL in clip[: 2 * SHORTEST_TAIL].upper()]
 
@@ -95,11 +99,10 @@ class Parent:
     def _relative_depths(self, introns: list[Intron]) -> np.ndarray:
         """Against the surroundings of the whole stretch, since the copy makes the exons deeper. NaN where unknown."""
         start, end = np.array([(self.start, self.end), *(intron[:2] for intron in introns)], np.int64).T
+        contig = np.full(len(start), self.contig)
         within, baseline = np.zeros((2, len(introns)))
         for digest in (digest for digest in self.digests if digest.depth):
-            inside, around = track_of(digest, self.genome).within_and_around(
-                np.full(len(start), self.contig), start, end
-            )
+            inside, around = track_of(digest, self.genome).within_and_around(contig, start, end)
             if digest.exons:  # what has no bait in it is taken for an intron, and so for whole
                 within += np.divide(inside, around, out=np.ones(len(start)), where=around > 0)[1:]
                 baseline += 1

@@ -30,7 +30,7 @@ GENE_REACH = 100_000  # around two introns, in which the others are sought
 
 def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) -> None:
     sites = joining.sites
-    copies = [number for number, site in enumerate(sites) if joining.stands(number) and _may_be_spliced(site, joining)]
+    copies = [number for number, site in joining.standing() if _may_be_spliced(site, joining)]
     carriers = carriers_of(copies, joining.support)
     for number in carriers:
         copy, own = sites[number], [digests[unit] for unit in carriers[number].units]
@@ -111,8 +111,8 @@ def _false_deletions(parent: Parent, introns: list[Intron], joining: Joining) ->
 
 
 def _deletions_around_an_exon(joining: Joining) -> Iterator[tuple[int, int]]:
-    for number, site in enumerate(joining.sites):
-        if joining.stands(number) and _may_be_intron(site):
+    for number, site in joining.standing():
+        if _may_be_intron(site):
             for following in joining.around(site.contig, site.end, site.end + LONGEST_EXON):
                 other = joining.sites[following]
                 if _may_be_intron(other) and hold_an_exon(site.end, other.start):
@@ -124,8 +124,9 @@ def _may_be_intron(site: Site) -> bool:
 
 
 def _around(site: Site, carriers: Carriers, digests: list[Digest], genome: Genome) -> Parent:
+    start = max(0, site.start - GENE_REACH)
     end = min(site.end + GENE_REACH, int(genome.lengths[site.contig]))
-    return Parent(site.contig, max(0, site.start - GENE_REACH), end, [digests[unit] for unit in carriers.units], genome)
+    return Parent(site.contig, start, end, [digests[unit] for unit in carriers.units], genome)
 
 
 def _mark_introns(seed: Site, region: Parent, joining: Joining) -> None:

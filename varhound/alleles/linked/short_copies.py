@@ -17,21 +17,27 @@ from varhound.alleles.site import Site
 from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
 
-SHORTEST_MEASURED = 4000
-LONGEST_REPEAT = 20_000
+SHORTEST_MEASURED = 4000  # of a source, for depth to deny it
+LONGEST_REPEAT = 20_000  # so far into a source is its true end sought
 PROBE, MOST_EDITS = 60, 6  # the last bases of a source, which are sought again after its start
 
 
 def shorten_copies(joining: Joining, digests: list[Digest], genome: Genome) -> None:
     sites = joining.sites
-    shorter = {n: end for n, site in enumerate(sites) if joining.stands(n) and (end := _earlier_end(site, genome))}
+    earlier_ends = ((number, _earlier_end(site, genome)) for number, site in joining.standing())
+    shorter = {number: end for number, end in earlier_ends if end}
     carriers = carriers_of(shorter, joining.support)
-    sources = [exact_span("DUP", sites[n].source_contig, sites[n].source_start, sites[n].source_end) for n in carriers]
+    gains = [_gain_of_source(sites[number]) for number in carriers]
     rows = [(place, own.units[0]) for place, own in enumerate(carriers.values()) for _ in own.fragments]
     support = pd.DataFrame(rows, columns=["site", "unit"], dtype=int)
-    for number, is_denied in zip(carriers, denied_by_depth(sources, support, digests, genome, 0), strict=True):
+    denied = denied_by_depth(gains, support, digests, genome, 0)
+    for number, is_denied in zip(carriers, denied, strict=True):
         if is_denied:
             sites[number] = _cut(sites[number], shorter[number])
+
+
+def _gain_of_source(copy: Site) -> Site:
+    return exact_span("DUP", copy.source_contig, copy.source_start, copy.source_end)
 
 
 def _cut(site: Site, source_end: int) -> Site:
@@ -46,6 +52,7 @@ def _earlier_end(site: Site, genome: Genome) -> int | None:
     if site.type != "COPY" or site.introns or site.learnt or length < SHORTEST_MEASURED or not site.precise:
         return None
     last = genome.fetch(site.source_contig, site.source_end - PROBE, site.source_end)
-    near = genome.fetch(site.source_contig, site.source_start, site.source_start + min(length // 2, LONGEST_REPEAT))
+    reach = min(length // 2, LONGEST_REPEAT)
+    near = genome.fetch(site.source_contig, site.source_start, site.source_start + reach)
     places = edlib.align(last, near, mode="HW", k=MOST_EDITS)["locations"]
     return site.source_start + int(places[0][1]) + 1 if places else None

@@ -28,8 +28,8 @@ def join_translocations(joining: Joining, genome: Genome) -> None:
 
 def _reciprocal(joining: Joining) -> Iterator[tuple[int, int]]:
     """Pairs of sites, with that of side +1 first."""
-    for number, site in enumerate(joining.sites):
-        if joining.stands(number) and _may_be_half(site) and site.side > 0:
+    for number, site in joining.standing():
+        if _may_be_half(site) and site.side > 0:
             for partner in joining.around(site.contig, site.start - EVENT_REACH, site.start + EVENT_REACH):
                 if _are_reciprocal(site, joining.sites[partner]):
                     yield number, partner

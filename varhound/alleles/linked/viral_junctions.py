@@ -61,8 +61,10 @@ def _pieces(given: pd.DataFrame, sites: list[Site], digest: Digest) -> pd.DataFr
     for part in store.parts(SIGNATURES, digest.signatures, COLUMNS):
         parts.append(part[(part.kind == OPEN) & part.fragment.isin(given.fragment)])
     rows = pd.concat(parts).merge(given, on="fragment")
-    contig, low, high = np.array([_reach(sites[number]) for number in rows.site], np.int64).reshape(-1, 3).T
-    rows = rows[(rows.contig == contig) & rows.position.between(low - rows.max_gap, high + rows.max_gap)]
+    reaches = [_reach(sites[number]) for number in rows.site]
+    contig, low, high = np.array(reaches, np.int64).reshape(-1, 3).T
+    is_near = rows.position.between(low - rows.max_gap, high + rows.max_gap)
+    rows = rows[(rows.contig == contig) & is_near]
     return rows.assign(sequence=read_pieces(digest.pieces, rows.piece.to_numpy(np.int64)))
 
 
@@ -78,7 +80,8 @@ def _junction(rows: pd.DataFrame, hits: dict[str, list[ViralHit]], mapper: Virus
         scores.update({virus: own[0].matches for virus, own in _best_by_virus(hits[sequence]).items()})
     clips, mates = rows[rows.split & rows.is_viral], rows[~rows.split & rows.is_viral]
     if len(clips):
-        position, sequence = commonest(zip(clips.position.tolist(), clips.sequence, strict=True), [1] * len(clips))
+        readings = zip(clips.position.tolist(), clips.sequence, strict=True)
+        position, sequence = commonest(readings, [1] * len(clips))
         entries = _best_by_virus(hits[sequence])
         return ViralJunction(number, contig, position, side, sequence, scores, entries)
     position = side * int((side * mates.position).max())
@@ -104,5 +107,6 @@ def _nearest_entries(hits: list[ViralHit], mapper: VirusMapper) -> dict[str, lis
         own = [hit for hit in own if hit.direction == direction]
         places = direction * np.array([hit.entry for hit in own])
         ahead = (places[None, :] - places[:, None]) % mapper.lengths[virus]
-        entries[virus] = [own[int(ahead.sum(axis=1).argmin())]]
+        first = int(ahead.sum(axis=1).argmin())
+        entries[virus] = [own[first]]
     return entries
