@@ -35,7 +35,11 @@ def consequences_of(sites: Sequence[Site], transcripts: Transcripts) -> list[Con
             if outcome := consequence(sites[number], transcript):
                 by_gene = found[number]
                 by_gene[transcript.gene] = _worst(outcome, by_gene.get(transcript.gene, UNTOUCHED))
-    return [tuple(sorted(by_gene.items(), key=lambda pair: RANK[pair[1]])) for by_gene in found]
+    return [_worst_first(by_gene) for by_gene in found]
+
+
+def _worst_first(by_gene: dict[str, str]) -> Consequences:
+    return tuple(sorted(by_gene.items(), key=lambda pair: RANK[pair[1]]))
 
 
 def spelled(consequences: Consequences) -> tuple[str, ...]:
@@ -55,7 +59,8 @@ def consequence(site: Site, transcript: Transcript) -> str:
     if site.type == "DUP" and not site.precise:
         return _of_imprecise_duplication(site, transcript)
     rule = _removed if site.type == "DEL" else _doubled
-    return _mildest(*(rule(transcript, site.start + shift, site.end + shift) for shift in {0, len(site.homology)}))
+    outcomes = [rule(transcript, site.start + shift, site.end + shift) for shift in {0, len(site.homology)}]
+    return _mildest(*outcomes)
 
 
 def _places(site: Site) -> Iterator[tuple[int, int, int]]:
@@ -141,7 +146,7 @@ def _doubled(transcript: Transcript, start: int, end: int) -> str:
         return PARTIAL_DUPLICATION
     ends_in_exons = _meets(coding, start, start) + _meets(coding, end, end)
     shifts_frame = ends_in_exons == 0 and doubled % CODON != 0
-    is_within_exon = any(low <= start and end <= high and end - start < high - low for low, high in coding)
+    is_within_exon = (start, end) not in coding and any(low <= start and end <= high for low, high in coding)
     return LOSS_OF_FUNCTION if ends_in_exons == 2 or is_within_exon or shifts_frame else PARTIAL_DUPLICATION
 
 
@@ -153,8 +158,12 @@ def _altered(transcript: Transcript, start: int, end: int) -> str:
         return LOSS_OF_FUNCTION
     if _meets(_splice_regions(transcript), start, end):
         return NEAR_SPLICE
-    is_in_intron = any(left[1] < start and end < right[0] for left, right in pairwise(transcript.exons))
+    is_in_intron = any(low < start and end < high for low, high in introns(transcript.exons))
     return INTRONIC if is_in_intron else UTR
+
+
+def introns(exons: Iterable[Span]) -> list[Span]:
+    return [(start, end) for (_, start), (end, _) in pairwise(exons)]
 
 
 def _coding_exons(transcript: Transcript, margin: int) -> list[Span]:
@@ -166,7 +175,7 @@ def _coding_exons(transcript: Transcript, margin: int) -> list[Span]:
 
 def _splice_regions(transcript: Transcript) -> Iterator[Span]:
     left_reach, right_reach = (DONOR_REACH, ACCEPTOR_REACH)[:: transcript.strand]
-    for (_, start), (end, _) in pairwise(transcript.exons):
+    for start, end in introns(transcript.exons):
         yield start, min(start + left_reach, end)
         yield max(end - right_reach, start), end
 

@@ -72,4 +72,7 @@ def _rarity(hit: Hit, model: str) -> float:
 
 
 def _confidence(quality: int) -> float:
-    return log10(max(1 - 10 ** (-quality / 10), LEAST_CONFIDENCE)) if quality >= 0 else 0
+    if quality < 0:
+        return 0
+    error = 10 ** (-quality / 10)
+    return log10(max(1 - error, LEAST_CONFIDENCE))

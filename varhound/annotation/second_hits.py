@@ -80,7 +80,8 @@ def _harmful(
     """Each ALT's number from 1, with a gene and the effect on it. An annotator that names the gene is believed."""
     info, start, ref = info_of(record.columns), record.start, record.ref
     for allele, alt in enumerate(record.alts if near else ()):
-        if not alt or not BASES.issuperset(alt) or abs(len(alt) - len(ref)) >= LONGEST:
+        is_spelled = alt and BASES.issuperset(alt)
+        if not is_spelled or abs(len(alt) - len(ref)) >= LONGEST:
             continue
         prediction = file.predictions.of(info, ref, record.alts, allele)
         name = f"{record.contig}:{start + 1}:{ref}>{alt}"

@@ -1,12 +1,13 @@
 """What an SNV or indel does to a transcript, for VCFs that no annotator has seen."""
 
-from itertools import pairwise, product
+from itertools import product
 
+from varhound.annotation.consequences import CODON, SPLICE_SITE, introns
 from varhound.core.dna import reverse_complement
 from varhound.formats.transcripts import Transcript
 from varhound.reference.genome import Genome
 
-SPLICE_SITE, SPLICE_REGION = 2, 8  # bases at each end of an intron, as the Sequence Ontology has them
+SPLICE_REGION = 8  # bases at each end of an intron, as the Sequence Ontology has it
 AMINO_ACIDS = "FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG"
 CODE = dict(zip(map("".join, product("TCAG", repeat=3)), AMINO_ACIDS, strict=True))
 
@@ -27,8 +28,9 @@ def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, a
     if touches(coding):
         if len(ref) == len(alt):
             return _substitution(transcript, coding, genome, start, alt)
-        return "loss_of_function" if (len(ref) - len(alt)) % 3 else "in_frame"
-    if touches(_intron_ends(exons, SPLICE_REGION)) or (not ref and any(start in exon for exon in coding)):
+        return "loss_of_function" if (len(ref) - len(alt)) % CODON else "in_frame"
+    inserts_at_edge = not ref and any(start in (low, high) for low, high in coding)
+    if inserts_at_edge or touches(_intron_ends(exons, SPLICE_REGION)):
         return "splice_region"
     return "exonic" if not coding and touches(exons) else ""
 
@@ -42,8 +44,11 @@ def _trimmed(start: int, ref: str, alt: str) -> tuple[int, str, str]:
 
 
 def _intron_ends(exons: list[tuple[int, int]], bases: int) -> list[tuple[int, int]]:
-    introns = [(before[1], after[0]) for before, after in pairwise(exons) if before[1] < after[0]]
-    return [stretch for low, high in introns for stretch in ((low, low + bases), (high - bases, high))]
+    ends = []
+    for low, high in introns(exons):
+        if low < high:
+            ends += [(low, low + bases), (high - bases, high)]
+    return ends
 
 
 def _substitution(transcript: Transcript, coding: list[tuple[int, int]], genome: Genome, start: int, alt: str) -> str:
@@ -54,11 +59,15 @@ def _substitution(transcript: Transcript, coding: list[tuple[int, int]], genome:
             after[offset + position - low] = alt[position - start]
         offset += high - low
     old, new = (_translated(bases, transcript.strand) for bases in (before, "".join(after)))
-    if new.count("*") > old.count("*") or (old[:1] == "M" and new[:1] != "M"):
+    gains_stop = new.count("*") > old.count("*")
+    loses_start = old.startswith("M") and not new.startswith("M")
+    if gains_stop or loses_start:
         return "loss_of_function"
     return "synonymous" if old == new else "missense"
 
 
 def _translated(bases: str, strand: int) -> str:
     bases = reverse_complement(bases) if strand < 0 else bases
-    return "".join(CODE.get(bases[first : first + 3], "X") for first in range(0, len(bases) - 2, 3))
+    starts = range(0, len(bases) - CODON + 1, CODON)
+    codons = (bases[start : start + CODON] for start in starts)
+    return "".join(CODE.get(codon, "X") for codon in codons)

@@ -10,6 +10,8 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
+SD_PER_MAD = 1.4826  # a normal distribution's standard deviation over its median absolute deviation
+
 
 def expand(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     """Spell out half-open ranges: for each of their values, the range that it came from and the value."""

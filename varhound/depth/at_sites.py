@@ -37,14 +37,16 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
         first = offsets[contig] - (-start // COPY_BIN)
         last = np.minimum(offsets[contig] + end // COPY_BIN, offsets[contig + 1])
         is_lost = (sites.type == "DEL").to_numpy()
-        for number in np.flatnonzero((is_copy | sites.type.isin(CHANGE_DEPTH)) & (last - first >= FEWEST_BINS)):
+        changes_depth = is_copy | sites.type.isin(CHANGE_DEPTH)
+        for number in np.flatnonzero(changes_depth & (last - first >= FEWEST_BINS)):
             rows = first[number] + np.flatnonzero(weight[first[number] : last[number]])
             if len(rows) < FEWEST_BINS:
                 continue
-            measured = middle_mean(copies[rows])
+            measured, usual = middle_mean(copies[rows]), baseline[rows].mean()
             if by_depth[number] and not is_lost[number]:  # a paralog's reads are no gain
-                measured = min(measured, max(middle_mean(ordinary[rows]), float(baseline[rows].mean())))
-            level[number], normal[number], one_copy[number] = depth * measured, depth * baseline[rows].mean(), depth
+                confirmed = max(middle_mean(ordinary[rows]), float(usual))
+                measured = min(measured, confirmed)
+            level[number], normal[number], one_copy[number] = depth * measured, depth * usual, depth
             variance[number] = MIDDLE_MEAN_VARIANCE * depth**2 / weight[rows].sum()
     is_plain = ~_hidden_by_gain(sites, counts)
     return counts.assign(
@@ -59,15 +61,17 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
 def _hidden_by_gain(sites: pd.DataFrame, counts: pd.DataFrame) -> Bools:
     """The short deletions within a duplication that the unit has. One copy of three is too small a step to measure."""
     spans = stretches(*(sites[name].to_numpy(np.int64) for name in ("contig", "start", "end")))
-    is_deep = counts.inside.to_numpy() > (1 + LEAST_DEPTH_CHANGE) * counts.outside.to_numpy()
-    gains = np.flatnonzero((sites.type == "DUP").to_numpy() & (counts.alt.to_numpy() >= FEWEST_FRAGMENTS) & is_deep)
+    inside, outside = counts.inside.to_numpy(), counts.outside.to_numpy()
+    is_deep = inside > (1 + LEAST_DEPTH_CHANGE) * outside
+    has_junction = counts.alt.to_numpy() >= FEWEST_FRAGMENTS
+    gains = np.flatnonzero((sites.type == "DUP").to_numpy() & has_junction & is_deep)
     losses = np.flatnonzero((sites.type == "DEL") & sites.precise & (sites.length < FEWEST_BINS * COPY_BIN))
     loss, gain = meeting(spans[losses], spans[gains])
+    loss, gain = losses[loss], gains[gain]
     start, end = sites.start.to_numpy(), sites.end.to_numpy()
-    within = (start[gains[gain]] < start[losses[loss]]) & (end[losses[loss]] < end[gains[gain]])
-    # Depth that is far too high for the gain still tells of a collapsed repeat.
-    within &= counts.inside.to_numpy()[losses[loss]] <= counts.inside.to_numpy()[gains[gain]]
-    return np.isin(np.arange(len(sites)), losses[loss[within]])
+    within = (start[gain] < start[loss]) & (end[loss] < end[gain])
+    within &= inside[loss] <= inside[gain]  # depth that is far too high for the gain still tells of a collapsed repeat
+    return np.isin(np.arange(len(sites)), loss[within])
 
 
 def copy_numbers(sites: pd.DataFrame, counts: dict[str, Floats], ploidy: np.ndarray, shortest: int) -> Ints:

@@ -53,7 +53,9 @@ class Baits:
         lengths = runs.end - runs.start
         pieces = -(-lengths // LONGEST_EXON)
         run, number = expand(np.zeros_like(pieces), pieces)
-        start, end = (runs.start[run] + lengths[run] * cut // pieces[run] for cut in (number, number + 1))
+        first, length, count = runs.start[run], lengths[run], pieces[run]
+        start = first + length * number // count
+        end = first + length * (number + 1) // count
         return type(self)(runs.contig[run], start, end)
 
     def bases_in(self, contig: Ints, start: Ints, end: Ints) -> Ints:
@@ -92,7 +94,9 @@ class Baits:
     def _bases_before(self, place: Ints) -> Ints:
         starts, lengths = on_line(self.contig, self.start), self.end - self.start
         last = np.maximum(np.searchsorted(starts, place) - 1, 0)
-        return np.asarray((np.cumsum(lengths) - lengths)[last] + np.clip(place - starts[last], 0, lengths[last]))
+        before = np.cumsum(lengths) - lengths
+        in_last = np.clip(place - starts[last], 0, lengths[last])
+        return np.asarray(before[last] + in_last)
 
 
 def looks_captured(depth: Path) -> bool:

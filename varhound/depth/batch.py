@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import softmax
 
 from varhound.core import store
-from varhound.core.arrays import Bools, Floats, Ints
+from varhound.core.arrays import SD_PER_MAD, Bools, Floats, Ints
 from varhound.core.cohort import Cohort, Sample
 from varhound.core.errors import refuse
 from varhound.core.tables import DEPTH, EXONS
@@ -39,7 +39,6 @@ EXONS_PER_TERM, GC_TERMS = 30, 4  # of the polynomial in GC; a small panel must 
 OUTLYING = 3.0  # standard deviations
 NEIGHBOURS = 3  # exons that may stray together, though none does alone
 ROUNDS = 2  # the second finds the carriers whom other carriers had hidden
-NORMAL_MAD = 1.4826
 LEAST_DISPERSION = 0.03**2  # no two captures are more alike
 UNRULY = {1.0: 0.75, 2.0: 0.14, 4.0: 0.06, 8.0: 0.03, 16.0: 0.02}  # an exon's variance over the usual, and its prior
 CARRIERS, CARRIER_VARIANCE = 0.02, 50.0  # the units that stray in one exon for a reason of their own, and how far
@@ -131,7 +130,9 @@ class Batch:
         on_x = self.ploidy.is_x(self.exons.contig) & (in_a_man < 2)
         on_y = self.ploidy.is_y(self.exons.contig)
         units = np.flatnonzero(counted)
-        levels = np.array([np.median((self.profile[unit] - centre)[on_x]) if on_x.any() else 0 for unit in units])
+        levels = np.zeros(len(units))
+        if on_x.any():
+            levels = np.array([np.median(self.profile[unit, on_x] - centre[on_x]) for unit in units])
         for unit, has_one_x in zip(units, levels < levels.max() + np.log(ONE_X), strict=True):
             if self.samples[unit].sex is None:
                 self.copies[unit, on_y], self.profile[unit, on_y] = 0, np.nan
@@ -158,7 +159,8 @@ class Batch:
     def _choose_references(self, centre: Floats, counted: Bools) -> None:
         """The most alike come first. Relatives share their variants, and tumours have too many."""
         deep = np.flatnonzero((centre > np.log(POOR)) & ~self.ploidy.is_y(self.exons.contig))
-        sampled = np.nan_to_num(self.profile[:, deep[:: len(deep) // SAMPLED_EXONS + 1]])
+        step = len(deep) // SAMPLED_EXONS + 1
+        sampled = np.nan_to_num(self.profile[:, deep[::step]])
         usable = counted & np.array([sample.normal is None for sample in self.samples])
         for unit in np.flatnonzero(counted).tolist():
             others = np.flatnonzero(usable & (self.family != self.family[unit]))
@@ -243,7 +245,8 @@ def _median(profiles: np.ndarray) -> Floats:
     """Of each exon, over the units that have it."""
     ranked, known = np.sort(profiles, axis=0), np.isfinite(profiles).sum(axis=0)
     exon = np.arange(len(known))
-    return np.asarray((ranked[(known - 1) // 2, exon] + ranked[known // 2, exon]) / 2, float)
+    lower, upper = ranked[(known - 1) // 2, exon], ranked[known // 2, exon]
+    return np.asarray((lower + upper) / 2, float)
 
 
 def _trend(gc: Floats, logs: Floats, deep: Bools) -> Floats:
@@ -255,7 +258,7 @@ def _trend(gc: Floats, logs: Floats, deep: Bools) -> Floats:
     trend = np.full(len(gc), np.median(logs[deep]))
     for _ in range(GC_TERMS):
         distance = np.abs(logs - trend)
-        near = deep & (distance <= OUTLYING * NORMAL_MAD * np.median(distance[deep]))
+        near = deep & (distance <= OUTLYING * SD_PER_MAD * np.median(distance[deep]))
         trend = terms @ np.linalg.lstsq(terms[near], logs[near])[0]
     return trend
 
@@ -274,4 +277,6 @@ def _dispersion(log_ratios: Floats, expected: np.ndarray) -> float:
     known = np.isfinite(log_ratios)
     if not known.any():
         return LEAST_DISPERSION
-    return max(float(np.median((NORMAL_MAD * log_ratios[known]) ** 2 - 1 / expected[known])), LEAST_DISPERSION)
+    variance = (SD_PER_MAD * log_ratios[known]) ** 2
+    beyond_counting = variance - 1 / expected[known]
+    return max(float(np.median(beyond_counting)), LEAST_DISPERSION)

@@ -120,7 +120,8 @@ def commonest_level(values: Floats) -> float:
     runs = np.sort(run_means(values))
     size = int(DENSEST * len(runs))
     widths = (runs[size:] - runs[: len(runs) - size]) / np.maximum(runs[size:], 1e-9)
-    level = runs[np.argmin(widths) + size // 2] if size else runs[len(runs) // 2]
+    middle = np.argmin(widths) + size // 2 if size else len(runs) // 2
+    level = runs[middle]
     for _ in range(LEVEL_ROUNDS):
         level = runs[np.abs(runs - level) <= NEAR_LEVEL * level].mean()
     return float(level)

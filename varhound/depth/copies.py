@@ -1,5 +1,6 @@
 """One unit's copy number: in each bin, of each chromosome, and in the segments that differ from their chromosome."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from varhound.core import store
-from varhound.core.arrays import Bools, Floats, groups
+from varhound.core.arrays import SD_PER_MAD, Bools, Floats, groups
 from varhound.core.cohort import Sample
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
 from varhound.depth.bins import RUN, Grid, Ratios, run_means
 from varhound.depth.exon_copies import chromosome_notes
+from varhound.depth.exons import AT_LEVEL, ENOUGH_AT_LEVEL
 from varhound.depth.gc import middle_mean
 from varhound.depth.segments import find_segments
 from varhound.digest.folder import Digest
@@ -21,9 +23,7 @@ from varhound.reference.genome import Genome
 MAIN_SHARE = 0.01  # of the longest contig's length, for a contig to be a main one
 PROFILE_POINTS = 1000  # along the genome, for the report
 FEWEST_IN_POINT = 0.3  # the share of a point's bins that must be usable
-SD_PER_MAD = 1.4826
 LEAST_NOISE = 0.05  # of a bin, as a share of its depth
-AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25  # a contig has the genome's baseline if this share of it lies this close to that
 LEAST_BASELINE = 0.5  # copies of a contig that the sample has
 TUMOUR_STEP = 0.5  # copies: one copy in half of the cells
 LEAST_STEP = 0.25  # of all copies; depth strays by as much as one copy of a high polyploid's
@@ -53,7 +53,8 @@ def measure_depth(
     in_par = ploidy.par.overlaps(grid.contig, grid.start, grid.start + COPY_BIN)
     factor[in_par] = 1  # the panel holds a bin against its contig's level, which a man's PAR does not share
     autosomes = ploidy.of_autosomes(sample)
-    usable, scale = ratios.usable & (factor > 0), autosomes / np.where(factor > 0, factor, 1)
+    usable = ratios.usable & (factor > 0)
+    scale = autosomes / np.where(factor > 0, factor, 1)
     copies = ratios.of_all * scale
     baseline = _baselines(copies, grid, usable & ~in_par, autosomes)
     baseline[in_par & ploidy.is_x(grid.contig)] = autosomes
@@ -61,7 +62,8 @@ def measure_depth(
 
     columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
     bins = store.build(COPY_BINS, {name: np.rint(own * PRECISION) / PRECISION for name, own in columns.items()})
-    segments = _segments(bins, grid, max(TUMOUR_STEP if sample.normal else 1, LEAST_STEP * autosomes))
+    step = max(TUMOUR_STEP if sample.normal else 1, LEAST_STEP * autosomes)
+    segments = _segments(bins, grid, step)
     level = usable & ~in_par & ~_within(segments, grid)
     contigs, profile = _summaries(copies, grid, usable & ~in_par, level)
     one_copy = float(np.median(ratios.expected[ratios.usable])) / autosomes
@@ -90,15 +92,18 @@ def _weights(copies: Floats, baseline: Floats, expected: Floats, usable: Bools) 
     if usable.any():
         counting = baseline[usable] / expected[usable]
         runs = run_means((copies - baseline)[usable] / np.sqrt(counting))
-        excess = RUN * (SD_PER_MAD * np.median(np.abs(runs - np.median(runs)))) ** 2
-        weight[usable] = 1 / np.maximum(excess * counting, (LEAST_NOISE * baseline[usable]) ** 2)
+        deviation = np.median(np.abs(runs - np.median(runs)))
+        excess = RUN * (SD_PER_MAD * deviation) ** 2
+        least_variance = (LEAST_NOISE * baseline[usable]) ** 2
+        weight[usable] = 1 / np.maximum(excess * counting, least_variance)
     return weight
 
 
 def _within(segments: pd.DataFrame, grid: Grid) -> Bools:
     within = np.zeros(len(grid.contig), bool)
     for contig, start, end in segments[["contig", "start", "end"]].to_numpy():
-        within[grid.offsets[contig] + start // COPY_BIN : grid.offsets[contig] + end // COPY_BIN] = True
+        offset = grid.offsets[contig]
+        within[offset + start // COPY_BIN : offset + end // COPY_BIN] = True
     return within
 
 
@@ -113,9 +118,16 @@ def _summaries(
         values, used, name = copies[own], usable[own], grid.genome.names[contig]
         if level[own].any():
             contigs[name] = round(middle_mean(values[level[own]]), 3)
-            windows = (values[at : at + size][used[at : at + size]] for at in range(0, len(values), size))
-            profile[name] = [round(middle_mean(w), 2) if len(w) >= FEWEST_IN_POINT * size else -1.0 for w in windows]
+            profile[name] = list(_profile(values, used, size))
     return contigs, profile
+
+
+def _profile(copies: Floats, usable: Bools, size: int) -> Iterator[float]:
+    for first in range(0, len(copies), size):
+        window = slice(first, first + size)
+        values = copies[window][usable[window]]
+        has_enough = len(values) >= FEWEST_IN_POINT * size
+        yield round(middle_mean(values), 2) if has_enough else -1.0
 
 
 def _segments(bins: pd.DataFrame, grid: Grid, step: float) -> pd.DataFrame:

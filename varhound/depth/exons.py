@@ -21,10 +21,8 @@ CHANGES = {"DEL": (-1, -2), "DUP": (1, 2)}
 LEAST_ODDS = np.log(1e5)  # an exome has 200,000 exons, and a few rare runs
 MOST_DENIAL = 0.7 * LEAST_ODDS  # what one exon or one gap may say against a run, so that neither parts it alone
 FEWEST_PARTS = CONTIG_PARTS // 3  # half of Y, and a third of some others, has no genes
-AT_LEVEL, ENOUGH_AT_LEVEL = (
-    0.1,
-    0.25,
-)  # a contig has its usual copies if this share of its parts lies this close to them
+# A contig has its usual copies if ENOUGH_AT_LEVEL of it lies within AT_LEVEL of them. Both are shares.
+AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25
 EVENT_LENGTH = 50_000  # a run is less likely to cross a gap by a factor of e for each such length
 
 

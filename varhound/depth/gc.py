@@ -42,12 +42,13 @@ class GcBias:
         """From windows of the genome. Those with a gap, or with hardly any reads, do not count."""
         usable = np.isfinite(gc) & (depths > typical / 10)
         gc, depths = gc[usable], depths[usable]
-        steps = [rows for _, rows in groups(np.rint(gc * STEPS).astype(np.int64)) if len(rows) >= FEWEST_WINDOWS]
+        step = np.rint(gc * STEPS).astype(np.int64)
+        steps = [rows for _, rows in groups(step) if len(rows) >= FEWEST_WINDOWS]
         if not steps:
             return cls(np.array([0.5]), np.array([typical]))
-        return cls(
-            np.array([gc[rows].mean() for rows in steps]), np.array([middle_mean(depths[rows]) for rows in steps])
-        )
+        shares = [gc[rows].mean() for rows in steps]
+        usual = [middle_mean(depths[rows]) for rows in steps]
+        return cls(np.array(shares), np.array(usual))
 
     def expected(self, gc: Floats) -> Floats:
         return np.asarray(np.interp(gc, self.gc, self.depth))

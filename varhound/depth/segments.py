@@ -44,7 +44,7 @@ def find_segments(bins: pd.DataFrame, sequenced: Bools, step: float) -> list[Seg
         change, confirmed = gain * (copies - baseline), gain * (ordinary - baseline)
         odds = np.clip((change - step / 2) * step * weight, -MOST_ODDS, MOST_ODDS)
         for first, last in best_runs(odds):
-            flanks = [change[max(first - FLANK_BINS, 0) : first], change[last : last + FLANK_BINS]]
+            flanks = _flanks(change, first, last)
             around = [middle_mean(flank) for flank in flanks if len(flank)]
             own = middle_mean(change[first:last])
             least = min(own, middle_mean(confirmed[first:last]), own - min(around, default=own))
@@ -71,6 +71,16 @@ def best_runs(odds: Floats) -> Iterator[tuple[int, int]]:
         yield first, last
 
 
+def _flanks(values: Floats, first: int, last: int) -> tuple[Floats, Floats]:
+    return values[max(first - FLANK_BINS, 0) : first], values[last : last + FLANK_BINS]
+
+
+def _reach(costs: Floats) -> int:
+    """The bins by which an end can move, each at its cost, before it has lost END_ODDS."""
+    lost = np.append(np.cumsum(costs), np.inf)
+    return int(np.argmax(lost > END_ODDS))
+
+
 def _placed(first: int, last: int, odds: Floats, usable: Ints, sequenced: Bools, gain: int) -> Segment:
     """An end that borders on a repeat may lie anywhere in it, and is put in its middle. It does not enter a gap."""
 
@@ -79,18 +89,20 @@ def _placed(first: int, last: int, odds: Floats, usable: Ints, sequenced: Bools,
         low = usable[boundary - 1] + 1 if boundary else 0
         high = usable[boundary] if boundary < len(usable) else len(sequenced)
         gaps = low + np.flatnonzero(~sequenced[low:high])
-        if len(gaps):
-            return (gaps[-1] + 1, high) if boundary < (first + last) / 2 else (low, gaps[0])
-        return low, high
+        if not len(gaps):
+            return low, high
+        is_start = boundary < (first + last) / 2
+        return (gaps[-1] + 1, high) if is_start else (low, gaps[0])
 
-    def reach(costs: Floats) -> int:
-        return int(np.argmax(np.append(np.cumsum(costs), np.inf) > END_ODDS))
+    def located(boundary: int, leftward: Floats, rightward: Floats) -> tuple[int, int, int]:
+        """An end's position and its range, given what it costs to move it over each bin."""
+        low, _ = between(boundary - _reach(leftward))
+        _, high = between(boundary + _reach(rightward))
+        position = sum(between(boundary)) * COPY_BIN // 2
+        return position, max(low - 1, 0) * COPY_BIN, min(high + 1, len(sequenced)) * COPY_BIN
 
-    inner = odds[first:last][: (last - first - 1) // 2], odds[first:last][::-1][: (last - first - 1) // 2]
-    outer = -odds[max(first - FLANK_BINS, 0) : first][::-1], -odds[last : last + FLANK_BINS]
-    start, end = (sum(between(boundary)) * COPY_BIN // 2 for boundary in (first, last))
-    lows = between(first - reach(outer[0]))[0], between(last - reach(inner[1]))[0]
-    highs = between(first + reach(inner[0]))[1], between(last + reach(outer[1]))[1]
-    start_low, end_low = (max(edge - 1, 0) * COPY_BIN for edge in lows)
-    start_high, end_high = (min(edge + 1, len(sequenced)) * COPY_BIN for edge in highs)
+    before, after = _flanks(odds, first, last)
+    inside, half = odds[first:last], (last - first - 1) // 2
+    start, start_low, start_high = located(first, -before[::-1], inside[:half])
+    end, end_low, end_high = located(last, inside[::-1][:half], -after)
     return Segment(max(start, 1), end, max(start_low, 1), start_high, end_low, end_high, gain)

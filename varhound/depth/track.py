@@ -20,7 +20,8 @@ def typical_depth(bins: np.ndarray) -> float:
     covered = coarse[coarse > 0]
     if not len(covered):
         return 0
-    return float(np.median(covered[covered >= min(np.quantile(covered, 0.95) / 10, covered.mean())]))
+    least = min(np.quantile(covered, 0.95) / 10, covered.mean())
+    return float(np.median(covered[covered >= least]))
 
 
 def first_bins(genome: Genome) -> Ints:
@@ -45,9 +46,9 @@ def on_primary(bins: np.ndarray, genome: Genome) -> np.ndarray:
 
 def _matching_bins(blocks: Rows, offsets: Ints) -> tuple[Ints, Ints]:
     """Bins of one alternate, and the host's bin for each: by the nearest block, and among equals the longest."""
-    block, number = expand(
-        (blocks["start"] - blocks["margin"]) // DEPTH_BIN, (blocks["end"] + blocks["margin"]) // DEPTH_BIN
-    )
+    first = (blocks["start"] - blocks["margin"]) // DEPTH_BIN
+    last = (blocks["end"] + blocks["margin"]) // DEPTH_BIN
+    block, number = expand(first, last)
     own, middle = blocks[block], number * DEPTH_BIN + DEPTH_BIN // 2
     source = offsets[own["contig"]] + number
     target = offsets[own["host"]] + on_host(own, middle) // DEPTH_BIN

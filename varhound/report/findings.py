@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from varhound.core.arrays import SD_PER_MAD
 from varhound.core.run import Run
 from varhound.digest.signatures.artefacts import ARTEFACTS
 from varhound.formats.ploidy import Ploidy
@@ -136,7 +137,7 @@ def outliers(calls: "pd.Series[float]") -> "pd.Series[bool]":
     """Samples whose number of calls is far from the median, by its own spread, by chance and as a share."""
     usual = calls.median()
     distance = (calls - usual).abs()
-    spread = max(1.4826 * distance.median(), usual**0.5, 1)
+    spread = max(SD_PER_MAD * distance.median(), usual**0.5, 1)
     return (distance > max(OUTLIER_DEVIATIONS * spread, OUTLIER_SHARE * usual)) & (len(calls) >= OUTLIER_COHORT)
 
 

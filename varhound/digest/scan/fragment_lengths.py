@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from varhound.core.arrays import Floats, Ints
+from varhound.core.arrays import SD_PER_MAD, Floats, Ints
 
 OUTLIER = 6  # robust standard deviations, beyond which a span is no part of the core
 BIN_GROWTH = 1.1  # each bin of spans beyond the core is this much further out
@@ -85,7 +85,7 @@ class FragmentLengths:
 
 def _core_moments(spans: Ints) -> tuple[float, float]:
     distance = np.abs(spans - np.median(spans))
-    robust_sd = max(1.4826 * float(np.median(distance)), 1)
+    robust_sd = max(SD_PER_MAD * float(np.median(distance)), 1)
     core = spans[distance <= OUTLIER * robust_sd]
     return float(core.mean()), max(float(core.std()), 1)
 
