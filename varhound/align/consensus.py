@@ -8,6 +8,7 @@ from varhound.core.dna import mismatches
 
 BASES = np.frombuffer(b"ACGT", np.uint8)
 TRUSTED_VOTE = 3  # against 1 for a base of low quality
+LOWER_CASE = ord("a") - ord("A")
 COMPARED = 30  # further out, slips in a homopolymer put true copies out of step
 DIVERGENCE = 0.25
 
@@ -23,9 +24,10 @@ def alike(sequences: Sequence[str]) -> list[list[int]]:
     if len(sequences) == 1:
         return [[0]]
     found: list[list[int]] = []
-    for index in sorted(range(len(sequences)), key=lambda index: (-len(sequences[index]), sequences[index])):
+    longest_first = sorted((-len(bases), bases, index) for index, bases in enumerate(sequences))
+    for _, bases, index in longest_first:
         for group in found:
-            if agree(sequences[group[0]], sequences[index]):
+            if agree(sequences[group[0]], bases):
                 group.append(index)
                 break
         else:
@@ -38,7 +40,12 @@ def consensus(sequences: Sequence[str]) -> str:
     if len(sequences) == 1:
         return sequences[0]
     size = max(map(len, sequences))
-    letters = np.frombuffer("".join(bases.ljust(size) for bases in sequences).encode(), np.uint8).reshape(-1, size, 1)
-    votes = TRUSTED_VOTE * (letters == BASES).sum(axis=0) + (letters == BASES + 32).sum(axis=0)
+    padded = "".join(bases.ljust(size) for bases in sequences)
+    letters = np.frombuffer(padded.encode(), np.uint8).reshape(-1, size, 1)
+    trusted = (letters == BASES).sum(axis=0)
+    doubted = (letters == BASES + LOWER_CASE).sum(axis=0)
+    votes = TRUSTED_VOTE * trusted + doubted
     lead = 2 * votes.max(axis=1) - votes.sum(axis=1)
-    return bytes((BASES[votes.argmax(axis=1)] + 32 * (lead < TRUSTED_VOTE - 1)).astype(np.uint8)).decode()
+    is_thin = lead < TRUSTED_VOTE - 1
+    majority = BASES[votes.argmax(axis=1)] + LOWER_CASE * is_thin
+    return bytes(majority.astype(np.uint8)).decode()

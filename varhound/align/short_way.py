@@ -70,16 +70,16 @@ def _kept(screen: Screen, packed: bool, pairs: Pairs) -> tuple[list[bytes], dict
 
 def _mappy_hits(aligner: Any, pairs: Pairs) -> list[bool]:
     hits = partial(aligner.map, buf=mappy.ThreadBuffer())
-    return [any(hits(one)) or any(hits(two)) for one, two in zip(pairs[0].bases, pairs[1].bases, strict=True)]
+    mates = zip(pairs[0].bases, pairs[1].bases, strict=True)
+    return [any(hits(one)) or any(hits(two)) for one, two in mates]
 
 
 def _bowtie_hits(index: Path, mismatches: int, pairs: Pairs) -> list[bool]:
     """bowtie names raw sequences by their line number, which is all that it is asked to print."""
     count = len(pairs[0])
     with tempfile.TemporaryDirectory() as scratch:
-        (Path(scratch) / "reads.txt").write_bytes(
-            b"\n".join(short_reads.mappable(pairs[0].bases + pairs[1].bases)) + b"\n"
-        )
+        sequences = short_reads.mappable(pairs[0].bases + pairs[1].bases)
+        Path(scratch, "reads.txt").write_bytes(b"\n".join(sequences) + b"\n")
         lines = run_bowtie(index, mismatches, Path(scratch), "--suppress", "2,3,4,5,6,7,8", "-r", "reads.txt")
     hit = {int(line) % count for line in lines.split()}
     return [row in hit for row in range(count)]

@@ -5,7 +5,7 @@ or stand for a small indel. The reads that differ from the reference assemble in
 both ends of that contig rejoin the reference, their distance tells what was gained or lost.
 """
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate
 
@@ -122,7 +122,7 @@ def _good_part(read: pysam.AlignedSegment, min_quality: int) -> str:
 
 def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> list[str]:
     """For the commonest breakends near the site, the read that straddles each most evenly."""
-    clipped = []
+    clipped: dict[int, list[tuple[int, str]]] = defaultdict(list)  # by breakend: each read's shorter side, and bases
     for read in (read for read in reads if not read.is_unmapped):
         ends = (
             (read.reference_start, read.query_alignment_start),
@@ -131,9 +131,9 @@ def _seeds(reads: list[pysam.AlignedSegment], site: Site, min_quality: int) -> l
         for position, clip in ends:
             if clip and min(abs(position - site.start), abs(position - site.end)) <= END:
                 bases = _good_part(read, min_quality)
-                clipped.append((position, min(clip, len(bases) - clip), bases))
-    piles = Counter(sorted(position for position, _, _ in clipped))
-    seeds = (max(own for own in clipped if own[0] == position)[2] for position, _ in piles.most_common(SEEDS))
+                clipped[position].append((min(clip, len(bases) - clip), bases))
+    commonest = sorted(clipped, key=lambda position: (-len(clipped[position]), position))[:SEEDS]
+    seeds = (max(clipped[position])[1] for position in commonest)
     return [seed for seed in seeds if len(seed) > SHORTEST_OVERLAP]
 
 

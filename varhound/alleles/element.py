@@ -16,6 +16,7 @@ from varhound.digest.signatures import ELEMENT, SPANNED
 
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
+TAIL_MISMATCH, TAIL_DROP = 3, 8  # what another base costs a tail, and how far its score may fall before it ends
 TELLING_CLIP = 30  # with no clip this long, a tail or an inversion may go unseen
 MOST_READS = 30
 LTR_PROBE = 80  # bases at each end of a consensus, which are sought again at its other end
@@ -62,11 +63,12 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     elif not (tail or both_read or from_its_start):
         site.two_sided &= not should_have_clips(rows, context)
 
-    site.element_end = (
-        min(whole, three.position) if three and three.direction < 0 and (three.exact or not tail) else whole
-    )
+    site.element_end = whole
+    if three and three.direction < 0 and (three.exact or not tail):
+        site.element_end = min(whole, three.position)
     seen = rows.other_position[rows.kind == ELEMENT]
-    start = five.position if five and not site.inverted else int(seen.min()) if len(seen) else 0
+    first_seen = int(seen.min()) if len(seen) else 0
+    start = five.position if five and not site.inverted else first_seen
     if start + context.settings.min_length > site.element_end:  # the junctions say nothing of the length
         start, site.element_end = 0, whole
     site.element_start = max(start, 0)
@@ -93,10 +95,12 @@ def tail_length(outward: str) -> int:
     """The run of T with which a junction's sequence starts, allowing for a few other bases."""
     score = best = length = 0
     for index, base in enumerate(outward.upper()):
-        score = max(score + (1 if base == "T" else -3), 0 if index < TAIL_OFFSET else -9)
+        score += 1 if base == "T" else -TAIL_MISMATCH
+        if index < TAIL_OFFSET:
+            score = max(score, 0)
         if score > best:
             best, length = score, index + 1
-        elif score < best - 8 or score < 0:
+        elif score < best - TAIL_DROP or score < 0:
             break
     return length if best >= SHORTEST_TAIL else 0
 

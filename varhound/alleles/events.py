@@ -167,9 +167,11 @@ def _turned(left: Lone, right: Lone, rows: Rows, context: Context) -> Site | Non
     for landing, other, source in ((c, d, a - b), (a, b, c - d)):
         if exact and abs(landing - other) <= slack < source:  # an inverted copy near its source
             return rearrangements.copy(rows, replace(left.site, start_low=landing, start_high=landing), context)
-    if exact < 2 or b >= c or not all(-slack <= lost <= EVENT_REACH for lost in (b - a, d - c)):
+    lost_before, lost_after = b - a, d - c
+    are_near = all(-slack <= lost <= EVENT_REACH for lost in (lost_before, lost_after))
+    if exact < 2 or b >= c or not are_near:
         return None
-    return replace(exact_span("INV", left.site.contig, b, c), lost_before=b - a, lost_after=d - c)
+    return replace(exact_span("INV", left.site.contig, b, c), lost_before=lost_before, lost_after=lost_after)
 
 
 def _denied(

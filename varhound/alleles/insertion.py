@@ -88,7 +88,9 @@ def _flank(side: int, rows: Rows, context: Context) -> Flank:
     # Another allele's clips may be here too. Those that enter the element tell which are its own.
     entering = np.isin(near.serial, rows.serial[rows.split & (rows.kind == ELEMENT)])
     found = alike(sequences)
-    own = next((group for group in found if entering[group].sum() >= max(OWN_CLIPS, len(found[0]) / 3)), found[0])
+    largest = found[0]
+    enough = max(OWN_CLIPS, len(largest) / 3)
+    own = next((group for group in found if entering[group].sum() >= enough), largest)
     sequence = consensus([sequences[index] for index in own])
     further = beyond(context.genome, int(rows.contig[0]), position, side, context.settings.max_tsd // 2)
     same = min(shared_prefix(sequence.upper(), further), len(sequence) // 2)  # the clip began short of the junction

@@ -49,17 +49,25 @@ def locate(rows: Rows, genome: Genome, slack: int) -> Junction:
             behind = beyond(genome, contig, side * u, -side, LONGEST_HOMOLOGY)
             back = shared_prefix(behind, beyond(genome, other_contig, other_side * v, other_side, LONGEST_HOMOLOGY))
             u, v = u - back, v + back
-        ends = (End(c, s * w, s, s * w, s * w) for c, s, w in ((contig, side, u), (other_contig, other_side, v)))
-        return Junction(next(ends), next(ends), True, inserted)
+        return Junction(_end(contig, side, u, u, u), _end(other_contig, other_side, v, v, v), True, inserted)
 
     # Each breakend lies at or past its innermost read. The pairs' mean span tells how much room is left to share.
     u, v = int(first.max()), int(second.max())
-    top, bottom = int((first + second + rows.max_gap).min()), int((first + second + rows.min_gap).max())
-    total = int(np.clip(np.mean(first + second + rows.mean_gap), min(bottom, top), top))
+    sums = first + second
+    top, bottom = int((sums + rows.max_gap).min()), int((sums + rows.min_gap).max())
+    total = int(np.clip(np.mean(sums + rows.mean_gap), min(bottom, top), top))
     room, share = max(top - u - v, 0), (total - u - v) // 2
-    sides = ((contig, side, u), (other_contig, other_side, v))
-    ends = (End(c, s * (w + share), s, *sorted((s * (w + min(share, -slack)), s * (w + room)))) for c, s, w in sides)
-    return Junction(next(ends), next(ends), False, spread=max(top - total, total - max(bottom, u + v - 2 * slack), 0))
+    least = min(share, -slack)
+    one = _end(contig, side, u + share, u + least, u + room)
+    other = _end(other_contig, other_side, v + share, v + least, v + room)
+    lowest_total = max(bottom, u + v - 2 * slack)
+    return Junction(one, other, False, spread=max(top - total, total - lowest_total, 0))
+
+
+def _end(contig: int, side: int, position: int, nearest: int, furthest: int) -> End:
+    """From positions that are multiplied by the side, and so grow towards the junction."""
+    low, high = sorted((side * nearest, side * furthest))
+    return End(contig, side * position, side, low, high)
 
 
 def _exact(first: np.ndarray, second: np.ndarray, rows: Rows) -> tuple[int, int, str]:

@@ -107,7 +107,8 @@ def _join_site(known: Site, joining: Joining, genome: Genome) -> None:
     if any(_is_well_defined(sites[n]) for n in same):
         return
     is_whole = allele_of(known, genome) is not None
-    if same and (not is_whole or any(sites[n].is_sound and sites[n].family != known.family for n in same)):
+    has_other_family = any(sites[n].is_sound and sites[n].family != known.family for n in same)
+    if has_other_family or (same and not is_whole):
         return
     joining.add(known, in_place_of=same)
 
@@ -121,8 +122,11 @@ def _join_repeat(repeat: Repeat, known: list[Site], joining: Joining, genome: Ge
     """A discovered allele is one of the known ones, or else their rival if it is whole. If not, it misreads them."""
     sites = joining.sites
     low, high = repeat.start - REPEAT_MARGIN, repeat.end + REPEAT_MARGIN
-    within = [n for n in joining.around(repeat.contig, low, high) if not sites[n].realigned]
-    within = [n for n in within if low <= sites[n].start and sites[n].end <= high and not sites[n].family]
+
+    def may_be_allele(site: Site) -> bool:
+        return low <= site.start and site.end <= high and not (site.realigned or site.family)
+
+    within = [n for n in joining.around(repeat.contig, low, high) if may_be_allele(sites[n])]
     repeated: dict[int, list[int]] = defaultdict(list)
     for number in within:
         site, allele = sites[number], realignable(sites[number], genome)

@@ -195,12 +195,13 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
             site.end_low, site.end_high = site.start_low, site.start_high
         return site
 
+    def read_batch(batch: list[tuple[int, int]]) -> list[Site]:
+        return [read(start, stop) for start, stop in batch]
+
     spans = list(runs(rows.candidate))
     log.info("finding the breakpoints of %d calls", len(spans))
     batches = (spans[first : first + BATCH] for first in range(0, len(spans), BATCH))
-    return [
-        site for done in ordered_map(lambda batch: [read(*span) for span in batch], batches, threads) for site in done
-    ]
+    return [site for done in ordered_map(read_batch, batches, threads) for site in done]
 
 
 def _richest_units(given: pd.DataFrame) -> Ints:

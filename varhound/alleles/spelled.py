@@ -52,7 +52,9 @@ def trimmed(contig: int, start: int, ref: str, alt: str) -> Allele:
     shared = min(len(ref), len(alt))
     from_left = [0, *accumulate(map(ne, ref, alt))]
     from_right = [0, *accumulate(map(ne, ref[::-1], alt[::-1]))]
-    differences, left = min((from_left[left] + from_right[shared - left], left) for left in range(shared + 1))
+    by_cut = [from_left[left] + from_right[shared - left] for left in range(shared + 1)]
+    differences = min(by_cut)
+    left = by_cut.index(differences)
     if differences > SMALL_DIFFERENCES * shared + 1 or differences == shared:
         return Allele(contig, start, start + len(ref), alt)
     right = shared - left
@@ -67,7 +69,9 @@ def left_aligned(allele: Allele, genome: Genome) -> Allele:
     behind = genome.fetch(contig, max(start - LONGEST_HOMOLOGY, 1), start)
     moving = bases or genome.fetch(contig, max(start, end - LONGEST_HOMOLOGY), end)
     back = shared_prefix(behind[::-1], (behind + moving)[::-1])
-    return Allele(contig, start - back, end - back, (behind[len(behind) - back :] + bases)[: len(bases)])
+    passed = behind[len(behind) - back :]
+    rotated = (passed + bases)[: len(bases)]
+    return Allele(contig, start - back, end - back, rotated)
 
 
 def site_of_allele(allele: Allele, genome: Genome) -> Site:

@@ -13,7 +13,7 @@ from varhound.formats.ped import read_ped
 from varhound.formats.pedigree import PARENTS, Person, describe, relate
 from varhound.formats.read_folder import Lane, LeftOut, read_folder
 from varhound.formats.sheet import columns
-from varhound.formats.spelling import listing, nearest, quoted
+from varhound.formats.spelling import listing, nearest, printable, quoted
 
 TRAITS = ("father", "mother", "sex", "family", "affected")
 WORDS: dict[object, str] = {True: "yes", False: "no", None: "."}
@@ -109,7 +109,7 @@ def _lines(
     yield _joined(["sample", *forms, *TRAITS])
     yield from map(row, lanes)
     for each in left_out:
-        yield f"# Left out: {_names(each.files)}. {_one_line(each.reason)}"
+        yield f"# Left out: {_names(each.files)}. {printable(each.reason)}"
         if each.lane:
             yield f"#{row(each.lane)}"
 
@@ -135,8 +135,4 @@ def _joined(cells: Iterable[str]) -> str:
 
 
 def _names(files: Iterable[Path]) -> str:
-    return _one_line(", ".join(map(str, files)))
-
-
-def _one_line(text: str) -> str:
-    return text if text.isprintable() else ascii(text)[1:-1]
+    return printable(", ".join(map(str, files)))

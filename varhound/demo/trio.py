@@ -81,7 +81,8 @@ def write_trio(folder: Path) -> Path:
 
 
 def _person(number: int, name: str) -> Person:
-    haplotypes = [[one.event for one in trio().planted if one.alleles.split()[number][side] == "1"] for side in (0, 1)]
+    genotypes = [(one.event, one.alleles.split()[number]) for one in trio().planted]
+    haplotypes = [[event for event, alleles in genotypes if alleles[side] == "1"] for side in (0, 1)]
     return Person(name, haplotypes, SHEET[name])
 
 

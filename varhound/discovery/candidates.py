@@ -92,18 +92,22 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
     by_locus = defaultdict(list)
     for junction in junctions:
         by_locus[junction.locus].append(junction)
-    largest = [c for own in by_locus.values() for c in sorted(own, key=lambda c: -len(c.members))[:PAIRED_PER_LOCUS]]
+    largest = []
+    for at_locus in by_locus.values():
+        at_locus.sort(key=lambda junction: -len(junction.members))
+        largest += at_locus[:PAIRED_PER_LOCUS]
     views = [view for c in largest if c.other for view in ((c.first, c.other, c), (c.other, c.first, c))]
     left, right = ([view for view in views if view[0].side == side] for side in (1, -1))
     reach, serial = max(settings.longest_copy, INVERSION_GAP), evidence.serial.to_numpy()
     component = evidence.component.to_numpy()
     found = meeting(_view_boxes(left, INVERSION_GAP, reach), _view_boxes(right, 0, 0))
-    for (near, far, first), (other_near, other_far, second) in (
-        (left[i], right[j]) for i, j in zip(*found, strict=True)
-    ):
+    for one, other in zip(*found, strict=True):
+        near, far, first = left[one]
+        other_near, other_far, second = right[other]
         if first.locus != second.locus and component[first.members[0]] == component[second.members[0]]:
             own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
-            balance = min(len(own - others), len(others - own)) / max(len(own), len(others))
+            unshared = min(len(own - others), len(others - own))
+            balance = unshared / max(len(own), len(others))
             yield Facing(near, far, other_near, other_far, (first.members, second.members), balance)
 
 

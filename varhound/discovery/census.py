@@ -71,7 +71,8 @@ def _merged(files: list[LociFiles]) -> Boxes:
     waiting: list[pd.DataFrame] = []
     for paths in files:
         waiting.append(store.read(LOCI, paths.loci, BOX))
-        if paths is files[-1] or sum(map(len, waiting)) >= max(MERGED_AT_ONCE, len(merged) // 4):
+        enough = max(MERGED_AT_ONCE, len(merged) // 4)
+        if paths is files[-1] or sum(map(len, waiting)) >= enough:
             found = as_boxes(pd.concat([merged, *waiting]))
             merged, waiting = pd.DataFrame(vars(bounds(found, components(found))), copy=False), []
     return as_boxes(merged)

@@ -78,15 +78,17 @@ def choose(
 
 def _tied(found: pd.DataFrame, problem: Problem, owner: Ints) -> Ints:
     """The selected candidates that won over a paralogous one by less than one mismatch in one read."""
-    own, place = owner[problem.fragment], found.contig.to_numpy(np.int64) * LANE + found.low.to_numpy()
+    own, other, weight = owner[problem.fragment], problem.cluster, problem.weight
+    place = found.contig.to_numpy(np.int64) * LANE + found.low.to_numpy()
     kind = pd.factorize(found.type)[0]
-    totals = np.bincount(own[own == problem.cluster], problem.weight[own == problem.cluster], len(found))
-    rival = (
-        (own >= 0) & (kind[own] == kind[problem.cluster]) & (np.abs(place[own] - place[problem.cluster]) > ELSEWHERE)
-    )
-    pairs, inverse = np.unique(own[rival] * len(found) + problem.cluster[rival], return_inverse=True)
+    won = own == other
+    totals = np.bincount(own[won], weight[won], len(found))
+    is_elsewhere = np.abs(place[own] - place[other]) > ELSEWHERE
+    rival = (own >= 0) & (kind[own] == kind[other]) & is_elsewhere
+    pairs, inverse = np.unique(own[rival] * len(found) + other[rival], return_inverse=True)
     winner = pairs // max(len(found), 1)
-    return np.asarray(winner[np.bincount(inverse, problem.weight[rival]) > totals[winner] - HALF])
+    of_rival = np.bincount(inverse, weight[rival])
+    return np.asarray(winner[of_rival > totals[winner] - HALF])
 
 
 def conflicts(candidates: pd.DataFrame, spans: Bools) -> Ints:

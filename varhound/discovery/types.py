@@ -164,10 +164,14 @@ def _families(cluster: Cluster, found: Clusters) -> list[int]:
 def _is_inside_out(members: Ints, found: Clusters) -> bool:
     """The two sides run away from one point of the consensus, as where a rearrangement breaks a reference copy."""
     side, along, position = found.entries[members].T
-    left, right = (np.median(along[side == own]) if (side == own).sum() >= FEWEST_ENTRIES else 0 for own in (1, -1))
+    from_left, from_right = along[side == 1], along[side == -1]
+    if min(len(from_left), len(from_right)) < FEWEST_ENTRIES:
+        return False
+    left, right = np.median(from_left), np.median(from_right)
     if left * right >= 0:
         return False
-    forward, backward = (np.median(position[(side == own * left) & (along == own)]) for own in (1, -1))
+    forward = np.median(position[(side == left) & (along == 1)])
+    backward = np.median(position[(side == -left) & (along == -1)])
     return bool(-found.settings.slack <= forward - backward <= INVERSION_GAP)
 
 

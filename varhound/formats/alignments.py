@@ -216,7 +216,13 @@ def _starts_in_order(file: pysam.AlignmentFile) -> bool:
     """Headers can be wrong either way, so look at the reads too. Indexing finds any disorder further on."""
     reads = islice(file.fetch(until_eof=True), SAMPLED_READS)
     places = ((read.reference_id < 0, read.reference_id, read.reference_start) for read in reads)
-    return "\tSO:queryname" not in str(file.header) and all(a <= b or a[0] & b[0] for a, b in pairwise(places))
+    if "\tSO:queryname" in str(file.header):
+        return False
+    for earlier, later in pairwise(places):
+        both_unplaced = earlier[0] and later[0]
+        if earlier > later and not both_unplaced:
+            return False
+    return True
 
 
 def _replacement_index(path: Path, lost: Path, folder: Path) -> Path:
@@ -247,7 +253,9 @@ def _bam_index_fits(path: Path, index: Path) -> bool:
         if index.suffix == ".bai" and max(file.lengths) >= BAI_REACH:
             return False
         filled = [row.contig for row in file.get_index_statistics() if row.total]
-        found = bool(filled) and all(next(file.fetch(name), None) for name in (filled[0], filled[-1]))
+        if not filled:
+            return False
+        found = all(next(file.fetch(name), None) for name in (filled[0], filled[-1]))
         return found and all(read.reference_id < 0 for read in islice(file.fetch("*"), 1))
 
 

@@ -1,7 +1,6 @@
 """The checks of `gene_panel` and `small_variants`. A fault in either would lose a diagnosis in silence."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +26,14 @@ def check_gene_panel(config: Config, reference: Reference | None) -> list[str]:
     path = Path(config["gene_panel"])
     panel = read_gene_panel(path)
     _require_genes("gene_panel", config)
-    known = None
-    with suppress(UserError):  # A fault of `genes` is noted by its own check.
-        known = set(read_genes(Path(config["genes"]), reference.names)[0]["name"].str.upper()) if reference else None
-    if known is None or panel <= known:
+    if not reference:
+        return []
+    try:
+        genes, _ = read_genes(Path(config["genes"]), reference.names)
+    except UserError:  # A fault of `genes` is noted by its own check.
+        return []
+    known = set(genes["name"].str.upper())
+    if panel <= known:
         return []
     unknown = listing(sorted(panel - known), 5)
     if not panel & known:

@@ -27,7 +27,7 @@ from varhound.formats.divet import read_placements
 from varhound.formats.fastq import inspect_fastq
 from varhound.formats.first_reads import read_length, stated_checksums
 from varhound.formats.foreign_records import Usable
-from varhound.formats.frequency_sources import check_source
+from varhound.formats.frequency_sources import SMALL, UNPACKED, check_source
 from varhound.formats.genes import read_genes
 from varhound.formats.paths import file_problems, folder_problems
 from varhound.formats.ploidy import Ploidy
@@ -53,8 +53,6 @@ ANNOTATIONS: dict[str, Reader] = {
     "genes": read_genes,
 }
 HEAD = 20_000  # lines read of a large file
-SMALL = 2 << 20  # bytes up to which a file is read whole
-UNPACKED = 100 << 20  # bytes up to which a compressed annotation is tried for being whole
 
 
 @dataclass
@@ -260,9 +258,10 @@ def _bowtie_warnings(config: Config, units: Iterable[Unit]) -> list[str]:
     if config["mapper"] == "mappy" or (shutil.which("bowtie") and shutil.which("bowtie-build")):
         return []
     mapped = (unit for unit in units if unit.alignments or unit.fastq)
-    if not any(config["mapper"] == "bowtie" or read_length(unit) < config["short_read"] for unit in mapped):
+    is_chosen = config["mapper"] == "bowtie"
+    if not any(is_chosen or read_length(unit) < config["short_read"] for unit in mapped):
         return []
-    reason = "`mapper: bowtie` needs" if config["mapper"] == "bowtie" else "reads this short need"
+    reason = "`mapper: bowtie` needs" if is_chosen else "reads this short need"
     return [f"bowtie is not on the PATH, and {reason} it. Install bowtie 1, use `--sdm conda`, or set `mapper: mappy`."]
 
 

@@ -13,6 +13,7 @@ from varhound.formats.spelling import listing, quoted
 
 SAME_REFERENCE = "Set `reference` to the FASTA that the reads were aligned to."
 SHOWN = 3
+MOST_RENAMED = 0.01  # bases in contigs that are named otherwise, against those in contigs that are named alike
 # The names that SAM and VCF allow, but for a leading `#`, which makes a record look like a header.
 PORTABLE_NAME = re.compile(r"(?![*=#])[0-9A-Za-z!#$%&*+./:;=?@^_|~-]+")
 
@@ -29,7 +30,9 @@ def contig_problems(path: Path, theirs: Mapping[str, int], ours: Mapping[str, in
         return [Problem(path, f"was aligned to another reference: {listing(both, SHOWN)}", SAME_REFERENCE)]
     unused = {_bare(name): name for name in ours if name not in theirs}
     renamed = [name for name in theirs if name not in ours and _bare(name) in unused]
-    if shared and sum(theirs[name] for name in renamed) < 0.01 * sum(theirs[name] for name in shared):
+    renamed_bases = sum(theirs[name] for name in renamed)
+    shared_bases = sum(theirs[name] for name in shared)
+    if renamed_bases < MOST_RENAMED * shared_bases:
         return []
     here, there = renamed or theirs, [unused[_bare(name)] for name in renamed] or ours
     cause = f"names its contigs {listing(here, SHOWN)}, but the reference names them {listing(there, SHOWN)}"

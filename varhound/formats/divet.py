@@ -95,7 +95,8 @@ def write_divet(placements: Path, libraries: Path, genome: Path, out: Path, lane
 
 def _line(line: str) -> Line | None:
     cells = line.split()
-    if cells[0].startswith("#") and (cells[0] == "#" or len(cells) != 13 or cells[4] not in REVERSE):
+    may_be_read = cells[0] != "#" and len(cells) == 13 and cells[4] in REVERSE  # whose name starts with #
+    if cells[0].startswith("#") and not may_be_read:
         return None
     if len(cells) != 13:
         raise ValueError(f"has {len(cells)} columns, not 13")

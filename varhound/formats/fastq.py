@@ -87,7 +87,12 @@ def inspect_fastq(fastq_1: Path, fastq_2: Path) -> None:
 def peek_read_length(*paths: Path) -> int:
     """The median length of the first reads, in the file where it is least. 0 if a file has no reads."""
     firsts = (next(read_fastq(path, PEEKED), Reads([], [], [])) for path in paths)
-    return min(median_low([len(bases) for bases in reads.bases if bases != b"N"] or [0]) for reads in firsts)
+    return min(map(_median_length, firsts))
+
+
+def _median_length(reads: Reads) -> int:
+    lengths = [len(bases) for bases in reads.bases if bases != b"N"]
+    return median_low(lengths) if lengths else 0
 
 
 @dataclass(frozen=True)
@@ -154,7 +159,8 @@ def _line_batches(path: Path, size: int) -> Iterator[list[bytes]]:
                 done += size
     except UserError as error:
         problem = error.problems[0]
-        where = _record(path, done + (len(lines) - 1) // 4) if done or len(lines) > 1 else path
+        whole_lines = len(lines) - 1
+        where = _record(path, done + whole_lines // 4) if done or whole_lines else path
         raise refuse(where, problem.cause, problem.remedy) from error
     if last := _last_records(path, done, lines):
         yield last
@@ -177,6 +183,12 @@ def _is_phred_64(path: Path) -> bool:
     return letters <= set(PHRED_64) and not letters.isdisjoint(GOOD_64)
 
 
+def _differ_by_suffix(name: bytes, mate: bytes) -> bool:
+    if len(name) <= 2 or name[:-1] != mate[:-1]:
+        return False
+    return bool(MATE_SUFFIX.search(name) and MATE_SUFFIX.search(mate))
+
+
 def _shared_names(path: Path, other: Path, done: int, names: list[bytes], others: list[bytes]) -> Iterator[bytes]:
     """Mates may also be told apart by `.1` and `.2`, as the SRA toolkit writes them.
 
@@ -185,7 +197,7 @@ def _shared_names(path: Path, other: Path, done: int, names: list[bytes], others
     for number, (name, mate) in enumerate(zip(names, others, strict=False), done):
         if mate in (name, name + b"/3"):
             yield name
-        elif name[:-1] == mate[:-1] and name[:-2] and MATE_SUFFIX.search(name) and MATE_SUFFIX.search(mate):
+        elif _differ_by_suffix(name, mate):
             yield name[:-2]
         else:
             cause = f"is {name.decode()}, but its mate in {other} is {mate.decode()}: the files are out of step"

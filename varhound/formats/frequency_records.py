@@ -109,7 +109,10 @@ class Record:
 
     def _margin(self, key: str) -> int:
         text = self._text(key)
-        return max(abs(int(value)) if value != "." else 0 for value in text.split(",")) if text else 0
+        if not text:
+            return 0
+        margins = [abs(int(value)) for value in text.split(",") if value != "."]
+        return max(margins, default=0)
 
     def _sample_values(self, key: str) -> Counter[str]:
         """How many samples have each value of a FORMAT key."""

@@ -37,5 +37,10 @@ def listing(words: Iterable[str], most: int = SHOWN) -> str:
 def quoted(value: object) -> str:
     """A value in backquotes, cut to a readable length and with nothing that a terminal would act on."""
     text = str(value)
-    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text[:QUOTED])
+    shown = "".join(map(printable, text[:QUOTED]))
     return f"`{shown}{'...' if len(text) > QUOTED else ''}`"
+
+
+def printable(text: str) -> str:
+    """As it is, or escaped if it holds a line break or a control character."""
+    return text if text.isprintable() else ascii(text)[1:-1]

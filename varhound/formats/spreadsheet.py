@@ -70,7 +70,8 @@ def read_rows(path: Path, lines: Sequence[str], header: Header, problems: list[P
         where = place(path, number + 1)
         cells, size = _record(lines, number, header.delimiter)
         number += size
-        if not any(cells) or cells[0].startswith("#") or [plain(cell) for cell in cells] == titles:
+        is_header = [plain(cell) for cell in cells] == titles
+        if not any(cells) or cells[0].startswith("#") or is_header:
             continue
         surplus = next(filter(None, cells[len(titles) :]), None)
         if surplus and not surplus.startswith("#"):
@@ -97,7 +98,8 @@ def _record(lines: Sequence[str], first: int, delimiter: str) -> tuple[list[str]
     try:
         cells = next(reader)
         # Two stray quotes, such as ditto marks, would swallow the rows between them.
-        whole = reader.line_num == 1 or lines[first + 1].count(delimiter) + line.count(delimiter) < 2 * len(cells) - 2
+        of_two_rows = 2 * (len(cells) - 1)
+        whole = reader.line_num == 1 or (line + lines[first + 1]).count(delimiter) < of_two_rows
     except csv.Error:
         cells, whole = [], False
     if not whole:

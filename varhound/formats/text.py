@@ -104,7 +104,9 @@ def whole_number(word: str) -> int:
     if (match := POWER.fullmatch(word)) and float(word).is_integer():
         places = int(match[3])
         # R takes the exponent only where that is exact and shorter. Others round to a fixed number of digits.
-        if len(match[1] or "") >= places or (match[2] == "e" and len(word) <= places + 1):
+        has_all_digits = len(match[1] or "") >= places
+        is_from_r = match[2] == "e" and len(word) <= places + 1
+        if has_all_digits or is_from_r:
             return int(float(word))
     raise ValueError(f"{quoted(word)} is not a whole number in plain digits")
 

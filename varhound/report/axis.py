@@ -35,7 +35,8 @@ class Window:
     def ticks(self) -> list[int]:
         """Round positions, far enough from each other and from the edges for their labels."""
         least = (self.end - self.start) * TICK_SPACING / (self.right - self.left)
-        step = next(step for power in range(11) for digit in (1, 2, 5) if (step := digit * 10**power) >= least)
+        round_steps = (digit * 10**power for power in range(11) for digit in (1, 2, 5))
+        step = next(step for step in round_steps if step >= least)
         margin = least / 2.5
         return [
             at
@@ -65,7 +66,8 @@ def over_region(contig: int, start: int, end: int, genome: Genome) -> list[Windo
 
 def _lay_out(stretches: list[tuple[int, int, int, bool]], genome: Genome) -> list[Window]:
     """A panel with reads is twice as wide as one without."""
-    unit = (RIGHT - LEFT - PANEL_GAP * (len(stretches) - 1)) / sum(1 + has_reads for *_, has_reads in stretches)
+    room = RIGHT - LEFT - PANEL_GAP * (len(stretches) - 1)
+    unit = room / sum(1 + has_reads for *_, has_reads in stretches)
     windows, left = [], float(LEFT)
     for contig, start, end, has_reads in stretches:
         right = left + unit * (1 + has_reads)

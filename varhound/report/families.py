@@ -18,11 +18,13 @@ def witnesses(call: Call, callset: CallSet, households: list[list[int]], patient
     cohort, copies = callset.cohort, callset.genotypes["copies"][call.row]
     best = np.lexsort((-callset.genotypes["alt"][call.row], copies <= 0)).tolist()
     concerned = list(patients) or callset.de_novo_samples(call) + callset.somatic_samples(call)
-    family = next(members for members in households if (concerned or best)[0] in members)
+    foremost = (concerned or best)[0]
+    family = next(members for members in households if foremost in members)
     if len(family) == 1:
         lacking = np.flatnonzero(copies == 0)
         clearest = lacking[np.argsort(-callset.genotypes["ref"][call.row, lacking], kind="stable")[:1]].tolist()
-        return list(dict.fromkeys([(concerned or best)[0], *(s for s in best[:STRANGERS] if copies[s] > 0), *clearest]))
+        carriers = [sample for sample in best[:STRANGERS] if copies[sample] > 0]
+        return list(dict.fromkeys([foremost, *carriers, *clearest]))
     first = concerned or ([] if len(family) <= MOST_TRACKS else best[:1])
     close = [each for sample in first for each in (sample, *relatives(cohort, sample).values())]
     return list(dict.fromkeys(close + children_first(cohort, family)))[:MOST_TRACKS]

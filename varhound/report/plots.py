@@ -121,9 +121,11 @@ def _frequencies(axes: Axes, facts: Facts) -> bool:
 
 def _label(axes: Axes, facts: Facts, x: "pd.Series[float]", y: "pd.Series[float]") -> None:
     """Name the first few points, which are indexed by sample, as far as their names do not collide."""
+    top, right = axes.get_ylim()[1], axes.get_xlim()[1]
     taken: list[float] = []
     for sample in y.index[:NAMED_SAMPLES]:
-        height, side = y[sample] / axes.get_ylim()[1], 1 if x[sample] < axes.get_xlim()[1] / 2 else -1
+        height = y[sample] / top
+        side = 1 if x[sample] < right / 2 else -1
         if all(abs(height - other) > LABEL_HEIGHT for other in taken):
             taken.append(height)
             name, align = words.shortened(facts.name(sample), LONGEST_LABEL), "left" if side > 0 else "right"

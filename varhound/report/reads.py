@@ -141,7 +141,8 @@ class ReadSource:
         ends, support = self.placements(unit)
         chosen = support.loc[support["site"].isin(sites.values()), "fragment"]
         for window in (window for window in windows if window.has_reads):
-            near = ends[(ends["contig"] == window.contig) & (ends["end"] > window.start) & (ends["start"] < window.end)]
+            overlaps = (ends["end"] > window.start) & (ends["start"] < window.end)
+            near = ends[(ends["contig"] == window.contig) & overlaps]
             for name, start, end, reverse in near[["name", "start", "end", "reverse"]].itertuples(index=False):
                 seen.fragments[name].append(Read(window, [(start, end)], [], reverse, True))
             seen.supporting.update(near.loc[near["fragment"].isin(chosen), "name"])

@@ -58,7 +58,8 @@ def _group(reads: list[Read], marks: list[tuple[int, int]]) -> Group | None:
     if any(read.split or read.discordant for read in reads):
         return ODD
     contig, start, end = reads[0].window.contig, reads[0].blocks[0][0], reads[-1].blocks[-1][1]
-    return ORDINARY if not marks or any(at == contig and start < mark < end for at, mark in marks) else None
+    spans_a_mark = any(at == contig and start < mark < end for at, mark in marks)
+    return ORDINARY if spans_a_mark or not marks else None
 
 
 def _draw_depth(drawing: Drawing, depth: list[Floats], windows: list[Window]) -> None:

@@ -17,7 +17,9 @@ def _relatives(facts: Facts) -> Iterator[Gap]:
     lacking = [pair for pair in stated if (min(pair), max(pair)) not in compared]
     if who := words.listed([f"{facts.name(first)} with {facts.name(second)}" for first, second in lacking]):
         yield "Parents and normals", f"too few heterozygous calls to compare {who}."
-    if unsure := size * (size - 1) // 2 - int((pairs["heterozygotes"] >= SURE_KINSHIP).sum()):
+    all_pairs = size * (size - 1) // 2
+    sure = int((pairs["heterozygotes"] >= SURE_KINSHIP).sum())
+    if unsure := all_pairs - sure:
         yield "Unlisted relatives", f"under {SURE_KINSHIP} heterozygous calls in {words.counted(unsure, 'pair')}."
 
 

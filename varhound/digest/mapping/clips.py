@@ -59,10 +59,11 @@ def _piles(reads: pd.DataFrame, settings: MappingSettings) -> Iterator[tuple[Bre
         if right and is_trusted(clip := bases[-right:], settings.min_clip):
             piles[contig, end, 1].append((row, clip))
     for breakend in sorted(piles):
-        pile = piles[breakend]
-        for group in alike([clip for _, clip in pile]):
-            if len(pile[group[0]][1]) >= settings.min_piece:
-                yield breakend, [pile[index][0] for index in group], consensus([pile[index][1] for index in group])
+        rows, clips = zip(*piles[breakend], strict=True)
+        for group in alike(clips):
+            agreeing = [clips[index] for index in group]
+            if len(agreeing[0]) >= settings.min_piece:
+                yield breakend, [rows[index] for index in group], consensus(agreeing)
 
 
 def _is_slip(clip: str, ahead: str) -> bool:

@@ -67,27 +67,23 @@ def _rescue_mates(
     mates, anchors = np.concatenate([first, second]), np.concatenate([second, first])
     mapq, own = reads.mapq.to_numpy(), scores(reads)
     settled = is_unique(reads, settings) & (own >= body_lengths(reads) - settings.score_margin)
-    tried = ~settled[mates] & (reads.contig.to_numpy()[anchors] >= 0) & (mapq[anchors] >= mapq[mates])
+    is_placed = reads.contig.to_numpy() >= 0
+    tried = ~settled[mates] & is_placed[anchors] & (mapq[anchors] >= mapq[mates])
     best = np.maximum(own, element_scores)
     columns = {name: reads[name].to_numpy().copy() for name in READS.columns}
     moved = np.zeros(len(reads), bool)
     for mate, anchor in zip(mates[tried].tolist(), anchors[tried].tolist(), strict=True):
         if not columns["discordant"][mate]:
             continue
-        contig, reverse, bases = (
-            int(columns["contig"][anchor]),
-            not columns["reverse"][anchor],
-            columns["sequence"][mate],
-        )
+        contig, reverse = int(columns["contig"][anchor]), not columns["reverse"][anchor]
+        bases = columns["sequence"][mate]
         bases = bases if reverse == columns["reverse"][mate] else reverse_complement(bases)
         library = libraries.rows[columns["library"][anchor]]
         low, high = _neighbourhood(int(columns["start"][anchor]), int(columns["end"][anchor]), reverse, library)
         window, unmapped = genome.fetch(contig, low, high), columns["contig"][mate] < 0
-        found = (
-            fits(bases, window, min(SHORTEST_BODY, int(LEAST_SHARE * len(bases))))
-            if unmapped or _shares_part(bases.upper(), window)
-            else []
-        )
+        if not (unmapped or _shares_part(bases.upper(), window)):
+            continue
+        found = fits(bases, window, min(SHORTEST_BODY, int(LEAST_SHARE * len(bases))))
         if found and _rescues(found[0], len(bases), int(best[mate]), unmapped):
             fit = found[0]
             place = {"contig": contig, "start": low + fit.start, "end": low + fit.start + fit.size, "reverse": reverse}

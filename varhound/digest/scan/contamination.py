@@ -38,7 +38,9 @@ def estimate_contamination(reads: Sequence[pysam.AlignedSegment], genome: Genome
     error = max(other.sum() / (2 * (reference + variant + other).sum()), LEAST_ERROR)
     not_homozygous = _log_not_homozygous(reference, variant)
     fits = np.array([_best_fit(_log_homozygous(reference, variant, share, error), not_homozygous) for share in SHARES])
-    return float(SHARES[fits.argmax()]) if fits.max() - fits[0] >= LEAST_LOG_RATIO else 0.0
+    best = fits.argmax()
+    is_clear = fits[best] - fits[0] >= LEAST_LOG_RATIO
+    return float(SHARES[best]) if is_clear else 0.0
 
 
 def _stretches(reads: Sequence[pysam.AlignedSegment]) -> Iterator[list[pysam.AlignedSegment]]:

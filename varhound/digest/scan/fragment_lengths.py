@@ -64,7 +64,9 @@ class FragmentLengths:
     def log_ratio(self, length: int, other: int) -> float:
         """The same for one length, at a tenth of the cost."""
         logs, last = self._logs, self.longest + 2
-        return float(logs[min(max(length + 1, 0), last)] - logs[min(max(other + 1, 0), last)])
+        row = min(max(length + 1, 0), last)
+        other_row = min(max(other + 1, 0), last)
+        return float(logs[row] - logs[other_row])
 
     def share_beyond(self, bases: int) -> float:
         """The share of all fragments' length that is left when `bases` are taken off each."""
@@ -126,4 +128,6 @@ def _grid(longest: int) -> Floats:
 
 
 def _normal_density(lengths: Floats, mean: Floats | float, sd: float) -> Floats:
-    return np.asarray(np.exp(-(((lengths - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)))
+    deviations = (lengths - mean) / sd
+    area = sd * math.sqrt(2 * math.pi)
+    return np.asarray(np.exp(-(deviations**2) / 2) / area)

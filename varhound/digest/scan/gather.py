@@ -59,9 +59,14 @@ class OddReads:
         self.held, self.held_chunks, self.held_reads = [], [], 0
 
 
+def _is_good(bases: str) -> bool:
+    trusted = len(bases) - doubtful(bases)
+    return trusted >= min(GOOD_BASES, 2 * len(bases) / 3)
+
+
 def _usable(reads: pd.DataFrame) -> pd.DataFrame:
     """A pair counts only with two good ends, one of them placed. A clipped read stands without its mate."""
-    good = np.array([len(b) - doubtful(b) >= min(GOOD_BASES, 2 * len(b) / 3) for b in reads.sequence], bool)
+    good = np.array([_is_good(bases) for bases in reads.sequence], bool)
     first, second = pairs(reads)
     whole = first[good[first] & good[second]]
     paired = np.zeros(len(reads), bool)

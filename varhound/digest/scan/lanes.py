@@ -152,7 +152,8 @@ def _group_libraries(reads: pd.DataFrame, stated: dict[Group, str]) -> list[tupl
 
     shapes: list[Shape] = []
     unnamed: list[list[Group]] = []
-    for group in sorted((group for group in seen if not stated.get(group)), key=lambda group: -len(seen[group])):
+    unstated = [group for group in seen if not stated.get(group)]
+    for group in sorted(unstated, key=lambda group: -len(seen[group])):
         if np.count_nonzero(seen[group].span) >= FEWEST_READS:
             shape = Shape.of(seen[group])
             match = next((number for number, other in enumerate(shapes) if other.is_like(shape)), None)

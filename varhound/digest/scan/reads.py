@@ -17,7 +17,8 @@ from varhound.digest.scan.statistics import Libraries
 def pairs(reads: pd.DataFrame) -> tuple[Ints, Ints]:
     """The rows of mate 1 and mate 2 of each discordant pair. Mates are neighbours, since READS is sorted."""
     fragment, discordant = reads.fragment.to_numpy(), reads.discordant.to_numpy()
-    first = np.flatnonzero((fragment[:-1] == fragment[1:]) & discordant[:-1] & discordant[1:])
+    are_mates = fragment[:-1] == fragment[1:]
+    first = np.flatnonzero(are_mates & discordant[:-1] & discordant[1:])
     return first, first + 1
 
 

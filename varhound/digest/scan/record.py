@@ -68,8 +68,10 @@ class Recorder:
         if not size or (not discordant and max(first, size - last) < self.min_clip):
             return None
         bases = masked_sequence(read, self.mask)
-        if read_through:  # the 3' clip is adapter
-            bases = bases[:first].lower() + bases[first:] if read.is_reverse else bases[:last] + bases[last:].lower()
+        if read_through and read.is_reverse:  # the 3' clip is adapter
+            bases = bases[:first].lower() + bases[first:]
+        elif read_through:
+            bases = bases[:last] + bases[last:].lower()
         if not (
             discordant or is_trusted(bases[:first][::-1], self.min_clip) or is_trusted(bases[last:], self.min_clip)
         ):

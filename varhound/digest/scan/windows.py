@@ -25,7 +25,14 @@ def read_windows(file: pysam.AlignmentFile, windows: Iterable[Window]) -> dict[W
 def _stretches(windows: list[Window]) -> list[list[Window]]:
     stretches: list[list[Window]] = []
     for window in windows:
-        if not stretches or stretches[-1][-1][0] != window[0] or window[1] > stretches[-1][-1][2] + GAP:
-            stretches.append([])
-        stretches[-1].append(window)
+        if stretches and _follows(stretches[-1][-1], window):
+            stretches[-1].append(window)
+        else:
+            stretches.append([window])
     return stretches
+
+
+def _follows(earlier: Window, window: Window) -> bool:
+    earlier_contig, _, earlier_end = earlier
+    contig, start, _ = window
+    return contig == earlier_contig and start <= earlier_end + GAP
