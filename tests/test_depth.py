@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from varhound.alleles.from_depth.segments import join_segments, shared_sites
 from varhound.alleles.joining import Joining
 from varhound.alleles.merge import table_of
 from varhound.alleles.site import Site
@@ -18,7 +19,6 @@ from varhound.demo.simulate import write_fasta
 from varhound.depth.aneuploidy import aneuploidies
 from varhound.depth.at_sites import with_copy_number
 from varhound.depth.copies import CopyFiles, measure_depth
-from varhound.depth.join import join_segments, shared_sites
 from varhound.depth.panel import build_panel, shared_bias
 from varhound.depth.panel_members import panel_members
 from varhound.digest.folder import Digest
@@ -192,7 +192,7 @@ def test_a_junction_gives_its_ends_and_a_strong_one_its_genotypes(genome, tmp_pa
     segment = 0, 10_000, 50_000, 9000, 11_000, 49_000, 51_000, -1
     store.write(SEGMENTS, store.from_rows(SEGMENTS, [segment]), segments := tmp_path / "segments.parquet")
     joining = Joining(files)
-    join_segments(joining, [segments], files.support, genome, Beds(), settings(JoinSettings))
+    join_segments(joining, [segments], genome, Beds(), settings(JoinSettings))
     (site,) = (site for number, site in enumerate(joining.sites) if joining.stands(number))
     assert (site.start, site.end, site.by_depth) == (10_123, 50_456, by_depth)
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.alleles.captured import excuse_uncaptured
+from varhound.alleles.from_depth.exon_runs import join_runs
+from varhound.alleles.from_depth.segments import join_segments
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
@@ -18,8 +20,6 @@ from varhound.core import store
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REFERENCE_ELEMENTS
 from varhound.depth.baits import Baits
-from varhound.depth.exon_sites import join_runs
-from varhound.depth.join import join_segments
 from varhound.digest.folder import Digest
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.reference.genome import Genome
@@ -75,9 +75,9 @@ def join_alleles(
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
     if targets:
         exons = [digest.exons for digest in digests if digest.exons]
-        join_runs(joining, exons, joining.support, reference, beds, settings)
+        join_runs(joining, exons, reference, beds, settings)
     elif sources.segments:
-        join_segments(joining, sources.segments, joining.support, reference, beds, settings)
+        join_segments(joining, sources.segments, reference, beds, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)

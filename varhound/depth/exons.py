@@ -89,8 +89,10 @@ class ExonTrack:
             odds = np.max([self._log_chance(known, change) for change in changes], axis=0) - usual
             for low, high in runs(self.contig[known]):
                 exons = known[low:high]
-                gaps = np.minimum((self.start[exons[1:]] - self.end[exons[:-1]]) / EVENT_LENGTH, MOST_DENIAL)
-                for first, last, score in best_segments(np.maximum(odds[low:high], -MOST_DENIAL), gaps, LEAST_ODDS):
+                distances = self.start[exons[1:]] - self.end[exons[:-1]]
+                gaps = np.minimum(distances / EVENT_LENGTH, MOST_DENIAL)
+                scores = np.maximum(odds[low:high], -MOST_DENIAL)
+                for first, last, score in best_segments(scores, gaps, LEAST_ODDS):
                     yield ExonRun(kind, int(exons[first]), int(exons[last - 1]) + 1, score)
 
     def _log_chance(self, exons: Ints, change: int) -> Floats:
@@ -127,6 +129,7 @@ def best_segments(scores: Floats, gaps: Floats, least: float) -> Iterator[tuple[
         waiting += [(low, first), (last, high)]
         falls = np.append(0, np.maximum.accumulate(through[first : last - 1]) - before[first + 1 : last])
         if falls.max() > least:  # two ranges cost less than what lies between them
-            waiting += [(first, first + int(falls.argmax())), (first + int(falls.argmax()), last)]
+            cut = first + int(falls.argmax())
+            waiting += [(first, cut), (cut, last)]
         else:
             yield first, last, float(gains.max())

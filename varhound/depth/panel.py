@@ -43,7 +43,8 @@ def shared_bias(ratios: np.ndarray) -> Floats:
         return factor
     ordered = np.sort(ratios[enough], axis=1)  # NaN comes last
     rows, count = np.arange(len(enough)), count[enough]
-    bias = (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2 - 1
+    lower, upper = ordered[rows, (count - 1) // 2], ordered[rows, count // 2]
+    bias = (lower + upper) / 2 - 1
     chance = MEDIAN_VARIANCE * np.median(np.nanvar(ordered, axis=1, ddof=1) / count)
     spread = (np.subtract(*np.quantile(bias, [0.75, 0.25])) / QUARTILES_APART) ** 2
     real = max(1 - chance / max(spread, 1e-9), 0)

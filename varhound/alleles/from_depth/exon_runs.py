@@ -29,17 +29,16 @@ from varhound.reference.genome import Genome
 SHARED = 0.5  # of each one's exons, for two runs to be the same event
 
 
-def join_runs(
-    joining: Joining, of_units: list[Path], support: Path, genome: Genome, beds: Beds, settings: JoinSettings
-) -> None:
-    """`of_units` has each unit's EXONS, and `support` is that of the discovered sites."""
+def join_runs(joining: Joining, of_units: list[Path], genome: Genome, beds: Beds, settings: JoinSettings) -> None:
+    """`of_units` has each unit's EXONS."""
     rows = [(unit, *astuple(run)) for unit, path in enumerate(of_units) for run in ExonTrack(path).changed_runs()]
-    runs, exons = pd.DataFrame(rows, columns=["unit", "type", "first", "last", "odds"]), ExonTrack(of_units[0])
+    runs = pd.DataFrame(rows, columns=["unit", "type", "first", "last", "odds"])
+    exons = ExonTrack(of_units[0])
     junctions = _junctions(joining, exons)
     for shared in shared_runs(runs):
         kind, (first, last) = shared.type.iloc[0], _extent(shared)
         alike = junctions[(junctions.type == kind) & _alike(junctions, first, last)]
-        shown = {number: _fragments(number, support, shared) for number in alike.site.tolist()}
+        shown = {number: _fragments(number, joining.support, shared) for number in alike.site.tolist()}
         if any(own.min() >= FEWEST_FRAGMENTS for own in shown.values()):
             continue
         site = _site(kind, first, last, exons, genome)
@@ -83,8 +82,8 @@ def _alike(others: pd.DataFrame, first: int, last: int) -> Bools:
 def _junctions(joining: Joining, exons: ExonTrack) -> pd.DataFrame:
     """The exons that each sound site reaches, and as what it shows there. Baits hold an insertion's fragments badly."""
     rows = []
-    for number, site in enumerate(joining.sites):
-        if not (site.is_sound and joining.stands(number)):
+    for number, site in joining.standing():
+        if not site.is_sound:
             continue
         if site.type in ("DEL", "DUP"):
             rows.append((site.type, number, site.contig, site.start, site.end))
@@ -113,7 +112,9 @@ def _site(kind: str, first: int, last: int, exons: ExonTrack, genome: Genome) ->
     has_before = first > 0 and exons.contig[first - 1] == contig
     has_after = last < len(exons.contig) and exons.contig[last] == contig
     site = Site(kind, contig, start, end, length=end - start, by_depth=True)
-    site.start_low, site.start_high = int(exons.end[first - 1]) if has_before else 1, start
-    site.end_low, site.end_high = end, int(exons.start[last] if has_after else genome.lengths[contig])
+    earliest = exons.end[first - 1] if has_before else 1
+    latest = exons.start[last] if has_after else genome.lengths[contig]
+    site.start_low, site.start_high = int(earliest), start
+    site.end_low, site.end_high = end, int(latest)
     site.length_low, site.length_high = site.length, site.end_high - site.start_low
     return site

@@ -29,29 +29,38 @@ SHARED = 0.6  # of each one's length, for two stretches to be the same event
 ENDS = ["start", "end", "start_low", "start_high", "end_low", "end_high"]
 
 
-def join_segments(
-    joining: Joining, of_units: list[Path], support: Path, genome: Genome, beds: Beds, settings: JoinSettings
-) -> None:
-    """`of_units` has each unit's SEGMENTS, and `support` is that of the discovered sites."""
+def join_segments(joining: Joining, of_units: list[Path], genome: Genome, beds: Beds, settings: JoinSettings) -> None:
+    """`of_units` has each unit's SEGMENTS."""
     segments = pd.concat([store.read(SEGMENTS, path).assign(unit=unit) for unit, path in enumerate(of_units)])
     segments = segments.astype(np.int64).reset_index(drop=True)
     if segments.empty:
         return
     spans = _spans(joining)
-    segments = segments[~_explained(segments, spans, support) & ~_mistaken_flanks(segments, spans, genome, support)]
+    explained = _explained(segments, spans, joining.support)
+    mistaken = _mistaken_flanks(segments, spans, genome, joining.support)
+    segments = segments[~explained & ~mistaken]
     index = BoxIndex(_boxes(spans))
     sites = shared_sites(segments)
     for site, is_wanted in zip(sites, in_regions(table_of(sites), genome, beds), strict=True):
         if is_wanted and site.type in settings.types and site.length <= (settings.max_length or site.length):
-            near = spans.iloc[index.meeting(stretches(*np.array([[site.contig], [site.start], [site.end]])))[1]]
-            same = near[_alike(near, site.start, site.end) & (near.gain == TYPES[site.type].gain) & near.replaceable]
-            _add(site, [number for number in same.site.tolist() if joining.stands(number)], joining, support)
+            same = _replaceable(site, spans, index)
+            _add(site, [number for number in same if joining.stands(number)], joining)
 
 
-def _add(site: Site, same: list[int], joining: Joining, support: Path) -> None:
+def _replaceable(site: Site, spans: pd.DataFrame, index: BoxIndex) -> list[int]:
+    """The sites whose junctions make the same change to about the same stretch."""
+    contig, start, end = np.array([[site.contig], [site.start], [site.end]])
+    _, rows = index.meeting(stretches(contig, start, end))
+    near = spans.iloc[rows]
+    same_change = near.gain == TYPES[site.type].gain
+    same = near[_alike(near, site.start, site.end) & same_change & near.replaceable]
+    return [int(number) for number in same.site]
+
+
+def _add(site: Site, same: list[int], joining: Joining) -> None:
     """The site takes the place of junctions that are too weak to genotype, and the ends of one that reads cross."""
     sound = {number: joining.sites[number] for number in same if joining.sites[number].is_sound}
-    if any((_fragments(number, support) >= FEWEST_FRAGMENTS).any() for number in sound):
+    if any((_fragments(number, joining.support) >= FEWEST_FRAGMENTS).any() for number in sound):
         return
     for junction in sound.values():
         fits = site.start_low <= junction.start <= site.start_high and site.end_low <= junction.end <= site.end_high
@@ -70,7 +79,8 @@ def shared_sites(segments: pd.DataFrame) -> list[Site]:
         for _, rows in groups(components(_boxes(own))) if len(own) else ():
             left = own.iloc[rows].sort_values(ENDS)
             while len(left):
-                seed = left.iloc[np.argsort((left.end - left.start).to_numpy(), kind="stable")[len(left) // 2]]
+                by_length = np.argsort((left.end - left.start).to_numpy(), kind="stable")
+                seed = left.iloc[by_length[len(left) // 2]]
                 alike = _alike(left, seed.start, seed.end)
                 sites.append(_site(kind, left[alike]))
                 left = left[~alike]
@@ -90,13 +100,14 @@ def _site(kind: str, segments: pd.DataFrame) -> Site:
 def _spans(joining: Joining) -> pd.DataFrame:
     """The stretches whose copies the sites change: those of deletions and duplications, and the sources of copies."""
     rows = []
-    for number, site in enumerate(joining.sites):
+    for number, site in joining.standing():
         if site.type == "COPY":
-            span = site.source_contig, site.source_start, site.source_end, 1
+            contig, start, end, gain = site.source_contig, site.source_start, site.source_end, 1
         else:
-            span = site.contig, site.start, site.end, TYPES[site.type].gain
-        if span[3] and span[2] - span[1] >= COPY_BIN and joining.stands(number):
-            rows.append((number, *span, site.is_sound, bool(site.event), site.type != "COPY" and not site.event))
+            contig, start, end, gain = site.contig, site.start, site.end, TYPES[site.type].gain
+        if gain and end - start >= COPY_BIN:
+            replaceable = site.type != "COPY" and not site.event
+            rows.append((number, contig, start, end, gain, site.is_sound, bool(site.event), replaceable))
     columns = ["site", "contig", "start", "end", "gain", "sound", "in_event", "replaceable"]
     table = pd.DataFrame(np.array(rows, np.int64).reshape(-1, len(columns)), columns=columns)
     return table.astype(dict.fromkeys(columns[-3:], bool))
@@ -105,10 +116,12 @@ def _spans(joining: Joining) -> pd.DataFrame:
 def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bools:
     """A junction explains a unit's segments within its span, if the unit shows it and they fill most of the span."""
     segment, span = meeting(_boxes(segments), _boxes(spans))
-    own, other = segments.iloc[segment].reset_index(drop=True), spans.iloc[span].reset_index(drop=True)
+    own = segments.iloc[segment].reset_index(drop=True)
+    other = spans.iloc[span].reset_index(drop=True)
     common = np.minimum(own.end, other.end) - np.maximum(own.start, other.start)
     within = (own.gain == other.gain) & other.sound & (common >= SHARED * (own.end_low - own.start_high))
-    filled = (common * within).groupby([other.site, own.unit]).transform("sum") >= SHARED * (other.end - other.start)
+    covered = (common * within).groupby([other.site, own.unit]).transform("sum")
+    filled = covered >= SHARED * (other.end - other.start)
     explained = np.zeros(len(segments), bool)
     fitting = np.flatnonzero(within & filled)
     for site, rows in groups(other.site.to_numpy()[fitting]):
