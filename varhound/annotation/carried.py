@@ -76,7 +76,8 @@ def carried_calls(
         for place in np.flatnonzero(carries[:, affected].any(axis=1)).tolist():
             listed[int(rows[place])] = _listed(block.calls[place], genes[place], chromosomes[place], callset)
 
-        everyone, patients = count_alleles(block.genotypes, germ_line), count_alleles(block.genotypes, affected)
+        everyone = count_alleles(block.genotypes, germ_line)
+        patients = count_alleles(block.genotypes, affected)
         for family, own in zip(families, pieces, strict=True):
             its_patients = [family.numbers[patient] for patient in family.patients]
             places = np.flatnonzero(carries[:, its_patients].any(axis=1))
@@ -85,9 +86,10 @@ def carried_calls(
             cells = np.ix_(places, np.array(family.numbers))
             genotypes = {name: block[name][cells] for name in (*ALLELE_COLUMNS, *KEPT)}
             members = count_alleles(genotypes, slice(None))
+            found_outside = everyone.found[places] - members.found
+            known_outside = everyone.known[places] - members.known
             in_patients = patients.found[places] - count_alleles(genotypes, family.patients).found
-            others = everyone.found[places] - members.found, everyone.known[places] - members.known
-            by_call = {"row": rows[places], "in_cohort": cohort_frequency(*others, in_patients)}
+            by_call = {"row": rows[places], "in_cohort": cohort_frequency(found_outside, known_outside, in_patients)}
             own.append(by_call | {"state": states[cells]} | {name: genotypes[name] for name in KEPT})
     return [Carried(family, listed, _joined(own)) for family, own in zip(families, pieces, strict=True) if own]
 

@@ -47,7 +47,7 @@ def check(arguments: argparse.Namespace) -> int:
     from varhound.formats import checks
 
     warnings = show_warnings(checks.check(_config(arguments)))
-    print(f"Ready to run{', with the warnings above' * bool(warnings)}.")
+    print("Ready to run, with the warnings above." if warnings else "Ready to run.")
     return 0
 
 
@@ -124,7 +124,8 @@ def _parser() -> argparse.ArgumentParser:
         commands[command].add_argument("file", type=Path, metavar="CONFIG", help="the run's YAML file")
     for command in (run, check, prepare, demo):
         add = commands[command].add_argument
-        add("--outdir", metavar="DIR", help="the output folder" + " (default: varhound-demo)" * (command is demo))
+        default = " (default: varhound-demo)" if command is demo else ""
+        add("--outdir", metavar="DIR", help=f"the output folder{default}")
         add(
             "--config",
             "-C",
@@ -139,13 +140,22 @@ def _parser() -> argparse.ArgumentParser:
     for command in (run, prepare, demo):
         meaning = "print Snakemake's full log instead of the progress; twice, its debugging output too"
         commands[command].add_argument("--verbose", action="count", default=0, help=meaning)
-    add = commands[init].add_argument
+    _add_init_arguments(commands[init])
+    _add_show_arguments(commands[show])
+    return parser
+
+
+def _add_init_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("folder", type=Path, metavar="DIR")
     add("--reads", type=Path, metavar="FOLDER", help="list the BAM, CRAM or FASTQ files under this folder")
     add("--pedigree", type=Path, metavar="PED", help="take parents, sex, family and disease from this file")
     add("--reference", type=Path, metavar="FASTA", help="the reference genome")
-    commands[show].add_argument("outdir", type=Path, metavar="OUTDIR", help="the output folder of a finished run")
-    commands[show].add_argument("id", metavar="ID", help="a call's ID, or a region such as chr1:1000-2000")
-    commands[show].add_argument("--out", "-o", type=Path, metavar="SVG", help="where the picture goes")
-    commands[show].add_argument("--samples", nargs="+", default=[], metavar="NAME", help="whose reads to draw")
-    return parser
+
+
+def _add_show_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("outdir", type=Path, metavar="OUTDIR", help="the output folder of a finished run")
+    add("id", metavar="ID", help="a call's ID, or a region such as chr1:1000-2000")
+    add("--out", "-o", type=Path, metavar="SVG", help="where the picture goes")
+    add("--samples", nargs="+", default=[], metavar="NAME", help="whose reads to draw")

@@ -99,9 +99,8 @@ def _scan(
     else:
         depth = sum(lane.alignments.bases for lane in lanes) / float(genome.lengths[genome.primary].sum())
         bins = np.full(len(bins), depth, np.float32)
-    return Survey(
-        reads // 2, depth, _bases_per_chunk(bins, genome, odd.chunks) / max(depth, 1e-9), joined_regions(pileups)
-    )
+    covered = _bases_per_chunk(bins, genome, odd.chunks) / max(depth, 1e-9)
+    return Survey(reads // 2, depth, covered, joined_regions(pileups))
 
 
 def _bases_per_chunk(bins: np.ndarray, genome: Genome, chunks: Chunks) -> np.ndarray:
@@ -138,9 +137,8 @@ def _map(odd: OddReads, mapping: Mapping, survey: Survey, digest: Digest, scratc
         for _, rows in by_position.empty():
             rows = rows.sort_values(["contig", "position"], kind="stable")
             piece, sequences = pd.factorize(rows.sequence.where(rows.sequence != ""))
-            signatures_out.append(
-                store.build(SIGNATURES, rows.assign(piece=np.where(piece < 0, -1, piece + stored_pieces)))
-            )
+            piece = np.where(piece < 0, -1, piece + stored_pieces)
+            signatures_out.append(store.build(SIGNATURES, rows.assign(piece=piece)))
             pieces_out.append(store.build(PIECES, {"sequence": np.array(sequences, object)}))
             stored_pieces += len(sequences)
         signatures_out.note(

@@ -25,11 +25,13 @@ from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
 from varhound.selection.conflicts import EXEMPT
 from varhound.selection.methods import METHODS
-from varhound.selection.problem import Problem
+from varhound.selection.problem import Problem, Selection
 
 PAPERS_COVERAGE = 56  # the physical coverage for which the papers chose their thresholds
 DEEPEST = 80  # beyond this, more coverage is there to find rarer variants, not to raise the bar
 ELSEWHERE = 2000  # nearer than this, a rival is the same variant spelled another way
+WEIGHT_BITS = 7  # hold any weight, so that an edge and its weight sort as one number
+WEIGHT_MASK = (1 << WEIGHT_BITS) - 1
 
 
 def choose(
@@ -46,16 +48,17 @@ def choose(
     found, edges = store.read(CANDIDATES, clusters.candidates), store.read(MEMBERS, clusters.members)
     if settings.evidence == "all":
         members = rows.iloc[edges.evidence].assign(candidate=edges.candidate.to_numpy())
-        edges = edges[~withdrawn(found, members, Depths(digests, Genome(genome)))[edges.candidate]]
+        reference = Genome(genome)
+        is_withdrawn = withdrawn(found, members, Depths(digests, reference))
+        edges = edges[~is_withdrawn[edges.candidate]]
+        units = rows.unit.to_numpy()[edges.evidence]
+        spans = depth_confirms(found, edges.candidate.to_numpy(), units, digests, reference)
+    else:
+        spans = taken_on_trust(found, settings.max_length)
     fragment, cluster, weight = _best_edges(rows, edges)
     colour = np.zeros(rows.serial.max() + 1 if len(rows) else 0, np.int64)
     colour[rows.serial] = rows["sample"]
 
-    if settings.evidence == "all":
-        units = rows.unit.to_numpy()[edges.evidence]
-        spans = depth_confirms(found, edges.candidate.to_numpy(), units, digests, Genome(genome))
-    else:
-        spans = taken_on_trust(found, settings.max_length)
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     is_mixture = [ploidy.is_mixture(sample) for sample in cohort.samples]
     haplotypes[:, is_mixture] = EXEMPT  # the papers' conflicts are those of one or two haplotypes
@@ -67,13 +70,15 @@ def choose(
 
     problem = Problem(fragment, cluster, weight, colour, cost, length, pairs, haplotypes, needed)
     chosen = solve(problem, component, store.read(CARRIERS, plan.carriers), settings.method)
-    assigned = pd.DataFrame(
-        {"serial": np.arange(len(colour)), "candidate": chosen.cluster, "conflict": chosen.conflict}
-    )
+    store.write(ASSIGNED, _assigned(found, problem, chosen), out)
+
+
+def _assigned(found: pd.DataFrame, problem: Problem, chosen: Selection) -> pd.DataFrame:
+    serial = np.arange(len(problem.colour))
+    assigned = pd.DataFrame({"serial": serial, "candidate": chosen.cluster, "conflict": chosen.conflict})
     assigned = assigned[assigned.candidate >= 0]
-    store.write(
-        ASSIGNED, assigned.assign(ambiguous=assigned.candidate.isin(_tied(found, problem, chosen.cluster))), out
-    )
+    tied = _tied(found, problem, chosen.cluster)
+    return assigned.assign(ambiguous=assigned.candidate.isin(tied))
 
 
 def _tied(found: pd.DataFrame, problem: Problem, owner: Ints) -> Ints:
@@ -125,9 +130,9 @@ def _best_edges(rows: pd.DataFrame, edges: pd.DataFrame) -> tuple[Ints, Ints, In
     """A fragment counts once in a cluster, at its best placement there."""
     serials = len(rows) + 1
     code = edges.candidate.to_numpy(np.int64) * serials + rows.serial.to_numpy()[edges.evidence]
-    code <<= 7
-    code |= 127 - rows.weight.to_numpy()[edges.evidence]
+    code <<= WEIGHT_BITS
+    code |= WEIGHT_MASK - rows.weight.to_numpy()[edges.evidence]
     code.sort()
-    code = code[run_starts(code >> 7)]
-    cluster, fragment = np.divmod(code >> 7, serials)
-    return fragment, cluster, 127 - (code & 127)
+    code = code[run_starts(code >> WEIGHT_BITS)]
+    cluster, fragment = np.divmod(code >> WEIGHT_BITS, serials)
+    return fragment, cluster, WEIGHT_MASK - (code & WEIGHT_MASK)
