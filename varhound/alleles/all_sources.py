@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.alleles.captured import excuse_uncaptured
+from varhound.alleles.from_depth.exon_runs import join_runs
+from varhound.alleles.from_depth.segments import join_segments
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
@@ -18,8 +20,6 @@ from varhound.core import store
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REFERENCE_ELEMENTS
 from varhound.depth.baits import Baits
-from varhound.depth.exon_sites import join_runs
-from varhound.depth.join import join_segments
 from varhound.digest.folder import Digest
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.reference.genome import Genome
@@ -31,6 +31,15 @@ class Source:
 
     table: Path | None
     of_units: list[Path]
+
+
+@dataclass(frozen=True)
+class AllSources:
+    discovered: SiteFiles
+    known: Source  # SITES, and each unit's COUNTS there
+    repeats: Source  # TANDEM_REPEATS, and each unit's REPEAT_ALLELES
+    segments: list[Path]  # each unit's SEGMENTS; with `targets`, the digests' exons take their place
+    digests: list[Digest]
 
 
 @dataclass(frozen=True)
@@ -47,11 +56,7 @@ class LearntFiles:
 
 
 def join_alleles(
-    discovered: SiteFiles,
-    known: Source,
-    repeats: Source,
-    segments: list[Path],
-    digests: list[Digest],
+    sources: AllSources,
     genome: Path,
     beds: Beds,
     out: SiteFiles,
@@ -59,13 +64,9 @@ def join_alleles(
     annotations: Annotations,
     learnt: LearntFiles | None = None,
 ) -> None:
-    """`known` has SITES and each unit's COUNTS there. `repeats` has TANDEM_REPEATS and each unit's REPEAT_ALLELES.
-
-    `segments` has each unit's SEGMENTS. With `targets`, the digests' exons take their place. Families are `learnt`
-    where there is no library.
-    """
-    reference, joining = Genome(genome), Joining(discovered)
-    targets = annotations.targets
+    """Families are `learnt` where there is no library."""
+    reference, joining = Genome(genome), Joining(sources.discovered)
+    known, repeats, digests, targets = sources.known, sources.repeats, sources.digests, annotations.targets
     if annotations.viruses:
         join_integrations(joining, annotations.viruses, digests, reference, settings)
     if known.table:
@@ -73,11 +74,10 @@ def join_alleles(
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
     if targets:
-        join_runs(
-            joining, [digest.exons for digest in digests if digest.exons], discovered.support, reference, beds, settings
-        )
-    elif segments:
-        join_segments(joining, segments, discovered.support, reference, beds, settings)
+        exons = [digest.exons for digest in digests if digest.exons]
+        join_runs(joining, exons, reference, beds, settings)
+    elif sources.segments:
+        join_segments(joining, sources.segments, reference, beds, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)

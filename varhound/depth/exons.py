@@ -21,10 +21,8 @@ CHANGES = {"DEL": (-1, -2), "DUP": (1, 2)}
 LEAST_ODDS = np.log(1e5)  # an exome has 200,000 exons, and a few rare runs
 MOST_DENIAL = 0.7 * LEAST_ODDS  # what one exon or one gap may say against a run, so that neither parts it alone
 FEWEST_PARTS = CONTIG_PARTS // 3  # half of Y, and a third of some others, has no genes
-AT_LEVEL, ENOUGH_AT_LEVEL = (
-    0.1,
-    0.25,
-)  # a contig has its usual copies if this share of its parts lies this close to them
+# A contig has its usual copies if ENOUGH_AT_LEVEL of it lies within AT_LEVEL of them. Both are shares.
+AT_LEVEL, ENOUGH_AT_LEVEL = 0.1, 0.25
 EVENT_LENGTH = 50_000  # a run is less likely to cross a gap by a factor of e for each such length
 
 
@@ -91,8 +89,10 @@ class ExonTrack:
             odds = np.max([self._log_chance(known, change) for change in changes], axis=0) - usual
             for low, high in runs(self.contig[known]):
                 exons = known[low:high]
-                gaps = np.minimum((self.start[exons[1:]] - self.end[exons[:-1]]) / EVENT_LENGTH, MOST_DENIAL)
-                for first, last, score in best_segments(np.maximum(odds[low:high], -MOST_DENIAL), gaps, LEAST_ODDS):
+                distances = self.start[exons[1:]] - self.end[exons[:-1]]
+                gaps = np.minimum(distances / EVENT_LENGTH, MOST_DENIAL)
+                scores = np.maximum(odds[low:high], -MOST_DENIAL)
+                for first, last, score in best_segments(scores, gaps, LEAST_ODDS):
                     yield ExonRun(kind, int(exons[first]), int(exons[last - 1]) + 1, score)
 
     def _log_chance(self, exons: Ints, change: int) -> Floats:
@@ -129,6 +129,7 @@ def best_segments(scores: Floats, gaps: Floats, least: float) -> Iterator[tuple[
         waiting += [(low, first), (last, high)]
         falls = np.append(0, np.maximum.accumulate(through[first : last - 1]) - before[first + 1 : last])
         if falls.max() > least:  # two ranges cost less than what lies between them
-            waiting += [(first, first + int(falls.argmax())), (first + int(falls.argmax()), last)]
+            cut = first + int(falls.argmax())
+            waiting += [(first, cut), (cut, last)]
         else:
             yield first, last, float(gains.max())

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from varhound.core.arrays import Floats, Ints
+from varhound.core.arrays import SD_PER_MAD, Floats, Ints
 
 OUTLIER = 6  # robust standard deviations, beyond which a span is no part of the core
 BIN_GROWTH = 1.1  # each bin of spans beyond the core is this much further out
@@ -64,7 +64,9 @@ class FragmentLengths:
     def log_ratio(self, length: int, other: int) -> float:
         """The same for one length, at a tenth of the cost."""
         logs, last = self._logs, self.longest + 2
-        return float(logs[min(max(length + 1, 0), last)] - logs[min(max(other + 1, 0), last)])
+        row = min(max(length + 1, 0), last)
+        other_row = min(max(other + 1, 0), last)
+        return float(logs[row] - logs[other_row])
 
     def share_beyond(self, bases: int) -> float:
         """The share of all fragments' length that is left when `bases` are taken off each."""
@@ -85,7 +87,7 @@ class FragmentLengths:
 
 def _core_moments(spans: Ints) -> tuple[float, float]:
     distance = np.abs(spans - np.median(spans))
-    robust_sd = max(1.4826 * float(np.median(distance)), 1)
+    robust_sd = max(SD_PER_MAD * float(np.median(distance)), 1)
     core = spans[distance <= OUTLIER * robust_sd]
     return float(core.mean()), max(float(core.std()), 1)
 
@@ -126,4 +128,6 @@ def _grid(longest: int) -> Floats:
 
 
 def _normal_density(lengths: Floats, mean: Floats | float, sd: float) -> Floats:
-    return np.asarray(np.exp(-(((lengths - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)))
+    deviations = (lengths - mean) / sd
+    area = sd * math.sqrt(2 * math.pi)
+    return np.asarray(np.exp(-(deviations**2) / 2) / area)
