@@ -11,6 +11,7 @@ from varhound.alleles.learnt.grouping import identity
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import deletion, element, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
+from varhound.demo.trio import SHORT, trio, write_trio
 from varhound.reference.chrn import read_elements
 
 RANDOM = Random(8)
@@ -85,6 +86,21 @@ def test_elements_alone_can_be_asked_for(stages):
     assert all(record.alts == (f"<INS:ME:{record.info['FAMILY']}>",) for record in found.values())
     assert [found[at].info["MEINFO"][3] for at in (18_000, 21_000)] == ["+", "-"]  # by their tails
     assert found[3000].info["MEINFO"][3] != found[6000].info["MEINFO"][3]
+
+
+def test_an_element_is_found_where_its_reads_go_to_old_copies_in_the_reference(tmp_path):
+    stages = Stages(write_trio(tmp_path / "demo"), tmp_path / "out", elements=None)
+    found = {(record.contig, round(record.pos, -2)): record for record in passing(stages.call())}
+    assert len(found) == len(trio().planted)
+    for planted in trio().planted:
+        record = found[planted.event.contig, round(planted.event.position, -2)]
+        assert abs(record.info["SVLEN"][0]) == pytest.approx(planted.event.length, abs=1)
+        assert tuple(sum(sample["GT"]) for sample in record.samples.values()) == planted.copies
+        assert ("DENOVO" in record.info) == planted.de_novo
+    assert found["chr2", 12_000].samples["child"]["VAF"] == pytest.approx(0.5, abs=0.08)
+    library = {name: bases for name, _, bases in read_elements(stages.layout.families_fasta, {})}
+    learnt, element = library[found["chr2", 12_000].info["FAMILY"]], trio().elements[SHORT]
+    assert min(identity(learnt, element), identity(element, learnt)) > 0.99
 
 
 def test_the_workflow_writes_the_library_the_bed_and_the_tables(outdir):

@@ -21,7 +21,8 @@ def found(layout: Layout) -> str:
     width = len(f"{calls.total():,}")
     lines += [f"  {count:>{width},}  {words}" for count, words in rows]
 
-    samples = Run.load(layout.outdir).cohort.samples
+    run = Run.load(layout.outdir)
+    samples = run.cohort.samples
     special = []
     if any(sample.father and sample.mother for sample in samples):
         special.append(f"De novo: {_calls_in(layout.de_novo_tsv):,}.")
@@ -29,6 +30,8 @@ def found(layout: Layout) -> str:
         special.append(f"Somatic: {_calls_in(layout.somatic_tsv):,}.")
     if any(sample.affected for sample in samples):
         special.append(f"Candidates: {_calls_in(layout.candidates_tsv):,}.")
+    if (families := _learnt_families(layout, run)) is not None:
+        special.append(f"Families learnt: {families:,}.")
     if special:
         lines.append(" ".join(special))
     return "\n".join(lines)
@@ -44,8 +47,11 @@ def places(layout: Layout) -> str:
     files = {"Open first": layout.report, "All calls": layout.vcf}
     tables = {"Candidates": layout.candidates_tsv, "De novo": layout.de_novo_tsv, "Somatic": layout.somatic_tsv}
     files |= {title: path for title, path in tables.items() if _calls_in(path)}
-    extras = {"Pools": layout.pools_tsv, "Families": layout.families_fasta}
-    files |= {title: path for title, path in extras.items() if path.exists() and path.stat().st_size}
+    run = Run.load(layout.outdir)
+    if run.cohort.pools(run.config["ploidy"]):
+        files["Pools"] = layout.pools_tsv
+    if _learnt_families(layout, run):
+        files["Families"] = layout.families_fasta
     files["Log"] = layout.run_log
     return "\n".join(f"{title + ':':<12}{nearby(path)}" for title, path in files.items())
 
@@ -53,6 +59,14 @@ def places(layout: Layout) -> str:
 def nearby(path: Path) -> Path:
     """The path from the working directory, if it lies under that."""
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _learnt_families(layout: Layout, run: Run) -> int | None:
+    """None if the run was not to learn any. The file is then an earlier run's."""
+    config = run.config
+    if config["elements"] or config["sites"] or config["evidence"] == "pairs" or not layout.families_fasta.exists():
+        return None
+    return layout.families_fasta.read_text().count(">")
 
 
 def _calls_in(table: Path) -> int:

@@ -87,8 +87,8 @@ def _tell_success(monitor: Monitor, layout: Layout, options: Namespace) -> None:
         print("Nothing to do: everything is up to date.")
     elif options.immediate_submit:
         print(f"Submitted {counted(progress.planned.total(), 'job')}.")
-    else:
-        print(f"Finished {counted(progress.finished.total(), 'job')} in {duration(progress.elapsed)}.")
+    else:  # With `--quiet`, Snakemake does not tell of each job that ends.
+        print(f"Finished {counted(progress.planned.total(), 'job')} in {duration(progress.elapsed)}.")
 
     has_results = _asks_for_all(options) and layout.report_warnings.exists()
     warnings = list(monitor.warnings)

@@ -124,6 +124,7 @@ def _check_cohort(config: Config, found: Findings, awaited: Container[Path]) -> 
         if config["samples"]:
             sheet = examine_sheet(Path(config["samples"]), pedigree, awaited)
             found.problems += sheet.problems + _method_problems(config["method"], len(sheet.cohort.samples))
+            found.problems += _pool_problems(sheet.cohort, config["ploidy"])
             found.warnings += sheet.warnings
             return sheet.cohort
     found.problems += file_problems(pedigree) if pedigree else []
@@ -135,6 +136,19 @@ def _method_problems(method: str, samples: int) -> list[Problem]:
         return []
     cause = f"`{method}` is defined for exactly two samples, and the sheet has {samples}"
     return [Problem("method", cause, "Use `ssc`, `ssc-w` or `ssc-w-cr`, which take any number.")]
+
+
+def _pool_problems(cohort: Cohort, ploidy: int | str) -> list[Problem]:
+    """A few reads cannot show that nobody in a pool has a variant, so Mendel's rules would make it a carrier."""
+    trios = [(sample.name, sample.father, sample.mother) for sample in cohort.samples if sample.father or sample.mother]
+    related = {name for trio in trios for name in trio}
+    pools = [cohort.samples[number].name for number in cohort.pools(ploidy)]
+    remedy = "Take it out of the pedigree, or give it a number as its `ploidy`."
+    return [
+        Problem("ploidy", f"the pool {quoted(name)} has parents or children", remedy)
+        for name in pools
+        if name in related
+    ]
 
 
 def _check_reference(config: Config, units: Iterable[Unit], found: Findings) -> Reference | None:

@@ -64,7 +64,7 @@ def idle_warnings(config: Config) -> list[str]:
         return ["`known_sites` has no effect with `evidence: pairs`, which counts only what selection chose."] * bool(
             is_idle
         )
-    idle = [f"`{key}`" for key in ("regions", "exclude", "repeats", "known_sites") if config[key]]
+    idle = [f"`{key}`" for key in ("regions", "exclude", "known_sites") if config[key]]
     idle += ["`evidence: pairs`"] * (config["evidence"] == "pairs")
     remark = "is genotyped at all its PASS calls, from all evidence. Only discovery uses"
     return [f"{config['sites']}: {remark} {', '.join(idle)}."] if idle else []

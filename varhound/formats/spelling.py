@@ -4,7 +4,7 @@ import difflib
 from bisect import bisect
 from collections.abc import Iterable
 
-SHOWN = 12  # choices that a remedy lists
+SHOWN = 13  # choices that a remedy lists
 MANY, NEIGHBOURS = 200, 5  # among many choices, only the alphabetical neighbours are compared
 QUOTED = 80  # characters of a value that a message repeats
 
@@ -23,7 +23,7 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """A remedy that starts with the nearest choice. Unless `otherwise` says what to do, it lists the choices."""
     choices = list(choices)
-    match = nearest(word, choices)
+    match = None if word.isdigit() else nearest(word, choices)  # a number is wrong, and not misspelt
     question = f"Did you mean `{match}`? " if match else ""
     return question + (otherwise or f"Use one of: {listing(choices)}.")
 

@@ -61,7 +61,7 @@ def signature_votes(
     faces = (rows.side == edges.side) & (most >= -settings.slack) & (least <= rows.max_gap + settings.slack)
     fits = faces & np.where(
         rows.kind == JUNCTION,
-        _fits_junction(rows, edges, settings.slack),
+        _fits_junction(rows, edges, settings.slack) | _is_learnt_insertion(sites)[edges.site],
         _fits_insertion(rows, edges, sites, families),
     )
     at_the_site = rows.split & rows.position.between(edges.low - edges.nearby, edges.high + edges.nearby)
@@ -128,6 +128,11 @@ def _fits_junction(rows: pd.DataFrame, edges: pd.DataFrame, slack: int) -> np.nd
     own = rows.side * rows.position.astype(np.int64) + rows.other_side * rows.other_position.astype(np.int64)
     explained = (edges.total_low - own <= rows.max_gap + slack) & (edges.total_high - own >= rows.min_gap - slack)
     return np.asarray(leads & explained)
+
+
+def _is_learnt_insertion(sites: list[Site]) -> np.ndarray:
+    """With no library, a fragment that enters an element leads to any of its copies in the reference."""
+    return np.array([site.learnt and site.type in INSERTIONS for site in sites], bool)
 
 
 def _fits_insertion(rows: pd.DataFrame, edges: pd.DataFrame, sites: list[Site], families: list[str]) -> np.ndarray:

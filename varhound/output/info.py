@@ -144,7 +144,7 @@ INFO = [
     Info("MEINFO", 4, "String", _element,
          "Mobile element: subfamily, first and last base of its consensus, polarity"),
     Info("FAMILY", 1, "String", lambda r: r.call.learnt and escape(r.call.family),
-         "The family in families.fa, which was learnt from this run's insertions"),
+         "The family that was learnt from the insertions, for want of a library"),
     Info("METRANS", 4, "String", lambda r: _source(r, "MEI", 0),
          "Source of a 3' transduction: contig, first and last base, polarity"),
     Info("TSD", 1, "String", lambda r: r.call.tsd,

@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 import edlib
 
-from varhound.alleles.learnt.ends import Ends
+from varhound.alleles.learnt.ends import FAR_FLANK, Ends
 from varhound.alleles.learnt.grouping import IDENTITY, TRIM, identity
 from varhound.alleles.overlaps import extend
 from varhound.alleles.site import Site
@@ -34,6 +34,8 @@ def spell_family(ends: Ends, members: list[Site], stored: Callable[[], list[str]
     left, right = ends.left[:-TRIM], reverse_complement(ends.right[:-TRIM])
     if min(len(left), len(right)) < MEETING:
         return left + GAP + right
+    if (start := _place(left[:MEETING], right)) and start[0] < FAR_FLANK:
+        right = right[start[0] :]  # it was read through the insertion, and a little into the other flank
     stretches = list(_around_sources(members, genome))
     if whole := _joined(left, right) or _shortest_copy(left, right, stretches):
         return whole

@@ -43,17 +43,25 @@ def assemble_ends(
     sites: list[Site], carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
 ) -> dict[int, Ends]:
     """Each site of `carriers` is read in its richest unit."""
-    by_unit, found = defaultdict(list), dict[int, Ends]()
+    found: dict[int, Ends] = {}
+    for reads, batch in by_richest_unit(carriers, digests, genome):
+        ends = _of_sites([sites[number] for number in batch], reads)
+        found.update(zip(batch, ends, strict=True))
+    return dict(sorted(found.items()))
+
+
+def by_richest_unit(
+    carriers: dict[int, Carriers], digests: list[Digest], genome: Genome
+) -> Iterator[tuple[StoredReads, list[int]]]:
+    """The sites of `carriers` in batches, each with the reads of the unit that has most fragments for them."""
+    by_unit = defaultdict(list)
     for number, own in carriers.items():
         if digests[own.units[0]].has_reads:
             by_unit[own.units[0]].append(number)
     for unit, numbers in sorted(by_unit.items()):
         with StoredReads.open(digests[unit], genome) as reads:
             for first in range(0, len(numbers), BATCH):
-                batch = numbers[first : first + BATCH]
-                ends = _of_sites([sites[number] for number in batch], reads)
-                found.update(zip(batch, ends, strict=True))
-    return dict(sorted(found.items()))
+                yield reads, numbers[first : first + BATCH]
 
 
 def _of_sites(sites: list[Site], reads: StoredReads) -> Iterator[Ends]:

@@ -20,6 +20,7 @@ from varhound.alleles.joining import Joining
 from varhound.alleles.learnt.consensus import spell_family, stored_reads
 from varhound.alleles.learnt.ends import Ends, assemble_ends
 from varhound.alleles.learnt.grouping import TRIM, Group, core, group_insertions, identity
+from varhound.alleles.learnt.landings import find_landings, is_doubtful
 from varhound.alleles.leftovers import SIMILAR_LENGTH
 from varhound.alleles.linked.carriers import Carriers, carriers_of
 from varhound.alleles.site import OPEN_ENDED, Site
@@ -52,10 +53,7 @@ def join_families(
     joining: Joining, digests: list[Digest], genome: Genome, out_fasta: Path, settings: JoinSettings
 ) -> pd.DataFrame:
     """Return the families' REFERENCE_ELEMENTS."""
-    sites = joining.sites
-    numbers = (number for number, site in joining.standing() if _may_be_element(site))
-    carriers = carriers_of(numbers, joining.support)
-    carriers = {number: own for number, own in carriers.items() if len(own.fragments) >= FEWEST_FRAGMENTS}
+    sites, carriers = _insertions(joining, digests, genome, settings.max_tsd)
     ends = assemble_ends(sites, carriers, digests, genome)
     candidates = _spelled(group_insertions(ends), sites, carriers, digests, genome)
     copies = _copies(candidates, genome)
@@ -64,8 +62,9 @@ def join_families(
     _write(families.values(), out_fasta)
     for family in families.values():
         for number, strand in family.members.items():
-            sites[number] = _as_member(sites[number], ends[number], family, strand, settings)
-    for number, site in enumerate(sites):
+            member = _as_member(sites[number], ends[number], family, strand, settings)
+            _put(member, number, joining, sites[number] is not joining.sites[number], settings.max_tsd)
+    for number, site in joining.standing():
         is_wanted = (site.reported_as or site.type) in settings.types
         if site.type in ("INS", "COPY") and not is_wanted:
             joining.remove(number)  # it was kept only in case it were an element
@@ -74,9 +73,39 @@ def join_families(
     return copies.assign(family=names, name=names)
 
 
+def _insertions(
+    joining: Joining, digests: list[Digest], genome: Genome, max_tsd: int
+) -> tuple[list[Site], dict[int, Carriers]]:
+    """All sites, the doubtful ones as their clips read them; and the carriers of those that may be elements."""
+    numbers = (number for number, site in joining.standing() if _may_be_element(site))
+    carriers = carriers_of(numbers, joining.support)
+    carriers = {number: own for number, own in carriers.items() if len(own.fragments) >= FEWEST_FRAGMENTS}
+    doubtful = {number: own for number, own in carriers.items() if is_doubtful(joining.sites[number])}
+    landings = find_landings(joining.sites, doubtful, digests, genome, max_tsd)
+    sites = [landings.get(number, site) for number, site in enumerate(joining.sites)]
+    return sites, {n: own for n, own in carriers.items() if sites[n].type != "BND" and sites[n].two_sided}
+
+
 def _may_be_element(site: Site) -> bool:
-    is_other = site.virus or site.introns or site.repeat_end or site.realigned
-    return site.type in ("INS", "COPY") and site.two_sided and not (site.conflict or is_other)
+    is_other = site.virus or site.introns or site.repeat_end or site.realigned or (site.type == "BND" and site.event)
+    return site.type in ("INS", "COPY", "BND") and not (site.conflict or is_other)
+
+
+def _put(member: Site, number: int, joining: Joining, is_reread: bool, max_tsd: int) -> None:
+    """One that was read again replaces its site, and all other insertions there: each junction may have made one."""
+    if not joining.stands(number):
+        return
+    if not is_reread:
+        joining.sites[number] = member
+        return
+    nearby = joining.around(member.contig, member.start, member.start)
+    same = [n for n in nearby if n != number and _lands_at(joining.sites[n], member.start, max_tsd)]
+    joining.add(replace(member, source_contig=-1, source_start=0, source_end=0), [number, *same])
+
+
+def _lands_at(site: Site, start: int, max_tsd: int) -> bool:
+    is_reading = _may_be_element(site) and (site.learnt or is_doubtful(site))
+    return is_reading and abs(site.start - start) <= max_tsd
 
 
 def _recurs(members: dict[int, int], sites: list[Site]) -> bool:
@@ -97,7 +126,7 @@ def _spelled(
     found: list[Family] = []
     for group in sorted(groups, key=lambda group: (units[group.founder], group.founder)):
         recurs = _recurs(group.members, sites)
-        if not recurs and sites[group.founder].type != "COPY":
+        if not recurs and sites[group.founder].source_contig < 0:
             continue
         reads = partial(stored, units[group.founder]) if recurs else None
         members = [sites[number] for number in group.members]
