@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from configs import check_file
 from stages import Stages, passing
 from test_genotypes import TRIO, genotyped
 
@@ -127,3 +128,12 @@ def test_a_wrong_ploidy_in_the_sheet_is_refused(cell, tmp_path):
     (tmp_path / "samples.tsv").write_text(f"sample\talignments\tploidy\na\ta.bam\t{cell}\n")
     with pytest.raises(UserError, match="`ploidy` cannot be"):
         read_cohort(tmp_path / "samples.tsv")
+
+
+def test_a_pool_in_a_pedigree_is_refused(tmp_path):
+    people = [Person("child", [[], []], {"mother": "many"}), Person("many", [[], []], {"ploidy": "pool"})]
+    study = write_study(tmp_path, {"1": random_bases(Random(1), 2000)}, people)
+    with pytest.raises(UserError, match="the pool `many` has parents or children"):
+        check_file(study, {})
+    with pytest.raises(UserError, match=r"cannot be `13`\W+Use one of: 1, .*, pool"):
+        check_file(study, {"ploidy": 13})

@@ -7,7 +7,8 @@ import pysam
 import pytest
 from stages import Stages, passing
 
-from varhound.alleles.learnt.grouping import identity
+from varhound.alleles.learnt.ends import Ends
+from varhound.alleles.learnt.grouping import group_insertions, identity
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import deletion, element, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
@@ -101,6 +102,10 @@ def test_an_element_is_found_where_its_reads_go_to_old_copies_in_the_reference(t
     library = {name: bases for name, _, bases in read_elements(stages.layout.families_fasta, {})}
     learnt, element = library[found["chr2", 12_000].info["FAMILY"]], trio().elements[SHORT]
     assert min(identity(learnt, element), identity(element, learnt)) > 0.99
+
+
+def test_an_end_that_is_all_tail_still_founds_a_group():
+    assert [group.members for group in group_insertions({0: Ends(LINE[:320], "T" * 305)})] == [{0: 1}]
 
 
 def test_the_workflow_writes_the_library_the_bed_and_the_tables(outdir):

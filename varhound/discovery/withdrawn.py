@@ -29,6 +29,7 @@ STRAY_SIDE = 0.1  # of a site's fragments
 # How much of a candidate proven junctions must hold. Some is enough of an element, whose reads have few hits listed
 # on the reference, and of a copy, which has two junctions.
 SOME, NEARLY_ALL = 0.25, 0.9
+RIVAL = 2 / 3  # of the best copy's fragments. A copy with half is only its one junction, as a first exon is
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,10 @@ def _held_by_shorter(members: pd.DataFrame, kind: np.ndarray, length: Floats) ->
     A repeat's reads fit all its copies, so a junction of its insertion also pairs with any other at one of them.
     """
     rows = _of(members, kind == "COPY")
-    rows = rows.assign(length=length[rows.candidate])
-    by_fragment = rows[rows.weight >= HALF].groupby("serial").length.min()
+    rows = rows.assign(length=length[rows.candidate]).reset_index(drop=True)
+    fragments = pd.Series(_fragments(rows, len(kind))[rows.candidate], rows.index)
+    is_rival = (rows.weight >= HALF) & (fragments >= RIVAL * fragments.groupby(rows.serial).transform("max"))
+    by_fragment = rows[is_rival].groupby("serial").length.min()
     shortest = by_fragment.reindex(rows.serial).to_numpy()
     held = _fragments(rows[2 * shortest <= rows.length], len(kind))
     return np.asarray(held / np.maximum(_fragments(rows, len(kind)), 1))

@@ -37,7 +37,7 @@ def write_reference_elements(table: Path, callset: CallSet, digests: list[Digest
     deletions: list[list[str]] = [[] for _ in range(len(copies))]
     for copy, name, lost in _losses(copies, callset, is_pool):
         deletions[copy].append(name)
-        present[copy] = np.maximum(present[copy] - lost, 0)
+        present[copy] = np.where(present[copy] == 0, 0, np.maximum(present[copy] - lost, 0))
         is_known[copy] |= np.isfinite(lost)
     present[~is_known] = np.nan
 

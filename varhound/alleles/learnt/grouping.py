@@ -70,7 +70,7 @@ def _precedence(ends: Ends) -> tuple[bool, int]:
     if ends.whole or shorter < LONG_END:
         return False, len(ends.whole) or shorter
     innermost = reverse_complement(core(ends.right)[-PROBE:])
-    ends_meet = identity(innermost, ends.left) >= IDENTITY
+    ends_meet = not innermost or identity(innermost, ends.left) >= IDENTITY
     return not ends_meet, shorter
 
 
