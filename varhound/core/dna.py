@@ -1,7 +1,6 @@
 """Operations on DNA strings and read names. Lower case marks a base of low quality."""
 
 import hashlib
-import os
 import re
 
 COMPLEMENT = str.maketrans("ACGTacgt", "TGCAtgca")
@@ -14,7 +13,11 @@ def reverse_complement(bases: str) -> str:
 
 def shared_prefix(first: str, second: str) -> int:
     """How many leading bases agree. An N agrees with nothing."""
-    return len(os.path.commonprefix([first, second]).partition("N")[0])  # noqa: RUF071
+    size = min(len(first), len(second))
+    difference = int.from_bytes(first[:size].encode()) ^ int.from_bytes(second[:size].encode())
+    same = size - (difference.bit_length() + 7) // 8
+    unknown = first.find("N", 0, same)
+    return same if unknown < 0 else unknown
 
 
 def mismatches(first: str, second: str) -> int:

@@ -29,18 +29,29 @@ def flank_of(
     reads: Iterable[pysam.AlignedSegment], contig: int, start: int, end: int, genome: Genome, mask: bytes
 ) -> Flank:
     """Of the reference from `start` to `end`. Bases of low quality do not count."""
-    pile = np.zeros((end - start, len(LETTERS) + 1), np.int32)
+    starts, blocks = [], []
     for read in reads:
         for position, bases in _aligned_blocks(read, mask):
             first, last = max(position, start), min(position + len(bases), end)
             if first < last:
-                pile[np.arange(first, last) - start, _codes(bases[first - position : last - position])] += 1
-    pile = pile[:, : len(LETTERS)]
+                starts.append(first - start)
+                blocks.append(bases[first - position : last - position])
+    pile = _pile(starts, blocks, end - start)
     reference, depth = _codes(genome.fetch(contig, start, end)), pile.sum(axis=1)
     covered = (depth >= WITNESSES) & (reference < len(LETTERS))
     differs = covered & (pile.argmax(axis=1) != reference) & (2 * pile.max(axis=1) > depth)
     steps = np.diff(np.flatnonzero(differs), prepend=-end)
     return Flank(int(covered.sum()), int(np.count_nonzero(steps > ONE_MUTATION)))
+
+
+def _pile(starts: list[int], blocks: list[str], size: int) -> np.ndarray:
+    """[position, letter]: how many blocks have that letter there."""
+    lengths = np.array([len(block) for block in blocks], np.int64)
+    shifts = np.array(starts, np.int64) - (lengths.cumsum() - lengths)
+    positions = np.arange(lengths.sum()) + shifts.repeat(lengths)
+    columns = len(LETTERS) + 1  # the last is for any other letter
+    counts = np.bincount(positions * columns + _codes("".join(blocks)), minlength=size * columns)
+    return counts.reshape(size, columns)[:, : len(LETTERS)]
 
 
 def _codes(bases: str) -> np.ndarray:

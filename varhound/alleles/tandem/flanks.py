@@ -5,6 +5,9 @@ repeat. So an indel further out, or the SNVs of a diverged strain, would leave a
 """
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import compress
+from operator import ne
 
 import pysam
 
@@ -26,12 +29,22 @@ def shared_variants(reads: list[Read], contig: int, genome: Genome) -> dict[int,
     depth: Counter[int] = Counter()
     differing: Counter[tuple[int, str]] = Counter()
     for read in (read for read in reads if not read.is_unmapped):
-        start, bases = read.reference_start, read.query_sequence or ""
-        reference = genome.fetch(contig, start, read.reference_end or start)
-        pairs = read.get_aligned_pairs(matches_only=True)
-        depth.update(at for _, at in pairs)
-        differing.update((at, reference[at - start]) for own, at in pairs if bases[own] != reference[at - start])
+        for start, bases in _aligned_blocks(read):
+            reference = genome.fetch(contig, start, start + len(bases))
+            positions = range(start, start + len(bases))
+            depth.update(positions)
+            differing.update(compress(zip(positions, reference, strict=False), map(ne, bases, reference)))
     return {at: base for (at, base), count in differing.items() if count >= max(FEWEST_READS, SHARED * depth[at])}
+
+
+def _aligned_blocks(read: Read) -> Iterator[tuple[int, str]]:
+    """Each stretch without a gap: where it starts on the reference, and its bases."""
+    bases, done, position = read.query_sequence or "", 0, read.reference_start
+    for operation, length in read.cigartuples or ():
+        if operation in ALIGNED:
+            yield position, bases[done : done + length]
+        done += length * (operation in TAKES_READ)
+        position += length * (operation in TAKES_REFERENCE)
 
 
 def with_reference_flanks(
