@@ -215,7 +215,7 @@ def test_a_somatic_element_reaches_the_vcf_and_the_reports_picture(tmp_path):
     assert [own["GT"] for own in calls[0].samples.values()] == [(0, 1), (0, 0)]
 
     candidates = report_of(stages).partition("<h3>Somatic calls</h3>")[2].partition("<h3>")[0]
-    (picture,) = re.findall(r"<svg.*?</svg>", candidates, re.DOTALL)
+    (picture,) = re.findall(r"<noscript>(.*?)</noscript>", candidates, re.DOTALL)
     assert calls[0].id in picture
     tracks = {
         name.text: {path.get("class") for path in track.findall("{*}path")}

@@ -136,7 +136,11 @@ def test_the_costly_steps_follow_their_own_code_and_no_other(install, monkeypatc
     assert not changed_by(
         "__init__.py", "core/errors.py", "digest/scan/gather.py", "formats/ploidy.py", "output/vcf.py"
     )
-    assert changed_by("reference/library.py", "core/store.py") == {"entry of build_chrn", "entry of find_repeats"}
+    assert changed_by("reference/library.py", "core/store.py") == {
+        "entry of build_chrn",
+        "entry of find_elements",
+        "entry of find_repeats",
+    }
     assert changed_by("align/paired.py") == {"align"}
     assert changed_by("reference/indexes.py") >= {"build_index", "align", "entry of prepare_genome"}
 

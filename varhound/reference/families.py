@@ -9,15 +9,18 @@ one composite element cannot chain two of them together. A family takes the shor
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from varhound.core.arrays import Ints, run_starts
 from varhound.core.errors import Problem, raise_all
 from varhound.formats.spelling import suggest
 from varhound.reference.consensus import element_stem, join_pieces
 from varhound.reference.library import Entry, clean_name
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # Case matters after `L1M`: L1MD is human, and L1Md is the mouse's own.
 HUMAN = {
@@ -101,7 +104,7 @@ def _closest_earlier(entries: list[Entry]) -> Iterator[int | None]:
             yield int(earlier.argmax()) if earlier.max(initial=0) > MIN_SHARED * sizes[row] else None
 
 
-def _word_matrices(entries: list[Entry]) -> tuple[sparse.csr_array, sparse.csr_array]:
+def _word_matrices(entries: list[Entry]) -> tuple["sparse.csr_array", "sparse.csr_array"]:
     """Which words each entry has, and which entries are the first to have each word."""
     step = 1 + sum(len(entry.sequence) for entry in entries) // MAX_WORDS
     pairs = np.concatenate([_words(entry.sequence, step) * len(entries) + row for row, entry in enumerate(entries)])
@@ -111,6 +114,8 @@ def _word_matrices(entries: list[Entry]) -> tuple[sparse.csr_array, sparse.csr_a
     column = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(word)))
     early = np.arange(len(word)) - starts[column] < MAX_HOLDERS
     ones, shape = np.ones(len(word), np.int32), (len(entries), len(starts))
+    from scipy import sparse  # here, since it is slow to import and most jobs group no families
+
     words = sparse.csr_array((ones, (row, column)), shape)
     return words, sparse.csr_array((ones[early], (column[early], row[early])), shape[::-1])
 

@@ -23,7 +23,7 @@ rule find_elements:
         mem_mb=grows(2000),
         runtime=grows(10, genome=20),
     params:
-        files=stamps("reference", "repeats"),
+        files=lambda wildcards: reference_stamp(wildcards) | stamps("repeats"),
         cache=CACHE | {"code": cache_code("find_elements")},
         formats=formats(tables.REFERENCE_ELEMENTS),
     script:
