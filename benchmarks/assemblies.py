@@ -1,6 +1,6 @@
 """Judge a strain's PASS calls by its own finished assembly.
 
-    python benchmarks/assemblies.py REFERENCE DONOR calls.vcf.gz [--list]
+    python benchmarks/assemblies.py SET/reference.fa DONOR calls.vcf.gz [--list]
 
 The truth of strains.py lists only gaps within long alignments, and so lacks islands and rearrangements. Here the
 reference around each call is aligned to the donor. A call is false if one alignment runs through all its breakpoints,
@@ -21,10 +21,10 @@ SHORTEST, SIMILAR = 50, 0.5
 BORNE_OUT, WRONG_SIZE, FALSE = "borne out", "a variant of another size", "false"
 
 
-def gaps_through(donor: Any, reference: pysam.FastaFile, contig: str, start: int, end: int) -> list[int] | None:
+def gaps_through(donor: Any, reference: dict[str, str], contig: str, start: int, end: int) -> list[int] | None:
     """The bases that the donor gains at each gap near a stretch, or None if no alignment runs through it."""
     first = max(start - FLANK, 0)
-    bases = reference.fetch(contig, first, end + FLANK)
+    bases = reference[contig][first : end + FLANK]
     low, high = max(start - first - NEAR, 0), min(end - first + NEAR, len(bases))
     through = [hit for hit in donor.map(bases) if hit.q_st <= low and high <= hit.q_en]
     hit = max(through, key=lambda hit: hit.mlen, default=None)
@@ -39,7 +39,7 @@ def gaps_through(donor: Any, reference: pysam.FastaFile, contig: str, start: int
     return gains
 
 
-def verdict(call: pysam.VariantRecord, donor: Any, reference: pysam.FastaFile) -> str:
+def verdict(call: pysam.VariantRecord, donor: Any, reference: dict[str, str]) -> str:
     kind, length = call.info["SVTYPE"], abs(call.info.get("SVLEN", [0])[0])
     end = call.stop + call.info.get("LOSTLEN", 0)
     stretches = [(call.pos, end)] if kind in ("DEL", "INS") else [(call.pos, call.pos), (end, end)]
@@ -56,7 +56,8 @@ def verdict(call: pysam.VariantRecord, donor: Any, reference: pysam.FastaFile) -
 
 def verdicts(reference: Path, donor: Path, vcf: Path) -> dict[str, str]:
     """By the calls' IDs."""
-    aligner, genome = mappy.Aligner(str(donor), preset="asm20"), pysam.FastaFile(str(reference))
+    aligner = mappy.Aligner(str(donor), preset="asm20")
+    genome = {name: bases for name, bases, _ in mappy.fastx_read(str(reference))}
     with pysam.VariantFile(str(vcf)) as records:
         passing = [call for call in records if "PASS" in call.filter and any(call.samples[0]["GT"])]
     long = [call for call in passing if abs(call.info.get("SVLEN", [SHORTEST])[0]) >= SHORTEST]
