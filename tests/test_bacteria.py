@@ -62,6 +62,15 @@ def test_an_absent_copy_and_a_deletion_beside_another_are_two_deletions(stages):
     ]
 
 
+def test_a_short_inverted_copy_is_an_insertion_and_no_long_inversion(tmp_path):
+    genome, lengths = {"1": BASES[:9000] + BASES[12_000:24_000]}, {2000: 110, 5000: 170}
+    sources = {at: ("1", at + 12_000, at + 12_000 + length) for at, length in lengths.items()}
+    copies = [copy(genome, "1", at, source, reverse=True) for at, source in sources.items()]
+    stages = Stages(write_study(tmp_path, genome, [Person("strain", [copies])], ploidy="1"), tmp_path / "out")
+    found = [(call.info["SVTYPE"], *call.info["SVLEN"]) for call in stages.call()]
+    assert found == [("INS", length) for length in lengths.values()]
+
+
 def test_the_origin_of_a_circle_is_no_variant_and_a_deletion_may_cross_it(stages):
     assert [kind for kind, _, _ in outline(stages.call(), "shrunk") if kind == "DUP"] == ["DUP"]
     records = stages.call(circular=list(GENOME))

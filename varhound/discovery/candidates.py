@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varhound.core import store
-from varhound.core.arrays import Ints
+from varhound.core.arrays import Floats, Ints
 from varhound.core.cohort import Cohort
 from varhound.core.intervals import Boxes, meeting
 from varhound.core.settings import ClusterSettings
@@ -92,6 +92,8 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
     by_locus = defaultdict(list)
     for junction in junctions:
         by_locus[junction.locus].append(junction)
+    read_ends = evidence[["position", "other_position"]].to_numpy(float)
+    read_ends[evidence.split.to_numpy()] = np.nan  # a split read ends at its junction, whatever lies behind it
     largest = []
     for at_locus in by_locus.values():
         at_locus.sort(key=lambda junction: -len(junction.members))
@@ -108,7 +110,18 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
             own, others = (set(serial[junction.members].tolist()) for junction in (first, second))
             unshared = min(len(own - others), len(others - own))
             balance = unshared / max(len(own), len(others))
-            yield Facing(near, far, other_near, other_far, (first.members, second.members), balance)
+            confined = far.side > 0 and _is_confined(
+                read_ends[first.members], read_ends[second.members], settings.slack
+            )
+            yield Facing(near, far, other_near, other_far, (first.members, second.members), balance, confined)
+
+
+def _is_confined(left: Floats, right: Floats, slack: int) -> bool:
+    """Of two inverted junctions: at one end, all reads of the left one lie beyond all reads of the right one."""
+    left, right = (ends[np.isfinite(ends[:, 0])] for ends in (left, right))
+    if not (len(left) and len(right)):
+        return False
+    return bool((left.min(axis=0) - right.max(axis=0) > slack).any())
 
 
 def _view_boxes(views: list[tuple[Breakend, Breakend, Cluster]], near_reach: int, far_reach: int) -> Boxes:

@@ -50,6 +50,7 @@ class Facing:
     right_far: Breakend
     junctions: tuple[Ints, Ints]  # the members of each
     balance: float  # the fragments that only the weaker junction has, as a share of the stronger one's
+    confined: bool  # at one end, no pair's read lies outside the stretch that the two junctions share
 
     @property
     def members(self) -> Ints:
@@ -191,9 +192,10 @@ def _junction_type(first: Breakend, other: Breakend, shift: float, settings: Clu
 
 
 def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
+    """Its pairs come from the flanks on either side. Those of a short inverted copy are confined to its source."""
     size = _apart(pair.left, pair.left_far)
     gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
-    inverted = pair.left_far.side > 0 and pair.left_far.contig == pair.left.contig
+    inverted = pair.left_far.side > 0 and pair.left_far.contig == pair.left.contig and not pair.confined
     return inverted and size <= (settings.max_inversion or inf) and _break_alike(pair, gap)
 
 
