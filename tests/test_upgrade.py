@@ -14,6 +14,7 @@ from test_workflow import jobs_in
 from varhound.core import upgrade
 from varhound.core.fingerprint import Source
 from varhound.core.layout import Layout
+from varhound.core.remembered import RememberedSource
 from varhound.formats.sorting import sort_arguments
 
 COSTLY = {"prepare_genome", "build_index", "align"}
@@ -170,3 +171,19 @@ def test_a_rule_that_sorts_asks_for_the_buffers_of_all_its_threads(demo, varhoun
     buffer = int(arguments[arguments.index("-m") + 1].removesuffix("M")) * 2**20
     assert f"threads: {threads}" in job
     assert int(re.search(r"mem_mb=(\d+)", job)[1]) * 10**6 > threads * buffer
+
+
+def test_a_fingerprint_is_remembered_until_a_file_changes(tmp_path, monkeypatch):
+    package, scripts = tmp_path / "package", tmp_path / "scripts"
+    package.mkdir()
+    scripts.mkdir()
+    (scripts / "step.py").write_text("limit = 1")
+    first = RememberedSource(package, scripts).fingerprint("step")
+    with monkeypatch.context() as patch:
+        patch.delattr(Source, "reached")
+        assert RememberedSource(package, scripts).fingerprint("step") == first
+    (scripts / "step.py").write_text("limit = 2")
+    second = Source(package, scripts).fingerprint("step")
+    assert RememberedSource(package, scripts).fingerprint("step") == second != first
+    (package / "__pycache__" / "fingerprints.json").write_text("{")
+    assert RememberedSource(package, scripts).fingerprint("step") == second

@@ -10,14 +10,14 @@ from functools import cache
 from pathlib import Path
 
 from varhound.core.atomic import atomic
-from varhound.core.fingerprint import Source
 from varhound.core.layout import Layout
 from varhound.core.locations import PACKAGE, PIPELINE
+from varhound.core.remembered import RememberedSource
 
 SCRIPTS = PIPELINE / "scripts"
 # These only word what the user is told.
 WITHOUT_EFFECT = ("varhound.core.errors", "varhound.core.terminal")
-SOURCE = Source(PACKAGE, SCRIPTS, WITHOUT_EFFECT)
+SOURCE = RememberedSource(PACKAGE, SCRIPTS, WITHOUT_EFFECT)
 
 # A cache entry holds a FASTA and its indexes, so it is named after the code of both.
 INDEXERS = ("varhound.reference.indexes:mappy_index", "varhound.reference.indexes:bowtie_index")
