@@ -93,7 +93,8 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
     for junction in junctions:
         by_locus[junction.locus].append(junction)
     read_ends = evidence[["position", "other_position"]].to_numpy(float)
-    read_ends[evidence.split.to_numpy()] = np.nan  # a split read ends at its junction, whatever lies behind it
+    split = evidence.split.to_numpy()
+    read_ends[split] = np.nan  # a split read ends at its junction, whatever lies behind it
     largest = []
     for at_locus in by_locus.values():
         at_locus.sort(key=lambda junction: -len(junction.members))
@@ -113,7 +114,9 @@ def _facing(junctions: list[Cluster], evidence: pd.DataFrame, settings: ClusterS
             confined = far.side > 0 and _is_confined(
                 read_ends[first.members], read_ends[second.members], settings.slack
             )
-            yield Facing(near, far, other_near, other_far, (first.members, second.members), balance, confined)
+            members = first.members, second.members
+            crossed = all(split[own].any() for own in members)
+            yield Facing(near, far, other_near, other_far, members, balance, confined, crossed)
 
 
 def _is_confined(left: Floats, right: Floats, slack: int) -> bool:

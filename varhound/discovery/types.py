@@ -51,6 +51,7 @@ class Facing:
     junctions: tuple[Ints, Ints]  # the members of each
     balance: float  # the fragments that only the weaker junction has, as a share of the stronger one's
     confined: bool  # at one end, no pair's read lies outside the stretch that the two junctions share
+    crossed: bool  # both junctions have split reads
 
     @property
     def members(self) -> Ints:
@@ -122,8 +123,9 @@ def breakends(found: Clusters) -> Iterator[Candidate]:
 
 
 def inversions(found: Clusters) -> Iterator[Candidate]:
+    """An inversion's pairs come from the flanks. Those of a short inverted copy are confined to its source."""
     for pair in found.facing:
-        if _is_inversion(pair, found.settings) and pair.left.low < pair.left_far.low:
+        if _is_inversion(pair, found.settings) and not pair.confined and pair.left.low < pair.left_far.low:
             start, end = pair.source
             low, high = sorted((max(start.low, end.low), min(start.high, end.high)))
             yield Candidate("INV", pair.site, Breakend(start.contig, low, high, 0), pair.members)
@@ -138,12 +140,14 @@ def copies(found: Clusters) -> Iterator[Candidate]:
         sized = end.high - start.low >= settings.min_length and end.low - start.high <= settings.longest_copy
         margin = max(settings.max_tsd, NEXT_TO * (end.low - start.high))
         tandem = site.contig == start.contig and start.high - margin <= site.low <= end.low + margin
+        # Pairs alone do not show a short copy: those of an old element are confined too, where it is most alike.
+        is_inversion = _is_inversion(pair, settings) and not (pair.confined and pair.crossed)
         if (
             meets
             and sized
             and pair.balance >= LEAST_BALANCE
             and not tandem
-            and not (_is_inversion(pair, settings) or _is_element(pair, found))
+            and not (is_inversion or _is_element(pair, found))
         ):
             yield Candidate("COPY", site, site, pair.members)
 
@@ -192,10 +196,9 @@ def _junction_type(first: Breakend, other: Breakend, shift: float, settings: Clu
 
 
 def _is_inversion(pair: Facing, settings: ClusterSettings) -> bool:
-    """Its pairs come from the flanks on either side. Those of a short inverted copy are confined to its source."""
     size = _apart(pair.left, pair.left_far)
     gap = min(INVERSION_GAP, max(size // 2, settings.max_tsd))
-    inverted = pair.left_far.side > 0 and pair.left_far.contig == pair.left.contig and not pair.confined
+    inverted = pair.left_far.side > 0 and pair.left_far.contig == pair.left.contig
     return inverted and size <= (settings.max_inversion or inf) and _break_alike(pair, gap)
 
 
