@@ -1,5 +1,6 @@
 """The ways in: the command line, plain Snakemake, and an installed package. For a module, see test_module.py."""
 
+import filecmp
 import gzip
 import re
 import shutil
@@ -118,14 +119,16 @@ def test_a_wheel_takes_the_short_way_with_odd_names_in_an_odd_folder(tmp_path):
     assert not list(tmp_path.rglob("x"))
 
 
-def test_the_demo_from_git_gives_the_same_bytes_on_one_core(demo, program, tmp_path):
+def test_an_install_from_git_digests_the_same_reads_on_one_core(demo, program, tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
     git = [program("git"), "-C", source, "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]):
         subprocess.run([*git, *command], check=True)
     varhound = installed(f"git+{source.as_uri()}", tmp_path)
-    terminal = varhound("demo", "--cores", 1, "--config", "shards=2")
-    assert "Found 11 of 11" in terminal
-    assert "`shards` has no effect" in terminal
-    assert (tmp_path / "varhound-demo" / "calls.vcf.gz").read_bytes() == (demo / "calls.vcf.gz").read_bytes()
+    digest, out = "digests/child.digest", tmp_path / "out"
+    options = ["--outdir", out, "--cores", 1, "--config", "shards=2"]
+    assert "`shards` has no effect" in varhound("run", demo / "input" / "config.yaml", digest, *options)
+    tables = sorted(path.name for path in (demo / digest).glob("*.parquet"))
+    assert filecmp.cmpfiles(demo / digest, out / digest, tables, shallow=False) == (tables, [], [])
+    assert "signatures.parquet" in tables

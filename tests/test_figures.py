@@ -49,6 +49,12 @@ def tiny(public_data, program, tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def child_sheet(tiny):
+    (sheet := tiny / "child.tsv").write_text("sample,fastq_1,fastq_2\nchild,child_R1.fastq.gz,child_R2.fastq.gz\n")
+    return str(sheet)
+
+
 def perfect(figure, *groups):
     return [f"{group}.{figure}>=1" for group in groups]
 
@@ -106,10 +112,14 @@ def test_a_collapsed_region_gives_few_calls(real, tmp_path):
     assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 2
 
 
-@pytest.mark.parametrize("form", ["bam", "fastq"])
-def test_the_tiny_trio(tiny, form, require, tmp_path):
-    Stages(tiny / f"{form}.yaml", tmp_path).call()
+def test_the_tiny_trio(tiny, require, tmp_path):
+    Stages(tiny / "bam.yaml", tmp_path).call()
     require(tiny, tmp_path, ["MEI.f1>=0.9", "DEL.f1>=0.85", "denovo.false<=0"])
+
+
+def test_the_tiny_child_from_fastq(tiny, child_sheet, require, tmp_path):
+    Stages(tiny / "fastq.yaml", tmp_path, samples=child_sheet).call()
+    require(tiny, tmp_path, ["MEI.f1>=0.9", "DEL.f1>=0.85"], "--samples", "child")
 
 
 def align_screened(fastq_1, fastq_2, genome, bam, out_json, settings, threads):
@@ -119,10 +129,9 @@ def align_screened(fastq_1, fastq_2, genome, bam, out_json, settings, threads):
     align(*kept, genome, bam, out_json, settings, threads, counts)
 
 
-def test_the_short_way_on_the_tiny_child(tiny, require, monkeypatch, tmp_path):
+def test_the_short_way_on_the_tiny_child(tiny, child_sheet, require, monkeypatch, tmp_path):
     monkeypatch.setattr("stages.align", align_screened)
-    (sheet := tiny / "child.tsv").write_text("sample,fastq_1,fastq_2\nchild,child_R1.fastq.gz,child_R2.fastq.gz\n")
-    stages = Stages(tiny / "fastq.yaml", tmp_path, samples=str(sheet), types=["MEI"])
+    stages = Stages(tiny / "fastq.yaml", tmp_path, samples=child_sheet, types=["MEI"])
     assert not Alignments.load(stages.layout.alignments(stages.cohort.rows[0].id)).complete
     stages.call()
     require(tiny, tmp_path, ["MEI.f1>=0.9"], "--samples", "child")

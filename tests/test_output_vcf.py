@@ -19,9 +19,9 @@ from varhound.core.run import Run
 from varhound.core.settings import GivenSettings
 from varhound.core.tables import CALLS, SITES, SUPPORT
 from varhound.discovery.files import SiteFiles
+from varhound.formats import indexed
 from varhound.formats.config import settings
 from varhound.genotyping.filters import FILTERS
-from varhound.output import indexed
 from varhound.output.info import population_keys
 from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.genome import Genome
