@@ -1,4 +1,4 @@
-"""Judge a strain's PASS calls by its own finished assembly.
+"""Judge varhound's PASS calls in a strain by its own finished assembly.
 
     python benchmarks/assemblies.py SET/reference.fa DONOR calls.vcf.gz [--list]
 

@@ -6,10 +6,14 @@ import pysam
 import pytest
 from stages import Stages, passing
 
+from varhound.alleles.joining import Joining
+from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, copy, deletion, insertion
 from varhound.demo.simulate import Person, mutated, random_bases, write_study
+from varhound.discovery.files import SiteFiles
 from varhound.output.vcf import write_vcf
+from varhound.reference.genome import Genome
 
 RANDOM = Random(8)
 NAMES = ("gene", "landing", "orphan", "source", "plain", "one", "two", "three", "four", "five", "six", "short", "far")
@@ -60,6 +64,16 @@ def test_a_retrocopy_is_one_insertion_of_its_spliced_length(calls):
     assert call.info["INTRONS"] == 4
     assert call.info["SVLEN"][0] == pytest.approx(SPLICED + 30 + 12, abs=10)
     assert [sample["GT"] for sample in call.samples.values()] == [(0, 1), (0, 0)]
+
+
+def test_introns_vouch_for_a_copy_whose_junctions_lack_clips(stages):
+    stages.discover()
+    joining = Joining(SiteFiles(*map(stages.layout.discovered_table, ("sites", "support"))))
+    for site in joining.sites:
+        site.two_sided = False
+    join_retrocopies(joining, stages.digests(), Genome(stages.genome))
+    copies = {(site.introns, site.two_sided) for _, site in joining.standing() if site.type == "COPY"}
+    assert copies == {(4, True), (1, True), (0, False)}
 
 
 def test_one_intron_will_do_with_a_tail_that_no_read_crosses(calls):

@@ -64,6 +64,7 @@ def _splice(number: int, parent: Parent, joining: Joining) -> None:
         return
     change = tail - skipped
     spliced = replace(copy, introns=len(introns), poly_a=tail, length=copy.length + change)
+    spliced.two_sided = True  # its introns show that both ends are a transcript's, even where no clip does
     spliced.length_low, spliced.length_high = max(0, copy.length_low + change), copy.length_high + change
     joining.add(spliced, [number, *_tails_at_ends(parent, joining), *_false_deletions(parent, introns, joining)])
 
