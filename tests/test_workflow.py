@@ -63,12 +63,13 @@ def same_calls(first, second):
 
 def test_a_sample_leaves_and_joins_without_work_for_the_others(demo, outdir, rerun):
     forget_child(outdir)
-    dropped = rerun("-n", "write_calls", "--config", f"samples={sheet_of(demo, 'father', 'mother')}")
+    dropped = rerun("write_calls", "--config", f"samples={sheet_of(demo, 'father', 'mother')}")
     assert not set(dropped) & (MAPPING | REFERENCE | {"nominate"})
-    assert dropped["count_alleles"] == 2
-    added = rerun("-n", "write_calls")  # the test of a killed run takes this way to its end
+    assert {len(call.genotypes) for call in passing_calls(outdir / "calls.vcf.gz")} == {2}
+    added = rerun("write_calls")
     assert {added[rule] for rule in MAPPING | {"nominate"}} == {1}
     assert not set(added) & REFERENCE
+    assert same_calls(outdir, demo)
 
 
 @pytest.mark.parametrize(
