@@ -4,7 +4,7 @@ from random import Random
 
 import pysam
 import pytest
-from conftest import BENCHMARKS, run_python
+from conftest import BENCHMARKS, lacking, run_python
 from giab import inputs
 from giab.bench import find_truvari
 from giab.convert import NO_LENGTH, convert
@@ -89,9 +89,9 @@ def test_another_build_is_refused(folder, contigs, cause):
         inputs.check_calls(folder / "calls.vcf.gz", reference)
 
 
-# truvari takes over a minute to install, so this test is skipped in CI too.
-@pytest.mark.skipif(not find_truvari(), reason="needs truvari: pip install truvari")
 def test_the_command_scores_by_type_and_size(folder):
+    if not find_truvari():
+        lacking("needs truvari: pip install truvari")
     options = ["--truth", "truth.vcf.gz", "--bed", "regions.bed", "--reference", "reference.fa"]
     printed = run_python(BENCHMARKS / "hg002.py", "calls.vcf.gz", "out", *options, cwd=folder)
     assert [line for line in printed.splitlines() if line.count("|") == 8][2:] == [
