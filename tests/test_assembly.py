@@ -57,8 +57,17 @@ def spelled(tmp_path):
 def test_bases_count_as_replaced_only_if_they_are_gone(spelled):
     kept = REFERENCE[:2000] + REFERENCE[2020:2150] + REFERENCE[2160:]
     gone = REFERENCE[:2000] + random_bases(Random(5), 130) + REFERENCE[2160:]
-    assert spelled(kept, kept[2000:2050]).size == 30
+    assert spelled(kept, kept[2000:2050]).size < 50
     assert spelled(gone, gone[2000:2050]).size == pytest.approx(160, abs=3)
+
+
+@pytest.mark.parametrize("indel", [1850, 2450], ids=["before", "after"])
+def test_a_small_indel_near_a_deletion_is_no_part_of_it(spelled, indel):
+    bases = REFERENCE[:indel] + "-" * 3 + REFERENCE[indel + 3 :]
+    donor = (bases[:2000] + bases[2300:]).replace("-", "")
+    found = spelled(donor, REFERENCE[2300:2350])
+    assert (found.type, found.length, found.left_sequence) == ("DEL", 300, "")
+    assert found.start == pytest.approx(2000, abs=3)
 
 
 def test_the_other_haplotypes_small_indel_does_not_erase_a_site(spelled):

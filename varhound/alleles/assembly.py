@@ -150,11 +150,36 @@ def _anchor(contig: str, reference: str) -> Fit | None:
     return best._replace(query_end=best.query_end + scores.index(max(scores)))
 
 
+def _past_small_indels(left: Fit, right: Fit, contig: str, reference: str) -> tuple[Fit, Fit]:
+    """The two anchors, moved inwards while the contig soon follows the reference again.
+
+    Else all that lies between a junction and a small indel near it, often in a tail, would pass for new sequence.
+    """
+    left = _moved_on(left, contig, reference, len(contig) - right.query_end)
+    turned = reverse_complement(contig), reverse_complement(reference)
+    return left, _moved_on(right, *turned, len(contig) - left.query_end)
+
+
+def _moved_on(anchor: Fit, contig: str, reference: str, stop: int) -> Fit:
+    """The last fit in a chain from the anchor. The other anchor claims the contig from `stop` on."""
+    while anchor.query_end + ANCHOR <= stop:
+        rest, end = contig[anchor.query_end :], anchor.start + anchor.size
+        found = fits(rest, reference[end : end + len(rest) + LOOSE], ANCHOR)
+        step = next((fit for fit in found if max(fit.query_start, fit.start) <= LOOSE), None)
+        if step is None:
+            break
+        query_start, query_end = anchor.query_end + step.query_start, anchor.query_end + step.query_end
+        anchor = step._replace(query_start=query_start, query_end=query_end, start=end + step.start)
+    return anchor
+
+
 def _read_off(contig: str, reference: str, origin: int, site: Site, genome: Genome) -> Site | None:
     left = _anchor(contig, reference)
     right = _anchor(reverse_complement(contig), reverse_complement(reference))
     if not left or not right:
         return None
+    first_base, last_base = origin + left.start, origin + len(reference) - right.start
+    left, right = _past_small_indels(left, right, contig, reference)
     # Along each end's diagonal, the contig leaves the reference at `x` and rejoins it at `y`.
     first, x = left.query_end, origin + left.start + left.size
     last, y = len(contig) - right.query_end, origin + len(reference) - right.start - right.size
@@ -162,7 +187,6 @@ def _read_off(contig: str, reference: str, origin: int, site: Site, genome: Geno
     first, x = first - overlap, x - overlap
     inserted, gained = contig[first:last], (last - first) - (y - x)
     start, end = (min(x, y),) * 2 if gained > 0 and inserted else sorted((x, y))
-    first_base, last_base = origin + left.start, origin + len(reference) - right.start
     at_the_site = first_base <= site.end_high and site.start_low <= last_base
     if not at_the_site or not site.start - REACH <= start <= site.end + REACH:
         return None
