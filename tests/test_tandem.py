@@ -99,6 +99,14 @@ def test_other_sequence_in_a_repeat_is_counted_from_its_junctions(records):
     assert "REPEATSPAN" not in passing(records, "novel")[0].info
 
 
+def test_a_deletion_of_a_whole_repeat_is_counted_from_its_junction(tmp_path):
+    lost = deletion("small", START - 30, START + len(REPEATS["small"]) + 30)
+    study = write_study(tmp_path, {"small": GENOME["small"]}, [Person("a", ([lost], []))])
+    records = Stages(study, tmp_path / "out").call()
+    assert outline(records, "small") == [(-220, [1])]
+    assert "REPEATSPAN" not in passing(records)[0].info
+
+
 def test_small_changes_and_none_give_no_call(records):
     assert outline(records, "small") == outline(records, "flat") == []
 

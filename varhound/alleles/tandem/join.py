@@ -124,7 +124,15 @@ def _is_change_of_length(site: Site, repeat: TandemRepeat, genome: Genome) -> bo
         return False
     if site.type == "COPY":
         return site.source_contig == site.contig and low <= site.source_start <= high
+    if _takes_whole_repeat(site, repeat):
+        return False
     return site.type in ("DEL", "DUP", "INS") and not _brings_other_sequence(site, repeat, genome)
+
+
+def _takes_whole_repeat(site: Site, repeat: TandemRepeat) -> bool:
+    """A deletion from unique sequence to unique sequence, whose junction reads cross like any other."""
+    is_unique = site.type == "DEL" and site.precise and not site.tandem
+    return is_unique and site.start + len(site.homology) < repeat.start and repeat.end < site.end
 
 
 def _brings_other_sequence(site: Site, repeat: TandemRepeat, genome: Genome) -> bool:
