@@ -11,6 +11,7 @@ from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
 from varhound.alleles.linked.circles import join_circles
 from varhound.alleles.linked.integrations import join_integrations
+from varhound.alleles.linked.ragged_copies import join_ragged_copies
 from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.alleles.linked.short_copies import shorten_copies
 from varhound.alleles.linked.translocations import join_translocations
@@ -78,6 +79,7 @@ def join_alleles(
         join_runs(joining, exons, reference, beds, settings)
     elif sources.segments:
         join_segments(joining, sources.segments, reference, beds, settings)
+    join_ragged_copies(joining, digests, reference, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)

@@ -63,7 +63,7 @@ def joined(
 def losses(site: Site, settings: SiteSettings | JoinSettings) -> list[Site]:
     """The deletions that come with an insertion or an inversion, where they are more than a ragged junction."""
     spans = [(site.start - site.lost_before, site.start), (site.end, site.end + site.lost_after)]
-    if site.type == "MEI" or site.is_open_ended:
+    if site.type in ("MEI", "COPY") or site.is_open_ended:
         spans = [(site.start, site.start + site.lost)]
     shortest = max(settings.max_tsd + 1, settings.min_length)
     found = [exact_span("DEL", site.contig, start, end) for start, end in spans if end - start >= shortest]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from varhound.alleles.insertion import should_have_clips
 from varhound.alleles.junction import End, Junction, beyond, homology, is_tandem, locate
@@ -10,6 +11,7 @@ from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import SOURCE_BASES, Site
 from varhound.core.dna import reverse_complement
 from varhound.core.variants import LONG_EVENT
+from varhound.reference.genome import Genome
 
 WHOLE_ELEMENT = 0.8  # of a deleted segment, for the deletion to be that of one element
 SNAP = 100  # an annotated segment's ends may be this far from a copy's
@@ -59,20 +61,26 @@ def breakend(rows: Rows, candidate: Site, context: Context) -> Site:
 
 
 def copy(rows: Rows, candidate: Site, context: Context) -> Site:
-    junctions = _junctions(_from_landing(rows, candidate), context)
+    site = copy_between(_junctions(_from_landing(rows, candidate), context), context.genome, context.repeats)
+    site.two_sided &= site.precise or not should_have_clips(rows, context)
+    return site
+
+
+def copy_between(junctions: list[Junction], genome: Genome, repeats: pd.DataFrame | None = None) -> Site:
+    """From the junctions that lead from the landing site to the source, that of side +1 first."""
     left, right = junctions[0], junctions[-1]
     site = _landing(left, right)
     start, end = sorted((left.other, right.other), key=lambda far: far.position)
     site.source_contig, site.source_start, site.source_end = start.contig, start.position, end.position
     site.strand, site.two_sided = -left.first.side * left.other.side, len(junctions) == 2
     if exact := site.two_sided and left.precise and right.precise:
-        site.tsd = context.genome.fetch(site.contig, site.start, left.first.position)
+        site.tsd = genome.fetch(site.contig, site.start, left.first.position)
         site.lost = right.first.position - site.start
     if site.two_sided:  # a tail often hides one junction, but reads can still vote at the other
-        site.left_sequence = _inside(left, context) if left.precise else ""
-        site.right_sequence = reverse_complement(_inside(right, context)) if right.precise else ""
-    site.two_sided &= site.precise or not should_have_clips(rows, context)
-    _annotate_source(site, context)
+        site.left_sequence = _inside(left, genome) if left.precise else ""
+        site.right_sequence = reverse_complement(_inside(right, genome)) if right.precise else ""
+    if repeats is not None:
+        _annotate_source(site, repeats)
     site.length = site.length_low = site.length_high = site.source_end - site.source_start + len(site.tsd)
     if not exact:
         site.length_low = max(0, min(site.length, end.low - start.high))
@@ -107,15 +115,13 @@ def _landing(left: Junction, right: Junction) -> Site:
     return Site("COPY", left.first.contig, position, position, start_low=low, start_high=high, precise=bool(exact))
 
 
-def _inside(junction: Junction, context: Context) -> str:
+def _inside(junction: Junction, genome: Genome) -> str:
     far = junction.other
-    return junction.inserted + beyond(context.genome, far.contig, far.position, -far.side, SOURCE_BASES)
+    return junction.inserted + beyond(genome, far.contig, far.position, -far.side, SOURCE_BASES)
 
 
-def _annotate_source(site: Site, context: Context) -> None:
+def _annotate_source(site: Site, repeats: pd.DataFrame) -> None:
     """Name the annotated segment that a copy's source is, and take its ends where no read gave them."""
-    if (repeats := context.repeats) is None:
-        return
     first, last = np.searchsorted(repeats.contig.to_numpy(), [site.source_contig, site.source_contig + 1])
     near = np.searchsorted(repeats.start.to_numpy()[first:last], site.source_start + np.array([-SNAP, SNAP + 1]))
     repeats = repeats.iloc[first + near[0] : first + near[1]]

@@ -5,7 +5,7 @@ spliced copy lands in sequence that the reference lacks, only the false deletion
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from varhound.alleles.joining import Joining
@@ -28,13 +28,21 @@ LONGEST_TRANSCRIPT = 15_000  # few are longer, whereas a long source often holds
 GENE_REACH = 100_000  # around two introns, in which the others are sought
 
 
+@dataclass(frozen=True)
+class Retrocopy:
+    site: Site
+    misread: list[int]  # the sites in the parent that only its reads gave
+
+
 def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) -> None:
     sites = joining.sites
     copies = [number for number, site in joining.standing() if _may_be_spliced(site, joining)]
     carriers = carriers_of(copies, joining.support)
     for number in carriers:
         copy, own = sites[number], [digests[unit] for unit in carriers[number].units]
-        _splice(number, Parent(copy.source_contig, copy.source_start, copy.source_end, own, genome), joining)
+        parent = Parent(copy.source_contig, copy.source_start, copy.source_end, own, genome)
+        if retrocopy := spliced(copy, parent, joining):
+            joining.add(retrocopy.site, [number, *retrocopy.misread])
 
     pairs = list(_deletions_around_an_exon(joining))
     carriers = carriers_of((number for pair in pairs for number in pair), joining.support)
@@ -52,21 +60,21 @@ def _may_be_spliced(site: Site, joining: Joining) -> bool:
     return bool(site.copied_tail or not (site.left_sequence and site.right_sequence) or skips)
 
 
-def _splice(number: int, parent: Parent, joining: Joining) -> None:
-    """Take the introns out of a copy, if it has a tail or an exon between two of them."""
-    copy, introns = joining.sites[number], parent.introns()
+def spliced(copy: Site, parent: Parent, joining: Joining) -> Retrocopy | None:
+    """The copy without its introns, if it has a tail or an exon between two of them."""
+    introns = parent.introns()
     skipped = sum(intron.skipped for intron in introns)
     if not introns or copy.length - skipped > LONGEST_TRANSCRIPT:
-        return
+        return None
     tail = copy.copied_tail or parent.tail()
     has_exon = any(hold_an_exon(first.end, second.start) for first, second in pairwise(introns))
     if not (tail or has_exon) or not parent.still_has(introns, if_unknown=tail > 0):
-        return
+        return None
     change = tail - skipped
-    spliced = replace(copy, introns=len(introns), poly_a=tail, length=copy.length + change)
-    spliced.two_sided = True  # its introns show that both ends are a transcript's, even where no clip does
-    spliced.length_low, spliced.length_high = max(0, copy.length_low + change), copy.length_high + change
-    joining.add(spliced, [number, *_tails_at_ends(parent, joining), *_false_deletions(parent, introns, joining)])
+    site = replace(copy, introns=len(introns), poly_a=tail, length=copy.length + change)
+    site.two_sided = True  # its introns show that both ends are a transcript's, even where no clip does
+    site.length_low, site.length_high = max(0, copy.length_low + change), copy.length_high + change
+    return Retrocopy(site, [*_tails_at_ends(parent, joining), *_false_deletions(parent, introns, joining)])
 
 
 def _tails_at_ends(parent: Parent, joining: Joining) -> list[int]:
