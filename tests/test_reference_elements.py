@@ -1,6 +1,7 @@
 """The reference's own copies of elements: which are young, and who has them."""
 
 import csv
+from dataclasses import replace
 from random import Random
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from stages import Stages, passing
 
 from varhound.alleles.joining import Joining
-from varhound.alleles.reference_copies import join_reference_copies
+from varhound.alleles.reference_copies import join_reference_copies, name_copied_elements
 from varhound.alleles.site import Site
 from varhound.core import store
 from varhound.core.dna import reverse_complement
@@ -97,3 +98,17 @@ def test_a_gain_from_depth_over_a_young_copy_is_no_duplication(stages):
     copies = pd.DataFrame([(0, 101_000, 107_000, 1, "Ty", "Ty")], columns=list(REFERENCE_ELEMENTS.columns))
     join_reference_copies(joining, store.build(REFERENCE_ELEMENTS, copies), learnt=False)
     assert [joining.stands(len(joining.sites) - back) for back in (2, 1)] == [False, True]
+
+
+def test_a_transposed_copy_of_a_young_element_is_an_insertion_of_it(stages):
+    stages.discover()
+    joining = Joining(SiteFiles(*map(stages.layout.discovered_table, ("sites", "support"))))
+    copy = Site("COPY", 0, 9000, 9000, length=250, strand=1, source_contig=0, source_start=7000, source_end=7400)
+    spliced = replace(copy, poly_a=20, introns=2)
+    longer, old = replace(spliced, source_end=8000), replace(spliced, source_start=11_000, source_end=11_400)
+    for site in (spliced, replace(copy, tsd="ACGTACGT"), copy, longer, old):
+        joining.add(site, [])
+    name_copied_elements(joining, store.read(REFERENCE_ELEMENTS, stages.copies))
+    named = [(site.type, site.subfamily, site.strand, site.length, site.introns) for site in joining.sites[-5:]]
+    assert named[:2] == [("MEI", "Pup", -1, 420, 0), ("MEI", "Pup", -1, 408, 0)]
+    assert [kind for kind, *_ in named[2:]] == ["COPY"] * 3

@@ -15,7 +15,7 @@ from varhound.alleles.linked.ragged_copies import join_ragged_copies
 from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.alleles.linked.short_copies import shorten_copies
 from varhound.alleles.linked.translocations import join_translocations
-from varhound.alleles.reference_copies import join_reference_copies
+from varhound.alleles.reference_copies import join_reference_copies, name_copied_elements
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core import store
 from varhound.core.settings import JoinSettings
@@ -83,7 +83,10 @@ def join_alleles(
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)
-    join_reference_copies(joining, store.read(REFERENCE_ELEMENTS, annotations.copies), learnt=False)
+    young = store.read(REFERENCE_ELEMENTS, annotations.copies)
+    join_reference_copies(joining, young, learnt=False)
+    if "MEI" in settings.types:
+        name_copied_elements(joining, young)
     if learnt:
         copies = join_families(joining, digests, reference, learnt.families, settings)
         store.write(REFERENCE_ELEMENTS, copies, learnt.copies)

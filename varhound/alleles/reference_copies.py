@@ -1,5 +1,7 @@
 """What the reference's young copies of elements say of the sites that cover them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from varhound.reference.library import clean_name
 
 PLACE = ["contig", "start", "end"]
 MOSTLY = 0.6  # of a gain from depth, whose ends are only good to a kilobase
+SHORTEST_TSD = 4  # fewer bases are doubled by chance
 
 
 def join_reference_copies(joining: Joining, copies: pd.DataFrame, learnt: bool) -> None:
@@ -38,6 +41,35 @@ def _name_deletion(site: Site, covered: pd.DataFrame, copies: pd.DataFrame, lear
     if copy.family and most.shared >= WHOLE_ELEMENT * (copy.end - copy.start):
         site.family, site.subfamily = copy.family, clean_name(copy["name"])
         site.strand, site.learnt = int(copy.strand), learnt
+
+
+def name_copied_elements(joining: Joining, copies: pd.DataFrame) -> None:
+    """A transposed copy of a reference element is an insertion of that element.
+
+    It is found as a copy where the reference has an element that fits its reads far better than the consensus does.
+    """
+    sites = joining.sites
+    numbers = [number for number, site in joining.standing() if site.type == "COPY" and _has_transposed(site)]
+    sources = [(site.source_contig, site.source_start, site.source_end) for site in (sites[n] for n in numbers)]
+    covered = overlaps(pd.DataFrame(sources, columns=PLACE, dtype=np.int64), copies)
+    for place, row, shared in covered.itertuples(index=False):
+        site, element = sites[numbers[place]], copies.iloc[row]
+        if element.family and shared >= WHOLE_ELEMENT * (site.source_end - site.source_start):
+            sites[numbers[place]] = _as_element(site, element.family, clean_name(element["name"]), int(element.strand))
+
+
+def _has_transposed(copy: Site) -> bool:
+    return bool(copy.poly_a or copy.copied_tail) or len(copy.tsd) >= SHORTEST_TSD
+
+
+def _as_element(copy: Site, family: str, subfamily: str, strand: int) -> Site:
+    """What seemed to be introns are the gaps by which two of its family differ, as in an SVA's tandem repeat."""
+    tail = copy.poly_a or copy.copied_tail
+    length = copy.source_end - copy.source_start + len(copy.tsd) + tail
+    site = replace(copy, type="MEI", family=family, subfamily=subfamily, strand=copy.strand * strand, poly_a=tail)
+    site.source_contig, site.source_start, site.source_end, site.source_name, site.introns = -1, 0, 0, "", 0
+    site.length, site.length_low, site.length_high = length, min(copy.length_low, length), max(copy.length_high, length)
+    return site
 
 
 def overlaps(spans: pd.DataFrame, copies: pd.DataFrame) -> pd.DataFrame:
