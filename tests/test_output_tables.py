@@ -75,6 +75,13 @@ def test_variationhunter_lines(tmp_path):
     ]
 
 
+def test_an_element_with_no_place_in_its_consensus_is_a_plain_insertion_to_variationhunter(tmp_path):
+    calls = [call("MEI", 900, 300, family="ALU", subfamily="AluY", strand=-1)]
+    run = finished_run(tmp_path, calls, samples=[Sample("a", "a")], support=[(0, 0, 0, 9, 100, 0, False)])
+    write_sv(run.cohort, *map(run.layout.cohort_table, ("calls", "support")), run.genome, run.layout.variationhunter)
+    assert " SVtype:I sup:1 " in run.layout.variationhunter.read_text()
+
+
 def small_bam(path, contigs, reads, site="site"):
     header = pysam.AlignmentHeader.from_dict({"HD": {"VN": "1.6"}, "SQ": [{"SN": name, "LN": 999} for name in contigs]})
     with pysam.AlignmentFile(path, "wb", header=header) as bam:

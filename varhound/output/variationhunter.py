@@ -95,7 +95,7 @@ def _event(call: Any, total: Tally) -> str:
     """The starts are the last base before the event, and the ends the first base after it."""
     low, high = (call.end_low, call.end_high) if call.end > call.start else (call.start_low, call.start_high)
     place = f"Start_Outer:{call.start_low} Start_Inner:{call.start_high} End_Inner:{low + 1} End_Outer:{high + 1}"
-    if call.type != "MEI" or not call.strand or not call.family:
+    if call.type != "MEI" or not (call.strand and call.family and call.element_end):
         return f"{place} SVtype:{LETTERS[call.type]} {total.text('sup', 'Sum_Weight', 'AvgEditDits')}"
     left, right = (call.element_start + 1, call.element_end)[:: call.strand]
     return (
