@@ -13,7 +13,7 @@ RANDOM = Random(11)
 CASES = ("lost", "turned", "doubled", "long", "spliced", "moved", "strangers")
 LANDINGS = {name: random_bases(RANDOM, 9000) for name in CASES}
 LANDINGS["spliced"] = LANDINGS["spliced"][:3880] + "A" * 25 + LANDINGS["spliced"][3905:]
-SOURCES = {name: random_bases(RANDOM, 22_000 if name == "long" else 13_000) for name in CASES}
+SOURCES = {name: random_bases(RANDOM, 120_000 if name == "long" else 13_000) for name in CASES}
 GENOME = LANDINGS | {f"{name}_source": bases for name, bases in SOURCES.items()}
 EXONS = ((5000, 5200), (6000, 6150), (7400, 8000))
 TRANSCRIPT = "".join(SOURCES["spliced"][start:end] for start, end in EXONS) + "A" * 20
@@ -27,7 +27,7 @@ EVENTS = [
     replacing("lost", 6000, SOURCES["lost"][5000:8000]),
     replacing("turned", 4200, reverse_complement(SOURCES["turned"][5000:8000])),
     insertion("doubled", 4000, LANDINGS["doubled"][4000:4150] + SOURCES["doubled"][5000:8000]),
-    replacing("long", 4200, SOURCES["long"][5000:17_000]),
+    replacing("long", 4200, SOURCES["long"][45_000:65_000]),
     insertion("spliced", 4000, TRANSCRIPT + LANDINGS["spliced"][3880:4000]),
     replacing("moved", 4200, SOURCES["moved"][5000:8000]),
     deletion("moved_source", 5000, 8000),
@@ -54,7 +54,7 @@ def of_type(calls, contig, kind):
 
 @pytest.mark.parametrize(
     ("contig", "length", "strand"),
-    [("lost", 3000, "+"), ("turned", 3000, "-"), ("doubled", 3150, "+"), ("long", 12_000, "+")],
+    [("lost", 3000, "+"), ("turned", 3000, "-"), ("doubled", 3150, "+"), ("long", 20_000, "+")],
 )
 def test_the_junctions_are_one_copy_and_no_breakends(calls, contig, length, strand):
     (copy,) = of_type(calls, contig, "INS")
@@ -70,6 +70,10 @@ def test_what_the_landing_site_loses_is_a_deletion_of_the_same_event(calls, cont
     assert lost.info["SVLEN"][0] == pytest.approx(-length, abs=10)
     assert lost.info["EVENT"] == copy.info["EVENT"]
     assert lost.samples["a"]["GT"] == (0, 1)
+
+
+def test_the_gain_at_a_long_source_is_not_called_again_from_depth(calls):
+    assert not [call.id for call in calls if call.contig == "long_source"]
 
 
 def test_a_retrocopy_lands_at_the_junction_that_has_no_tail(calls):

@@ -74,12 +74,12 @@ def join_alleles(
         join_known(joining, known.table, known.of_units, reference)
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
+    join_ragged_copies(joining, digests, reference, settings)  # before depth, which shows their sources as gains
     if targets:
         exons = [digest.exons for digest in digests if digest.exons]
         join_runs(joining, exons, reference, beds, settings)
     elif sources.segments:
         join_segments(joining, sources.segments, reference, beds, settings)
-    join_ragged_copies(joining, digests, reference, settings)
     join_retrocopies(joining, digests, reference)
     join_translocations(joining, reference)
     join_circles(joining, reference, settings)

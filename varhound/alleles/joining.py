@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
 from varhound.alleles.site import Site
@@ -38,6 +39,7 @@ class Joining:
         self.support = discovered.support
         self.sites = sites_in(store.read(SITES, discovered.sites))
         self._owners = list(range(len(self.sites)))  # the site that each one's fragments now support
+        self._origins: dict[int, list[int]] = {}  # of each added site, the discovered ones whose fragments it has
         self._nearby, self._removed = Nearby(self.sites), set[int]()
 
     def stands(self, number: int) -> bool:
@@ -61,8 +63,19 @@ class Joining:
         for number in in_place_of:
             self._owners[number] = len(self.sites)
         self._owners.append(len(self.sites))
+        self._origins[len(self.sites)] = [origin for number in in_place_of for origin in self._origins_of(number)]
         self._nearby.add(len(self.sites), site)
         self.sites.append(replace(site, candidate=self.sites[in_place_of[0]].candidate) if in_place_of else site)
+
+    def fragments(self, number: int) -> "pd.Series[int]":
+        """How many each unit gave to the site, or to those that it replaced."""
+        units: list[int] = []
+        for origin in self._origins_of(number):
+            units += store.read(SUPPORT, self.support, ["site", "unit"], where={"site": (origin, origin)}).unit.tolist()
+        return pd.Series(units, dtype=np.int64).value_counts()
+
+    def _origins_of(self, number: int) -> list[int]:
+        return self._origins.get(number, [number])
 
     def write(self, genome: Genome, out: SiteFiles) -> None:
         owners = np.array(self._owners, np.int64)

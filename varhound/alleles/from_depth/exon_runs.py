@@ -14,11 +14,9 @@ from varhound.alleles.joining import Joining
 from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_DEPTH, Site
-from varhound.core import store
 from varhound.core.arrays import Bools, groups
 from varhound.core.intervals import components, stretches
 from varhound.core.settings import JoinSettings
-from varhound.core.tables import SUPPORT
 from varhound.core.variants import INSERTIONS
 from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.depth.baits import MARGIN
@@ -38,7 +36,7 @@ def join_runs(joining: Joining, of_units: list[Path], genome: Genome, beds: Beds
     for shared in shared_runs(runs):
         kind, (first, last) = shared.type.iloc[0], _extent(shared)
         alike = junctions[(junctions.type == kind) & _alike(junctions, first, last)]
-        shown = {number: _fragments(number, joining.support, shared) for number in alike.site.tolist()}
+        shown = {number: _fragments(number, joining, shared) for number in alike.site.tolist()}
         if any(own.min() >= FEWEST_FRAGMENTS for own in shown.values()):
             continue
         site = _site(kind, first, last, exons, genome)
@@ -100,10 +98,9 @@ def _is_plain(site: Site, kind: str) -> bool:
     return site.type == kind and not site.event
 
 
-def _fragments(site: int, support: Path, shared: pd.DataFrame) -> "pd.Series[int]":
+def _fragments(site: int, joining: Joining, shared: pd.DataFrame) -> "pd.Series[int]":
     """Those that each unit with the run has for the site."""
-    units = store.read(SUPPORT, support, ["site", "unit"], where={"site": (site, site)}).unit
-    return units.value_counts().reindex(shared.unit.unique(), fill_value=0)
+    return joining.fragments(site).reindex(shared.unit.unique(), fill_value=0)
 
 
 def _site(kind: str, first: int, last: int, exons: ExonTrack, genome: Genome) -> Site:

@@ -18,7 +18,6 @@ from varhound.core import store
 from varhound.core.arrays import Bools, groups
 from varhound.core.intervals import Boxes, BoxIndex, components, meeting, stretches
 from varhound.core.settings import JoinSettings
-from varhound.core.tables import SUPPORT
 from varhound.core.tables.depth import COPY_BIN, SEGMENTS
 from varhound.core.variants import TYPES
 from varhound.depth.at_sites import FEWEST_FRAGMENTS
@@ -36,8 +35,8 @@ def join_segments(joining: Joining, of_units: list[Path], genome: Genome, beds: 
     if segments.empty:
         return
     spans = _spans(joining)
-    explained = _explained(segments, spans, joining.support)
-    mistaken = _mistaken_flanks(segments, spans, genome, joining.support)
+    explained = _explained(segments, spans, joining)
+    mistaken = _mistaken_flanks(segments, spans, genome, joining)
     segments = segments[~explained & ~mistaken]
     index = BoxIndex(_boxes(spans))
     sites = shared_sites(segments)
@@ -60,7 +59,7 @@ def _replaceable(site: Site, spans: pd.DataFrame, index: BoxIndex) -> list[int]:
 def _add(site: Site, same: list[int], joining: Joining) -> None:
     """The site takes the place of junctions that are too weak to genotype, and the ends of one that reads cross."""
     sound = {number: joining.sites[number] for number in same if joining.sites[number].is_sound}
-    if any((_fragments(number, joining.support) >= FEWEST_FRAGMENTS).any() for number in sound):
+    if any((joining.fragments(number) >= FEWEST_FRAGMENTS).any() for number in sound):
         return
     for junction in sound.values():
         fits = site.start_low <= junction.start <= site.start_high and site.end_low <= junction.end <= site.end_high
@@ -113,7 +112,7 @@ def _spans(joining: Joining) -> pd.DataFrame:
     return table.astype(dict.fromkeys(columns[-3:], bool))
 
 
-def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bools:
+def _explained(segments: pd.DataFrame, spans: pd.DataFrame, joining: Joining) -> Bools:
     """A junction explains a unit's segments within its span, if the unit shows it and they fill most of the span."""
     segment, span = meeting(_boxes(segments), _boxes(spans))
     own = segments.iloc[segment].reset_index(drop=True)
@@ -126,25 +125,20 @@ def _explained(segments: pd.DataFrame, spans: pd.DataFrame, support: Path) -> Bo
     fitting = np.flatnonzero(within & filled)
     for site, rows in groups(other.site.to_numpy()[fitting]):
         pairs = fitting[rows]
-        fragments = _fragments(site, support).reindex(own.unit[pairs], fill_value=0).to_numpy()
+        fragments = joining.fragments(site).reindex(own.unit[pairs], fill_value=0).to_numpy()
         explained[segment[pairs]] |= (fragments >= FEWEST_FRAGMENTS) | other.in_event.to_numpy()[pairs]
     return explained
 
 
-def _mistaken_flanks(segments: pd.DataFrame, spans: pd.DataFrame, genome: Genome, support: Path) -> Bools:
+def _mistaken_flanks(segments: pd.DataFrame, spans: pd.DataFrame, genome: Genome, joining: Joining) -> Bools:
     """A span that holds most of its contig sets the baseline there. The rest then seems changed the other way."""
     mistaken = np.zeros(len(segments), bool)
     vast = spans[spans.sound & (2 * (spans.end - spans.start) > genome.lengths[spans.contig])]
     for site, contig, start, end, gain in vast[["site", "contig", "start", "end", "gain"]].to_numpy().tolist():
-        shown = _fragments(site, support).reindex(segments.unit, fill_value=0).to_numpy() >= FEWEST_FRAGMENTS
+        shown = joining.fragments(site).reindex(segments.unit, fill_value=0).to_numpy() >= FEWEST_FRAGMENTS
         outside = ~((segments.start + segments.end) // 2).between(start, end)
         mistaken |= shown & (segments.contig == contig) & (segments.gain == -gain) & outside
     return np.asarray(mistaken)
-
-
-def _fragments(site: int, support: Path) -> "pd.Series[int]":
-    """By unit."""
-    return store.read(SUPPORT, support, ["site", "unit"], where={"site": (site, site)}).unit.value_counts()
 
 
 def _alike(others: pd.DataFrame, start: int, end: int) -> Bools:
