@@ -19,6 +19,7 @@ from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, wr
 from varhound.discovery.files import SiteFiles
 from varhound.output.callset import CallSet
 from varhound.output.elements import write_reference_elements
+from varhound.reference.genome import Genome
 
 RANDOM = Random(4)
 PUP, STRANGER = random_bases(RANDOM, 400), random_bases(RANDOM, 500)
@@ -100,15 +101,34 @@ def test_a_gain_from_depth_over_a_young_copy_is_no_duplication(stages):
     assert [joining.stands(len(joining.sites) - back) for back in (2, 1)] == [False, True]
 
 
-def test_a_transposed_copy_of_a_young_element_is_an_insertion_of_it(stages):
+COPY = Site("COPY", 0, 9000, 9000, length=250, strand=1, source_contig=0, source_start=7000, source_end=7400)
+
+
+def as_named(stages, sites, *more_copies):
     stages.discover()
     joining = Joining(SiteFiles(*map(stages.layout.discovered_table, ("sites", "support"))))
-    copy = Site("COPY", 0, 9000, 9000, length=250, strand=1, source_contig=0, source_start=7000, source_end=7400)
-    spliced = replace(copy, poly_a=20, introns=2)
+    for site in sites:
+        joining.add(replace(site), [])
+    copies = store.read(REFERENCE_ELEMENTS, stages.copies).itertuples(index=False)
+    name_copied_elements(joining, store.from_rows(REFERENCE_ELEMENTS, [*copies, *more_copies]), Genome(stages.genome))
+    return joining.sites[-len(sites) :]
+
+
+def test_a_transposed_copy_of_a_young_element_is_an_insertion_of_it(stages):
+    spliced = replace(COPY, poly_a=20, introns=2)
     longer, old = replace(spliced, source_end=8000), replace(spliced, source_start=11_000, source_end=11_400)
-    for site in (spliced, replace(copy, tsd="ACGTACGT"), copy, longer, old):
-        joining.add(site, [])
-    name_copied_elements(joining, store.read(REFERENCE_ELEMENTS, stages.copies))
-    named = [(site.type, site.subfamily, site.strand, site.length, site.introns) for site in joining.sites[-5:]]
+    sites = as_named(stages, [spliced, replace(COPY, tsd="ACGTACGT"), COPY, longer, old])
+    named = [(site.type, site.subfamily, site.strand, site.length, site.introns) for site in sites]
     assert named[:2] == [("MEI", "Pup", -1, 420, 0), ("MEI", "Pup", -1, 408, 0)]
     assert [kind for kind, *_ in named[2:]] == ["COPY"] * 3
+
+
+def test_a_copy_is_not_named_for_a_neighbour_that_its_source_touches(stages):
+    (site,) = as_named(stages, [replace(COPY, poly_a=20, source_end=7410)], (0, 7405, 7700, 1, "Next", "Next"))
+    assert (site.subfamily, site.strand, site.length) == ("Pup", -1, 430)
+
+
+def test_the_event_of_a_copied_element_is_named_for_the_element(stages):
+    event = {"event": "COPY-1-9000", "event_type": "INS"}
+    sites = as_named(stages, [replace(COPY, poly_a=20, **event), Site("DEL", 0, 9000, 9300, **event)])
+    assert [(site.event, site.event_type) for site in sites] == [("MEI-1-9000-Pup", "INS:ME")] * 2

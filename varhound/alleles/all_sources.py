@@ -86,7 +86,7 @@ def join_alleles(
     young = store.read(REFERENCE_ELEMENTS, annotations.copies)
     join_reference_copies(joining, young, learnt=False)
     if "MEI" in settings.types:
-        name_copied_elements(joining, young)
+        name_copied_elements(joining, young, reference)
     if learnt:
         copies = join_families(joining, digests, reference, learnt.families, settings)
         store.write(REFERENCE_ELEMENTS, copies, learnt.copies)

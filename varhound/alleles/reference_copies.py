@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 
 from varhound.alleles.joining import Joining
+from varhound.alleles.merge import site_name
 from varhound.alleles.rearrangements import WHOLE_ELEMENT
 from varhound.alleles.site import Site
 from varhound.core.arrays import groups
 from varhound.core.intervals import meeting, stretches
+from varhound.core.variants import TYPES
+from varhound.reference.genome import Genome
 from varhound.reference.library import clean_name
 
 PLACE = ["contig", "start", "end"]
 MOSTLY = 0.6  # of a gain from depth, whose ends are only good to a kilobase
-SHORTEST_TSD = 4  # fewer bases are doubled by chance
+SURE_TSD = 4  # fewer bases are doubled by chance
 
 
 def join_reference_copies(joining: Joining, copies: pd.DataFrame, learnt: bool) -> None:
@@ -43,7 +46,7 @@ def _name_deletion(site: Site, covered: pd.DataFrame, copies: pd.DataFrame, lear
         site.strand, site.learnt = int(copy.strand), learnt
 
 
-def name_copied_elements(joining: Joining, copies: pd.DataFrame) -> None:
+def name_copied_elements(joining: Joining, copies: pd.DataFrame, genome: Genome) -> None:
     """A transposed copy of a reference element is an insertion of that element.
 
     It is found as a copy where the reference has an element that fits its reads far better than the consensus does.
@@ -52,14 +55,18 @@ def name_copied_elements(joining: Joining, copies: pd.DataFrame) -> None:
     numbers = [number for number, site in joining.standing() if site.type == "COPY" and _has_transposed(site)]
     sources = [(site.source_contig, site.source_start, site.source_end) for site in (sites[n] for n in numbers)]
     covered = overlaps(pd.DataFrame(sources, columns=PLACE, dtype=np.int64), copies)
-    for place, row, shared in covered.itertuples(index=False):
-        site, element = sites[numbers[place]], copies.iloc[row]
+    fullest = covered.sort_values("shared", kind="stable").drop_duplicates("span", keep="last")
+    for place, row, shared in fullest.itertuples(index=False):
+        number, element = numbers[place], copies.iloc[row]
+        site = sites[number]
         if element.family and shared >= WHOLE_ELEMENT * (site.source_end - site.source_start):
-            sites[numbers[place]] = _as_element(site, element.family, clean_name(element["name"]), int(element.strand))
+            sites[number] = _as_element(site, element.family, clean_name(element["name"]), int(element.strand))
+            if site.event:
+                _rename_event(sites[number], joining, genome)
 
 
 def _has_transposed(copy: Site) -> bool:
-    return bool(copy.poly_a or copy.copied_tail) or len(copy.tsd) >= SHORTEST_TSD
+    return bool(copy.poly_a or copy.copied_tail) or len(copy.tsd) >= SURE_TSD
 
 
 def _as_element(copy: Site, family: str, subfamily: str, strand: int) -> Site:
@@ -70,6 +77,14 @@ def _as_element(copy: Site, family: str, subfamily: str, strand: int) -> Site:
     site.source_contig, site.source_start, site.source_end, site.source_name, site.introns = -1, 0, 0, "", 0
     site.length, site.length_low, site.length_high = length, min(copy.length_low, length), max(copy.length_high, length)
     return site
+
+
+def _rename_event(insertion: Site, joining: Joining, genome: Genome) -> None:
+    """An event has the ID and the type of its insertion."""
+    old, new = insertion.event, site_name(insertion, genome.names[insertion.contig])
+    for number in joining.around(insertion.contig, insertion.start, insertion.end):
+        if (site := joining.sites[number]).event == old:
+            site.event, site.event_type = new, TYPES[insertion.type].symbol
 
 
 def overlaps(spans: pd.DataFrame, copies: pd.DataFrame) -> pd.DataFrame:
