@@ -57,7 +57,7 @@ def spelled(tmp_path):
 def test_bases_count_as_replaced_only_if_they_are_gone(spelled):
     kept = REFERENCE[:2000] + REFERENCE[2020:2150] + REFERENCE[2160:]
     gone = REFERENCE[:2000] + random_bases(Random(5), 130) + REFERENCE[2160:]
-    assert spelled(kept, kept[2000:2050]).size < 50
+    assert spelled(kept, kept[2000:2050]).size == 20
     assert spelled(gone, gone[2000:2050]).size == pytest.approx(160, abs=3)
 
 

@@ -5,9 +5,13 @@ from random import Random
 import pytest
 from stages import Stages, passing
 
+from varhound.alleles.junction import End, Junction
+from varhound.alleles.linked.ragged_copies import Ends, is_copy
 from varhound.core.dna import reverse_complement
+from varhound.core.settings import JoinSettings
 from varhound.demo.events import Event, deletion, insertion
 from varhound.demo.simulate import Person, random_bases, write_study
+from varhound.formats.config import settings
 
 RANDOM = Random(11)
 CASES = ("lost", "turned", "doubled", "long", "spliced", "moved", "strangers")
@@ -15,6 +19,7 @@ LANDINGS = {name: random_bases(RANDOM, 9000) for name in CASES}
 LANDINGS["spliced"] = LANDINGS["spliced"][:3880] + "A" * 25 + LANDINGS["spliced"][3905:]
 SOURCES = {name: random_bases(RANDOM, 120_000 if name == "long" else 13_000) for name in CASES}
 GENOME = LANDINGS | {f"{name}_source": bases for name, bases in SOURCES.items()}
+GENOME["own"] = random_bases(RANDOM, 90_000)
 EXONS = ((5000, 5200), (6000, 6150), (7400, 8000))
 TRANSCRIPT = "".join(SOURCES["spliced"][start:end] for start, end in EXONS) + "A" * 20
 
@@ -29,6 +34,7 @@ EVENTS = [
     insertion("doubled", 4000, LANDINGS["doubled"][4000:4150] + SOURCES["doubled"][5000:8000]),
     replacing("long", 4200, SOURCES["long"][45_000:65_000]),
     insertion("spliced", 4000, TRANSCRIPT + LANDINGS["spliced"][3880:4000]),
+    replacing("own", 4200, GENOME["own"][80_000:83_000]),
     replacing("moved", 4200, SOURCES["moved"][5000:8000]),
     deletion("moved_source", 5000, 8000),
     replacing("strangers", 9000, SOURCES["strangers"][5000:]),
@@ -60,8 +66,20 @@ def test_the_junctions_are_one_copy_and_no_breakends(calls, contig, length, stra
     (copy,) = of_type(calls, contig, "INS")
     assert copy.info["SVLEN"][0] == pytest.approx(length, abs=10)
     assert copy.info["SOURCE"][::3] == (f"{contig}_source", strand)
-    assert [sample["GT"] for sample in copy.samples.values()] == [(0, 1), (0, 0)]
+    assert [1 in sample["GT"] for sample in copy.samples.values()] == [True, False]
     assert not of_type(calls, contig, "BND")
+
+
+@pytest.mark.parametrize("contig", ["lost", "turned", "long"])
+def test_the_carrier_is_heterozygous(calls, contig):
+    (copy,) = of_type(calls, contig, "INS")
+    assert copy.samples["a"]["GT"] == (0, 1)
+
+
+def test_with_a_long_tsd_the_carrier_is_heterozygous_or_marked_as_unsure(calls):
+    """Both haplotypes keep the reference's junctions, so the reads say little of the dosage."""
+    (copy,) = of_type(calls, "doubled", "INS")
+    assert copy.samples["a"]["GT"] == (0, 1) or copy.samples["a"]["FT"] == "LowGQ"
 
 
 @pytest.mark.parametrize(("contig", "length"), [("lost", 2000), ("turned", 200)])
@@ -70,6 +88,32 @@ def test_what_the_landing_site_loses_is_a_deletion_of_the_same_event(calls, cont
     assert lost.info["SVLEN"][0] == pytest.approx(-length, abs=10)
     assert lost.info["EVENT"] == copy.info["EVENT"]
     assert lost.samples["a"]["GT"] == (0, 1)
+
+
+def test_the_source_may_lie_far_away_on_the_same_contig(calls):
+    (copy,), (lost,) = of_type(calls, "own", "INS"), of_type(calls, "own", "DEL")
+    assert (copy.info["SVLEN"][0], lost.info["SVLEN"][0]) == pytest.approx((3000, -200), abs=10)
+    assert not of_type(calls, "own", "BND")
+
+
+@pytest.mark.parametrize(
+    ("skipped", "contig", "start", "length", "expected"),
+    [
+        pytest.param(200, 1, 60_000, 3000, True, id="plain"),
+        pytest.param(200, 1, 60_000, 400, False, id="too short to measure"),
+        pytest.param(200, 1, 60_000, 600_000, False, id="too long"),
+        pytest.param(-4000, 1, 60_000, 3000, False, id="the landing site doubles more"),
+        pytest.param(200, 0, 60_000, 3000, True, id="far on its contig"),
+        pytest.param(200, 0, 12_000, 3000, False, id="near on its contig"),
+    ],
+)
+def test_which_junctions_may_enclose_a_source(skipped, contig, start, length, expected):
+    def end(contig, position, side):
+        return End(contig, position, side, position, position)
+
+    left = Junction(end(0, 10_000, 1), end(contig, start, -1), True, "")
+    right = Junction(end(0, 10_000 + skipped, -1), end(contig, start + length, 1), True, "")
+    assert is_copy(Ends((0, 1), left, right), settings(JoinSettings)) == expected
 
 
 def test_the_gain_at_a_long_source_is_not_called_again_from_depth(calls):

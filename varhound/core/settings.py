@@ -46,19 +46,23 @@ class DigestSettings(ScanSettings, MappingSettings):
 
 
 @dataclass(frozen=True)
-class ClusterSettings:
-    evidence: str
-    min_support: int | None
-    slack: int
-    max_tsd: int
+class Lengths:
     min_length: int
     max_length: int | None
-    max_inversion: int | None
 
     @property
     def longest_copy(self) -> int:
         """Without a limit, any two stray junctions at one place would be the ends of a copy."""
         return self.max_length or LONGEST_COPY
+
+
+@dataclass(frozen=True)
+class ClusterSettings(Lengths):
+    evidence: str
+    min_support: int | None
+    slack: int
+    max_tsd: int
+    max_inversion: int | None
 
 
 @dataclass(frozen=True)
@@ -91,10 +95,8 @@ class GivenSettings(MappingSettings):
 
 
 @dataclass(frozen=True)
-class JoinSettings:
+class JoinSettings(Lengths):
     types: list[str]
-    max_length: int | None
-    min_length: int
     max_tsd: int
     circular: list[str] | None
 

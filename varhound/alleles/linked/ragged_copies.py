@@ -22,7 +22,7 @@ from varhound.alleles.rearrangements import copy_between
 from varhound.alleles.site import SHORTEST_TAIL, Site
 from varhound.core.dna import reverse_complement
 from varhound.core.intervals import BoxIndex, stretches
-from varhound.core.settings import LONGEST_COPY, JoinSettings
+from varhound.core.settings import JoinSettings
 from varhound.core.variants import EVENT_REACH, TYPES
 from varhound.digest.folder import Digest
 from varhound.reference.genome import Genome
@@ -90,7 +90,7 @@ def _around_a_source(joining: Joining, settings: JoinSettings) -> Iterator[Ends]
     for first, second in zip(*nearby.meeting(stretches(contig, position, position)), strict=True):
         (one, left), (other, right) = found[first], found[second]
         ends = Ends((one, other), left, right)
-        if one != other and _is_copy(ends, settings):
+        if one != other and is_copy(ends, settings):
             yield ends
 
 
@@ -104,12 +104,15 @@ def _both_ways(site: Site) -> list[Junction]:
     return [Junction(here, there, True, between), Junction(there, here, True, reverse_complement(between))]
 
 
-def _is_copy(ends: Ends, settings: JoinSettings) -> bool:
-    """Where both places double some bases, the longer stretch is the source."""
+def is_copy(ends: Ends, settings: JoinSettings) -> bool:
+    """Where both places double some bases, the longer stretch is the source.
+
+    A source that lies within its own length of the landing site is left alone: local events have such junctions too.
+    """
     left, right = ends.left, ends.right
     face_each_other = (left.first.side, right.first.side) == (1, -1)
     one_source = left.other.contig == right.other.contig and left.other.side != right.other.side
-    is_sized = max(MEASURABLE, -ends.skipped) < ends.enclosed <= (settings.max_length or LONGEST_COPY)
+    is_sized = max(MEASURABLE, -ends.skipped) < ends.enclosed <= settings.longest_copy
     is_near = left.first.contig == left.other.contig and abs(left.first.position - left.other.position) <= ends.enclosed
     return face_each_other and one_source and is_sized and not is_near
 
