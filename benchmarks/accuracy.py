@@ -15,7 +15,7 @@ import pandas as pd
 import peers
 import pysam
 from command import run_main
-from harness import REAL, config_of, dataset, score, table, timed, varhound, write_config
+from harness import REAL, Figures, config_of, dataset, score, table, timed, varhound, write_config
 from public_data import add_data_option, public_file
 
 from varhound.core.dna import fragment_id
@@ -24,8 +24,13 @@ SHOWN = """MEI.recall MEI.precision MEI.f1 ALU.recall L1.recall SVA.recall MEI.n
 MEI.genotype MEI.exact MEI.family MEI.strand MEI.tsd MEI.subfamily MEI.length DEL.recall DEL.f1 DEL.genotype
 INV.recall INV.f1 INV.genotype DUP.recall DUP.f1 DUP.genotype INS.recall INS.precision COPY.recall
 NATURAL_DEL.recall NATURAL_INS.recall NATURAL.recall NATURAL.precision NATURAL.genotype DEL.precision DUP.precision
-INV.precision denovo.recall denovo.false genotyped false_per_mb""".split()  # noqa: SIM905
+INV.precision LOSS.recall GAIN.recall RETRO.recall BND.recall
+denovo.recall denovo.false genotyped false_per_mb""".split()  # noqa: SIM905
 CHILD_SHARE = 0.4
+CHOICES: dict[str, dict[str, object]] = {
+    **{method: {"method": method} for method in ("mpsv", "ssc", "ssc-w", "ssc-w-cr")},
+    "best-hit": {"max_hits": 1},
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,10 @@ def called(name: str, sets: Sets, out: Path) -> Path:
     return out / name / "calls.vcf.gz"
 
 
+def show(title: str, columns: dict[str, Figures]) -> None:
+    table(title, ["Figure", *columns], ([key, *(own.get(key) for own in columns.values())] for key in SHOWN))
+
+
 def plain(name: str, sets: Sets, out: Path) -> None:
     data, vcf = sets(name), called(name, sets, out)
     columns = {"all samples": score(data, vcf)}
@@ -52,15 +61,27 @@ def plain(name: str, sets: Sets, out: Path) -> None:
         columns["parents"] = score(data, vcf, "--samples", "father", "mother")
     if name in ("small", "chr20"):
         columns["child"] = score(data, vcf, "--samples", "child")
-    table(name, ["Figure", *columns], ([key, *(own.get(key) for own in columns.values())] for key in SHOWN))
+    show(name, columns)
 
 
 def beside_peers(name: str, sets: Sets, out: Path) -> None:
-    data = sets(name)
-    columns = {"varhound": score(data, called(name, sets, out), "--samples", "child")}
-    for peer in (peers.delly, peers.dysgu):
-        columns[peer.__name__] = score(data, peer(data, out / f"{name}-peers")[0], "--samples", "child", "--lenient")
-    table(f"{name}, child", ["Figure", *columns], ([key, *(own.get(key) for own in columns.values())] for key in SHOWN))
+    """dysgu calls the child alone, so the whole trio is compared only with Delly."""
+    data, folder, child = sets(name), out / f"{name}-peers", ("--samples", "child")
+    ours, delly = called(name, sets, out), peers.delly(data, folder)[0]
+    show(f"{name}, trio", {"varhound": score(data, ours), "delly": score(data, delly, "--lenient")})
+    others = {"delly": delly, "dysgu": peers.dysgu(data, folder)[0]}
+    columns = {peer: score(data, vcf, *child, "--lenient") for peer, vcf in others.items()}
+    show(f"{name}, child", {"varhound": score(data, ours, *child)} | columns)
+
+
+def choices(sets: Sets, out: Path) -> None:
+    """`wild` with each method of selection, with the best hit alone, and with known alleles."""
+    data, columns = sets("wild"), {}
+    for label, keys in (CHOICES | {"known": {"known_sites": data / "known.vcf"}}).items():
+        outdir = out / f"wild-{label}"
+        varhound(config_of(data), outdir, 2, "run", "", **keys)
+        columns[label] = score(data, outdir / "calls.vcf.gz")
+    show("wild, by choice", columns)
 
 
 def tumour(sets: Sets, out: Path) -> None:
@@ -149,8 +170,9 @@ def other_inputs(sets: Sets, out: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Sets, Path], None]] = {
-    **{name: partial(plain, name) for name in ("tiny", "small", "wild", "chr20", "uneven", "yeast", *REAL)},
+    **{name: partial(plain, name) for name in ("tiny", "small", "wild", "spectrum", "chr20", "uneven", "yeast", *REAL)},
     **{f"{name}-peers": partial(beside_peers, name) for name in ("small", "wild", "chr20")},
+    "choices": choices,
     "tumour": tumour,
     "sites": sites,
     "inputs": other_inputs,

@@ -1,6 +1,6 @@
 """Print what varhound costs, beside Delly and the cost of reading the files at all.
 
-    python benchmarks/cost.py FOLDER [--set chr20] [--people 1000] [--only trio cram cores genome cohort tables]
+    python benchmarks/cost.py FOLDER [--set chr20] [--seed 2] [--people 1000] [--only trio cram cohort ...]
 
 Run it on an idle machine. `genome` needs 20 GB of memory and 25 GB of disk. CPU is user and system time of
 the whole run, Snakemake included, with the indexes already in the cache.
@@ -33,12 +33,13 @@ PARENTS = {"child": ("father", "mother")}
 class Bench:
     folder: Path
     name: str  # of a trio's set
+    seed: int
     people: int
     public: Path | None
 
     @property
     def data(self) -> Path:
-        return dataset(self.folder, self.name, public=self.public)
+        return dataset(self.folder, self.name, self.seed, self.public)
 
     def fresh(self, config: Path, name: str, cores: int = 2) -> tuple[Usage, Usage]:
         """The cost of the indexes, and of a run from nothing else."""
@@ -157,10 +158,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--set", default="chr20", help="the trio's set")
+    parser.add_argument("--seed", type=int, default=1, help="for the trio's set, if it is built")
     parser.add_argument("--people", type=int, default=1000, help="in the cohort")
     add_data_option(parser)
     arguments = parser.parse_args()
-    bench = Bench(arguments.folder.resolve(), arguments.set, arguments.people, arguments.data)
+    bench = Bench(arguments.folder.resolve(), arguments.set, arguments.seed, arguments.people, arguments.data)
     for part in arguments.only:
         getattr(bench, part)()
 
