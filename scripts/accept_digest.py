@@ -10,4 +10,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    accept_digest(job.reads[0].parent, job.input("genome"), job.chrn(), job.output("accepted"))
+    folder = job.reads[0].parent
+    accept_digest(folder, job.input("genome"), job.chrn())
+    job.link_digest(folder)

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     first, *mates = job.reads
-    row = Unit("", "", fastq=(first, mates[0])) if mates else Unit("", "", alignments=first)
-    warnings = check_reads(row, Genome(job.input("genome")))
+    sample = job.params["sample"]
+    row = Unit("", sample, fastq=(first, mates[0])) if mates else Unit("", sample, alignments=first)
+    warnings = check_reads(row, job.params["samples"], Genome(job.input("genome")))
     checksums = {str(path): checksum(path) for path in job.reads}
     with atomic(job.output("checked")) as scratch:
         scratch.write_text(json.dumps({"warnings": warnings, "checksums": checksums}))

@@ -5,17 +5,13 @@ from typing import TYPE_CHECKING
 from varhound_job import Job
 
 from varhound.core.settings import DigestSettings
-from varhound.digest.build import make_digest
+from varhound.digest.build import Reads, make_digest
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with Job(snakemake) as job:
-    make_digest(
-        job.inputs("alignments"),
-        job.input("genome"),
-        job.chrn(),
-        job.output("digest"),
-        job.settings(DigestSettings),
-        job.threads,
-    )
+    folder = job.layout.digest(snakemake.wildcards["unit"])
+    reads = Reads(job.params["sample"], job.reads, job.inputs("alignments"))
+    make_digest(reads, job.input("genome"), job.chrn(), folder, job.settings(DigestSettings), job.threads)
+    job.link_digest(folder)

@@ -14,7 +14,7 @@ with Job(snakemake) as job:
     source, code = job.params["files"]["reference"], job.params["cache"]["code"]
     job.cached(
         "genome",
-        [source, code] if code else source,
+        [source, code],
         lambda folder: prepare_genome(Path(source["path"]), folder / "genome.fa"),
         genome="genome.fa",
     )

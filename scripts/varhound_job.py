@@ -6,7 +6,6 @@ imports, so the garbage collector rests during those, and BLAS starts no threads
 
 import errno
 import gc
-import json
 import logging
 import os
 import resource
@@ -26,6 +25,7 @@ if (Path(__file__).parent.parent / "varhound").is_dir():  # A checkout runs its 
 from varhound.core.cache import entry, link  # noqa: E402
 from varhound.core.cohort import Cohort  # noqa: E402
 from varhound.core.errors import UserError, refuse  # noqa: E402
+from varhound.core.layout import Layout  # noqa: E402
 from varhound.core.run import cohort_from  # noqa: E402
 from varhound.core.terminal import SHOWN, show_error  # noqa: E402
 
@@ -84,17 +84,22 @@ class Job:
     @property
     def digests(self) -> list["Digest"]:
         """One for each unit that the rule gave to `digest_inputs`."""
-        from varhound.digest.folder import Digest
+        from varhound.digest.folder import MANIFEST, Digest
 
-        found = []
-        for path in self.inputs("digests"):
-            if path.suffix == ".json":  # where a digest of the sheet is
-                found.append(Digest(Path(json.loads(path.read_text())["folder"])))
-            else:
-                found.append(Digest(path) if path.is_dir() else Digest(path.parent, has_reads=False))
+        found = [Digest(path.parent, has_reads=path.name == MANIFEST) for path in self.inputs("digests")]
         if exons := self.inputs("exons"):
             return [replace(digest, exons=path) for digest, path in zip(found, exons, strict=True)]
         return found
+
+    def link_digest(self, folder: Path) -> None:
+        from varhound.digest.folder import MANIFEST
+
+        link(self.output("link"), folder / MANIFEST, self.layout.outdir)
+
+    @property
+    def layout(self) -> Layout:
+        """Every log is at logs/RULE/JOB.log."""
+        return Layout(self.log.parents[2])
 
     def optional(self, name: str) -> Path | None:
         return next(iter(self.inputs(name)), None)

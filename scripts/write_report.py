@@ -11,6 +11,7 @@ from varhound.core.terminal import show_warnings
 from varhound.depth.chromosomes import read_karyotypes, write_chromosomes
 from varhound.output.libraries import write_pileups
 from varhound.output.multiqc import write_multiqc
+from varhound.output.stale import remove_stale_results, stale_warnings
 from varhound.report.page import write_report
 
 if TYPE_CHECKING:
@@ -24,4 +25,6 @@ with Job(snakemake) as job:
     warnings = write_report(run, job.output("html"))
     with atomic(job.output("warnings")) as scratch:
         scratch.write_text(json.dumps(warnings))
-    show_warnings([warning for warning in warnings if warning not in run.warnings], job.terminal)
+    remove_stale_results(run)
+    new_warnings = [warning for warning in warnings if warning not in run.warnings]
+    show_warnings(new_warnings + stale_warnings(run), job.terminal)

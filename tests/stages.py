@@ -30,7 +30,7 @@ from varhound.depth.batch import model_exons
 from varhound.depth.copies import CopyFiles, measure_depth
 from varhound.depth.panel import build_panel
 from varhound.depth.panel_members import panel_members
-from varhound.digest.build import make_digest
+from varhound.digest.build import Reads, make_digest
 from varhound.digest.folder import Digest
 from varhound.discovery.candidates import cluster
 from varhound.discovery.choice import choose
@@ -101,7 +101,9 @@ class Stages:
                 prepare_alignments(lane.alignments, self.genome, out, out.parent, 1)
         if saved:
             digesting = settings(DigestSettings, self.config)
-            make_digest(saved, self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1)
+            make_digest(
+                Reads(unit.sample, unit.files, saved), self.genome, self.chrn, self.layout.digest(unit.id), digesting, 1
+            )
 
     def measure_depth(self):
         members = [Digest.of(unit, self.layout) for unit in panel_members(self.cohort) if not self.targets]

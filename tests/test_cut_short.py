@@ -15,7 +15,7 @@ from varhound.core.errors import UserError
 from varhound.core.settings import DigestSettings
 from varhound.demo.events import deletion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.digest.build import make_digest
+from varhound.digest.build import Reads, make_digest
 from varhound.formats.alignments import Alignments
 from varhound.formats.compression import COPY_AGAIN
 from varhound.formats.config import settings
@@ -117,7 +117,7 @@ def test_alignments_cut_while_a_run_uses_them(study, form):
     assert [record.alts[0] for record in passing(stages.call())] == ["<DEL>"]  # which needs only the digest
     saved, out = [stages.layout.alignments(unit.lanes[0].id)], config.with_name("a.digest")
     with pytest.raises(UserError, match="cut short"):
-        make_digest(saved, stages.genome, stages.chrn, out, settings(DigestSettings), 1)
+        make_digest(Reads("", [], saved), stages.genome, stages.chrn, out, settings(DigestSettings), 1)
     assert not out.exists()
 
 

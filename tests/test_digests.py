@@ -103,7 +103,7 @@ def test_digests_and_alignments_together_give_the_same_calls(whole, calls, tmp_p
 
 def test_a_digest_holds_no_path(whole):
     for path in whole.digests()[0].folder.iterdir():
-        assert bytes(whole.layout.outdir.parent) not in path.read_bytes()
+        assert bytes(whole.layout.outdir)[:12] not in path.read_bytes()
 
 
 def test_chunks_of_the_genome_give_the_same_genotypes_from_sorted_signatures(whole, calls, tmp_path, monkeypatch):
@@ -180,7 +180,7 @@ def test_any_damaged_file_is_refused_by_the_checks_and_by_the_first_job(whole, g
         with pytest.raises(UserError, match=r"is damaged|is not a digest"):
             run_checks()
         with pytest.raises(UserError, match=r"is damaged|is not a digest"):
-            accept_digest(folder, whole.genome, whole.chrn, tmp_path / "accepted.json")
+            accept_digest(folder, whole.genome, whole.chrn)
         path.write_bytes(content)
     assert run_checks() == []
 

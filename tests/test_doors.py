@@ -37,7 +37,9 @@ def installed(source, folder):
     """The `varhound` command of a copy that pip installs into `folder`, run from outside the checkout."""
     site = folder / "site"
     run_python("-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index", "--target", site, source)
-    assert str(site) in run_python("-c", "from varhound.locations import *; print(WORKFLOW)", cwd=folder, path=site)
+    assert str(site) in run_python(
+        "-c", "from varhound.core.locations import *; print(WORKFLOW)", cwd=folder, path=site
+    )
     return partial(run_python, site / "bin" / "varhound", cwd=folder, path=site)
 
 
@@ -127,8 +129,7 @@ def test_an_install_from_git_digests_the_same_reads_on_one_core(demo, program, t
         subprocess.run([*git, *command], check=True)
     varhound = installed(f"git+{source.as_uri()}", tmp_path)
     digest, out = "digests/child.digest", tmp_path / "out"
-    options = ["--outdir", out, "--cores", 1, "--config", "shards=2"]
-    assert "`shards` has no effect" in varhound("run", demo / "input" / "config.yaml", digest, *options)
+    varhound("run", demo / "input" / "config.yaml", digest, "--outdir", out, "--cores", 1)
     tables = sorted(path.name for path in (demo / digest).glob("*.parquet"))
     assert filecmp.cmpfiles(demo / digest, out / digest, tables, shallow=False) == (tables, [], [])
     assert "signatures.parquet" in tables

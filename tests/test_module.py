@@ -107,9 +107,9 @@ def test_made_reads_are_checked_against_the_reference(finished, tmp_path):
     prepare_genome(tmp_path / "other.fa", tmp_path / "genome.fa")
     (tmp_path / "sheet.csv").write_text(f"sample,alignments\none,{finished}/source/one.bam\n")
     (row,) = read_cohort(tmp_path / "sheet.csv").units
-    assert check_reads(row, Genome(finished / "source" / "genome.fa")) == []
+    assert check_reads(row, [], Genome(finished / "source" / "genome.fa")) == []
     with pytest.raises(UserError, match=r"one\.bam"):
-        check_reads(row, Genome(tmp_path / "genome.fa"))
+        check_reads(row, [], Genome(tmp_path / "genome.fa"))
 
 
 def test_only_reads_may_be_awaited_and_each_once(tmp_path):

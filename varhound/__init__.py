@@ -1,3 +1,3 @@
 """Find mobile element insertions and other structural variants in paired-end reads."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

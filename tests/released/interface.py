@@ -6,10 +6,8 @@ OUTDIR is the output folder in that release's archive: see make_folder.py.
 """
 
 import gzip
-import inspect
 import io
 import json
-import pkgutil
 import re
 import sys
 from contextlib import redirect_stdout, suppress
@@ -18,21 +16,7 @@ from pathlib import Path
 import yaml
 
 from varhound import __version__, cli
-from varhound.locations import WORKFLOW
-
-# What the manual names, and the simulator's own example.
-PYTHON = {
-    "atomic": "atomic",
-    "breakpoints.refine": "READERS",
-    "demo.events": "deletion",
-    "demo.simulate": "Person random_bases write_study",
-    "genotyping.filters": "FILTERS Filter",
-    "locations": "WORKFLOW",
-    "selection": "TWO_SAMPLE_METHODS",
-    "selection.methods": "METHODS Method select",
-    "selection.problem": "Problem Selection",
-    "variants": "TYPES VariantType",
-}
+from varhound.core.locations import WORKFLOW
 
 
 def interface(outdir):
@@ -80,11 +64,11 @@ def rules():
 
 
 def outputs(outdir):
-    files = [*outdir.glob("*.*"), *outdir.glob("divet/*")]
-    found = {"files": sorted(str(path.relative_to(outdir)) for path in files if path.is_file())}
-    for name in ("calls.tsv", "de_novo.tsv", "varhound_mqc.tsv"):
-        lines = (outdir / name).read_text(encoding="utf-8").splitlines()
-        found[name] = next(line for line in lines if not line.startswith("#")).split("\t")
+    files = [*outdir.glob("*.*"), *outdir.glob("divet/*"), *outdir.glob("insertions/*"), *outdir.glob("digests/*/*")]
+    found = {"files": sorted(str(path.relative_to(outdir)) for path in files if not path.name.startswith("."))}
+    for table in sorted(outdir.glob("*.tsv")):
+        lines = table.read_text(encoding="utf-8").splitlines()
+        found[table.name] = next(line for line in lines if not line.startswith("#")).split("\t")
     found["variationhunter.sv"] = sorted(set(re.findall(r"(\w+):", (outdir / "variationhunter.sv").read_text())))
     found["run.json"] = list(json.loads((outdir / "run.json").read_text()))
     return found
@@ -98,20 +82,6 @@ def vcf_fields(vcf):
     return fields
 
 
-def parameters(name):
-    """Those of a function or class, in order, with `=` after each that may be left out. None for other things."""
-    thing = pkgutil.resolve_name(name)
-    if not callable(thing):
-        return None
-    named = [one for one in inspect.signature(thing).parameters.values() if one.kind != one.VAR_KEYWORD]
-    return [one.name + "=" * (one.default is not one.empty) for one in named]
-
-
 if __name__ == "__main__":
-    names = [f"varhound.{module}:{name}" for module, own in PYTHON.items() for name in own.split()]
-    lists = {
-        "names": interface(Path(sys.argv[1])),
-        "config values": config_values(),
-        "python": {name: parameters(name) for name in names},
-    }
+    lists = {"names": interface(Path(sys.argv[1])), "config values": config_values()}
     Path(__file__).with_name(f"interface-{__version__}.json").write_text(json.dumps(lists, indent=1) + "\n")

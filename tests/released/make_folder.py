@@ -3,7 +3,7 @@
     PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/released/make_folder.py
 
 The child comes as FASTQ, the father as an indexed BAM, and the mother as a BAM with no index. The place where they
-ran is replaced by PLACEHOLDER, which tests/test_released_folder.py fills in. The logs are left out.
+ran is replaced by PLACEHOLDER, which tests/test_released.py fills in. The logs are left out.
 """
 
 import gzip
@@ -86,7 +86,7 @@ def pack(root, out):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(prefix="varhound-release-") as scratch:
         root = Path(scratch).resolve()
         config = simulate(root / "input")
         align_parents(config, root / "aligned")

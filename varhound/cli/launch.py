@@ -118,6 +118,7 @@ def _sole_run(layout: Layout, state: Path) -> Iterator[list[str]]:
 
 def _remove_partial(layout: Layout) -> None:
     """Free the space of what killed jobs had half written."""
-    scratches = [*layout.outdir.glob(".partial-*"), *layout.work.rglob(".partial-*")]
+    scratches = [*layout.outdir.glob(".partial-*"), *layout.outdir.glob("digests/.partial-*")]
+    scratches += layout.work.rglob(".partial-*")
     for scratch in scratches:
         shutil.rmtree(scratch, ignore_errors=True)

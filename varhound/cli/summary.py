@@ -9,6 +9,7 @@ from varhound.cli.progress import counted
 from varhound.core.layout import Layout
 from varhound.core.run import Run
 from varhound.core.variants import TYPES
+from varhound.output.stale import stale_warnings
 
 
 def found(layout: Layout) -> str:
@@ -38,9 +39,9 @@ def found(layout: Layout) -> str:
 
 
 def report_warnings(layout: Layout) -> list[str]:
-    """They include those of the checks."""
+    """They include those of the checks. What is stale is told only here, since the report may be shared."""
     warnings: list[str] = json.loads(layout.report_warnings.read_text())
-    return warnings
+    return warnings + stale_warnings(Run.load(layout.outdir))
 
 
 def places(layout: Layout) -> str:

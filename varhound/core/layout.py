@@ -78,6 +78,11 @@ class Layout:
         return self.outdir / "unused_sites.tsv"
 
     @property
+    def pictures(self) -> Path:
+        """Where `varhound show` draws."""
+        return self.outdir / "pictures"
+
+    @property
     def run(self) -> Path:
         """The record of the run: see varhound.core.run."""
         return self.outdir / "run.json"
@@ -130,9 +135,9 @@ class Layout:
     def digest(self, unit: str) -> Path:
         return self.outdir / "digests" / f"{unit}.digest"
 
-    def accepted_digest(self, unit: str) -> Path:
-        """The JSON that says where a digest of the sheet is, once it has been checked."""
-        return self.unit_folder(unit) / "digest.json"
+    def digest_link(self, unit: str) -> Path:
+        """A link to the manifest of the unit's digest. Snakemake deletes a job's outputs, so it is given only this."""
+        return self.unit_folder(unit) / "digest.link"
 
     def checked_reads(self, unit: str) -> Path:
         """The warnings and checksums of reads that an importing workflow has made."""

@@ -27,16 +27,12 @@ BUILDERS = {
     "find_elements": ("varhound.reference.copies:find_reference_elements",),
     "find_repeats": ("varhound.alleles.tandem.catalogue:find_repeats",),
 }
-# Code with this fingerprint is known to read and fill the genome entries of 0.1.0 rightly, and their names hold no
-# fingerprint. Any other code gets entries of its own, so a value that is out of date costs only time.
-SHARES_FIRST_ENTRIES = "0a45efbbc7a75eae"
 LINKS = {"prepare_genome": "genome.fa", "build_chrn": "chrN.fa"}
 
 
-def cache_code(rule: str) -> str | None:
+def cache_code(rule: str) -> str:
     """What the code adds to the identity of the rule's cache entry."""
-    fingerprint = SOURCE.fingerprint(*BUILDERS[rule])
-    return None if fingerprint == SHARES_FIRST_ENTRIES else fingerprint
+    return SOURCE.fingerprint(*BUILDERS[rule])
 
 
 def code_notes(layout: Layout, dry: bool) -> tuple[dict[str, Path], bool]:

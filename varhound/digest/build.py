@@ -1,7 +1,6 @@
 """Make a sample's digest: measure its libraries, pass over its reads once, and map the odd ones chunk by chunk."""
 
 import logging
-import shutil
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -13,7 +12,8 @@ import pandas as pd
 
 from varhound import __version__
 from varhound.core import store
-from varhound.core.atomic import atomic
+from varhound.core.atomic import scratch_beside
+from varhound.core.provenance import checksum
 from varhound.core.settings import DigestSettings
 from varhound.core.tables import DEPTH, DEPTH_BIN, PIECES, PLACEMENTS, SIGNATURES
 from varhound.depth.track import first_bins, on_primary, typical_depth
@@ -28,11 +28,23 @@ from varhound.digest.scan.lanes import measure_libraries
 from varhound.digest.scan.statistics import Libraries
 from varhound.digest.signatures.artefacts import count_artefacts, measure_background
 from varhound.digest.signatures.build import from_reads
+from varhound.digest.succession import put_in_place
 from varhound.formats.alignments import Alignments
 from varhound.reference.chrn import ChrN
 from varhound.reference.genome import Genome
 
 log = logging.getLogger(__name__)
+
+CRAM_FILE_ID = range(6, 26)  # bytes of the file definition
+
+
+@dataclass(frozen=True)
+class Reads:
+    """What a digest is made from."""
+
+    sample: str
+    files: Sequence[Path]  # as the sheet names them
+    lanes: Sequence[Path]  # the saved Alignments of each
 
 
 @dataclass(frozen=True)
@@ -45,19 +57,18 @@ class Survey:
     pileups: list[Block]
 
 
-def make_digest(
-    alignments: Sequence[Path], genome: Path, chrn: ChrN, out: Path, settings: DigestSettings, threads: int
-) -> None:
-    """`alignments` has the saved Alignments of each lane."""
-    sources, reference = [Alignments.load(path) for path in alignments], Genome(genome)
-    with atomic(out) as folder:
+def make_digest(reads: Reads, genome: Path, chrn: ChrN, out: Path, settings: DigestSettings, threads: int) -> None:
+    sources, reference = [Alignments.load(path) for path in reads.lanes], Genome(genome)
+    with scratch_beside(out) as scratch:
+        folder = scratch / "digest"
         folder.mkdir()
-        digest, scratch = Digest(folder), folder.parent
+        digest = Digest(folder)
         lanes = measure_libraries(sources, reference, digest.libraries, settings)
         libraries, chunks = Libraries(digest.libraries), Chunks(reference)
         odd = OddReads(chunks, scratch)
         survey = _scan(lanes, libraries, reference, digest, odd, settings, threads)
         _map(odd, Mapping(reference, chrn, libraries, settings, threads), survey, digest, scratch)
+        _blank_file_id(digest.reads)
         Manifest(
             varhound=__version__,
             reference=Source.of_reference(reference),
@@ -65,8 +76,17 @@ def make_digest(
             settings={key: value for key, value in asdict(settings).items() if key != "mapper"},
             complete=all(source.complete for source in sources),
             files={path.name: Stored.of(path) for path in sorted(folder.iterdir())},
+            sample=reads.sample,
+            reads=[checksum(path) for path in reads.files],
         ).save(folder)
-        shutil.rmtree(out, ignore_errors=True)
+        put_in_place(folder, out)
+
+
+def _blank_file_id(cram: Path) -> None:
+    """htslib fills this field with the start of the file's path."""
+    with cram.open("r+b") as file:
+        file.seek(CRAM_FILE_ID.start)
+        file.write(bytes(len(CRAM_FILE_ID)))
 
 
 def _scan(

@@ -7,7 +7,7 @@ from typing import Self
 from varhound.core.cohort import Unit
 from varhound.core.layout import Layout
 
-DEPTH_FILE = "depth.parquet"
+MANIFEST, DEPTH_FILE = "manifest.json", "depth.parquet"
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,9 @@
 """Digests that the sheet names: refuse one that is damaged, or that does not fit this run."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from varhound.core.atomic import atomic
 from varhound.core.errors import Problem, raise_all
 from varhound.digest.manifest import Manifest, Source
 from varhound.formats.spelling import listing
@@ -31,10 +29,8 @@ def inspect_digest(
     return [f"{folder}: was made with {listing(others, 4)}, which this run cannot change."] if others else []
 
 
-def accept_digest(folder: Path, genome: Path, chrn: ChrN, out: Path) -> None:
-    """Read the whole digest against its checksums, and note where it is."""
+def accept_digest(folder: Path, genome: Path, chrn: ChrN) -> None:
+    """Read the whole digest against its checksums."""
     manifest = Manifest.load(folder)
     sources = Source.of_reference(Genome(genome)), Source.of_elements(chrn.elements())
     raise_all(manifest.damage(folder, thorough=True) + manifest.mismatches(folder, *sources))
-    with atomic(out) as scratch:
-        scratch.write_text(json.dumps({"version": 1, "folder": str(folder)}) + "\n")

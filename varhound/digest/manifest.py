@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Self
 
 from varhound.core.errors import Problem, refuse
+from varhound.digest.folder import MANIFEST
 from varhound.reference.survey import Reference
 
 FORMAT = 1
-NAME = "manifest.json"
 MAKE_AGAIN = "Copy the digest again, or give the sample's reads instead."
 
 
@@ -61,7 +61,10 @@ class Stored:
 
 @dataclass(frozen=True)
 class Manifest:
-    """`complete` is false after the short way, which keeps only the pairs with an end in an element."""
+    """`complete` is false after the short way, which keeps only the pairs with an end in an element.
+
+    `reads` has the checksums of the files that the sheet gave for `sample`. Digests of 0.2.0 record neither.
+    """
 
     varhound: str
     reference: Source
@@ -69,25 +72,28 @@ class Manifest:
     settings: dict[str, float | str]
     complete: bool
     files: dict[str, Stored]
+    sample: str | None
+    reads: list[str]
 
     def save(self, folder: Path) -> None:
-        (folder / NAME).write_text(json.dumps({"format": FORMAT} | asdict(self), indent=1) + "\n", encoding="utf-8")
+        (folder / MANIFEST).write_text(json.dumps({"format": FORMAT} | asdict(self), indent=1) + "\n", encoding="utf-8")
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        if not (folder / NAME).is_file():
-            cause = f"is not a digest: it holds no {NAME}" if folder.exists() else "does not exist"
+        if not (folder / MANIFEST).is_file():
+            cause = f"is not a digest: it holds no {MANIFEST}" if folder.exists() else "does not exist"
             raise refuse(folder, cause, "Give a whole folder from `digests/` of an earlier run.")
         try:
-            saved = json.loads((folder / NAME).read_text(encoding="utf-8"))
+            saved = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
             if saved["format"] > FORMAT:
                 cause = f"has format version {saved['format']}; this varhound reads digests up to {FORMAT}"
                 raise refuse(folder, cause, "Upgrade varhound.")
             sources = Source(**saved["reference"]), Source(**saved["elements"])
             files = {name: Stored(**stored) for name, stored in saved["files"].items()}
-            return cls(saved["varhound"], *sources, dict(saved["settings"]), saved["complete"], files)
+            origin = saved.get("sample"), list(saved.get("reads", []))
+            return cls(saved["varhound"], *sources, dict(saved["settings"]), saved["complete"], files, *origin)
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            raise refuse(folder, f"is damaged: its {NAME} cannot be read", MAKE_AGAIN) from error
+            raise refuse(folder, f"is damaged: its {MANIFEST} cannot be read", MAKE_AGAIN) from error
 
     @property
     def size(self) -> int:

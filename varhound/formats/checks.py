@@ -6,7 +6,7 @@ would take minutes, only the start of a large file is read; a fault further on s
 """
 
 import shutil
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +16,7 @@ from varhound.core.cohort import Cohort, Unit
 from varhound.core.errors import Problem, UserError, raise_all, refuse
 from varhound.core.layout import Layout
 from varhound.digest.given import inspect_digest
+from varhound.digest.identity import alignment_warnings, digest_warnings, given_twice, overwritten
 from varhound.digest.manifest import Source
 from varhound.formats import text
 from varhound.formats.alignments import inspect_alignments
@@ -82,7 +83,7 @@ def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path
     reference = _check_reference(config, present, found)
     names = reference.names if reference else []
     found.warnings += name_warnings(config["reference"], names)
-    _check_units(present, reference, found)
+    _check_units(present, cohort.index, reference, found)
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():
             found.warnings += _check_annotation(key, Path(config[key]), names)
@@ -100,20 +101,20 @@ def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path
     for source in config["frequencies"].values():
         with found.noting():
             found.warnings += check_source(Path(source), reference)
-    _check_digests(cohort.units, reference, None if elements is None else Source.of_elements(elements), config, found)
+    _check_digests(cohort, reference, None if elements is None else Source.of_elements(elements), config, found)
     with found.noting():
         found.warnings += check_gene_panel(config, reference)
     with found.noting():
         found.warnings += check_small_variants(config, reference, cohort) + idle_candidate_warnings(config, cohort)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
-    return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, present) + _notices(config)
+    return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, present)
 
 
-def check_reads(unit: Unit, reference: Reference) -> list[str]:
+def check_reads(unit: Unit, samples: Collection[str], reference: Reference) -> list[str]:
     """The part of `check` that was left for a row with awaited reads."""
     found = Findings([])
-    _check_units([unit], reference, found)
+    _check_units([unit], samples, reference, found)
     raise_all(found.problems)
     return found.warnings
 
@@ -162,7 +163,7 @@ def _check_reference(config: Config, units: Iterable[Unit], found: Findings) -> 
     return None
 
 
-def _check_units(units: Iterable[Unit], reference: Reference | None, found: Findings) -> None:
+def _check_units(units: Iterable[Unit], samples: Collection[str], reference: Reference | None, found: Findings) -> None:
     names = reference.names if reference else []
     lengths = dict(zip(names, reference.lengths.tolist(), strict=True)) if reference else None
     checksums: dict[str, str] = {}
@@ -173,7 +174,7 @@ def _check_units(units: Iterable[Unit], reference: Reference | None, found: Find
             if unit.divet:
                 found.warnings += _check_rows("divet", unit.divet, read_placements, names)
             if unit.alignments:
-                found.warnings += inspect_alignments(unit.alignments, lengths)
+                found.warnings += inspect_alignments(unit.alignments, lengths) + alignment_warnings(unit, samples)
             if unit.alignments and reference and _is_cram(unit):
                 checksums = checksums or {name: reference.checksum(contig) for contig, name in enumerate(names)}
                 found.problems += checksum_problems(unit.alignments, stated_checksums(unit.alignments), checksums)
@@ -239,18 +240,17 @@ def _check_elements(config: Config) -> list[tuple[str, str, str]] | None:
 
 
 def _check_digests(
-    units: Iterable[Unit], reference: Reference | None, elements: Source | None, config: Config, found: Findings
+    cohort: Cohort, reference: Reference | None, elements: Source | None, config: Config, found: Findings
 ) -> None:
-    folders = [unit.digest for unit in units if unit.digest]
+    folders = {unit: unit.digest for unit in cohort.units if unit.digest}
     genome = Source.of_reference(reference) if reference and folders else None
-    for folder in folders:
+    for unit, folder in folders.items():
         with found.noting():
             found.warnings += inspect_digest(folder, genome, elements, config)
-
-
-def _notices(config: Config) -> list[str]:
-    notice = "`shards` has no effect: a sample is read in one job, whose threads `--set-threads digest=N` sets."
-    return [notice] if config["shards"] else []
+            found.warnings += digest_warnings(unit, folder, cohort)
+    with suppress(UserError):  # A damaged digest is noted above.
+        found.problems += given_twice(cohort)
+    found.problems += overwritten(cohort, Layout(Path(config["outdir"])))
 
 
 def _cache(config: Config) -> Path:

@@ -72,6 +72,8 @@ def examine(raw: Mapping[str, Any], base: Base, where: str) -> tuple[dict[str, A
     rules, config = _rules(), dict.fromkeys(_schema()["required"]) | defaults()
     problems, wrong = [], set()
     for key, given in raw.items():
+        if key not in rules and _is_nothing(given):  # as in the record of a run whose version had this key
+            continue
         if key not in rules:
             remedy = suggest(str(key), rules, f"The keys are listed in {WORKFLOW / 'schemas' / 'config.schema.yaml'}.")
             problems.append(Problem(where, f"{quoted(key)} is not a key", remedy))
@@ -151,10 +153,14 @@ def _valid(key: str, given: Any, where: str) -> Any:
     return value
 
 
+def _is_nothing(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().casefold() in NOTHING)
+
+
 def _convert(value: Any, rule: Mapping[str, Any]) -> Any:
     """The value in the type that its rule asks for, None for nothing, or else unchanged."""
     kind = _kind(rule)
-    if value is None or (isinstance(value, str) and value.strip().casefold() in NOTHING):
+    if _is_nothing(value):
         return None
     if isinstance(value, Mapping):
         nested = rule.get("additionalProperties", {})

@@ -143,9 +143,7 @@ def discovered_tables():
 
 
 def digest_input(unit):
-    if unit.lanes:
-        return LAYOUT.digest(unit.id)
-    return LAYOUT.accepted_digest(unit.id) if unit.digest else LAYOUT.unit(unit.id, "signatures")
+    return LAYOUT.unit(unit.id, "signatures") if unit.divet else LAYOUT.digest_link(unit.id)
 
 
 def digest_inputs(units):

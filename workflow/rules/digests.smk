@@ -11,7 +11,7 @@ rule digest:
         reads=made_reads,
         code=CODE["digest"],
     output:
-        digest=directory(LAYOUT.digest("{unit}")),
+        link=LAYOUT.digest_link("{unit}"),
     log:
         LAYOUT.log("digest", "{unit}"),
     benchmark:
@@ -28,6 +28,7 @@ rule digest:
         mem_mb=grows(2500, genome=4200, thread=150),
         runtime=grows(20, reads=5),
     params:
+        sample=lambda wildcards: UNITS[wildcards.unit].sample,
         reads=unit_stamps,
         settings=digest_settings,
     script:
@@ -41,7 +42,7 @@ rule accept_digest:
         genome=GENOME,
         code=CODE["accept_digest"],
     output:
-        accepted=LAYOUT.accepted_digest("{unit}"),
+        link=LAYOUT.digest_link("{unit}"),
     log:
         LAYOUT.log("accept_digest", "{unit}"),
     wildcard_constraints:
@@ -64,6 +65,16 @@ rule digests:
     """Every sample's digest, and nothing more."""
     input:
         [digest_input(unit) for unit in UNITS.values()],
+
+
+rule one_digest:
+    """A digest's own path as a target. Snakemake deletes no output of a rule that runs nothing."""
+    input:
+        LAYOUT.digest_link("{unit}"),
+    output:
+        directory(LAYOUT.digest("{unit}")),
+    wildcard_constraints:
+        unit=one_of(unit for unit in UNITS.values() if unit.lanes),
 
 
 rule import_divet:

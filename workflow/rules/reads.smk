@@ -22,6 +22,8 @@ rule check_reads:
         runtime=grows(10),
     params:
         reads=unit_stamps,
+        sample=lambda wildcards: ROWS[wildcards.unit].sample,
+        samples=list(COHORT.index),
     script:
         "../../scripts/check_reads.py"
 

@@ -158,12 +158,6 @@ properties:
       type: string
     default: {}
     description: The family of each named consensus, in place of the one that varhound would give it.
-  shards:
-    type: [integer, "null"]
-    minimum: 1
-    maximum: 1000
-    default: null
-    description: Has no effect, and gives a notice. A sample is read in one job, with threads.
   parts:
     type: [integer, "null"]
     minimum: 1

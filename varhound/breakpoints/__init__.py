@@ -1,1 +1,0 @@
-"""The name that release 0.1 documented for varhound.alleles."""
