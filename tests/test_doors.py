@@ -133,3 +133,5 @@ def test_an_install_from_git_digests_the_same_reads_on_one_core(demo, program, t
     tables = sorted(path.name for path in (demo / digest).glob("*.parquet"))
     assert filecmp.cmpfiles(demo / digest, out / digest, tables, shallow=False) == (tables, [], [])
     assert "signatures.parquet" in tables
+    varhound("run", demo / "input" / "config.yaml", digest, "--outdir", out, "--forcerun", "one_digest")
+    assert (out / digest / "manifest.json").exists()

@@ -109,7 +109,7 @@ def test_a_failed_rerun_leaves_the_digest_and_a_lost_one_is_made_again(study, va
     before, whole = contents(study.digests), bam.read_bytes()
     bam.write_bytes(whole[:-5000] + bytes(100) + whole[-4900:])
     pysam.index(str(stages.layout.alignments(stages.cohort.rows[0].id).with_suffix(".bam")), f"{bam}.bai")
-    assert "Stage:" in varhound(*command, "--config", "min_clip=9", status=1).replace("stage", "Stage:")
+    assert "Scanning the alignments" in varhound(*command, "--config", "min_clip=9", status=1)
     assert contents(study.digests) == before
     assert Manifest.load(study.digests / "boy.digest").sample == "boy"
 

@@ -24,6 +24,7 @@ from varhound import __version__
 from varhound.core import store, tables
 from varhound.core.run import Run
 from varhound.demo.compare import passing_calls
+from varhound.digest.kernel import FRAGMENTS
 from varhound.formats.alignments import Alignments
 from varhound.formats.checks import check
 from varhound.report.show import show
@@ -125,6 +126,7 @@ def test_a_recorded_config_still_runs(released):
 
 def test_every_stored_parquet_table_opens_whole(tmp_path):
     declared = {table.name: table for table in vars(tables).values() if isinstance(table, tables.Table)}
+    declared[FRAGMENTS.name] = FRAGMENTS
     paths = sorted(unpack(tmp_path, "0.2.0").rglob("*.parquet"))
     assert len(paths) > 50
     for path in paths:
@@ -153,9 +155,10 @@ def test_every_stored_numpy_table_opens_whole(tmp_path):
             np.testing.assert_array_equal(frame[column].to_numpy(), values, err_msg=f"{column} of {path}")
 
 
-@pytest.mark.parametrize("target", ["MEI-1-2999-339", "DEL-1-7000-800", "1:6500-8500"])
+@pytest.mark.parametrize("target", [0, 1, 2])
 def test_show_opens_the_released_folder(released, tmp_path, target):
-    text = show(released, target, tmp_path / "picture.svg")
+    ids = [line.split("\t")[0] for line in (released / "calls.tsv").read_text().splitlines()[1:]]
+    text = show(released, [*ids, "1:6500-8500"][target], tmp_path / "picture.svg")
     assert "PASS" in text
     assert "child" in text
     assert "child" in (tmp_path / "picture.svg").read_text()

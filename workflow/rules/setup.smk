@@ -87,6 +87,13 @@ def current_code(layout):
     return notes
 
 
+def forget_lost_digests(cohort, layout):
+    """Snakemake stumbles over a link whose digest has been moved or deleted."""
+    for link in (layout.digest_link(unit.id) for unit in cohort.units):
+        if link.is_symlink() and not link.exists():
+            link.unlink(missing_ok=True)
+
+
 def ignore_script_dates():
     """Snakemake reruns a rule whose script has a newer date, as after any reinstall. Our notes tell real changes.
 
@@ -114,6 +121,8 @@ try:
     COHORT = COHORT.with_lanes_merged()
     LAYOUT = layout_of(Path(CONFIG["outdir"]))
     CODE = current_code(LAYOUT)
+    if workflow.is_main_process:
+        forget_lost_digests(COHORT, LAYOUT)
 except UserError as error:
     show_error(error)
     sys.exit(1)
