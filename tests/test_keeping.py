@@ -19,7 +19,7 @@ from varhound.formats.checks import check
 from varhound.output.stale import remove_stale_results, stale_warnings
 
 RANDOM = Random(3)
-GENOME, ALU = {"1": random_bases(RANDOM, 12_000)}, random_bases(RANDOM, 280)
+GENOME, ALU = {"1": random_bases(RANDOM, 36_000)}, random_bases(RANDOM, 280)
 COLUMNS = "sample,fastq_1,fastq_2,alignments,digest"
 FIRST, SECOND = "first_R1.fastq.gz,first_R2.fastq.gz,,", "second_R1.fastq.gz,second_R2.fastq.gz,,"
 
@@ -108,7 +108,7 @@ def test_a_failed_rerun_leaves_the_digest_and_a_lost_one_is_made_again(study, va
     varhound(*command)
     before, whole = contents(study.digests), bam.read_bytes()
     bam.write_bytes(whole[:-5000] + bytes(100) + whole[-4900:])
-    pysam.index(str(stages.layout.alignments(stages.cohort.rows[0].id).with_suffix(".bam")), f"{bam}.bai")
+    (study.folder / "boy.bam.bai").touch()
     assert "Scanning the alignments" in varhound(*command, "--config", "min_clip=9", status=1)
     assert contents(study.digests) == before
     assert Manifest.load(study.digests / "boy.digest").sample == "boy"

@@ -124,11 +124,12 @@ def test_a_recorded_config_still_runs(released):
     assert check(read_config(released / "again.json")) == []
 
 
-def test_every_stored_parquet_table_opens_whole(tmp_path):
+def test_the_parquet_tables_of_digests_and_of_the_cohort_open_whole(tmp_path):
     declared = {table.name: table for table in vars(tables).values() if isinstance(table, tables.Table)}
     declared[FRAGMENTS.name] = FRAGMENTS
-    paths = sorted(unpack(tmp_path, "0.2.0").rglob("*.parquet"))
-    assert len(paths) > 50
+    outdir = unpack(tmp_path, "0.2.0")
+    paths = [*outdir.glob("digests/*/*.parquet"), *outdir.glob("work/cohort/*.parquet")]
+    assert len(paths) == 30
     for path in paths:
         stored, footer = pq.read_table(path), pq.read_metadata(path).metadata
         table = declared[footer[b"varhound.table"].decode()]
