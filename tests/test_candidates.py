@@ -12,6 +12,7 @@ from varhound.annotation.small_effects import small_effect
 from varhound.core.cohort import Cohort, Sample
 from varhound.core.errors import UserError
 from varhound.formats.candidate_checks import check_gene_panel, check_small_variants
+from varhound.formats.gene_panel import read_gene_panel
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.predictions import Predictions
 from varhound.formats.transcripts import Transcript
@@ -274,3 +275,29 @@ def test_the_check_names_missing_samples_and_genes(callset, tmp_path):
     panel.write_text("THREE\n")
     with pytest.raises(UserError, match="names no gene of"):
         check_gene_panel(config, genome)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "one, two\nthree four\n",
+        "Genes\nONE\tTWO\nTHREE;FOUR  # new\n",
+        "# genes, by year\nONE,TWO\nTHREE,FOUR\n",
+        "Gene,ONE,TWO,THREE,FOUR\n",
+        'gene,mode,note\nONE,AR,"like FIVE, but mild"\nTWO,AD\n"THREE, FOUR",AD,\n',
+        "Entity Name\tEntity type\tGene Symbol\nx\tgene\tONE\nx\tgene\tTWO\ny\tregion\t\nx\tgene\tTHREE\nx\tgene\tFOUR",
+        "##panel=1\n#hgnc_id\thgnc_symbol\n1\tONE\n2\tTWO\n3\tTHREE\n4\tFOUR\n",
+    ],
+)
+def test_a_panel_gives_all_its_names_and_a_table_only_those(tmp_path, content):
+    (tmp_path / "panel").write_text(content)
+    assert read_gene_panel(tmp_path / "panel") == {"ONE", "TWO", "THREE", "FOUR"}
+
+
+@pytest.mark.parametrize("key", ["GNOMADAF", "GNOMADAF_MAX", "GNOMADAF_popmax", "gnomadAF", "gnomADe_AF"])
+def test_a_populations_frequency_counts_for_the_allele_that_it_is_of(key):
+    predictions = Predictions([f"##INFO=<ID={key},Number=1,Type=Float>"])
+    assert predictions.of({key: "0.2"}, "A", ["T"], 0).frequency == 0.2
+    assert predictions.of({key: "-1"}, "A", ["T"], 0).frequency is None
+    assert predictions.of({key: "0.2,0.001"}, "A", ["T", "C"], 1).frequency == 0.001
+    assert predictions.of({key: "0.2"}, "A", ["T", "C"], 1).frequency is None

@@ -31,7 +31,7 @@ FIELDS = {
 }
 GENE_FIELDS = ("symbol", "gene_name", "gene", "gene_id")
 # A plain AF is the samples' own in INFO, but that of 1000 Genomes among VEP's fields.
-POPULATION = re.compile(r"(gnomad|exac|topmed|1000g|kg)\w*?_af(_popmax|_grpmax)?|max_af|af_popmax|af_grpmax", re.I)
+POPULATION = re.compile(r"(gnomad|exac|topmed|1000g|kg)(\w*_|[eg]?)af(_(pop|grp)?max)?|max_af|af_(pop|grp)max", re.I)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,10 @@ class Predictions:
         frequencies = []
         for key in self.frequency_keys:
             values = info.get(key, "").split(",")
-            frequencies += values[allele : allele + 1] if len(values) == len(alts) else values
+            if len(alts) == 1:
+                frequencies += values
+            elif len(values) == len(alts):  # otherwise a common allele's frequency could hide a rare one
+                frequencies.append(values[allele])
         for entry in self._entries(info):
             if not _is_about(entry, ref, alts, allele):
                 continue
@@ -105,4 +108,5 @@ def _numbers(values: list[str]) -> Iterator[float]:
     for value in values:
         for word in value.split("&"):
             with suppress(ValueError):
-                yield float(word)
+                if 0 <= float(word) <= 1:  # -1 and NaN stand for none
+                    yield float(word)
