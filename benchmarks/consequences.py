@@ -182,7 +182,7 @@ def main() -> None:
     annotated = run_snpeff(options.folder, genome, genes, calls)
     gtf = options.folder / "genes.gtf"
     gtf.write_text("".join(line for gene in genes for tag in (False, True) for line in gtf_lines(gene, tag)))
-    ours = consequences_of(calls, Genes.read(gtf, CONTIGS).transcripts)
+    ours = consequences_of(calls, Genes.read(gtf, {name: len(genome[name]) for name in CONTIGS}).transcripts)
     theirs = read_snpeff(annotated, calls)
     by_name = {gene.gene: gene for gene in genes}
     agreed: Counter[str] = Counter()

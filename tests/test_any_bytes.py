@@ -29,10 +29,10 @@ READERS = {
     "repeatmasker": (lambda path: read_repeats(path, ["c"]), "25 3.7 0.0 1.7 c 5 90 (50) + Alu SINE 1 92 (9) 1\n" * 2),
     "bed": (lambda path: Regions.read(path, ["c"]), "c\t1\t5\tx\nc\t3\t9\n"),
     "gff3": (
-        lambda path: Genes.read(path, ["c"]).hits([0], [1], [5]),
+        lambda path: Genes.read(path, {"c": 100}).hits([0], [1], [5]),
         "c\t.\tgene\t1\t9\t.\t+\t.\tID=g;Parent=g\nc\t.\texon\t1\t9\t.\t+\t.\tParent=g\n",
     ),
-    "gtf": (lambda path: Genes.read(path, ["c"]).hits([0], [1], [5]), 'c\t.\texon\t1\t9\t.\t+\t.\tgene_id "g";\n'),
+    "gtf": (lambda path: Genes.read(path, {"c": 100}).hits([0], [1], [5]), 'c\t.\texon\t1\t9\t.\t+\t.\tgene_id "g";\n'),
     "config": (read_config, "reference: r\nsamples: s\ntypes: [DEL, INV]\nploidy: 1\nslack: 5\nfamilies: {a: b}\n"),
 }
 WORDS = [*"\t\n\r ,;:\"'#\\/~*&!|[]{}-.0\0\x85\xa0²", "", "NA", "-1", "1e99", "1e999", "nan", "9" * 5000, "[" * 600]

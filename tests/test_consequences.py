@@ -113,7 +113,7 @@ def test_both_outputs_list_the_worst_first_from_one_reading(tmp_path, monkeypatc
     lines = [f'chr1\t.\texon\t{start}\t{end}\t.\t+\t.\tgene_id "{name}";\n' for name, start, end in exons]
     (tmp_path / "g.gtf").write_text("".join(lines))
     readings, read = [], genes.read_annotation
-    monkeypatch.setattr(genes, "read_annotation", lambda path: readings.append(path) or read(path))
+    monkeypatch.setattr(genes, "read_annotation", lambda path, _: readings.append(path) or read(path))
     layout = write_calls(finished_run(tmp_path, [call("INV", 100, 500, event="E")], genes=str(tmp_path / "g.gtf")))
     (row,) = csv.DictReader(layout.calls_tsv.read_text().splitlines(), delimiter="\t")
     (record,) = pysam.VariantFile(str(layout.vcf))

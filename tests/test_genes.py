@@ -33,7 +33,7 @@ FORMS = {
 
 def read(folder, content):
     (folder / "genes").write_text(content)
-    return Genes.read(folder / "genes", ["chr0", "chr1"])
+    return Genes.read(folder / "genes", {"chr0": 8000, "chr1": 9000})
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -55,7 +55,7 @@ def test_genes_and_exons_that_a_range_hits(tmp_path, form):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (GFF3.replace("chr1", "1"), "where the reference has chr1"),
+        (GTF.replace("chr1", "1"), "where the reference has chr1"),
         ("chr1\t1\t100\tBIG\n", "line 1: .*4 columns, not 9"),
         ("##gff-version 3\n", "holds no genes"),
     ],
@@ -126,3 +126,39 @@ def test_genes_without_parts_are_one_exon_each(tmp_path):
     content = lines(("gene", 101, 1000, "ID=g;Name=G")).replace("\t+\t", "\t-\t")
     (chosen,) = read(tmp_path, content).transcripts.of_gene("G")
     assert (chosen.exons, chosen.strand) == (((100, 1000),), -1)
+
+
+def test_a_pseudogenes_transcript_is_no_gene(public_data):
+    genes = Genes.read(public_data / "formats/excerpts/ensembl_pseudogene.gff3", {"7": 159_345_973})
+    assert genes.hits([0], [37_100], [37_200]) == [(["ABC7-481722F1.1"], ["ABC7-481722F1.1"])]
+    assert [one.gene for one in genes.transcripts.overlapping(0, 37_100, 37_200)] == ["ABC7-481722F1.1"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "name"),
+    [
+        ([("CDS", "ID=AB_05;Name=hypothetical protein;locus_tag=AB_05;product=hypothetical protein")], "AB_05"),
+        ([("CDS", "ID=AB_05;Name=Porin%2C large;locus_tag=AB_05;product=Porin%2C large;gene=ompF")], "ompF"),
+        ([("gene", "ID=AB_05_gene;locus_tag=AB_05"), ("CDS", "ID=AB_05;Name=Porin;Parent=AB_05_gene")], "AB_05"),
+        ([("CDS", "ID=AB_05;Name=ompF;locus_tag=AB_05;product=Porin")], "ompF"),
+        ([("ncRNA_gene", "ID=gene:ENSG1;gene_id=ENSG1"), ("exon", "Parent=gene:ENSG1")], "ENSG1"),
+        ([("operon", "ID=o;Name=lac"), ("gene", "ID=g;Name=lacZ;Parent=o"), ("CDS", "Parent=g")], "lacZ"),
+    ],
+)
+def test_a_gene_goes_by_its_own_name(tmp_path, rows, name):
+    genes = read(tmp_path, lines(*((kind, 101, 400, attributes) for kind, attributes in rows)))
+    assert genes.hits([1], [200], [300]) == [([name], [name])]
+
+
+@pytest.mark.parametrize(
+    "length",
+    [
+        "##sequence-region NC_000002.12 1 242193529\n",
+        "NC_000002.12\tRefSeq\tregion\t1\t242193529\t.\t+\t.\tID=NC_000002.12:1..242193529;Name=2;gbkey=Src\n",
+    ],
+)
+def test_refseqs_contigs_are_known_by_their_lengths(tmp_path, public_data, length):
+    (tmp_path / "genes").write_text(length + (public_data / "formats/excerpts/refseq.gff3").read_text())
+    genes = Genes.read(tmp_path / "genes", {"chr1": 248_956_422, "chr2": 242_193_529})
+    assert genes.hits([0, 1], [73_408_700] * 2, [73_408_701] * 2) == [([], []), (["ALMS1"], ["ALMS1"])]
+    assert [one.contig for one in genes.transcripts.of_gene("ALMS1")] == [1]

@@ -17,6 +17,7 @@ from varhound.formats.transcripts import Transcript, Transcripts
 from varhound.formats.vcf_text import info_of
 from varhound.output.callset import CallSet
 from varhound.reference.genome import Genome
+from varhound.reference.survey import contig_lengths
 
 LONGEST = 50  # bases of an allele. A longer one may be the call itself, as the other caller saw it
 RECORDS_AT_ONCE = 1000
@@ -42,7 +43,7 @@ def second_hits(vcf: Path, callset: CallSet, carried: list[Carried], max_frequen
         for gene in own.heterozygous_genes():
             wanting[gene].append(number)
     genome, samples = callset.genome, callset.cohort.samples
-    file = SmallVariants(vcf, dict(zip(genome.names, genome.lengths.tolist(), strict=True)))
+    file = SmallVariants(vcf, contig_lengths(genome))
     titles = {name: column for column, name in enumerate(file.samples)}
     columns = {
         n: titles[sample.name] for n, sample in enumerate(samples) if sample.name in titles and not sample.normal

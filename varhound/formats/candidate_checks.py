@@ -11,7 +11,7 @@ from varhound.formats.gene_panel import read_gene_panel
 from varhound.formats.genes import read_genes
 from varhound.formats.small_variants import SmallVariants
 from varhound.formats.spelling import listing
-from varhound.reference.survey import Reference
+from varhound.reference.survey import Reference, contig_lengths
 
 Config = Mapping[str, Any]
 
@@ -29,7 +29,7 @@ def check_gene_panel(config: Config, reference: Reference | None) -> list[str]:
     if not reference:
         return []
     try:
-        genes, _ = read_genes(Path(config["genes"]), reference.names)
+        genes, _ = read_genes(Path(config["genes"]), contig_lengths(reference))
     except UserError:  # A fault of `genes` is noted by its own check.
         return []
     known = set(genes["name"].str.upper())
@@ -44,7 +44,7 @@ def check_gene_panel(config: Config, reference: Reference | None) -> list[str]:
 def check_small_variants(config: Config, reference: Reference | None, cohort: Cohort) -> list[str]:
     if not config["small_variants"]:
         return []
-    lengths = dict(zip(reference.names, reference.lengths.tolist(), strict=True)) if reference else {}
+    lengths = contig_lengths(reference) if reference else {}
     file = SmallVariants(Path(config["small_variants"]), lengths)
     _require_genes("small_variants", config)
     names = [sample.name for sample in cohort.samples if sample.normal is None]

@@ -1,12 +1,12 @@
 """Everything that can be known to be wrong before a job starts, listed at once.
 
 Each check runs whatever the others found, on the part of the input that is sound. The reference, the element
-library, the viruses, the VCFs and BED files of regions are read whole. Of reads, genes, repeats and frequencies, which
-would take minutes, only the start of a large file is read; a fault further on stops the job that meets it.
+library, the viruses, the VCFs of sites and all files of intervals are read whole. Of reads and frequencies, which would
+take minutes, only the start of a large file is read; a fault further on stops the job that meets it.
 """
 
 import shutil
-from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,7 +18,6 @@ from varhound.core.layout import Layout
 from varhound.digest.given import inspect_digest
 from varhound.digest.identity import alignment_warnings, digest_warnings, given_twice, overwritten
 from varhound.digest.manifest import Source
-from varhound.formats import text
 from varhound.formats.alignments import inspect_alignments
 from varhound.formats.candidate_checks import check_gene_panel, check_small_variants, idle_candidate_warnings
 from varhound.formats.compression import first_bytes
@@ -28,31 +27,23 @@ from varhound.formats.divet import read_placements
 from varhound.formats.fastq import inspect_fastq
 from varhound.formats.first_reads import read_length, stated_checksums
 from varhound.formats.foreign_records import Usable
-from varhound.formats.frequency_sources import SMALL, UNPACKED, check_source
+from varhound.formats.frequency_sources import SMALL, check_source
 from varhound.formats.genes import read_genes
 from varhound.formats.paths import file_problems, folder_problems
 from varhound.formats.ploidy import Ploidy
-from varhound.formats.regions import read_bed, read_segments
+from varhound.formats.regions import check_intervals, read_bed
 from varhound.formats.sheet import examine_sheet
 from varhound.formats.site_checks import check_vcf, given_vcfs, idle_warnings, wanted_bases
 from varhound.formats.spelling import listing, quoted, suggest
 from varhound.formats.viruses import read_viruses
 from varhound.reference.chrn import read_elements
 from varhound.reference.dfam import check_request
-from varhound.reference.survey import Reference, Survey, prepared_copy
+from varhound.reference.survey import Reference, Survey, contig_lengths, prepared_copy
 from varhound.selection import TWO_SAMPLE_METHODS
 
 Config = Mapping[str, Any]
-Reader = Callable[[Path, Sequence[str], int | None], tuple[Sized, list[str]]]
 
-ANNOTATIONS: dict[str, Reader] = {
-    "regions": read_bed,
-    "targets": read_bed,
-    "exclude": read_bed,
-    "par": read_bed,
-    "repeats": read_segments,
-    "genes": read_genes,
-}
+ANNOTATIONS = ("regions", "targets", "exclude", "par", "repeats", "genes")
 HEAD = 20_000  # lines read of a large file
 
 
@@ -86,7 +77,7 @@ def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path
     _check_units(present, cohort.index, reference, found)
     for key in filter(config.get, ANNOTATIONS):
         with found.noting():
-            found.warnings += _check_annotation(key, Path(config[key]), names)
+            found.warnings += _check_annotation(key, Path(config[key]), reference)
     with found.noting():
         found.warnings += _check_sex_chromosomes(config, reference)
     found.problems += _circular_problems(config, names)
@@ -165,14 +156,14 @@ def _check_reference(config: Config, units: Iterable[Unit], found: Findings) -> 
 
 def _check_units(units: Iterable[Unit], samples: Collection[str], reference: Reference | None, found: Findings) -> None:
     names = reference.names if reference else []
-    lengths = dict(zip(names, reference.lengths.tolist(), strict=True)) if reference else None
+    lengths = contig_lengths(reference) if reference else None
     checksums: dict[str, str] = {}
     for unit in units:
         with found.noting():
             if unit.fastq:
                 inspect_fastq(*unit.fastq)
             if unit.divet:
-                found.warnings += _check_rows("divet", unit.divet, read_placements, names)
+                found.warnings += _check_divet(unit.divet, names)
             if unit.alignments:
                 found.warnings += inspect_alignments(unit.alignments, lengths) + alignment_warnings(unit, samples)
             if unit.alignments and reference and _is_cram(unit):
@@ -184,23 +175,27 @@ def _is_cram(unit: Unit) -> bool:
     return unit.alignments is not None and first_bytes(unit.alignments, 4) == b"CRAM"
 
 
-def _check_annotation(key: str, path: Path, names: Sequence[str]) -> list[str]:
+def _check_annotation(key: str, path: Path, reference: Reference | None) -> list[str]:
+    """Without the reference, only the file's form is checked."""
     raise_all(file_problems(path))
-    if path.stat().st_size <= UNPACKED:
-        text.check_whole(path)
-    return _check_rows(key, path, ANNOTATIONS[key], names)
+    lengths = contig_lengths(reference) if reference else {}
+    if key == "genes":
+        return _left_out(path, read_genes(path, lengths, None if path.stat().st_size <= SMALL else HEAD)[1])
+    count, unknown = check_intervals(path, lengths, repeats=key == "repeats")
+    if not count and key == "regions":
+        raise refuse(path, "holds no region, so nothing would be called", "Add regions, or drop `regions`.")
+    if not count and key == "targets":
+        raise refuse(path, "holds no bait, so depth cannot be measured", "Add the baits, or drop `targets`.")
+    return _left_out(path, unknown) if count else [f"{path}: is empty."]
 
 
-def _check_rows(key: str, path: Path, read: Reader, names: Sequence[str]) -> list[str]:
-    """Without the reference's `names`, only the file's form is checked."""
-    whole = bool(names) and (read is read_bed or path.stat().st_size <= SMALL)
-    rows, unknown = read(path, names, None if whole else HEAD)
-    if whole and not len(rows):
-        if key == "regions":
-            raise refuse(path, "holds no region, so nothing would be called", "Add regions, or drop `regions`.")
-        if key == "targets":
-            raise refuse(path, "holds no bait, so depth cannot be measured", "Add the baits, or drop `targets`.")
-        return [f"{path}: is empty."]
+def _check_divet(path: Path, names: Sequence[str]) -> list[str]:
+    whole = bool(names) and path.stat().st_size <= SMALL
+    rows, unknown = read_placements(path, names, None if whole else HEAD)
+    return [f"{path}: is empty."] if whole and not len(rows) else _left_out(path, unknown)
+
+
+def _left_out(path: Path, unknown: list[str]) -> list[str]:
     return [f"{path}: lines on {listing(unknown, 3)} are left out, as the reference lacks them."] if unknown else []
 
 

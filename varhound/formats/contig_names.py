@@ -1,8 +1,8 @@
 """Match the contigs that an annotation or DIVET file names with those of the reference.
 
-Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. Their names are
-never translated: `chr1` against `1` is a sign of another assembly, and is refused. Only a VCF's are, since its lengths
-and its REF bases would betray another assembly.
+Contigs that the reference lacks are left out, since annotation often covers more than was aligned to. `chr1` against
+`1` is a sign of another assembly, and is refused. Names are translated only where another assembly would show: in a
+VCF, by its lengths and its REF bases, and in genes that state their contigs' lengths.
 """
 
 from collections.abc import Collection, Mapping
@@ -31,7 +31,7 @@ def unknown_contigs(path: Path, named: Collection[str], reference: Collection[st
 
 
 def other_names(reference: Mapping[str, int], stated: Mapping[str, int]) -> dict[str, str]:
-    """The reference's contigs under the names with or without `chr`, unless a VCF states another length for those."""
+    """The reference's contigs under the names with or without `chr`, unless a file states another length for those."""
     others: dict[str, str] = {}
     for name, length in reference.items():
         free = [other for other in spellings(name) if other not in reference]

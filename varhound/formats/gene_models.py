@@ -1,7 +1,7 @@
 """Read GFF3 or GTF, told apart by the form of the attributes, into genes and the parts of their transcripts.
 
-In GFF3 a gene is a feature of a gene type, or the topmost ancestor of an exon. In GTF every line names its gene,
-and there may be no line for the gene itself. Coding sequence counts as exon, since some annotations have only it.
+In GFF3 a gene is the topmost feature of a gene type, or else the topmost ancestor of an exon. In GTF every line names
+its gene, and there may be no line for the gene itself. Coding sequence counts as exon, as some files have only it.
 
 Nine lines in ten are parts of a transcript. Each is kept as two numbers, and its attributes are read only as far as
 they say whose part it is.
@@ -17,6 +17,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from varhound.formats import text
+from varhound.formats.builds import FileContigs
 from varhound.formats.regions import Interval, span
 from varhound.formats.spelling import quoted
 
@@ -24,7 +25,8 @@ REMEDY = "Give GFF3 or GTF: nine tab-separated columns, with genes or exons amon
 EXONS = {"exon", "cds", "noncoding_exon", "five_prime_utr", "three_prime_utr", "utr", "5utr", "3utr"}
 PARTS = EXONS | {"start_codon", "stop_codon"}
 GFF3 = re.compile(r'[\s"]*[^\s=;"]+=')
-GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name)=([^;"]*)')
+GFF3_VALUES = re.compile(r';[\s"]*(ID|Parent|Name|gene|gene_name|gene_id|locus_tag|product)=([^;"]*)')
+GFF3_NAMES = ("gene_name", "gene", "Name", "locus_tag", "gene_id", "ID")  # from the most preferred down
 GFF3_PARENT = re.compile(r';[\s"]*Parent=([^;"]+)')
 GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
 GTF_IDS = re.compile(r'gene_id "[^"]+";.{0,40}? transcript_id "[^"]+";')
@@ -42,6 +44,7 @@ class Feature(NamedTuple):
     id: str
     parent: str
     preference: int  # higher for a better tag, and 0 for none
+    is_gene: bool = False  # by its type, though Ensembl gives a pseudogene's transcripts such types too
 
 
 @dataclass(slots=True)
@@ -76,11 +79,13 @@ class Annotation:
     extents: list[Interval]  # of genes or transcripts, each under its gene's name
     models: list[Model]
     bare: list[Model]  # genes that the file gives no parts, as RefSeq does many pseudogenes; each is one exon
+    contigs: FileContigs
 
 
 def read_annotation(path: Path, head: int | None = None) -> Annotation:
-    reader = _Reader()
-    genes = list(text.records(path, reader.take, REMEDY, head))
+    """Beyond the first `head` features, only each line's form and place are read."""
+    reader = _Reader(head)
+    genes = [gene for gene in list(text.records(path, reader.take, REMEDY, None)) if not reader.is_transcript(gene)]
     models = [model for model in reader.models.values() if model.bounds]
     extents: dict[tuple[str, str, str], tuple[int, int]] = {}
     for model in models:
@@ -91,13 +96,16 @@ def read_annotation(path: Path, head: int | None = None) -> Annotation:
     with_parts = {(model.contig, model.gene) for model in models}
     bare = [gene for gene in genes if (gene.contig, gene.gene) not in with_parts]
     stated = [(gene.contig, gene.bounds[0], gene.bounds[1], gene.gene) for gene in genes]
-    return Annotation(stated + [(contig, *extent, name) for (contig, _, name), extent in extents.items()], models, bare)
+    spanned = [(contig, *extent, name) for (contig, _, name), extent in extents.items()]
+    return Annotation(stated + spanned, models, bare, reader.contigs)
 
 
 class _Reader:
     """Children may come before their parents, so genes are named once all lines are taken."""
 
-    def __init__(self) -> None:
+    def __init__(self, head: int | None) -> None:
+        self.contigs = FileContigs()
+        self._wanted = sys.maxsize if head is None else head
         self.features: dict[tuple[str, str], Feature] = {}
         self.models: dict[tuple[str, str, str], Model] = {}
         self._last: tuple[str, Model] | None = None  # how the last part's GTF attributes began, and its transcript
@@ -107,6 +115,7 @@ class _Reader:
         if line.startswith(("##FASTA", ">")):
             raise StopIteration
         if line.startswith(("#", "track ", "browser ")):
+            self.contigs.note_header(line)
             return None
         cells = line.split("\t")
         cells = cells if len(cells) >= 9 else line.split(None, 8)
@@ -114,31 +123,45 @@ class _Reader:
             raise ValueError(f"{quoted(line)} has {len(cells)} columns, not 9")
         contig, kind, attributes = cells[0], cells[2].lower(), cells[8]
         start, end = span(cells[3], cells[4], 1)
+        self.contigs.note(contig, start)
+        if start == 0 and (kind == "chromosome" or "gbkey=Src" in attributes):
+            self.contigs.lengths.setdefault(contig, end)
+        self._wanted -= 1
+        if self._wanted < 0:
+            return None
         if kind in PARTS:
             for model in self._owners(contig, cells[6], attributes):
                 model.add(kind, start, end)
             return None
         name, own_id, parent = _identity(attributes)
-        feature = Feature(sys.intern(contig), start, end, name, own_id, parent, _preference(attributes))
+        is_gene = kind.endswith("gene") and bool(name)
+        feature = Feature(sys.intern(contig), start, end, name, own_id, parent, _preference(attributes), is_gene)
         self.features[feature.contig, own_id] = feature
-        is_gene = kind.endswith("gene") and name
         return Model(feature.contig, own_id, name, _strand(cells[6]), 0, array("I", (start, end))) if is_gene else None
 
+    def is_transcript(self, gene: Model) -> bool:
+        own = self.features[gene.contig, gene.id]
+        return self._gene_of(own) is not own
+
     def name_gene(self, model: Model) -> Feature:
-        """Give a model its gene's name and its own line's tags. Returns its topmost ancestor, or else itself."""
+        """Give a model its gene's name and its own line's tags. Returns its gene, or else itself."""
         own = self.features.get((model.contig, model.id))
         model.preference = max(model.preference, own.preference if own else 0)
         if model.gene or own is None:
             # A parent that has no line of its own is known by its id.
             model.gene = model.gene or unquote(model.id)
             return Feature(model.contig, model.bounds[0], model.bounds[1], model.gene, model.id, "", 0)
-        top = own
-        for _ in range(DEPTH):
-            if not top.parent or (above := self.features.get((top.contig, top.parent))) is None:
-                break
-            top = above
+        top = self._gene_of(own)
         model.gene = top.name
         return top
+
+    def _gene_of(self, feature: Feature) -> Feature:
+        for _ in range(DEPTH):
+            above = self.features.get((feature.contig, feature.parent)) if feature.parent else None
+            if above is None or (feature.is_gene and not above.is_gene):
+                break
+            feature = above
+        return feature
 
     def _owners(self, contig: str, strand: str, attributes: str) -> list[Model]:
         """The transcripts that a part belongs to."""
@@ -166,7 +189,9 @@ def _identity(attributes: str) -> tuple[str, str, str]:
     """A line's name, its id and its first parent. In GTF those are the gene's name and the transcript's id."""
     if GFF3.match(attributes):
         values = dict(GFF3_VALUES.findall(f";{attributes.rstrip()}"))
-        name = values.get("gene_name") or values.get("gene") or values.get("Name") or values.get("ID", "")
+        if "locus_tag" in values and values.get("Name") == values.get("product"):  # as Bakta has it
+            values["Name"] = ""
+        name = next(filter(None, map(values.get, GFF3_NAMES)), "")
         return sys.intern(unquote(name)), values.get("ID", ""), values.get("Parent", "").partition(",")[0]
     values = {key: word or bare for key, word, bare in GTF_VALUES.findall(f";{attributes}")}
     name = values.get("gene_name") or values.get("gene") or values.get("gene_id", "")

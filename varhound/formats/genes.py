@@ -1,7 +1,7 @@
-"""Find the genes, the exons and the canonical transcripts that lie in a range."""
+"""Find the genes, the exons and the transcripts that lie in a range."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
@@ -12,6 +12,7 @@ import pandas as pd
 from varhound.core.arrays import Ints
 from varhound.core.errors import raise_all, refuse
 from varhound.core.intervals import Boxes, BoxIndex, stretches
+from varhound.formats.builds import Lengths
 from varhound.formats.gene_models import REMEDY, Annotation, read_annotation
 from varhound.formats.paths import file_problems
 from varhound.formats.regions import Interval, tabulate
@@ -41,11 +42,10 @@ class Genes:
     transcripts: Transcripts
 
     @classmethod
-    def read(cls, path: Path, contig_names: Sequence[str]) -> "Genes":
-        annotation = read_annotation(path)
-        genes, _ = _extents(path, annotation, contig_names, True)
-        exons, _ = tabulate(path, _distinct_exons(annotation), contig_names, False)
-        return cls(Track(genes), Track(exons), Transcripts.of(annotation, contig_names))
+    def read(cls, path: Path, reference: Lengths) -> "Genes":
+        annotation, _ = _on_reference(path, reference, None)
+        genes, exons = tabulate(annotation.extents, reference), tabulate(_distinct_exons(annotation), reference)
+        return cls(Track(genes), Track(exons), Transcripts.of(annotation, list(reference)))
 
     def hits(self, contig: Ints, start: Ints, end: Ints) -> list[tuple[list[str], list[str]]]:
         """The genes that each range overlaps, and those with an exon in it. An empty range is the base at its start."""
@@ -53,29 +53,35 @@ class Genes:
         return list(zip(self.genes.at(ranges), self.exons.at(ranges), strict=True))
 
 
-def shared_genes(path: Path, contig_names: Sequence[str]) -> Genes:
+def shared_genes(path: Path, reference: Lengths) -> Genes:
     """As `Genes.read`, but the writers of one job share one reading."""
     raise_all(file_problems(path))
     status = path.stat()
-    return _remembered(path.resolve(), tuple(contig_names), (status.st_mtime_ns, status.st_size))
+    return _remembered(path.resolve(), tuple(reference.items()), (status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=1)
-def _remembered(path: Path, contig_names: tuple[str, ...], _stamp: tuple[int, int]) -> Genes:
-    return Genes.read(path, contig_names)
+def _remembered(path: Path, contigs: tuple[tuple[str, int], ...], _stamp: tuple[int, int]) -> Genes:
+    return Genes.read(path, dict(contigs))
 
 
-def read_genes(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
-    """The extents of genes, as `tabulate` gives them."""
-    return _extents(path, read_annotation(path, head), contig_names, head is None)
+def read_genes(path: Path, reference: Lengths, head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """The extents of the genes among the first `head` features, and the contigs that the reference lacks."""
+    annotation, unknown = _on_reference(path, reference, head)
+    return tabulate(annotation.extents, reference), unknown
 
 
-def _extents(
-    path: Path, annotation: Annotation, contig_names: Sequence[str], whole: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    if whole and not annotation.extents:
+def _on_reference(path: Path, reference: Lengths, head: int | None) -> tuple[Annotation, list[str]]:
+    """Under the reference's names, with the contigs that it lacks."""
+    annotation = read_annotation(path, head)
+    if head is None and not annotation.extents:
         raise refuse(path, "holds no genes", REMEDY)
-    return tabulate(path, annotation.extents, contig_names, whole)
+    names = annotation.contigs.translation(reference)
+    unknown = annotation.contigs.require_build(path, reference, names)
+    for model in annotation.models + annotation.bare:
+        model.contig = names.get(model.contig, model.contig)
+    extents = [(names.get(contig, contig), start, end, gene) for contig, start, end, gene in annotation.extents]
+    return replace(annotation, extents=extents), unknown
 
 
 def _distinct_exons(annotation: Annotation) -> Iterator[Interval]:

@@ -1,7 +1,4 @@
-"""Intervals on the reference, from BED and from RepeatMasker's `.out`.
-
-Readers take `head`, a number of lines, so that the checks can try the start of a large file.
-"""
+"""Intervals on the reference, from BED and from RepeatMasker's `.out`."""
 
 import re
 from array import array
@@ -16,6 +13,7 @@ from varhound.core.arrays import Bools, Ints
 from varhound.core.errors import Problem, raise_all
 from varhound.core.intervals import BoxIndex, bounds, components, stretches
 from varhound.formats import limits, text
+from varhound.formats.builds import FileContigs, Lengths
 from varhound.formats.contig_names import unknown_contigs
 from varhound.formats.spelling import quoted
 from varhound.formats.spreadsheet import split
@@ -51,36 +49,39 @@ class Regions:
 
 def read_repeats(path: Path, contig_names: Sequence[str]) -> pd.DataFrame:
     """The contig, start, end and name of each annotated segment, sorted."""
-    return read_segments(path, contig_names)[0]
+    return _read(path, contig_names, True)[0]
 
 
-def read_bed(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
-    """A BED file, as `tabulate` gives it."""
-    return tabulate(path, _intervals(path, set(contig_names), False, head), contig_names, head is None)
+def read_bed(path: Path, contig_names: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The intervals as `tabulate` gives them, and the contigs that the reference lacks."""
+    return _read(path, contig_names, False)
 
 
-def read_segments(path: Path, contig_names: Sequence[str], head: int | None = None) -> tuple[pd.DataFrame, list[str]]:
-    """A RepeatMasker or BED file, as `tabulate` gives it."""
-    return tabulate(path, _intervals(path, set(contig_names), True, head), contig_names, head is None)
+def check_intervals(path: Path, reference: Lengths, repeats: bool) -> tuple[int, list[str]]:
+    """Refuse a file of another build. Returns the number of intervals, and the contigs that the reference lacks."""
+    contigs = FileContigs()
+    count = sum(1 for _ in _intervals(path, reference, repeats, contigs))
+    return count, contigs.require_build(path, reference, {})
 
 
-def tabulate(
-    path: Path, intervals: Iterable[Interval], contig_names: Sequence[str], whole: bool
-) -> tuple[pd.DataFrame, list[str]]:
-    """The sorted intervals on the reference's contigs, and the names of the other contigs."""
+def _read(path: Path, contig_names: Sequence[str], repeats: bool) -> tuple[pd.DataFrame, list[str]]:
+    contigs, known = FileContigs(), dict.fromkeys(contig_names)
+    frame = tabulate(_intervals(path, known, repeats, contigs), contig_names)
+    return frame, unknown_contigs(path, contigs.last_starts, known, True)
+
+
+def tabulate(intervals: Iterable[Interval], contig_names: Iterable[str]) -> pd.DataFrame:
+    """The sorted intervals on the reference's contigs."""
     index = {name: number for number, name in enumerate(contig_names)}
-    named: dict[str, None] = {}
     distinct: dict[str, str] = {}  # millions of repeats share a thousand names
     numbers, names = array("q"), []
     for contig, start, end, name in intervals:
-        named[contig] = None
         if contig in index:
             numbers.extend((index[contig], start, end))
             names.append(distinct.setdefault(name, name))
     frame = pd.DataFrame(np.array(numbers, np.int64).reshape(-1, 3), columns=["contig", "start", "end"])
     frame["name"] = pd.Series(names, dtype=object)
-    frame = frame.sort_values(["contig", "start", "end", "name"], ignore_index=True)
-    return frame, unknown_contigs(path, named, index, whole)
+    return frame.sort_values(["contig", "start", "end", "name"], ignore_index=True)
 
 
 def span(start: str, end: str, origin: int) -> tuple[int, int]:
@@ -95,7 +96,7 @@ def span(start: str, end: str, origin: int) -> tuple[int, int]:
     return low, high
 
 
-def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | None) -> Iterator[Interval]:
+def _intervals(path: Path, contigs: Collection[str], repeats: bool, shown: FileContigs) -> Iterator[Interval]:
     """Lines above the first interval are titles, unless they start with a contig or no interval follows."""
     titles: list[str] = []
     started = False
@@ -103,8 +104,10 @@ def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | 
     def parse(line: str) -> Interval | None:
         nonlocal started
         try:
-            interval = (repeats and repeat_interval(line)) or bed_interval(line)
+            of_masker = repeat_interval(line) if repeats else None
+            interval = of_masker or bed_interval(line)
         except ValueError as error:
+            shown.note_header(line)
             on_contig = re.split(r"[\s,;:]", line.strip(' \t"'))[0].strip('"') in contigs
             if not on_contig and (NOT_DATA.match(line) or TITLES.match(line)):
                 return None
@@ -113,10 +116,16 @@ def _intervals(path: Path, contigs: Collection[str], repeats: bool, head: int | 
             titles.append(str(error))
             return None
         started = True
-        return None if interval[0].startswith("#") else interval
+        contig, start, end, _ = interval
+        if contig.startswith("#"):
+            return None
+        shown.note(contig, start)
+        if of_masker and contig not in shown.lengths:
+            shown.note_bases_left(contig, end, line.split()[7].strip("()"))
+        return interval
 
     remedy = REPEATS if repeats else BED
-    yield from text.records(path, parse, remedy, head)
+    yield from text.records(path, parse, remedy, None)
     if not started:
         raise_all(Problem(path, f"holds no interval: {cause}", remedy) for cause in titles[:1])
 

@@ -28,6 +28,7 @@ from varhound.formats.genes import Genes, shared_genes
 from varhound.formats.transcripts import Transcripts
 from varhound.output.retrogenes import parent_gene
 from varhound.reference.genome import Genome
+from varhound.reference.survey import contig_lengths
 
 Genotypes = dict[str, NDArray[Any]]
 
@@ -132,7 +133,7 @@ class CallSet:
 
     @cached_property
     def genes(self) -> Genes | None:
-        return shared_genes(self._genes_path, self.genome.names) if self._genes_path else None
+        return shared_genes(self._genes_path, contig_lengths(self.genome)) if self._genes_path else None
 
     @property
     def transcripts(self) -> Transcripts | None:

@@ -30,6 +30,10 @@ class Reference(Protocol):
     def checksum(self, contig: int) -> str: ...
 
 
+def contig_lengths(reference: Reference) -> dict[str, int]:
+    return dict(zip(reference.names, reference.lengths.tolist(), strict=True))
+
+
 class Survey:
     """The contigs of a FASTA, with its bases at the `wanted` positions only, and with MD5 sums if asked for."""
 
