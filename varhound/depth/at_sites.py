@@ -11,6 +11,7 @@ from varhound.core.intervals import meeting, stretches
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS
 from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE
 from varhound.depth.bins import bin_offsets
+from varhound.depth.exons import BASES_PER_FRAGMENT
 from varhound.depth.gc import middle_mean
 from varhound.reference.genome import Genome
 
@@ -24,6 +25,7 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
     """COUNTS with the columns that come from the unit's COPY_BINS.
 
     A site that depth alone defines, and a copy's source, are held against their contig rather than their flanks.
+    Another caller's may be too short for the bins, and then has only its flanks.
     """
     is_whole = sites.source_end - sites.source_start <= sites.length + COPY_BIN  # a spliced copy lacks the introns
     is_copy, by_depth = ((sites.type == "COPY") & is_whole).to_numpy(), sites.by_depth.to_numpy()
@@ -49,12 +51,15 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
             level[number], normal[number], one_copy[number] = depth * measured, depth * usual, depth
             variance[number] = MIDDLE_MEAN_VARIANCE * depth**2 / weight[rows].sum()
     is_plain = ~_hidden_by_gain(sites, counts)
+    lengths = np.maximum(sites.length.to_numpy(), 1)
+    by_flanks = by_depth & (one_copy == 0) & (lengths < (FEWEST_BINS + 1) * COPY_BIN)
+    by_contig = (is_copy | by_depth) & ~by_flanks
     return counts.assign(
-        inside=np.where(is_copy | by_depth, level, counts.inside * is_plain),
-        outside=np.where(is_copy | by_depth, normal, counts.outside * is_plain),
+        inside=np.where(by_contig, level, counts.inside * is_plain),
+        outside=np.where(by_contig, normal, counts.outside * is_plain),
         level=level,
         one_copy=one_copy,
-        level_variance=variance,
+        level_variance=np.where(by_flanks, counts.outside * BASES_PER_FRAGMENT / lengths, variance),
     )
 
 

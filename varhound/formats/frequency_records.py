@@ -1,27 +1,22 @@
-"""The alleles of one record of a population's call set, and how frequent each is.
+"""The variants that one allele of a population's call set stands for.
 
 gnomAD-SV has symbolic alleles, copy states and complex events; 1000 Genomes has copies per haplotype and elements;
 HGSVC spells its alleles out and may give only genotypes. A number that cannot be read raises ValueError.
 """
 
-import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import inf
 
-from varhound.alleles.spelled import trimmed
-from varhound.formats.foreign_records import BASES, LONGEST_ELEMENT, SIDES
-from varhound.output.site_fields import BREAKEND
+from varhound.formats.allele_frequency import allele_frequency, as_frequency, sample_values
+from varhound.formats.foreign_alleles import BASES, BREAKENDS, ForeignAllele
 
 SHORTEST = 10  # bases gained or lost; less is a small variant
 SPANS = ("DEL", "DUP", "INV")
-NO_FAULT = frozenset(["PASS", ".", "MULTIALLELIC"])
-DISPERSED = ("dDUP", "dDUP_iDEL", "INS_iDEL")  # gnomAD-SV's complex events that insert their SOURCE at POS
-COPY_STATE = re.compile(r"CN(=?)(\d+)")  # CN2 is a haplotype's copies, and CN=2 a sample's
-INTERVAL = re.compile(r"([A-Z]+)_([^,]+):(\d+)-(\d+)")
-# On a sex chromosome: the usual copies, and how gnomAD-SV v2 and v4 name the keys of the sex that has as many.
-BY_SEX = {"X": (2, ("FEMALE_{}", "{}_XX", "{}")), "Y": (1, ("MALE_{}", "{}_XY", "{}"))}
+# How gnomAD-SV v2 and v4 name the keys of the sex that has the usual copies of a sex chromosome.
+BY_SEX = {"X": ("FEMALE_{}", "{}_XX", "{}"), "Y": ("MALE_{}", "{}_XY", "{}")}
+
+Contigs = Mapping[str, int]
 
 
 @dataclass(slots=True)
@@ -45,217 +40,133 @@ class Variant:
     frequency: float | None = None  # only of a copy state, since that is not its ALT's
 
 
-class Record:
-    """One line. INFO is searched and not split, since gnomAD-SV's has hundreds of keys."""
+def variants_of(allele: ForeignAllele, contigs: Contigs) -> list[Variant]:
+    """An allele that its own source doubts has none, since its frequency must not hide a call."""
+    found = [] if allele.is_doubted else _of_kind(allele, contigs)
+    for variant in found:
+        variant.alt = allele.number
+    return found
 
-    __slots__ = ("_columns", "_contigs", "_info", "alts", "contig", "position")
 
-    def __init__(self, columns: list[str], contigs: Mapping[str, int]) -> None:
-        self._columns, self._contigs = columns, contigs
-        self._info = f";{columns[7]};"
-        self.contig, self.position = contigs[columns[0]], int(columns[1])
-        self.alts = columns[4].split(",")
+def _of_kind(allele: ForeignAllele, contigs: Contigs) -> list[Variant]:
+    kind, contig = allele.kind, contigs[allele.columns[0]]
+    if not kind:
+        return _spelled(allele, contig)
+    if kind in SPANS:
+        return _span(kind, allele, contig)
+    if kind == "INS":
+        return [_insertion(allele, contig, allele.inserted_length)]
+    if kind in BREAKENDS:
+        return _breakend(allele, contig, contigs)
+    if kind == "CPX":
+        return _complex(allele, contig, contigs)
+    if kind in ("CNV", "MCNV") and not allele.detail:
+        return _copy_states(allele, contig)
+    if allele.copy_change and kind.startswith("CN="):
+        return _copy_state(allele, contig)
+    return _span(allele.copy_change, allele, contig) if allele.copy_change else []
 
-    def variants(self) -> list[Variant]:
-        """A record that failed a filter has none: a frequency that its own source doubts must not hide a call."""
-        if self._columns[6] != "PASS" and not self._is_trusted():
-            return []
-        found = []
-        for number, alt in enumerate(self.alts):
-            for variant in self._of_alt(number, alt):
-                variant.alt = number
-                found.append(variant)
-        return found
 
-    def frequency(self, alt: int) -> float | None:
-        """From AF, else from AC and AN, else from the genotypes."""
-        if stated := self._value("AF", alt):
-            return _share(float(stated))
-        count, total = self._value("AC", alt), self._text("AN")
-        if count and total:
-            return _share(int(count) / int(total)) if int(total) else None
-        alleles: Counter[str] = Counter()
-        for genotype, samples in self._sample_values("GT").items():
-            for allele in re.findall(r"\d+", genotype):
-                alleles[allele] += samples
-        return alleles[str(alt + 1)] / alleles.total() if alleles else None
+def _located(variant: Variant, allele: ForeignAllele) -> Variant:
+    """With what the record says about how well its place is known."""
+    is_from_depth = variant.kind in ("DEL", "DUP") and allele.is_from_depth
+    variant.precise = allele.is_precise and not is_from_depth
+    variant.start_margin, variant.end_margin = allele.reach("CIPOS"), allele.reach("CIEND")
+    if repeat := allele.text("REPEATSPAN"):
+        first, last = repeat.split(",")
+        variant.repeat = int(first) - 1, int(last)
+    return variant
 
-    def _is_trusted(self) -> bool:
-        """gnomAD-SV marks every breakend as UNRESOLVED."""
-        faults = set(self._columns[6].split(";")) - NO_FAULT
-        return not faults or (faults == {"UNRESOLVED"} and self._text("SVTYPE") == "BND")
 
-    def _text(self, key: str) -> str:
-        """Empty if it is absent or `.`."""
-        found = self._info.find(f";{key}=")
-        if found < 0:
-            return ""
-        start = found + len(key) + 2
-        value = self._info[start : self._info.index(";", start)]
-        return "" if value == "." else value
+def _span(kind: str, allele: ForeignAllele, contig: int) -> list[Variant]:
+    start, end = allele.position, allele.end
+    return [_located(Variant(kind, contig, start, end, end - start), allele)] if end > start else []
 
-    def _value(self, key: str, alt: int) -> str:
-        """One ALT's value of a key that has one for each. A list may start with REF's."""
-        values = self._text(key).split(",")
-        if len(values) - len(self.alts) not in (0, 1):
-            return ""
-        value = values[alt - len(self.alts)]
-        return "" if value == "." else value
 
-    def _size(self, key: str, alt: int) -> int:
-        """Of a key that has one value for each ALT, or one for all. 0 if it is absent."""
-        text = self._text(key)
-        return int((self._value(key, alt) if "," in text else text) or 0)
+def _insertion(allele: ForeignAllele, contig: int, length: int) -> Variant:
+    first, last = allele.landing(length)
+    middle = (first + last) // 2
+    variant = _located(Variant("INS", contig, middle, middle, length), allele)
+    variant.start_margin += middle - first
+    if allele.is_element:
+        variant.family = allele.detail.partition(":")[2] or allele.text("MEINFO").partition(",")[0]
+    if "," in allele.text("CILEN") and "." not in allele.pair("CILEN"):
+        low, high = map(int, allele.pair("CILEN"))
+        variant.length_range = length + low, (length + high) or inf
+    return variant
 
-    def _margin(self, key: str) -> int:
-        text = self._text(key)
-        if not text:
-            return 0
-        margins = [abs(int(value)) for value in text.split(",") if value != "."]
-        return max(margins, default=0)
 
-    def _sample_values(self, key: str) -> Counter[str]:
-        """How many samples have each value of a FORMAT key."""
-        if len(self._columns) < 9:
-            return Counter()
-        layout, *samples = self._columns[8].split("\t")
-        if key not in (keys := layout.split(":")):
-            return Counter()
-        place = keys.index(key)
-        split = (sample.split(":", place + 1) for sample in samples)
-        return Counter(values[place] for values in split if len(values) > place)
-
-    def _of_alt(self, number: int, alt: str) -> list[Variant]:
-        if not alt.startswith("<"):
-            return self._joined(alt) if "[" in alt or "]" in alt else self._spelled(alt.upper())
-        kind, _, detail = alt[1:-1].upper().partition(":")
-        if kind in SPANS:
-            return self._span(kind, number)
-        if kind == "INS":
-            return [self._insertion(detail, number)]
-        if kind in ("BND", "CTX", "TRA"):
-            return self._symbolic_breakend()
-        if kind == "CPX":
-            return self._complex()
-        if kind in ("CNV", "MCNV") and not detail:
-            return self._copy_states(number)
-        if state := COPY_STATE.fullmatch(kind):
-            return self._copy_allele(number, int(state[2]), of_sample=bool(state[1]))
+def _spelled(allele: ForeignAllele, contig: int) -> list[Variant]:
+    ref, position = allele.columns[3], allele.position
+    if len(ref) >= SHORTEST and allele.text("SVTYPE") == "INV":
+        return [Variant("INV", contig, position, position + len(ref) - 1, len(ref) - 1)]
+    if abs(len(allele.alt) - len(ref)) < SHORTEST or not BASES.fullmatch(allele.alt.upper()):
         return []
-
-    def _located(self, variant: Variant) -> Variant:
-        """With what the record says about how well its place is known."""
-        info = self._info
-        variant.precise = ";IMPRECISE;" not in info and ";ALGORITHMS=depth;" not in info
-        if ";CI" in info:
-            variant.start_margin, variant.end_margin = self._margin("CIPOS"), self._margin("CIEND")
-        if ";REPEATSPAN=" in info:
-            first, last = self._text("REPEATSPAN").split(",")
-            variant.repeat = int(first) - 1, int(last)
-        return variant
-
-    def _span(self, kind: str, number: int) -> list[Variant]:
-        start = self.position
-        end = self._size("END", number)
-        if end <= start + 1:
-            end = start + abs(self._size("SVLEN", number))
-        return [self._located(Variant(kind, self.contig, start, end, end - start))] if end > start else []
-
-    def _insertion(self, detail: str, number: int) -> Variant:
-        length = self._size("SVLEN", number)
-        variant = Variant("INS", self.contig, self.position, self.position, length if length > 1 else 0)
-        if detail.startswith("ME"):
-            variant.family = detail.partition(":")[2] or self._text("MEINFO").partition(",")[0]
-            variant.length = variant.length if length <= LONGEST_ELEMENT else 0
-        if ";CILEN=" in self._info and (around := self._text("CILEN")).count(",") == 1 and "." not in around:
-            low, high = map(int, around.split(","))
-            variant.length_range = variant.length + low, (variant.length + high) or inf
-        return self._located(variant)
-
-    def _spelled(self, alt: str) -> list[Variant]:
-        ref = self._columns[3].upper()
-        if len(ref) >= SHORTEST and self._text("SVTYPE") == "INV":
-            return [Variant("INV", self.contig, self.position, self.position + len(ref) - 1, len(ref) - 1)]
-        gain = len(alt) - len(ref)
-        if abs(gain) < SHORTEST or not BASES.fullmatch(alt):
-            return []
-        allele = trimmed(self.contig, self.position - 1, ref, alt)
-        start, end = allele.start, allele.end
-        variant = Variant("INS", self.contig, start, start, gain)
-        if gain < 0:
-            variant = Variant("DEL", self.contig, start, end, -gain)
-        if min(end - start, len(allele.bases)) > abs(gain):  # a whole haplotype, with the change somewhere in it
-            variant.repeat = start, end
-        return [self._located(variant)]
-
-    def _joined(self, alt: str) -> list[Variant]:
-        if not (match := BREAKEND.fullmatch(alt)):
-            return []
-        leading, bracket, name, base, _ = match.groups()
-        return self._breakend(name, int(base), (1 if leading else -1, 1 if bracket == "]" else -1))
-
-    def _symbolic_breakend(self) -> list[Variant]:
-        base = self._text("POS2") or self._text("END2") or self._text("END")
-        strands = self._text("CT") or self._text("STRANDS")[:2] or self._text("UNRESOLVED_TYPE")[-2:]
-        return self._breakend(self._text("CHR2") or self._columns[0], int(base), SIDES.get(strands)) if base else []
-
-    def _breakend(self, name: str, base: int, sides: tuple[int, int] | None) -> list[Variant]:
-        if name not in self._contigs:
-            return []
-        variant = Variant("BND", self.contig, self.position, base, mate_contig=self._contigs[name], sides=sides)
-        return [self._located(variant)]
-
-    def _complex(self) -> list[Variant]:
-        """Each part of the event, as those are called one by one."""
-        found = []
-        for kind, name, start, end in INTERVAL.findall(self._text("CPX_INTERVALS")):
-            if kind in SPANS and name in self._contigs and int(start) < int(end):
-                found.append(Variant(kind, self._contigs[name], int(start), int(end), int(end) - int(start)))
-        if self._text("CPX_TYPE") in DISPERSED:
-            source = INTERVAL.match(self._text("SOURCE"))
-            length = int(source[4]) - int(source[3]) if source else 0
-            found.append(Variant("INS", self.contig, self.position, self.position, max(length, 0)))
-        return found
-
-    def _copy_allele(self, number: int, copies: int, of_sample: bool) -> list[Variant]:
-        if not of_sample:
-            return [] if copies == 1 else self._span("DUP" if copies else "DEL", number)
-        usual, keys = self._usual_copies()
-        stated = next(filter(None, (self._value(key.format("AF"), number) for key in keys)), "")
-        share = _share(float(stated)) if stated else self.frequency(number)
-        return [] if share is None else self._changes(number, {copies: share}, usual)
-
-    def _copy_states(self, number: int) -> list[Variant]:
-        """A <CNV>. Where only the share of all changes is given, it stands for losses and for gains."""
-        usual, keys = self._usual_copies()
-        lists = (self._text(key.format(name)) for key in keys for name in ("CN_FREQ", "CN_COUNT"))
-        listed = next(filter(None, lists), "")
-        weights = dict(enumerate(map(float, listed.split(",")))) if listed else {}
-        if not weights:
-            samples = self._sample_values("CN")
-            weights = {int(copies): count for copies, count in samples.items() if copies.isdecimal()}
-        if total := sum(weights.values()):
-            return self._changes(number, {copies: weight / total for copies, weight in weights.items()}, usual)
-        changed = self._text("CN_NONREF_FREQ")
-        share = _share(float(changed)) if changed else None
-        return [replace(span, frequency=share) for kind in ("DEL", "DUP") for span in self._span(kind, number)]
-
-    def _usual_copies(self) -> tuple[int, tuple[str, ...]]:
-        return BY_SEX.get(self._columns[0].removeprefix("chr"), (2, ("{}",)))
-
-    def _changes(self, number: int, shares: Mapping[int, float], usual: int) -> list[Variant]:
-        """Allele frequencies from the samples' share at each copy number: each copy off is one haplotype changed."""
-        frequencies: dict[str, float] = {}
-        for copies, share in shares.items():
-            if copies != usual:
-                kind = "DEL" if copies < usual else "DUP"
-                frequencies[kind] = frequencies.get(kind, 0) + share * min(abs(copies - usual) / usual, 1)
-        spans = (span for kind in frequencies for span in self._span(kind, number))
-        return [replace(span, frequency=frequencies[span.kind], precise=False) for span in spans]
+    spelled = allele.spelled(contig)
+    start, end, gain = spelled.start, spelled.end, spelled.change
+    variant = Variant("DEL", contig, start, end, -gain) if gain < 0 else Variant("INS", contig, start, start, gain)
+    if min(end - start, len(spelled.bases)) > abs(gain):  # a whole haplotype, with the change somewhere in it
+        variant.repeat = start, end
+    return [_located(variant, allele)]
 
 
-def _share(value: float) -> float | None:
-    """Some tools write `nan` where no sample was called."""
-    if value < 0 or value > 1:
-        raise ValueError(f"{value:g} is no frequency")
-    return value if value >= 0 else None
+def _breakend(allele: ForeignAllele, contig: int, contigs: Contigs) -> list[Variant]:
+    mate = allele.mate
+    if mate is None or mate.contig not in contigs:
+        return []
+    variant = Variant("BND", contig, allele.position, mate.position, mate_contig=contigs[mate.contig], sides=mate.sides)
+    variant = _located(variant, allele)
+    variant.end_margin = max(offset or 0 for offset in allele.mate_offsets)
+    return [variant]
+
+
+def _complex(allele: ForeignAllele, contig: int, contigs: Contigs) -> list[Variant]:
+    """Each part of the event, as those are called one by one. The source of an inverted copy is not inverted."""
+    source = allele.source
+    kinds = ("DEL", "DUP") if source else SPANS
+    parts = [part for part in allele.intervals() if part.kind in kinds and part.contig in contigs]
+    found = [Variant(kind, contigs[name], start, end, end - start) for kind, name, start, end in parts]
+    if source:
+        found.append(_insertion(allele, contig, source.end - source.start))
+    elif allele.text("CPX_TYPE") == "dDUP" and allele.inserted_length:
+        found.append(_insertion(allele, contig, allele.inserted_length))
+    return found
+
+
+def _copy_state(allele: ForeignAllele, contig: int) -> list[Variant]:
+    copies, keys = int(allele.kind.removeprefix("CN=")), _keys_by_sex(allele)
+    stated = next(filter(None, (allele.own(key.format("AF")) for key in keys)), "")
+    share = as_frequency(float(stated)) if stated else allele_frequency(allele)
+    return [] if share is None else _changes(allele, contig, {copies: share})
+
+
+def _copy_states(allele: ForeignAllele, contig: int) -> list[Variant]:
+    """A <CNV>. Where only the share of all changes is given, it stands for losses and for gains."""
+    keys = _keys_by_sex(allele)
+    lists = (allele.text(key.format(name)) for key in keys for name in ("CN_FREQ", "CN_COUNT"))
+    listed = next(filter(None, lists), "")
+    weights = dict(enumerate(map(float, listed.split(",")))) if listed else {}
+    if not weights:
+        samples = sample_values(allele, "CN")
+        weights = {int(copies): count for copies, count in samples.items() if copies.isdecimal()}
+    if total := sum(weights.values()):
+        return _changes(allele, contig, {copies: weight / total for copies, weight in weights.items()})
+    changed = allele.text("CN_NONREF_FREQ")
+    share = as_frequency(float(changed)) if changed else None
+    return [replace(span, frequency=share) for kind in ("DEL", "DUP") for span in _span(kind, allele, contig)]
+
+
+def _keys_by_sex(allele: ForeignAllele) -> tuple[str, ...]:
+    return BY_SEX.get(allele.columns[0].removeprefix("chr"), ("{}",))
+
+
+def _changes(allele: ForeignAllele, contig: int, shares: Mapping[int, float]) -> list[Variant]:
+    """Allele frequencies from the samples' share at each copy number: each copy off is one haplotype changed."""
+    usual = allele.usual_copies
+    frequencies: dict[str, float] = {}
+    for copies, share in shares.items():
+        if copies != usual:
+            kind = "DEL" if copies < usual else "DUP"
+            frequencies[kind] = frequencies.get(kind, 0) + share * min(abs(copies - usual) / usual, 1)
+    spans = (span for kind in frequencies for span in _span(kind, allele, contig))
+    return [replace(span, frequency=frequencies[span.kind], precise=False) for span in spans]

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from varhound.core.errors import UserError, raise_all, refuse
 from varhound.formats import limits, text
+from varhound.formats.allele_frequency import allele_frequency
 from varhound.formats.compression import COPY_AGAIN, require_bgzf_end
 from varhound.formats.contig_names import MITOCHONDRION, other_names, spellings
-from varhound.formats.frequency_records import Record, Variant
+from varhound.formats.foreign_alleles import ForeignAllele
+from varhound.formats.frequency_records import Variant, variants_of
 from varhound.formats.paths import file_problems
-from varhound.formats.sites import CONTIG, INCOMPLETE, MOST_DIGITS
+from varhound.formats.sites import CONTIG, INCOMPLETE, MOST_DIGITS, format_version
 from varhound.formats.spelling import listing
 from varhound.formats.vcf_text import FIXED_COLUMNS, Records, open_vcf
 from varhound.reference.survey import Reference
@@ -24,35 +26,42 @@ HEAD = 2000  # records that they read of a larger file, and whose REF they compa
 FEWEST_BASES = 10  # to tell a build by
 MOST_WRONG = 0.5  # of those; on another build, three in four differ
 
-Entry = tuple[int, Record, Variant]  # with its line's number
+Entry = tuple[int, ForeignAllele, Variant]  # with its line's number
 
 
 def read_source(vcf: Path, reference: Reference, head: int | None = None) -> Iterator[Entry]:
     """The structural alleles on the reference's contigs, of all records or of the first `head`."""
     header, records = open_vcf(vcf, with_samples=True)
     contigs, lengths = _contigs(vcf, _stated_lengths(header), reference), reference.lengths.tolist()
+    is_ours = format_version(header) is not None  # its AF is right, since a missing genotype there is an unknown one
     for line, columns in _whole(vcf, islice(records, head)):
-        if columns[0] not in contigs:
+        name, position = columns[0], int(columns[1])
+        if name not in contigs:
             continue
-        record = Record(columns, contigs)
-        if record.position > lengths[record.contig] + 1:  # VCF puts a telomere one base beyond
-            cause = f"is for another build: {columns[0]} has only {lengths[record.contig]:,} bases in the reference"
+        if position > lengths[contigs[name]] + 1:  # VCF puts a telomere one base beyond
+            cause = f"is for another build: {name} has only {lengths[contigs[name]]:,} bases in the reference"
             raise refuse(text.place(vcf, line), cause, SAME_BUILD)
-        try:
-            variants = record.variants()
-        except ValueError as error:
-            raise _unreadable(vcf, line, error) from error
-        for variant in variants:
-            if max(abs(variant.end), variant.length, variant.start_margin, variant.end_margin) > LONGEST:
-                raise _unreadable(vcf, line, "it is beyond the length of any contig")
-            yield line, record, variant
+        for number in range(columns[4].count(",") + 1):
+            allele = ForeignAllele(columns[:FIXED_COLUMNS] if is_ours else columns, number)
+            yield from ((line, allele, variant) for variant in _variants(vcf, line, allele, contigs))
+
+
+def _variants(vcf: Path, line: int, allele: ForeignAllele, contigs: Mapping[str, int]) -> list[Variant]:
+    try:
+        variants = variants_of(allele, contigs)
+    except ValueError as error:
+        raise _unreadable(vcf, line, error) from error
+    for variant in variants:
+        if max(abs(variant.end), variant.length, variant.start_margin, variant.end_margin) > LONGEST:
+            raise _unreadable(vcf, line, "it is beyond the length of any contig")
+    return variants
 
 
 def frequency_of(vcf: Path, entry: Entry) -> float | None:
     """None if the record does not tell."""
-    line, record, variant = entry
+    line, allele, variant = entry
     try:
-        return record.frequency(variant.alt) if variant.frequency is None else variant.frequency
+        return allele_frequency(allele) if variant.frequency is None else variant.frequency
     except ValueError as error:
         raise _unreadable(vcf, line, error) from error
 
@@ -83,7 +92,7 @@ def check_source(vcf: Path, reference: Reference | None) -> list[str]:
     _require_build(vcf, _stated_lengths(header), rows, reference, is_whole=head is None)
     known = [frequency_of(vcf, entry) is not None for entry in read_source(vcf, reference, head)]
     if known and not any(known):
-        remedy = "Give a VCF with INFO AF, with AC and AN, or with its samples' genotypes."
+        remedy = "Give a VCF with its samples' genotypes, with INFO AC and AN, or with an AF that is no share of reads."
         raise refuse(vcf, "gives no frequencies", remedy)
     if not known and head is None:
         return [f"{vcf}: has no structural variant that passed its filters, so it gives no call a frequency."]

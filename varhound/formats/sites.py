@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 from varhound.alleles.site import Site
@@ -15,7 +16,7 @@ from varhound.alleles.spelled import Allele
 from varhound.core.dna import reverse_complement
 from varhound.core.errors import refuse
 from varhound.formats.contig_names import other_names, spellings
-from varhound.formats.foreign_records import UnusableError, Usable, read_allele
+from varhound.formats.foreign_records import PLACING_BASES, UnusableError, Usable, read_allele
 from varhound.formats.text import place
 from varhound.formats.vcf_text import FIXED_COLUMNS, Records, open_vcf
 from varhound.output.records import MATE_SUFFIXES
@@ -57,13 +58,15 @@ def parse_sites(vcf: Path, genome: Reference, usable: Usable) -> Iterator[Site |
 
 
 def site_positions(vcf: Path, min_length: int) -> Iterator[tuple[str, int]]:
-    """The 0-based position of each REF that may be compared with the reference, under each name of its contig."""
+    """The 0-based positions at which a REF may be compared with the reference, under each name of its contig."""
     header, records = open_vcf(vcf)
     if _is_ours(vcf, header):
         records = _passing(vcf, records)
     for _, columns in records:
         if _is_whole(columns) and _may_be_structural(columns[3], columns[4], min_length):
-            yield from ((name, int(columns[1]) - 1) for name in spellings(columns[0]))
+            start = int(columns[1]) - 1
+            positions = range(start, start + 1 + (PLACING_BASES if columns[4].upper() == "N" else 0))
+            yield from product(spellings(columns[0]), positions)
 
 
 def _may_be_structural(ref: str, alt: str, min_length: int) -> bool:
@@ -108,12 +111,18 @@ def _passing(vcf: Path, records: Records) -> Records:
             yield line, columns
 
 
-def _is_ours(vcf: Path, header: list[str]) -> bool:
+def format_version(header: list[str]) -> int | None:
+    """None unless varhound wrote the file."""
     version = next((line.partition("=")[2].strip() for line in header if line.startswith(f"##{FORMAT_KEY}=")), "")
-    if version.isdecimal() and int(version) > FORMAT_VERSION:
+    return int(version) if version.isdecimal() else None
+
+
+def _is_ours(vcf: Path, header: list[str]) -> bool:
+    version = format_version(header)
+    if version is not None and version > FORMAT_VERSION:
         cause = f"has format version {version}; this varhound reads up to {FORMAT_VERSION}"
         raise refuse(vcf, cause, "Upgrade varhound.")
-    return version.isdecimal()
+    return version is not None
 
 
 def _under_its_names(vcf: Path, header: list[str], genome: Reference) -> Reference:
