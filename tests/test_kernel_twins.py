@@ -84,6 +84,17 @@ def fragment(name, random):
     return [replace(read, group=group) for read in ([left] if kind in ("lone", "single") else [left, right])]
 
 
+def with_equals(read):
+    """As `samtools calmd -e` writes it."""
+    bases, here, there = list(read.bases), 0, read.start
+    for length, kind in ((int(length), kind) for length, kind in re.findall(r"(\d+)(\D)", read.cigar)):
+        if kind == "M" and read.bases != "*":
+            both = zip(bases[here : here + length], CONTIGS[read.contig][there:] + "N" * length, strict=False)
+            bases[here : here + length] = ["=" if base == due != "N" else base for base, due in both]
+        here, there = here + length * (kind in "MSI"), there + length * (kind in "MDN")
+    return replace(read, bases="".join(bases))
+
+
 @pytest.fixture(scope="module")
 def genome(tmp_path_factory):
     return make_genome(tmp_path_factory.mktemp("twins"))
@@ -103,6 +114,7 @@ def test_every_way_gives_the_same(tmp_path, monkeypatch, genome, program, seed):
     reads = [read for number in range(1000) for read in fragment(f"r{number}", random)]
     random.shuffle(reads)
     bam, cram = (write_lane(tmp_path / f"all.{form}", reads, genome) for form in ("bam", "cram"))
+    equals = write_lane(tmp_path / "equals.bam", list(map(with_equals, reads)), genome)
     backward = {name: len(CONTIGS[name]) for name in reversed(CONTIGS)}
     halves = [
         write_lane(tmp_path / "one.bam", reads[::2], genome, contigs=backward),
@@ -116,9 +128,11 @@ def test_every_way_gives_the_same(tmp_path, monkeypatch, genome, program, seed):
     assert min(map(len, (expected.fragments, expected.odd, expected.kept, expected.unplaced))) > 50
     assert expected.pileups
     outcome([cram]).assert_equals(expected)
+    outcome([equals]).assert_equals(expected)
     outcome(halves, threads=2).assert_equals(expected)
     monkeypatch.setattr(compiled, "libdeflate", lambda: None)
     outcome([bam]).assert_equals(expected)
     monkeypatch.setattr(scanning, "load_kernel", lambda: None)
     outcome([bam]).assert_equals(expected)
+    outcome([equals]).assert_equals(expected)
     outcome(halves).assert_equals(expected)

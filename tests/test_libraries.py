@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 import pysam
 import pytest
+from kernel_reads import SETTINGS
 from stages import Stages, passing
 
 from varhound.core import store
@@ -14,8 +15,11 @@ from varhound.core.tables import SIGNATURES
 from varhound.demo.events import deletion, duplication, element, haplotype, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_fastq, write_study
 from varhound.digest.scan.fragment_lengths import FragmentLengths
+from varhound.digest.scan.lanes import measure_libraries
 from varhound.digest.scan.statistics import Libraries, inward_span
 from varhound.digest.signatures.artefacts import ARTEFACTS, FOLDED
+from varhound.formats.alignments import Alignments, write_index
+from varhound.reference.genome import Genome
 
 RANDOM = Random(3)
 GENOME, ALU = {"1": random_bases(RANDOM, 60_000)}, random_bases(RANDOM, 280)
@@ -167,6 +171,18 @@ def test_contamination_is_measured(tmp_path):
         0,
         pytest.approx(0.05, abs=0.02),
     ]
+
+
+def test_contamination_is_measured_where_matching_bases_are_equals_signs(tmp_path):
+    donor, stranger = people_of_one_population(2)
+    stages = mapped(tmp_path, mixed=sequenced(donor, depth=28.5) + sequenced(stranger, depth=1.5, seed=2))
+    (unit,), (libraries,) = stages.cohort.units, stages.of_units("libraries")
+    expected = Libraries(libraries).contamination
+    bam = stages.layout.alignments(unit.lanes[0].id).with_suffix(".bam")
+    bam.write_bytes(pysam.calmd("-e", "-b", str(bam), str(stages.genome)))
+    lane = Alignments(bam, write_index(bam, tmp_path, 1), stages.genome)
+    measure_libraries([lane], Genome(stages.genome), libraries, SETTINGS)
+    assert Libraries(libraries).contamination == expected > 0
 
 
 def test_a_subclone_at_a_few_sites_is_no_contamination(tmp_path):

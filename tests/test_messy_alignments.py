@@ -99,6 +99,15 @@ def test_the_same_reads_give_identical_calls(form, clean, records, tmp_path):
     assert everything_but_names(from_records(tmp_path, **SAME[form](records))) == everything_but_names(clean)
 
 
+@pytest.mark.parametrize("form", ["bam", "cram"])
+def test_equals_signs_for_matching_bases_give_identical_calls(form, clean, tmp_path):
+    bam = clean.layout.alignments(clean.cohort.rows[0].id).with_suffix(".bam")
+    lines = pysam.calmd("-e", "--output-fmt", "sam", str(bam), str(clean.genome))
+    records = [line.split("\t") for line in lines.splitlines() if not line.startswith("@")]
+    assert "=" * 100 in records[0][9]
+    assert everything_but_names(from_records(tmp_path, records, form=form)) == everything_but_names(clean)
+
+
 def test_a_mapping_quality_of_255_is_unknown_and_so_not_trusted(records, tmp_path):
     stages = from_records(tmp_path, [[*fields[:4], "255", *fields[5:]] for fields in records])
     with pysam.AlignmentFile(str(tmp_path / "a.bam")) as bam:

@@ -115,7 +115,7 @@ void fast_bam_close(FastBam *bam);
 int lane_seek(Lane *lane, int file_contig, int start, int end);
 int lane_next(Lane *lane, bam1_t *record);
 int library_of(const Lane *lane, const bam1_t *record);
-const char *letters_of(const bam1_t *record, kstring_t *room);
+char *letters_of(const bam1_t *record, kstring_t *room);
 int leading_clip(const bam1_t *record);
 
 /* odd.c */

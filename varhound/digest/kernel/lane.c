@@ -88,7 +88,7 @@ int lane_next(Lane *lane, bam1_t *record) {
 }
 
 /* The record's bases in upper case, written into `room`. */
-const char *letters_of(const bam1_t *record, kstring_t *room) {
+char *letters_of(const bam1_t *record, kstring_t *room) {
     int size = record->core.l_qseq;
     require_memory(ks_resize(room, size + 2) == 0);
     const uint8_t *packed = bam_get_seq(record);

@@ -33,7 +33,7 @@ from varhound.digest.kernel.model import (
     Sifted,
 )
 from varhound.digest.scan.blocks import Block, starting_in
-from varhound.digest.scan.record import Recorder, Row, doubtful, masked_sequence
+from varhound.digest.scan.record import Recorder, Row, doubtful, masked_sequence, spell_out
 from varhound.digest.scan.statistics import UNJUMPED_SPAN, Library, inward_span
 from varhound.formats.sam_flags import ALIGNED, GAPS, IGNORED, UNMAPPED
 
@@ -156,6 +156,7 @@ class BlockSieve:
         mate_here = same_contig and self.start <= mate_start < self.end
         if not self._count(read, min(start, mate_start) if mate_here else start):
             return
+        spell_out(read, self.sample.genome)
         library = lane.library(read)
         discordant = read.is_paired and (self.alternate or not is_concordant(read, self.sample.libraries[library]))
         read_through = mates_overlap(read) and abs(read.template_length) < read.query_length

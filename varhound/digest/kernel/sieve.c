@@ -170,9 +170,28 @@ static bool count(Sieve *sieve, Block *block, const Read *read, int64_t fragment
 
 /* Whether the block holds all of the reference that the read could be compared with. */
 static bool is_within_reach(Block *block, const bam1_t *record) {
-    int64_t reach = bam_endpos(record) + record->core.l_qseq + LOOKBACK;
+    int64_t end = record->core.pos + bam_cigar2rlen(record->core.n_cigar, bam_get_cigar(record));
+    int64_t reach = end + record->core.l_qseq + LOOKBACK;
     if (reach > block->reach) block->reach = reach;
     return reach <= block->reference_end;
+}
+
+/* Put the reference's base for each `=`, in the record and in its letters. The twin of spell_out in scan/record.py. */
+static void spell_out(bam1_t *record, char *letters, const Block *block) {
+    int size = record->core.l_qseq, here = 0;
+    if (!memchr(letters, '=', size)) return;
+    const char *reference = reference_at(block, record->core.pos);
+    const uint32_t *cigar = bam_get_cigar(record);
+    for (uint32_t n = 0; n < record->core.n_cigar; n++) {
+        int operation = bam_cigar_op(cigar[n]), length = bam_cigar_oplen(cigar[n]);
+        for (int done = 0; is_aligned(operation) && done < length && here + done < size; done++) {
+            if (letters[here + done] != '=') continue;
+            letters[here + done] = reference[done];
+            bam_set_seqi(bam_get_seq(record), here + done, seq_nt16_table[(int)reference[done]]);
+        }
+        if (bam_cigar_type(operation) & 1) here += length;
+        if (bam_cigar_type(operation) & 2) reference += length;
+    }
 }
 
 /* Returns whether the read waits. */
@@ -190,7 +209,8 @@ static bool add(Sieve *sieve, Block *block, const Lane *lane, bam1_t *record) {
     bool concordant = overlapping || fits_library(span, &rules->libraries[read.library]);
     bool discordant = paired && (block->alternate || !concordant);
     bool read_through = overlapping && llabs(core->isize) < core->l_qseq;
-    const char *letters = letters_of(record, &sieve->letters);
+    char *letters = letters_of(record, &sieve->letters);
+    spell_out(record, letters, block);
     add_if_odd(&sieve->out, &read, letters, block, rules, discordant, read_through);
 
     if (!block->primary || discordant || (paired && !mate_here) || !is_clean(record, letters, block, rules))

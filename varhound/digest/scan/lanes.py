@@ -24,6 +24,7 @@ from varhound.digest.kernel import Lane
 from varhound.digest.scan.blocks import Block, blocks, share_out, starting_in
 from varhound.digest.scan.contamination import estimate_contamination
 from varhound.digest.scan.fragment_lengths import FragmentLengths
+from varhound.digest.scan.record import spell_out
 from varhound.digest.scan.statistics import Library, inward_span
 from varhound.formats.alignments import Alignments
 from varhound.formats.headers import header_lines
@@ -112,7 +113,10 @@ def _sample(files: Sequence[pysam.AlignmentFile], genome: Genome) -> list[Sample
     if 2 * sum(map(len, found)) < SAMPLED_READS:
         for number in full:
             found[number] = _first_reads(files, probes[number], SAMPLED_READS // len(full))
-    return [read for reads in found for read in reads]
+    sampled = [read for reads in found for read in reads]
+    for _, read in sampled:
+        spell_out(read, genome)
+    return sampled
 
 
 def _first_reads(files: Sequence[pysam.AlignmentFile], probe: list[Block], wanted: int) -> list[Sampled]:

@@ -24,6 +24,19 @@ def mapping_quality(read: pysam.AlignedSegment) -> int:
     return 1 if read.mapping_quality == UNKNOWN_MAPQ else read.mapping_quality
 
 
+def spell_out(read: pysam.AlignedSegment, genome: Genome) -> None:
+    """Put the reference's base for each `=`, which `samtools calmd -e` writes where a read matches."""
+    bases, qualities = read.query_sequence or "", read.query_qualities
+    if "=" not in bases:
+        return
+    start, positions = read.reference_start, dict(read.get_aligned_pairs(matches_only=True))
+    end = max(positions.values(), default=start) + 1
+    reference = genome.fetch(genome.index[str(read.reference_name)], start, end)
+    matching = {at: reference[position - start] for at, position in positions.items()}
+    read.query_sequence = "".join(matching.get(at, base) if base == "=" else base for at, base in enumerate(bases))
+    read.query_qualities = qualities
+
+
 def quality_mask(min_quality: int) -> bytes:
     """A translation from base qualities to the bit that makes a letter lower case."""
     return bytes(0x20 * (quality < min_quality) for quality in range(256))
