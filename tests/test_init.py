@@ -104,6 +104,15 @@ def test_every_file_that_is_left_out_is_named_with_its_reason(capsys):
     assert [reason for reason in reasons if reason not in warnings] == []
 
 
+@pytest.mark.parametrize("name", ["Undetermined_S0_L001_R{}_001", "Undetermined_S0_R{}", "Unassigned_R{}"])
+def test_reads_of_no_index_are_no_sample(name, capsys):
+    fastq("Ann_S1_L001_R1_001.fq", "Ann_S1_L001_R2_001.fq")
+    fastq(*(f"{name.format(mate)}.fq" for mate in (1, 2)))
+    assert init() == 0
+    assert [sample for sample, *_ in checked_rows()] == ["Ann"]
+    assert "index fits no sample" in capsys.readouterr().err
+
+
 def test_possible_copies_wait_as_rows_to_uncomment():
     bam("a.bam", "a")
     bam("a.cram", "a")

@@ -18,7 +18,7 @@ from varhound.formats.alignments import inspect_alignments
 from varhound.formats.fastq import inspect_fastq, read_fastq
 from varhound.formats.first_reads import stated_read_groups
 from varhound.formats.paths import file_problems
-from varhound.formats.read_names import ALIGNMENTS, FASTQ, FastqName, alignments_name, fastq_name, lane_of
+from varhound.formats.read_names import ALIGNMENTS, FASTQ, UNDETERMINED, FastqName, alignments_name, fastq_name, lane_of
 from varhound.formats.spelling import listing, quoted
 
 COMPARED_READS = 100  # at the start of two FASTQ files. Trimming drops a few.
@@ -164,7 +164,9 @@ def _add_sample(lanes: Sequence[Lane], found: ReadFolder) -> None:
         if first.marks & second.marks:
             copies[first], copies[second] = second, first
     for lane in lanes:
-        if lane not in preferred:
+        if UNDETERMINED.fullmatch(lane.sample):
+            found.left_out.append(LeftOut(lane.files, "It holds the reads whose index fits no sample.", lane))
+        elif lane not in preferred:
             reason = f"{quoted(lane.sample)} also has alignments, which may hold the same reads."
             found.left_out.append(LeftOut(lane.files, reason, lane))
         elif lane in copies:

@@ -15,6 +15,8 @@ TRIM_GALORE = re.compile(r"(?<=_val)_[12]$")
 LANE = re.compile(r"[._-](L\d{3}|L[1-8]|lane_?\d+)(?=$|[._-])", re.IGNORECASE)
 # Illumina's number of the sample within its run. Only its own names have that: elsewhere `trio_S1` is a sample.
 SAMPLE_NUMBER = re.compile(r"_S\d+$")
+# What Illumina's and Element's demultiplexers call the reads whose index fits no sample.
+UNDETERMINED = re.compile(r"(lane\d+_)?(Undetermined|Unassigned)(_S0)?", re.IGNORECASE)
 PROCESSING = re.compile(r"([._-](sort(ed)?|aligned|merged|dedup|markdup|md|recal|bqsr|final))+$", re.IGNORECASE)
 
 
