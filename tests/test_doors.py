@@ -2,6 +2,7 @@
 
 import filecmp
 import gzip
+import os
 import re
 import shutil
 import subprocess
@@ -107,9 +108,11 @@ def test_prepare_downloads_the_elements_and_makes_every_index(varhound, server, 
     assert {"human.fa", "genome.fa.mmi", "genome.fa.bowtie", "chrN.fa.mmi", "chrN.fa.bowtie"} <= made
 
 
-def test_a_wheel_takes_the_short_way_with_odd_names_in_an_odd_folder(tmp_path):
+def test_a_wheel_takes_the_short_way_with_odd_names_in_an_odd_folder_and_no_home(tmp_path, monkeypatch):
     run_python("-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path)
     varhound = installed(next(tmp_path.glob("*.whl")), tmp_path)
+    for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(name, f"{os.devnull}/home")  # not even root can make a folder there
     varhound("init", "new")
     config, outdir = small_study(tmp_path / ODD_FOLDER, ODD_NAME), tmp_path / ODD_FOLDER / ODD_FOLDER
     assert "Ready to run" in varhound("check", config)

@@ -38,6 +38,8 @@ def launch(config: Mapping[str, Any], options: Sequence[str], verbose: bool = Fa
     outdir = Path(config["outdir"])
     state = outdir / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
+    # Snakemake and every cluster job must write a cache, and HOME may be read-only, if only on the nodes.
+    os.environ["XDG_CACHE_HOME"] = str(state.absolute() / "cache")
     given = {option.partition("=")[0] if option.startswith("--") else option[:2] for option in options}
     with ExitStack() as held:
         locking = [] if given & DRY else held.enter_context(_sole_run(Layout(outdir), state))
