@@ -1,5 +1,6 @@
 """An alternate contig that the aligner did not know changes no genotype, and no depth."""
 
+import re
 import subprocess
 from random import Random
 
@@ -12,8 +13,10 @@ from varhound.core.dna import reverse_complement
 from varhound.demo.events import deletion, duplication, element, haplotype
 from varhound.demo.simulate import Person, mutated, random_bases, write_fasta, write_study
 from varhound.depth.track import DepthTrack
+from varhound.digest.given import accept_digest
 from varhound.digest.scan.primary_windows import read_primary_windows
 from varhound.digest.stored_reads import StoredReads
+from varhound.reference import roles
 from varhound.reference.genome import Genome
 
 RANDOM = Random(8)
@@ -30,8 +33,8 @@ ALTERNATES = {
 }
 
 
-def aligned(folder, reference, bwa):
-    config = write_study(folder, GENOME, [CARRIER], {"AluY": ALU})
+def aligned(folder, reference, bwa, genome=GENOME, person=CARRIER):
+    config = write_study(folder, genome, [person], {"AluY": ALU})
     write_fasta(reference, folder / "reference.fa")
     for arguments in ("index reference.fa", "mem -o a.sam reference.fa a_R1.fastq.gz a_R2.fastq.gz"):
         subprocess.run([bwa, *arguments.split()], cwd=folder, capture_output=True, check=True)
@@ -96,3 +99,18 @@ def test_a_phased_assembly_gets_its_calls_on_the_first_haplotype(tmp_path, progr
     assert [(record.contig, sum(record.samples["a"]["GT"])) for record in calls] == [
         ("1_hap1", copies) for copies in (1, 1, 2, 1)
     ]
+
+
+@pytest.mark.parametrize("digested_as_primary", [False, True])
+def test_the_virus_and_an_accession_take_no_calls(tmp_path, monkeypatch, program, digested_as_primary):
+    genome = GENOME | {"chrEBV": random_bases(Random(3), 8000)}
+    in_virus = [deletion("chrEBV", 2000, 3000), element(genome, "chrEBV", 6000, ALU)]
+    person = Person("a", (HET + HOM + in_virus, HOM))
+    reference = genome | {"KI270762.1": mutated(Random(1), MAIN[9000:-2000], 0.002)}
+    with monkeypatch.context() as earlier_release:
+        for pattern in ("DECOY", "SCAFFOLD") * digested_as_primary:
+            earlier_release.setattr(roles, pattern, re.compile("nothing"))
+        stages = aligned(tmp_path, reference, program("bwa"), genome, person)
+    accept_digest(stages.digests()[0].folder, stages.genome, stages.chrn, tmp_path / "accepted.json")
+    calls = [(record.contig, sum(record.samples["a"]["GT"])) for record in passing(stages.call())]
+    assert calls == [("1", copies) for copies in (1, 1, 2, 1)]

@@ -52,6 +52,17 @@ GENOMES = {
     "an ordinary name": ({"1": ONE, "copy": ONE}, "1 copy"),
     "too short to tell": ({"1": ONE, "1_alt": "ACGT"}, "1 1_alt"),
     "a decoy": ({"1": ONE, "hs37d5": SMALL}, "1"),
+    "the virus of hs37d5": ({"1": ONE, "NC_007605": SMALL}, "1"),
+    "the virus of the analysis sets": ({"chr1": ONE, "chrEBV": SMALL}, "chr1"),
+    "the virus by itself": ({"NC_007605.1": ONE}, "NC_007605.1"),
+    "a described decoy": ({"1": ONE, "JTFH01001996.1  LN:2009  rl:decoy": SMALL}, "1"),
+    "bare accessions": ({"1": ONE, "KI270762.1": like(ONE[:9000]), "NW_009646194.1": like(ONE[-9000:])}, "1"),
+    "bare scaffolds of their own": (
+        {"1": ONE, "GL000192.1": like(ONE[:15_000]) + TWO[:15_000], "KI270706.1": SMALL},
+        "1 GL000192.1 KI270706.1",
+    ),
+    "a described paralog": ({"1": ONE, "NT_187361.1 unlocalized genomic scaffold": ONE[:9000]}, "1 NT_187361.1"),
+    "a draft assembly": ({"NW_001.1": ONE, "NW_002.1": ONE[:9000], "NC_003.1": SMALL}, "NW_001.1 NW_002.1 NC_003.1"),
     "mostly decoy": ({"decoy1": ONE, "M": SMALL}, "decoy1 M"),
 }
 
@@ -66,9 +77,8 @@ def test_the_primary_contigs_are_those_that_repeat_no_other(tmp_path, monkeypatc
     genome = prepared(tmp_path, contigs)
     assert primary(genome) == indexed(genome) == expected.split()
     warnings = " ".join(genome.left_out())
-    assert {name for name in contigs if f"({name}" in warnings or f", {name}" in warnings} >= contigs.keys() - set(
-        expected.split()
-    )
+    named = {name for name in genome.names if f"({name}" in warnings or f", {name}" in warnings}
+    assert named >= set(genome.names) - set(expected.split())
     assert bool(warnings) == (len(contigs) > len(expected.split()))
 
 
@@ -96,25 +106,28 @@ def test_a_damaged_answer_is_worked_out_again(tmp_path):
     assert primary(Genome(path)) == ["1"]
 
 
-@pytest.mark.parametrize("read_only", [False, True])
 @pytest.mark.parametrize(
-    ("contigs", "reused"), [({"1_hap1": ONE, "M": SMALL}, False), ({"1_alt": ONE, "M": ONE}, True)]
+    "header",
+    [
+        "NT_187515.1 Homo sapiens chromosome 1 genomic scaffold, GRCh38.p14 alternate locus group ALT_REF_LOCI_1",
+        "NW_012132914.1 Homo sapiens chromosome 1 genomic patch of type FIX, GRCh38.p14 PATCHES HG1342_HG2282_PATCH",
+        "KI270762.1 Homo sapiens chromosome 1 genomic contig, GRCh38 reference assembly alternate locus group",
+        "KN196487.1 Homo sapiens chromosome Y genomic contig HG2062_PATCH, GRC reference assembly FIX PATCH for GRCh38",
+        "KI270762.1  AC:KI270762.1  LN:354444  rg:chr1:2448811-2791270  rl:alt-scaffold",
+        "CHR_ALT_CTG1 dna:chromosome chromosome:GRCz11:CHR_ALT_CTG1:1:15000:1 HAP",
+    ],
 )
-def test_an_index_chosen_by_names_is_kept_and_used_only_if_right(tmp_path, monkeypatch, contigs, reused, read_only):
-    genome = prepared(tmp_path, contigs)
-    cache = genome.path.parent
-    genome.primary = roles.primary_by_name(genome.names)
-    with monkeypatch.context() as earlier_release:
-        earlier_release.setattr(indexes, "Genome", lambda _: genome)
-        old_index = indexes.mappy_index(genome.path)
-    assert old_index.name == "genome.fa.mmi"
-    for path in cache.glob(f"*{roles.SUFFIX}*"):
-        path.unlink()
-    before = {path: path.read_bytes() for path in cache.iterdir()}
+def test_a_description_marks_an_alternate_that_is_mostly_its_own_sequence(tmp_path, header):
+    alternate = {header: like(ONE[:4000]) + TWO[:11_000]}
+    assert primary(prepared(tmp_path / "whole", {"NC_000001.11 chromosome 1": ONE} | alternate)) == ["NC_000001.11"]
+    assert primary(prepared(tmp_path / "alone", alternate)) == header.split()[:1]
 
-    monkeypatch.setattr(os, "access", lambda folder, _: not (read_only and folder == cache))  # root may write anywhere
-    genome = Genome(genome.path)
-    assert indexed(genome) == (["M"] if reused else ["1_hap1", "M"])
-    assert (indexes.mappy_index(genome.path) == old_index) == reused
-    after = {path: path.read_bytes() for path in cache.iterdir()}
-    assert before == after if read_only else before.items() < after.items()
+
+def test_a_read_only_cache_without_the_answer_is_left_as_it_is(tmp_path, monkeypatch):
+    path = prepared(tmp_path, {"1_alt": ONE, "M": ONE}).path
+    for saved in path.parent.glob(f"*{roles.SUFFIX}*"):
+        saved.unlink()
+    before = set(path.parent.iterdir())
+    monkeypatch.setattr(os, "access", lambda folder, _: folder != path.parent)  # root may write anywhere
+    assert primary(Genome(path)) == ["M"]
+    assert set(path.parent.iterdir()) == before

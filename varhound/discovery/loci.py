@@ -26,6 +26,7 @@ from varhound.digest.signatures import ELEMENT, JUNCTION
 from varhound.discovery.ranges import boxes, junction_types
 from varhound.discovery.spans import may_span
 from varhound.discovery.types import FAMILY_SHARE, FEWEST_HITS
+from varhound.reference.genome import Genome
 
 DEEP = 35  # from this physical coverage on, two strays agree by chance too often, and a true variant has many more
 ROWS_AT_ONCE = 3_000_000  # signatures that are worked on together, unless one contig has more
@@ -54,7 +55,7 @@ def nominate(digests: list[Digest], genome: Path, out: LociFiles, settings: Clus
     covered = max(unit.get("covered", 0) for unit in notes)
     needed = settings.min_support or (3 if coverage >= DEEP else 2)
 
-    found = _nominated(digests, needed, settings)
+    found = _nominated(digests, Genome(genome).primary, needed, settings)
     loci, links, favourites = _described(found)
     loci["spans"] = _may_span(as_boxes(loci), digests, genome, settings)
     density = found.at_sites / covered if covered else 0
@@ -71,20 +72,26 @@ def as_boxes(table: pd.DataFrame) -> Boxes:
     return Boxes(*(table[name].to_numpy(np.int64) for name in BOX))
 
 
-def _nominated(digests: list[Digest], needed: int, settings: ClusterSettings) -> _Nominated:
+def _nominated(digests: list[Digest], primary: Bools, needed: int, settings: ClusterSettings) -> _Nominated:
     loci: list[pd.DataFrame] = []
     kept, at_sites = [], 0
     for contigs in _batches(digests):
         tables = (store.read(SIGNATURES, digest.signatures, where={"contig": contigs}) for digest in digests)
         rows = usable(store.concat(SIGNATURES, tables), settings.evidence)
         at_sites += int(np.count_nonzero(rows.kind != JUNCTION))
-        rows, found = _agreeing(rows[~rows.noise], needed, settings)
+        rows, found = _agreeing(rows[~rows.noise & _touch_primary(rows, primary)], needed, settings)
         best = rows.groupby(["locus", "fragment"]).weight.max().astype(np.int64)
         rows["locus"] = (rows.locus + sum(map(len, loci))).astype(np.int32)
         rows["element"] = rows.other_contig.where(rows.kind == ELEMENT, -1)
         kept.append(rows[KEPT].reset_index(drop=True).copy())
         loci.append(pd.DataFrame(vars(found)).assign(weight=best.groupby("locus").sum().to_numpy()))
     return _Nominated(pd.concat(loci, ignore_index=True), kept, at_sites)
+
+
+def _touch_primary(rows: pd.DataFrame, primary: Bools) -> Bools:
+    """Nothing is called within decoys and alternates, but a decoy may be the source of what is inserted elsewhere."""
+    other_contig = np.where(rows.kind == JUNCTION, rows.other_contig, rows.contig)
+    return np.asarray(primary[rows.contig] | primary[other_contig])
 
 
 def _batches(digests: list[Digest]) -> list[tuple[int, int]]:

@@ -1,14 +1,16 @@
 """The reference genome: one clean copy of the user's FASTA, and fast access to it.
 
 The copy is plain and upper-case, with each contig on one line. It keeps IUPAC codes, because a CRAM's
-checksums cover them. `Genome.fetch` gives N in their place, which is what a VCF's REF must hold.
+checksums cover them. `Genome.fetch` gives N in their place, which is what a VCF's REF must hold. The contigs'
+descriptions are kept in a file beside it.
 """
 
 import filecmp
 import hashlib
+import json
 import logging
 import mmap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import groupby
@@ -50,7 +52,10 @@ class Genome:
 
     @cached_property
     def roles(self) -> Roles:
-        return find_roles(self.path, self.names, self.lengths, self._slice)
+        saved = _descriptions_file(self.path.resolve())
+        described = json.loads(saved.read_text()) if saved.exists() else {}
+        descriptions = [described.get(name, "") for name in self.names]
+        return find_roles(self.path, self.names, descriptions, self.lengths, self._slice)
 
     @cached_property
     def primary(self) -> Bools:
@@ -94,10 +99,16 @@ def fai(fasta: Path) -> Path:
     return fasta.with_name(f"{fasta.name}.fai")
 
 
+def _descriptions_file(fasta: Path) -> Path:
+    return fasta.with_name(f"{fasta.name}.descriptions.json")
+
+
 def prepare_genome(source: Path, out: Path) -> None:
     """Write the clean copy and its .fai, and find its alternates. Files that are right already are left as they are."""
-    with locked(out), atomic(out) as fasta, atomic(fai(out)) as index:
-        write_fasta(read_contigs(source), fasta, index)
+    descriptions: dict[str, str] = {}
+    with locked(out), atomic(out) as fasta, atomic(fai(out)) as index, atomic(_descriptions_file(out)) as described:
+        write_fasta(read_contigs(source, descriptions), fasta, index)
+        described.write_text(json.dumps(descriptions))
         for new, old in ((fasta, out), (index, fai(out))):
             _keep_if_same(new, old)
     for warning in Genome(out).left_out():
@@ -136,18 +147,19 @@ def _read_fai(path: Path) -> dict[str, tuple[int, int, int, int]]:
     return {name: (int(size), int(offset), int(line), int(step)) for name, size, offset, line, step in rows}
 
 
-def read_contigs(source: Path) -> Iterator[tuple[str, Iterator[bytes]]]:
-    for name, pieces in groupby(_pieces(source), itemgetter(0)):
+def read_contigs(source: Path, descriptions: dict[str, str]) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """The empty `descriptions` gets what follows each name on its line."""
+    for name, pieces in groupby(_pieces(source, descriptions), itemgetter(0)):
         yield name, map(itemgetter(1), pieces)
 
 
-def _pieces(source: Path) -> Iterator[tuple[str, bytes]]:
+def _pieces(source: Path, seen: dict[str, str]) -> Iterator[tuple[str, bytes]]:
     """Clean bases with their contig's name. An empty contig gives none, as no read can lie on it."""
-    seen: set[str] = set()
     name, length, empty = "", 0, True
     for is_header, text in _split_at_headers(source):
         if is_header:
             name, length = _contig_name(source, text, seen), 0
+            seen[name] = b" ".join(text.split()[1:]).decode(errors="replace")
         elif bases := text.translate(CLEAN, b" \t\n"):
             if not name or b"\0" in bases:
                 raise _not_dna(source, name, text)
@@ -176,13 +188,12 @@ def _split_at_headers(source: Path) -> Iterator[tuple[bool, bytes]]:
         limits.FASTA_HEADER.require(source, len(rest))
 
 
-def _contig_name(source: Path, header: bytes, seen: set[str]) -> str:
+def _contig_name(source: Path, header: bytes, seen: Collection[str]) -> str:
     name = b"".join(header.split()[:1]).decode(errors="replace")
     if not name or not name.isprintable() or "\ufffd" in name:
         raise refuse(source, f"contig {len(seen) + 1} has no readable name", "Put a name after its `>`.")
     if name in seen:
         raise refuse(source, f"has two contigs named {name}", "Remove or rename one of them.")
-    seen.add(name)
     return name
 
 

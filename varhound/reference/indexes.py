@@ -1,11 +1,9 @@
 """The mappers' indexes of a prepared FASTA, built beside it when first asked for.
 
 An index holds the primary contigs only: an alt contig or a decoy would take reads, and with them calls,
-from the primary assembly. Where those are not the ones that the names suggest, the index's file name has their
-checksum. So releases that choose other contigs can share a cache.
+from the primary assembly.
 """
 
-import hashlib
 import os
 import shutil
 import subprocess
@@ -14,12 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import mappy
-import numpy as np
 
 from varhound.core.errors import UserError, refuse
 from varhound.reference.derived import derived
 from varhound.reference.genome import Genome, fai, write_fasta
-from varhound.reference.roles import primary_by_name
 
 GENOME_K, GENOME_W = 19, 12
 # Four times bowtie's usual table of offsets: a sixth faster on repeats, for 0.75 more bytes per base.
@@ -51,12 +47,7 @@ def bowtie_failed(name: str, code: int, messages: bytes) -> UserError:
 
 def _built(fasta: Path, suffix: str, build: Callable[[Path, Path], None]) -> Path:
     genome = Genome(fasta) if fai(fasta).exists() else None
-    own_choice = genome is not None and not np.array_equal(genome.primary, primary_by_name(genome.names))
-    if genome and own_choice:
-        suffix = f".{hashlib.blake2b(genome.primary.tobytes(), digest_size=8).hexdigest()}{suffix}"
-    return derived(
-        fasta, suffix, lambda out: build(_primary_contigs(fasta, genome, out.parent), out), stand_in=own_choice
-    )
+    return derived(fasta, suffix, lambda out: build(_primary_contigs(fasta, genome, out.parent), out), stand_in=False)
 
 
 def _primary_contigs(fasta: Path, genome: Genome | None, folder: Path) -> Path:

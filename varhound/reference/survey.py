@@ -42,7 +42,7 @@ class Survey:
         self._bases: dict[tuple[int, int], str] = {}
         self._checksums: list[str] = []
         lengths = []
-        for contig, (name, pieces) in enumerate(read_contigs(source)):
+        for contig, (name, pieces) in enumerate(read_contigs(source, {})):
             ahead = sorted((position for position in wanted.get(name, ()) if position >= 0), reverse=True)
             length, digest = 0, hashlib.md5(usedforsecurity=False)
             for piece in pieces:
