@@ -1,10 +1,11 @@
 """Simulate a batch of 20 exomes, call it with `targets`, and print recall and precision.
 
-    python benchmarks/exomes.py FOLDER [--seed N] [--workflow]
+    python benchmarks/exomes.py FOLDER [--seed N] [--other-kit N] [--workflow]
 
 The genome is random, with genes of short exons. The baits differ in strength, and some are unsteady. Each of three
 capture runs favours its own baits, and each library has its own depth and bias by GC. There are four trios and eight
-unrelated people. The stages run in this process, unless `--workflow` is given.
+unrelated people. With `--other-kit`, some of them lack 6% of the baits. The stages run in this process, unless
+`--workflow` is given.
 """
 
 import argparse
@@ -36,6 +37,7 @@ SHORT_GAIN, ELEMENTS, OTHER = "gains of 1 or 2 exons", "elements in targets", "o
 PLANTED = {LONG_LOSS: 26, SHORT_LOSS: 12, LONG_GAIN: 12, SHORT_GAIN: 4}  # each in a gene of its own
 ENDS_IN_EXON = 0.15  # the share that also take the end of the exon before, so that their junction is captured
 INSERTIONS, WINDOW = 30, 50
+LACKING = 0.06  # the share of the baits that the other kit lacks
 
 
 @dataclass
@@ -138,7 +140,7 @@ def _people(random: Random, planted: list[Event]) -> list[Person]:
     ]
 
 
-def write(study: Study, folder: Path, random: Random, seed: int) -> None:
+def write(study: Study, folder: Path, random: Random, seed: int, other_kit: int) -> None:
     write_fasta(study.genome, folder / "reference.fa")
     write_fasta(study.elements, folder / "elements.fa")
     write_baits(study.baits, folder / "baits.bed")
@@ -146,13 +148,15 @@ def write(study: Study, folder: Path, random: Random, seed: int) -> None:
     runs = [[random.lognormvariate(0, RUN_SPREAD) for _ in study.baits] for _ in range(RUNS)]
     spreads = [UNSTEADY_SPREAD if random.random() < UNSTEADY_SHARE else LIBRARY_SPREAD for _ in study.baits]
     rows = ["sample\talignments\tfather\tmother"]
-    for person in study.people:
+    lacking = set(Random(seed).sample(study.baits, round(LACKING * len(study.baits))))
+    for number, person in enumerate(study.people):
         slope, bend, baits = random.gauss(0, GC_SLOPE), random.uniform(0, GC_BEND), []
         for bait, of_run, spread in zip(study.baits, random.choice(runs), spreads, strict=True):
             bases = study.genome[bait.contig][bait.start - 80 : bait.end + 80]
             gc = (bases.count("G") + bases.count("C")) / len(bases) - 0.5
             own = random.lognormvariate(slope * gc - bend * gc**2, spread)
-            baits.append(replace(bait, strength=bait.strength * of_run * own))
+            if number >= other_kit or bait not in lacking:
+                baits.append(replace(bait, strength=bait.strength * of_run * own))
         write_capture(person, study.genome, baits, folder / "prepared.fa", folder / f"{person.name}.bam", seed)
         parents = (person.columns.get(parent, "") for parent in ("father", "mother"))
         rows.append("\t".join([person.name, f"{person.name}.bam", *parents]))
@@ -204,13 +208,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--other-kit", type=int, default=0, metavar="N", help="so many people lack some baits")
     parser.add_argument("--workflow", action="store_true", help="call through Snakemake")
     parser.add_argument("--errors", action="store_true", help="list the missed and the false calls")
     options = parser.parse_args()
-    folder, random = options.folder.resolve() / f"exomes-{options.seed}", Random(options.seed)
+    folder, random = options.folder.resolve() / f"exomes-{options.seed}-{options.other_kit}", Random(options.seed)
     study = invent(random)
     if not (folder / "config.yaml").exists():
-        write(study, folder, random, options.seed)
+        write(study, folder, random, options.seed, options.other_kit)
     if options.workflow:
         varhound(folder / "config.yaml", folder / "out")
     else:

@@ -77,6 +77,40 @@ def test_one_x_is_no_loss(tmp_path, sex):
     assert runs_of(tmp_path, changes, columns=men) == {(0, "DEL", 550, 553)}
 
 
+SCATTERED = [(exon, exon + 1) for exon in range(3, COUNT, 17)]
+WHOLE_GENES = [(exon, exon + 8) for exon in range(30, ON_X, 100)]
+
+
+@pytest.mark.parametrize("gaps", [SCATTERED, WHOLE_GENES, SCATTERED + WHOLE_GENES])
+@pytest.mark.parametrize("of_other_kit", [1, 4, 10, 18])
+def test_baits_that_another_kit_lacks_are_neither_lost_nor_gained(tmp_path, gaps, of_other_kit):
+    lacking = [(sample, first, last, 0.01) for sample in range(of_other_kit) for first, last in gaps]
+    found = runs_of(tmp_path, [*lacking, (0, 10, 26, 0.5), (19, 60, 61, 0)], 20)
+    losses = {(0, "DEL", 10, 26), (19, "DEL", 60, 61)}
+    assert losses <= found
+    assert not [run for run in found - losses for first, last in gaps if first < run[3] and run[2] < last]
+
+
+def test_a_loss_of_both_copies_that_is_longer_than_the_kit_s_gaps_is_called(tmp_path):
+    lacking = [(0, first, last, 0.01) for first, last in SCATTERED]
+    assert runs_of(tmp_path, [*lacking, (0, 10, 14, 0)]) == {(0, "DEL", 10, 14)}
+
+
+def test_a_few_losses_of_both_copies_are_no_other_kit(tmp_path):
+    losses = [(10, 11), (100, 102), (300, 360)]
+    assert runs_of(tmp_path, [(0, *loss, 0) for loss in losses]) == {(0, "DEL", *loss) for loss in losses}
+
+
+def test_a_long_loss_that_paralogs_fill_in_places_is_no_other_kit(tmp_path):
+    pieces = [(0, first, first + 5, 0) for first in range(300, 330, 6)]
+    assert runs_of(tmp_path, pieces) == {(0, "DEL", 300, 329)}
+
+
+def test_shared_amplifications_leave_no_other_unit_empty(tmp_path):
+    amplified = {(sample, "DUP", first, last) for sample in (0, 1) for first, last in WHOLE_GENES}
+    assert runs_of(tmp_path, [(sample, first, last, 20) for sample, _, first, last in amplified], 20) == amplified
+
+
 def test_too_small_a_batch_calls_nothing(tmp_path):
     assert not runs_of(tmp_path, [(0, 10, 20, 0)], people=3)
 

@@ -22,6 +22,7 @@ BAITS = [Bait("1", start, start + 200, RANDOM.uniform(0.6, 1.6)) for start in ra
 IN_INTRONS = events.deletion("1", 9000, 17_000)
 FROM_AN_EXON = events.deletion("1", 30_150, 37_000)
 AT_AN_EDGE = events.element(GENOME, "1", 50_230, ELEMENT)
+OTHER_KIT = [bait for bait in BAITS if bait.start not in (12_000, 22_000, 42_000, 60_000, 70_000, 80_000)]
 PEOPLE = {
     "child": ([IN_INTRONS], [FROM_AN_EXON, AT_AN_EDGE]),
     "father": ([IN_INTRONS], []),
@@ -40,7 +41,8 @@ def config(tmp_path_factory):
     rows = ["sample,alignments,father,mother"]
     for name, haplotypes in PEOPLE.items():
         person = Person(name, haplotypes, sequencing=Sequencing(160, 100, 260, 50))
-        write_capture(person, GENOME, BAITS, folder / "prepared.fa", folder / f"{name}.bam", 1)
+        baits = OTHER_KIT if name == "other3" else BAITS
+        write_capture(person, GENOME, baits, folder / "prepared.fa", folder / f"{name}.bam", 1)
         rows.append(f"{name},{name}.bam," + ("father,mother" if name == "child" else ","))
     (folder / "samples.csv").write_text("\n".join(rows))
     files = {"reference": "reference.fa", "elements": "elements.fa", "samples": "samples.csv", "targets": "baits.bed"}
@@ -94,8 +96,11 @@ def test_chromosomes_have_their_copies(stages):
         assert karyotype.copies == pytest.approx({"1": 2}, abs=0.15)
 
 
-@pytest.mark.parametrize(("targets", "warning"), [(None, "Give the baits as `targets`"), ("a.bed", "batch is small")])
-def test_warnings(stages, targets, warning):
+@pytest.mark.parametrize(
+    ("targets", "phrases"),
+    [(None, ["Give the baits as `targets`"]), ("a.bed", ["batch is small", "in other3 (6). They seem to lack baits"])],
+)
+def test_warnings(stages, targets, phrases):
     run = Run(stages.layout, {"targets": targets}, stages.cohort, stages.genome, stages.genome, stages.genome)
-    (found,) = capture_warnings(run)
-    assert warning in found
+    for phrase, warning in zip(phrases, capture_warnings(run), strict=True):
+        assert phrase in warning

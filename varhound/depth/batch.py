@@ -8,7 +8,7 @@ The batch's counts wait on disk. Only those of one unit and its references are i
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,6 +24,7 @@ from varhound.core.cohort import Cohort, Sample
 from varhound.core.errors import refuse
 from varhound.core.tables import DEPTH, EXONS
 from varhound.depth.baits import CONTIG_PARTS, Baits
+from varhound.depth.kits import EMPTY, lacking_baits
 from varhound.digest.folder import Digest
 from varhound.digest.scan.statistics import Libraries
 from varhound.formats.ploidy import Ploidy
@@ -65,7 +66,8 @@ def model_exons(
             references = len(batch.references[unit])
             log.info("%s has %d references", cohort.units[unit].id, references)
             rows = store.build(EXONS, vars(exons) | batch.columns(unit) | {"part": part})
-            store.write(EXONS, rows, path, references=references, poor_coverage=poor, rich_coverage=rich)
+            notes = {"references": references, "lacking": batch.lacking[unit]}
+            store.write(EXONS, rows, path, poor_coverage=poor, rich_coverage=rich, **notes)
 
 
 class Batch:
@@ -81,6 +83,7 @@ class Batch:
             np.memmap(scratch / str(number), np.float32, "w+", shape=shape) for number in range(5)
         )
         self.references: list[Ints] = []
+        self.lacking = [0] * len(self.samples)  # the exons that each unit's kit has no bait for
         self.dispersion = np.zeros(len(self.samples))
         self.unruliness = np.ones(len(exons))  # each exon's variance, against that of a usual one
 
@@ -102,6 +105,7 @@ class Batch:
             return
         centre = self._level(gc, counted)
         self._infer_sex(centre, counted)
+        self._drop_lacking(counted)
         self._choose_references(centre, counted)
         modelled = [unit for unit in self.units if len(self.references[unit]) >= FEWEST_REFERENCES]
         for unit in modelled:
@@ -145,11 +149,25 @@ class Batch:
         for unit in np.flatnonzero(counted).tolist():
             logs = self._logs(unit)
             self.profile[unit] = logs - np.nanmedian(logs)
-        pieces = range(0, len(self.exons), EXONS_AT_ONCE)
-        centre = np.concatenate([_median(self.profile[counted, first : first + EXONS_AT_ONCE]) for first in pieces])
+        centre = np.concatenate([_median(piece) for piece in self._pieces(counted)])
         for unit in np.flatnonzero(counted).tolist():
             self.profile[unit] -= _trend(gc, self.profile[unit] - centre, centre > np.log(POOR))
         return centre
+
+    def _pieces(self, counted: Bools) -> Iterator[np.ndarray]:
+        """The profiles, some exons at a time."""
+        for first in range(0, len(self.exons), EXONS_AT_ONCE):
+            yield self.profile[counted, first : first + EXONS_AT_ONCE]
+
+    def _drop_lacking(self, counted: Bools) -> None:
+        """A unit has no profile where its kit has no bait. So it gets no call there, and is nobody's reference."""
+        baited = np.concatenate([_baited_median(piece) for piece in self._pieces(counted)])
+        for unit in np.flatnonzero(counted).tolist():
+            due = (self.fragments[unit] + 0.5) * np.exp(baited - self.profile[unit])
+            telling = np.flatnonzero(due >= FEWEST_FRAGMENTS)
+            lacking = telling[lacking_baits(self.fragments[unit, telling], due[telling])]
+            self.profile[unit, lacking] = self.cleaned[unit, lacking] = np.nan
+            self.lacking[unit] = len(lacking)
 
     def _logs(self, unit: int) -> Floats:
         """NaN on a chromosome that the unit lacks."""
@@ -247,6 +265,13 @@ def _median(profiles: np.ndarray) -> Floats:
     exon = np.arange(len(known))
     lower, upper = ranked[(known - 1) // 2, exon], ranked[known // 2, exon]
     return np.asarray((lower + upper) / 2, float)
+
+
+def _baited_median(profiles: np.ndarray) -> Floats:
+    """Over the units in which an exon is not empty, though they be only two. An amplification empties no other."""
+    second_deepest = -np.sort(-profiles, axis=0)[1]
+    is_empty = profiles < np.minimum(second_deepest, 0) + np.log(EMPTY)
+    return _median(np.where(is_empty, np.nan, profiles))
 
 
 def _trend(gc: Floats, logs: Floats, deep: Bools) -> Floats:

@@ -14,6 +14,7 @@ from varhound.report import words
 def capture_warnings(run: Run) -> Iterator[str]:
     if run.config.get("targets"):
         yield from _small_batch(run)
+        yield from _other_kits(run)
         return
     depths = [(unit.sample, Digest.of(unit, run.layout).depth) for unit in run.cohort.units]
     if who := _names([name for name, path in depths if path and store.exists(path) and looks_captured(path)]):
@@ -34,6 +35,15 @@ def _small_batch(run: Run) -> Iterator[str]:
         )
     if who := _names([name for name, count in references if FEWEST_REFERENCES <= count < ENOUGH_REFERENCES]):
         yield f"The batch is small, so short runs of lost or gained exons may be missed in {who}. {remedy}"
+
+
+def _other_kits(run: Run) -> Iterator[str]:
+    notes = [(unit.sample, store.notes(EXONS, run.layout.unit(unit.id, "exons"))) for unit in run.cohort.units]
+    if who := _names([f"{name} ({own['lacking']:,})" for name, own in notes if own.get("lacking")]):
+        yield (
+            f"Too many exons have almost no reads for these to be deletions, in {who}. They seem to lack baits, "
+            "as with another kit, and depth makes no call in them. Run each kit as a batch, with its own `targets`."
+        )
 
 
 def _names(names: list[str]) -> str:

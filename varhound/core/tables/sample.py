@@ -131,12 +131,13 @@ SIGNATURES = Table(
 # With `targets`, one unit's `fragments` in each captured exon. Its batch leads one to expect `expected` of its usual
 # `copies`, or 0 where it cannot say. `dispersion` is the relative variance beyond that of counting. The notes give the
 # number of units that it was held against, and the physical coverage of a poorly and of a richly captured exon.
-# `part` says how far along its contig the exon lies, in varhound.depth.baits.CONTIG_PARTS.
+# `part` says how far along its contig the exon lies, in varhound.depth.baits.CONTIG_PARTS. The unit's kit seems to be
+# `lacking` the baits of so many exons.
 EXONS = Table(
     "exons",
     1,
     of(INT, "contig start end") | of(REAL, "fragments expected dispersion") | of(TINY, "copies part"),
-    notes={"references": int, "poor_coverage": float, "rich_coverage": float},
+    notes={"references": int, "poor_coverage": float, "rich_coverage": float, "lacking": int | None},
 )
 
 # Sequence that lies beyond a breakend, read away from it: clips, and mates that the reference does not hold.
