@@ -20,6 +20,7 @@ def build(tmp_path, monkeypatch, program):
     compiler.write_text(f'#!/bin/sh\necho run >> "{tmp_path}/runs"\nexec {program("cc")} "$@"\n')
     compiler.chmod(0o755)
     monkeypatch.setenv("CC", str(compiler))
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     source = tmp_path / "a package" / "answer.c"
     source.parent.mkdir()
@@ -42,12 +43,13 @@ def test_another_constant_source_or_library_is_built_anew(build, tmp_path):
     assert (tmp_path / "runs").read_text() == "run\n" * 4
 
 
-@pytest.mark.parametrize("blocked", [["a package/__pycache__"], ["a package/__pycache__", "cache"]])
+@pytest.mark.parametrize("blocked", [1, 2, 3])
 def test_a_folder_that_cannot_be_written_is_passed_over(build, tmp_path, blocked):
-    for name in blocked:
+    folders = ["a package/__pycache__", "home", "cache"]
+    for name in folders[:blocked]:
         (tmp_path / name).touch()
     assert build.load().answer() == 42
-    assert len(list(tmp_path.glob("cache/varhound/*.so"))) == 2 - len(blocked)
+    assert [path.relative_to(tmp_path).parts[0] for path in tmp_path.rglob("*.so")] == folders[blocked:][:1]
 
 
 def test_a_damaged_build_is_replaced(build):

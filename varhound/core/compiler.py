@@ -68,10 +68,12 @@ class Build:
             return self._build_and_load(Path(scratch) / file_name)
 
     def _folders(self) -> Iterator[Path]:
-        """Beside Python's own compiled files, or for a read-only install in the user's cache."""
+        """Beside Python's own compiled files, or for a read-only install in the user's cache, or else the run's."""
         yield self.sources[0].parent / "__pycache__"
         with suppress(RuntimeError):  # a user with no home
-            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "varhound"
+            yield Path.home() / ".cache" / "varhound"
+        if cache := os.environ.get("XDG_CACHE_HOME"):
+            yield Path(cache) / "varhound"
 
     def _arguments(self) -> list[str]:
         defines = [f"-D{name}={value}" for name, value in self.constants.items()]
