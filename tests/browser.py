@@ -24,6 +24,16 @@ ACTIONS = """
         document.getElementById(id).dispatchEvent(new Event("input", {bubbles: true}));
     };
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const inView = (node) => {
+        const box = node.getBoundingClientRect();
+        return box.top >= all("nav")[0].getBoundingClientRect().bottom && box.bottom <= innerHeight;
+    };
+    const unfold = async () => {
+        all("details").forEach((node) => (node.open = true));
+        await painted();
+        await painted();
+    };
+    const facts = () => Object.fromEntries(all("#opened dt").map((dt) => [dt.textContent, dt.nextSibling.textContent]));
     const back = async (action = () => history.back()) => {
         await new Promise((done) => { addEventListener("popstate", done, {once: true}); action(); });
         await painted();
@@ -39,8 +49,9 @@ class Browser:
         self._ask("Page.enable")
         self._ask("Runtime.enable")
 
-    def open(self, page, width=1200, fragment=""):
-        """Load a page afresh, in a window of this width."""
+    def open(self, page, width=1200, fragment="", media=""):
+        """Load a page afresh, in a window of this width. With the `media` "print" it is styled as for paper."""
+        self._ask("Emulation.setEmulatedMedia", media=media)
         self._ask("Emulation.setDeviceMetricsOverride", width=width, height=850, deviceScaleFactor=1, mobile=False)
         self._events.clear()
         self._ask("Page.navigate", url=f"{page.as_uri()}?{self._sent}{fragment}")
@@ -58,6 +69,10 @@ class Browser:
 
     def screenshot(self, out):
         out.write_bytes(base64.b64decode(self._ask("Page.captureScreenshot")["data"]))
+
+    def print(self):
+        """The page as a PDF on A4."""
+        return base64.b64decode(self._ask("Page.printToPDF", paperWidth=8.27, paperHeight=11.69)["data"])
 
     def _ask(self, method, **parameters):
         self._sent += 1

@@ -11,17 +11,15 @@ from finished_run import TRIO, call, finished_run, genotypes, write_calls
 from varhound.core.cohort import Sample
 from varhound.genotyping.filters import FILTERS
 from varhound.output.candidates import Candidate, write_candidates
-from varhound.report import call_table, gallery, page
+from varhound.report import call_table, carriers, gallery, page
 
 HOSTILE = ["</script><b id=x>$\\frac$", "</noscript><img id=x src=x>\"'&amp;", "=1+1 {{7*7}}"]
 LONG = "WGS_2024_BATCH_0007_FAMILY_000123_MEMBER_{:02}_RESEQUENCED"
 GENE = "<i>BRCA2"
 EXONS = [(900, 1100), (1500, 1600), (2900, 3100)]
 PHONE = 390
-FACTS = 'Object.fromEntries(all("#opened dt").map((term) => [term.textContent, term.nextSibling.textContent]))'
 COLLISIONS = """
-    all("details").forEach((node) => (node.open = true));
-    drawOpenPictures();
+    await unfold();
     const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
     return all("svg.evidence").flatMap((picture) => {
         const labels = [...picture.querySelectorAll("text")].map((n) => [n.textContent, n.getBoundingClientRect()]);
@@ -92,8 +90,8 @@ def cohort(tmp_path_factory):
     samples = [Sample(LONG.format(number), f"s{number}") for number in range(80)]
     samples[0] = replace(samples[0], normal=samples[1].name)
     copies, quality = np.zeros((3, 80), int), np.full((3, 80), -1)
-    copies[0, 0], quality[0, 0], copies[1, [2, 40, 41, 79]], copies[2, 70] = 1, 37, [1, 2, 1, 1], 1
-    calls = [call("DEL", 1000, 90, id="own", somatic=True), call("INS", 2000, id="four"), call("INS", 3000, id="one")]
+    copies[0, 0], quality[0, 0], copies[1, [2, 3, 40, 41, 79]], copies[2, 70] = 1, 37, [1, 1, 2, 1, 1], 1
+    calls = [call("DEL", 1000, 90, id="own", somatic=True), call("INS", 2000, id="five"), call("INS", 3000, id="one")]
     table = genotypes(copies, sq=quality, vaf=0.23 * copies)
     return report_of(finished_run(tmp_path_factory.mktemp("cohort"), calls, table, samples))
 
@@ -110,7 +108,7 @@ def test_the_page_opens_offline_and_hostile_names_stay_text(shown):
 
 def test_it_opens_on_the_first_candidate_with_its_pictures_and_gene(shown):
     assert shown.run("return all('section').map((node) => node.id)")[:2] == ["summary", "families"]
-    assert shown.run("return texts('.lead summary span')") == ["Two hits.", "A long shot."]
+    assert shown.run("return texts('.lead summary span')") == ["Two hits.", "Two hits.", "A long shot."]
     genes = shown.run(
         "return all('.lead .gene').map((node) => [...node.querySelectorAll('text')].map((t) => t.textContent))"
     )
@@ -121,7 +119,7 @@ def test_it_opens_on_the_first_candidate_with_its_pictures_and_gene(shown):
 
 
 def test_every_listed_call_has_its_picture(shown):
-    shown.run("all('details').forEach((node) => (node.open = true)); await painted(); await painted();")
+    shown.run("await unfold()")
     assert shown.run("return all('.lead').map((node) => node.querySelectorAll('svg.evidence').length)") == [2, 1]
     assert all(shown.run("return all('#evidence details').map((node) => !!node.querySelector('svg.evidence'))"))
 
@@ -182,7 +180,7 @@ def test_starts_are_the_vcfs_and_a_breakend_has_both_ends(browser, trio):
     expected = {"short": f"{places['short']}-3,090", "joint": f"{places['joint_1']} and {places['joint_2']}"}
     for name, place in (expected | {"new": places["new"]}).items():
         browser.open(trio.layout.report, fragment=f"#call={name}")
-        assert browser.run(f"return {FACTS}")["Position"] == place
+        assert browser.run("return facts()")["Position"] == place
         assert browser.run("return texts('#opened .title')")[0].endswith(f" at {place}")
     assert {"First end, on chr1", "Second end, on chrX"} <= set(
         browser.run("click('Next'); click('joint'); return texts('#opened text')")
@@ -195,9 +193,9 @@ def test_warnings_and_the_checks_that_were_not_made_are_both_told(shown):
 
 
 def test_a_large_cohort_names_its_carriers(browser, cohort):
-    facts = browser.open(cohort).run(f"click('4 samples'); return {FACTS}")
-    assert facts["One copy (3)"] == ", ".join(map(LONG.format, (2, 41, 79)))
-    assert facts["Two copies (1)"] == LONG.format(40)
+    facts = browser.open(cohort).run("click('5 samples'); return facts()")
+    assert facts["Heterozygous (4)"] == ", ".join(map(LONG.format, (2, 3, 41, 79)))
+    assert facts["Homozygous (1)"] == LONG.format(40)
     assert browser.run("await back(); set('carrier', '70'); return ids()") == ["one"]
 
 
@@ -220,20 +218,24 @@ def test_a_run_without_calls_says_so(browser, tmp_path):
 
 
 def test_a_page_says_what_it_left_out(browser, tmp_path, monkeypatch):
-    for module, name, value in [(call_table, "BUDGET", 500), (call_table, "CARRIER_BUDGET", 2), (gallery, "BUDGET", 1)]:
+    for module, name, value in [(call_table, "BUDGET", 500), (carriers, "BUDGET", 2), (gallery, "BUDGET", 1)]:
         monkeypatch.setattr(module, name, value)
     monkeypatch.setattr(gallery, "FAMILY_BUDGET", 1)
+    monkeypatch.setattr(gallery, "MOST_CANDIDATE_ROWS", 3)
     calls = [call("DEL", 1000 * number, 99, de_novo=True, id=f"d{number}") for number in range(1, 21)]
     run = finished_run(tmp_path, calls, genotypes([[1, 0, 0]] * 20, dq=[40, -1, -1]))
-    rows = [("child", 1, "d20", "", "F1"), ("child", 2, "d19", "", "F1"), ("father", 1, "d18", "", "F2")]
+    rows = [("child", 1, "d20", "", "F1"), ("child", 2, "d19", "Kept.", "F1"), ("child", 3, "d17", "", "F1")]
+    rows += [("father", 1, "d18", "", "F2")]
     browser.open(report_of(run, [candidate(*row) for row in rows]))
     listed = browser.run("return ids()")
     assert listed[-3:] == ["d18", "d19", "d20"]
-    calls, carriers, de_novo, candidates = browser.run("return texts('#left-out li')")
+    calls, unnamed, de_novo, pictures, candidates = browser.run("return texts('#left-out li')")
     assert f"lacks the {20 - len(listed)} calls" in calls
-    assert f"the {len(listed) - 2} commonest" in carriers
+    assert f"the {len(listed) - 2} commonest" in unnamed
     assert "19 least sure" in de_novo
-    assert "1 candidate " in candidates
+    assert "no picture of 1 candidate " in pictures
+    assert "lack 1 candidate " in candidates
+    assert "Kept." in browser.run("return texts('.reason')")
     assert browser.run("return all('.picture').map((node) => node.dataset.call)") == ["d20", "d18", "d1"]
-    assert browser.run(f"click('d1'); return {FACTS}")["Carriers"] == "1; calls.tsv names them"
+    assert browser.run("click('d1'); return facts()")["Carriers"] == "1; calls.tsv names them"
     assert browser.run("return texts('.fine')") == []

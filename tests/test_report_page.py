@@ -1,6 +1,7 @@
-"""report.html: its warnings, and whom its pictures show."""
+"""report.html: its warnings, whom its pictures show, and what it keeps to itself."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from varhound.digest.signatures.artefacts import ARTEFACTS, FOLDED
 from varhound.output.callset import CallSet
 from varhound.output.libraries import unit_figures
 from varhound.output.samples import sample_figures
+from varhound.report import page
 from varhound.report.families import families, witnesses
 from varhound.report.findings import Facts, findings
 from varhound.report.kinship import kinship
@@ -108,3 +110,35 @@ def test_a_picture_shows_the_family_or_else_the_best_carriers(tmp_path):
     callset = CallSet.of(finished_run(tmp_path, calls, table, samples))
     shown = [[samples[s].name for s in witnesses(each, callset, families(callset.cohort))] for each in callset.calls()]
     assert shown == [["sister", "father", "mother", "child"], ["b", "a", "mother"]]
+
+
+def test_the_page_names_files_without_their_folders(tmp_path, monkeypatch):
+    monkeypatch.setattr(page, "plots", lambda facts: [])
+    home = "/home/Dr Secret/secret ward"
+    files = {
+        "reference": f"{home}/genome.fa",
+        "outdir": "/secret",
+        "cache": f"{home}/secret",
+        "known_sites": [f"{home}/first.vcf", "/mnt/secret sets/second.vcf"],
+        "dfam_url": "file:///srv/secret/dfam",
+    }
+    run = finished_run(tmp_path, [call("INS", 1)], **files)
+    child = replace(run.cohort.units[0], alignments=Path("/data/secret reads (2)/child.bam"))
+    warnings = {
+        f"{child.alignments}, {home}/b.bam: lacks `chr2`.": "child.bam, b.bam: lacks `chr2`.",
+        f"{tmp_path}/digests/old.digest: was made from `/old/secret/a.fa`.": "old.digest: was made from `a.fa`.",
+        "See https://dfam.org/api/x for 0/0/1, ./1 and a/b/c.": "See https://dfam.org/api/x for 0/0/1, ./1 and a/b/c.",
+    }
+    run = replace(run, cohort=replace(run.cohort, units=(child, *run.cohort.units[1:])), warnings=list(warnings))
+    assert page.write_report(run, run.layout.report) == list(warnings)  # for the terminal
+    text = run.layout.report.read_text()
+    assert "secret" not in text.lower()
+    assert tmp_path.name not in text
+    for shown in [*warnings.values(), "genome.fa", "first.vcf, second.vcf"]:
+        assert f">{shown}<" in text
+
+
+def test_the_demos_page_holds_no_path_of_this_machine(demo):
+    text = (demo / "report.html").read_text(encoding="utf-8")
+    assert ">reference.fa<" in text
+    assert [folder for folder in (demo.parent, Path(page.__file__).parent) if str(folder) in text] == []

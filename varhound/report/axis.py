@@ -64,6 +64,10 @@ def over_region(contig: int, start: int, end: int, genome: Genome) -> list[Windo
     return _lay_out([(contig, start, end, end - start <= LONGEST_WITH_READS)], genome)
 
 
+def without_reads(contig: int, start: int, end: int, genome: Genome) -> Window:
+    return _lay_out([(contig, start, end, False)], genome)[0]
+
+
 def _lay_out(stretches: list[tuple[int, int, int, bool]], genome: Genome) -> list[Window]:
     """A panel with reads is twice as wide as one without."""
     room = RIGHT - LEFT - PANEL_GAP * (len(stretches) - 1)

@@ -1,27 +1,21 @@
 """The data behind the page's table of calls: compact rows that its script sorts, filters and shows a page at a time."""
 
 import json
-import string
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from varhound.core.arrays import Bools, Ints
 from varhound.core.variants import TYPES
 from varhound.output.callset import Call, CallSet, Genotypes
 from varhound.output.records import MATE_SUFFIXES, Breakend, Record
-from varhound.report import words
+from varhound.report import carriers, words
 
 BUDGET = 14_000_000  # bytes, without the carriers
-CARRIER_BUDGET = 8_000_000  # bytes; the carriers of the commonest calls are the first to go unnamed
 BATCH = 60_000  # calls; about half of what the budget holds
 TEXTS = slice(1, 9)  # the cells of a row that are an index into `words`
-LETTERS, SKIP = string.ascii_letters + string.digits + "-_", "."
-STRIDE = len(LETTERS) // 2  # the samples that SKIP passes over
-_LETTER_CODES = np.frombuffer(LETTERS.encode(), np.uint8)
 
 
 def by_interest(callset: CallSet, is_candidate: Bools) -> Ints:
@@ -49,57 +43,33 @@ def call_table(callset: CallSet, candidates: set[str]) -> dict[str, Any]:
         "samples": [sample.name for sample in callset.cohort.samples],
         "types": {kind.name: kind.words for kind in TYPES.values()},
         "mateSuffixes": MATE_SUFFIXES,
-        "carrierTitles": _carrier_titles(callset),
-        "letters": LETTERS,
+        "genotypes": carriers.KINDS,
+        "letters": carriers.LETTERS,
         "unnamed": unnamed,
     }
 
 
-def _carrier_titles(callset: CallSet) -> list[str]:
-    """For the carriers of one copy, and of more. A sample's kind is the same at every call, but for X and Y."""
-    first = callset.genotypes_at(0) if callset.size else None
-    if first and first["pooled"].any():
-        return ["Segregating", "Fixed"] if first["pooled"].all() else ["One copy or segregating", "More, or fixed"]
-    return ["One copy", "Two or more copies" if first and first["ploidy"].max() > 2 else "Two copies"]
-
-
-def spell_carriers(copies: NDArray[np.int8]) -> str:
-    """A letter for each carrier, which tells how many samples lie before it and whether it has several copies."""
-    carriers = np.flatnonzero(copies > 0)
-    skips, gaps = np.divmod(np.diff(carriers, prepend=-1) - 1, STRIDE)
-    text = np.full(len(carriers) + skips.sum(), ord(SKIP), np.uint8)
-    text[np.cumsum(skips + 1) - 1] = _LETTER_CODES[2 * gaps + (copies[carriers] >= 2)]
-    return text.tobytes().decode()
-
-
-def _named(callset: CallSet, is_candidate: Bools) -> Bools:
-    """The calls whose carriers there is room to name: candidates, and then the rarest."""
-    size, found = len(callset.cohort.samples), callset.alleles.found
-    order = np.lexsort((found, ~is_candidate))
-    most_letters = np.minimum(found + size // STRIDE, size)
-    named = np.zeros(callset.size, bool)
-    named[order] = np.cumsum(most_letters[order]) <= CARRIER_BUDGET
-    return named
-
-
 def _ranked_rows(callset: CallSet, is_candidate: Bools) -> Iterator[tuple[int, list[Any], str | None]]:
     """Each call's number, row and carriers, by interest. Calls are read in batches, so few are read in vain."""
-    ranked, named = by_interest(callset, is_candidate), _named(callset, is_candidate)
+    ranked, has_room = by_interest(callset, is_candidate), carriers.with_room(callset, is_candidate)
     tumours = [number for number, sample in enumerate(callset.cohort.samples) if sample.normal]
-    columns = ["copies", "vaf", "sq"] if tumours else ["copies"]
+    of_tumours = ["vaf", "sq"] if tumours else []
     for first in range(0, len(ranked), BATCH):
         batch, rows = ranked[first : first + BATCH], {}
-        for block in callset.blocks(columns, np.sort(batch)):
+        for block in callset.blocks([*carriers.COLUMNS, *of_tumours], np.sort(batch)):
+            kinds = carriers.kinds_of(block)
+            spelled, counts = carriers.spell_genotypes(kinds), (kinds > carriers.UNKNOWN).sum(axis=1).tolist()
             for place, call in enumerate(block.calls):
-                own = {name: block[name][place] for name in columns}
-                who = spell_carriers(own["copies"]) if named[call.row] else None
-                rows[call.row] = _row(call, own, callset, tumours, is_candidate[call.row]), who
+                own = {name: block[name][place] for name in of_tumours}
+                more = _occasional(call, callset) | _in_tumours(own, tumours)
+                row = [*_cells(call, callset, is_candidate[call.row]), counts[place], more or 0]
+                rows[call.row] = row, spelled[place] if has_room[call.row] else None
         yield from ((number, *rows[number]) for number in batch.tolist())
 
 
-def _row(call: Call, own: Genotypes, callset: CallSet, tumours: list[int], is_candidate: bool) -> list[Any]:
+def _cells(call: Call, callset: CallSet, is_candidate: bool) -> list[Any]:
     """In the order that `unpack` in table.js reads."""
-    flags = {"candidate": is_candidate, "de novo": call.de_novo, "somatic": call.somatic, "mosaic": call.mosaic}
+    flags = {"candidate": is_candidate, "de novo": call.de_novo, "somatic": call.somatic, "depth only": call.by_depth}
     texts = [
         callset.genome.names[call.contig],
         call.type,
@@ -113,9 +83,7 @@ def _row(call: Call, own: Genotypes, callset: CallSet, tumours: list[int], is_ca
     position = Record(call, callset.genome).here.base
     span = call.end - position if call.has_span else 0
     frequency = round(float(callset.alleles.frequency[call.row]), 4) if callset.alleles.known[call.row] else None
-    carriers = int(np.count_nonzero(own["copies"] > 0))
-    more = _occasional(call, callset) | _in_tumours(own, tumours)
-    return [call.id, *texts, position, span, call.length, round(call.quality), frequency, carriers, more or 0]
+    return [call.id, *texts, position, span, call.length, round(call.quality), frequency]
 
 
 def _occasional(call: Call, callset: CallSet) -> dict[str, Any]:
@@ -126,6 +94,10 @@ def _occasional(call: Call, callset: CallSet) -> dict[str, Any]:
         more["mate"] = [callset.genome.names[mate.contig], mate.base]
     if call.frequencies:
         more["sources"] = {name: float(f"{value:.3g}") for name, value in call.frequencies.items()}
+    if mosaics := words.mosaics(call, callset):
+        more["mosaics"] = mosaics
+    if call.by_depth:
+        more["method"] = words.how_called(call)
     return more
 
 

@@ -1,5 +1,5 @@
 """Which calls the report lists with a picture: the families' candidates, de novo and somatic calls, and the best of
-each kind. What has no room for a picture is not listed, but counted.
+each kind. A candidate is listed even without room for its picture. What is not listed is counted.
 """
 
 from collections import defaultdict
@@ -15,7 +15,8 @@ from varhound.report.picture import Painter
 
 BUDGET = 4_000_000  # bytes of the pictures of de novo and somatic calls
 FAMILY_BUDGET = 8_000_000  # bytes of the pictures of candidates; a family's first is drawn even beyond it
-MOST_LISTED, MOST_PER_FAMILY = 300, 10
+MOST_CANDIDATE_ROWS = 15_000  # of candidates.tsv, which take about as much room as those pictures
+MOST_LISTED = 300
 TOP_CALLS = 10
 
 Pictured = tuple[Call, str]
@@ -23,18 +24,32 @@ Pictured = tuple[Call, str]
 
 @dataclass(frozen=True)
 class Lead:
-    """The rows of candidates.tsv that share a rank, such as the two hits in a gene, and their calls' pictures."""
+    """The rows of candidates.tsv that share a rank, such as the two hits in a gene, and their calls.
+
+    `pictures` has one for each call, or none.
+    """
 
     rows: list[Candidate]
-    pictures: list[Pictured]
+    calls: list[Call]
+    pictures: list[str]
 
     @property
     def genes(self) -> list[str]:
-        return list(dict.fromkeys(row.gene for row in self.rows))
+        return list(dict.fromkeys(row.gene for row in self.rows if row.gene))
 
     @property
-    def reasons(self) -> list[str]:
-        return list(dict.fromkeys(row.reason for row in self.rows))
+    def foremost(self) -> list[Candidate]:
+        """Each patient's best row for each call."""
+        best: dict[tuple[str, str], Candidate] = {}
+        for row in self.rows:
+            best.setdefault((row.sample, row.id), row)
+        return list(best.values())
+
+    @property
+    def further(self) -> list[Candidate]:
+        """The rows of the calls' other genes."""
+        foremost = set(self.foremost)
+        return [row for row in self.rows if row not in foremost]
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,10 @@ class Family:
     name: str
     total: int
     leads: list[Lead] = field(default_factory=list)
+
+    @property
+    def has_several_patients(self) -> bool:
+        return len({row.sample for lead in self.leads for row in lead.rows}) > 1
 
 
 @dataclass(frozen=True)
@@ -87,34 +106,31 @@ def _families(callset: CallSet, painter: Painter, candidates: list[Candidate]) -
         ranks[candidate.family][candidate.rank].append(candidate)
     queues = [list(by_rank.values()) for by_rank in ranks.values()]
     families = [Family(name, len(by_rank)) for name, by_rank in ranks.items()]
-    size = 0
-    for place in range(MOST_PER_FAMILY):
+    rows_by_id = {name: row for row, name in enumerate(callset.table["id"])}
+    size = listed = 0
+    for place in range(max(map(len, queues), default=0)):
         turn = [(family, queue[place]) for family, queue in zip(families, queues, strict=True) if place < len(queue)]
-        calls = _held(callset, {row.id for _, rows in turn for row in rows})
+        wanted = [rows_by_id[row.id] for _, rows in turn for row in rows if row.id in rows_by_id]
+        calls = {call.id: call for call in callset.calls(np.array(wanted, np.int64))}
+        if size < FAMILY_BUDGET:
+            callset.hold(list(calls.values()))
         for family, rows in turn:
-            if place and size >= FAMILY_BUDGET:
+            if place and listed >= MOST_CANDIDATE_ROWS:
                 return families
-            lead = _lead(rows, calls, painter)
-            size += sum(len(picture) for _, picture in lead.pictures)
-            family.leads.append(lead)
+            own = [calls[name] for name in dict.fromkeys(row.id for row in rows) if name in calls]
+            has_room = place == 0 or size < FAMILY_BUDGET
+            pictures = [_picture(call, rows, painter) for call in own if has_room]
+            size, listed = size + sum(map(len, pictures)), listed + len(rows)
+            family.leads.append(Lead(rows, own, pictures))
     return families
 
 
-def _held(callset: CallSet, ids: set[str]) -> dict[str, Call]:
-    calls = callset.calls(np.flatnonzero(callset.table["id"].isin(ids)))
-    callset.hold(calls)
-    return {call.id: call for call in calls}
-
-
-def _lead(rows: list[Candidate], calls: dict[str, Call], painter: Painter) -> Lead:
-    """A small variant is no call, and has no picture."""
-    callset, pictures = painter.callset, []
-    for name in dict.fromkeys(row.id for row in rows if row.id in calls):
-        own = [row for row in rows if row.id == name]
-        patients = [callset.cohort.index[row.sample] for row in own]
-        shown = witnesses(calls[name], callset, painter.families, patients)
-        pictures.append((calls[name], painter.call(calls[name], shown, [row.gene for row in own])))
-    return Lead(rows, pictures)
+def _picture(call: Call, rows: list[Candidate], painter: Painter) -> str:
+    """With the patients and the genes of the call's own rows."""
+    own = [row for row in rows if row.id == call.id]
+    patients = [painter.callset.cohort.index[row.sample] for row in own]
+    shown = witnesses(call, painter.callset, painter.families, patients)
+    return painter.call(call, shown, [row.gene for row in own])
 
 
 def _top(callset: CallSet, rows: Ints) -> Ints:

@@ -1,4 +1,7 @@
-"""A gene beneath an evidence picture: its whole transcript, to a scale of its own, and where the call meets it."""
+"""A gene beneath an evidence picture: its transcript, and where the call meets it or lies beside it.
+
+It is drawn whole, to a scale of its own, unless the picture has one unbroken axis that it can share.
+"""
 
 from dataclasses import dataclass
 
@@ -24,50 +27,63 @@ class GeneTrack:
     hits: list[Box]
 
 
-def gene_tracks(call: Call, callset: CallSet, genes: list[str] | None = None) -> list[GeneTrack]:
+def gene_tracks(
+    call: Call, callset: CallSet, genes: list[str] | None = None, shared: axis.Window | None = None
+) -> list[GeneTrack]:
     """Of the `genes`, or else of those that the call does most harm to."""
     if callset.transcripts is None:
         return []
     consequences, tracks = dict(call.consequences), []
     for name in list(dict.fromkeys(genes or consequences))[:MOST_GENES]:
-        for transcript in callset.transcripts.of_gene(name):
-            if hits := _hits(call, _window(transcript)):
-                tracks.append(_track(transcript, hits, consequences.get(name, "")))
-                break
+        placed = [transcript for transcript in callset.transcripts.of_gene(name) if _stretches(call, transcript)]
+        if placed:
+            nearest = min(placed, key=lambda transcript: _distance(call, transcript))
+            tracks.append(_track(call, nearest, consequences.get(name, ""), shared))
     return tracks
 
 
-def _window(transcript: Transcript) -> axis.Window:
-    margin = round(MARGIN * (transcript.end - transcript.start)) + 1
-    return axis.Window(
-        transcript.contig, transcript.start - margin, transcript.end + margin, axis.LEFT, axis.RIGHT, False
-    )
-
-
-def _hits(call: Call, window: axis.Window) -> list[tuple[int, int]]:
-    """The call's span, or its junctions, as far as they meet the window."""
+def _stretches(call: Call, transcript: Transcript) -> list[tuple[int, int]]:
+    """The call's span, or its junctions, on the transcript's contig."""
     if call.has_span:
-        meets = call.contig == window.contig and call.start < window.end and call.end > window.start
-        return [(call.start, call.end)] if meets else []
-    return [(position, position) for contig, position in axis.breakpoints(call) if window.holds(contig, position)]
+        return [(call.start, call.end)] if call.contig == transcript.contig else []
+    return [(position, position) for contig, position in axis.breakpoints(call) if contig == transcript.contig]
 
 
-def _track(transcript: Transcript, hits: list[tuple[int, int]], consequence: str) -> GeneTrack:
-    window = _window(transcript)
+def _gap(transcript: Transcript, start: int, end: int) -> int:
+    return max(transcript.start - end, start - transcript.end, 0)
+
+
+def _distance(call: Call, transcript: Transcript) -> int:
+    return min(_gap(transcript, *stretch) for stretch in _stretches(call, transcript))
+
+
+def _own_window(transcript: Transcript, hit: tuple[int, int]) -> axis.Window:
+    """The whole transcript, and the near end of a call that lies beside it."""
+    start, end = min(transcript.start, hit[1]), max(transcript.end, hit[0])
+    margin = round(MARGIN * (end - start)) + 1
+    return axis.Window(transcript.contig, start - margin, end + margin, axis.LEFT, axis.RIGHT, False)
+
+
+def _track(call: Call, transcript: Transcript, consequence: str, shared: axis.Window | None) -> GeneTrack:
+    distance = _distance(call, transcript)
+    hits = [stretch for stretch in _stretches(call, transcript) if _gap(transcript, *stretch) == distance]
+    window = shared if shared and not _gap(transcript, shared.start, shared.end) else _own_window(transcript, hits[0])
 
     def box(start: int, end: int) -> Box:
         return window.x(start), max(window.x(end) - window.x(start), LEAST_WIDTH)
 
-    coding = [(max(start, transcript.coding_start), min(end, transcript.coding_end)) for start, end in transcript.exons]
+    exons = [(start, end) for start, end in transcript.exons if start < window.end and end > window.start]
+    coding = [(max(start, transcript.coding_start), min(end, transcript.coding_end)) for start, end in exons]
     places = " and ".join(dict.fromkeys(_place(transcript, *hit) for hit in hits))
     direction = "read from left to right →" if transcript.strand >= 0 else "← read from right to left"
-    facts = [places, transcript.id, f"{transcript.end - transcript.start:,} bp", direction]
+    scale = "on the axis above" if window is shared else "to its own scale"
+    facts = [places, transcript.id, f"{transcript.end - transcript.start:,} bp, {scale}", direction]
     return GeneTrack(
         transcript.gene,
         words.consequence(consequence),
         " · ".join(filter(None, facts)),
         box(transcript.start, transcript.end),
-        [box(*exon) for exon in transcript.exons],
+        [box(*exon) for exon in exons],
         [box(start, end) for start, end in coding if start < end],
         [box(*hit) for hit in hits],
     )
@@ -83,5 +99,6 @@ def _place(transcript: Transcript, start: int, end: int) -> str:
         return f"exon {met[0]} of {len(exons)}"
     to_the_left = sum(right <= start for _, right in exons)
     if to_the_left in (0, len(exons)):
-        return "beside the gene"
+        is_before = (to_the_left == 0) == (transcript.strand >= 0)
+        return f"{_gap(transcript, start, end):,} bp {'upstream' if is_before else 'downstream'}"
     return f"intron {to_the_left if transcript.strand >= 0 else len(exons) - to_the_left}"

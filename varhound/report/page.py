@@ -25,6 +25,7 @@ from varhound.report.gallery import Gallery, gallery
 from varhound.report.kinship import kinship
 from varhound.report.picture import Painter
 from varhound.report.plots import STYLE, plots
+from varhound.report.privacy import Folders, settings
 from varhound.report.rendering import render
 from varhound.report.unchecked import unchecked
 
@@ -51,6 +52,8 @@ def write_report(run: Run, out_html: Path) -> list[str]:
         kinds=list(_kinds(callset)),
         filters=_filters(callset),
         findings=warnings,
+        without_folders=Folders(run).removed_from,
+        settings=settings(run),
         gallery=pictures,
         unchecked=unchecked(facts),
         patients_without=_patients_without(run, candidates),
@@ -119,5 +122,7 @@ def _left_out(callset: CallSet, pictures: Gallery, table: dict[str, Any]) -> Ite
         yield f"The carriers of the {words.counted(missing, 'commonest call')} are not named. calls.tsv has them."
     if missing := pictures.total_new - len(pictures.new):
         yield f"The list of de novo and somatic calls lacks the {missing:,} least sure. The table can filter for them."
+    if missing := sum(not lead.pictures for family in pictures.families for lead in family.leads):
+        yield f"There is no picture of {words.counted(missing, 'candidate')} of low rank. varhound show draws any."
     if missing := sum(family.total - len(family.leads) for family in pictures.families):
         yield f"The families' lists lack {words.counted(missing, 'candidate')} of low rank. See candidates.tsv."

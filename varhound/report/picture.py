@@ -4,12 +4,13 @@ It is a template filled with a few paths, so a report can afford a picture for e
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from varhound.core.run import Run
 from varhound.output.callset import Call, CallSet
 from varhound.report import axis, words
+from varhound.report.copy_track import CopySource, draw_copies, wide_window
 from varhound.report.families import families, role, witnesses
 from varhound.report.gene_track import gene_tracks
 from varhound.report.reads import ReadSource
@@ -21,17 +22,18 @@ LEAST_FLANK, GREATEST_FLANK = 250, 3000
 LONGEST_NAME = 100
 NAME_BESIDE = 12  # letters that fit beside a track; a longer name gets a line of its own
 LINE_HEIGHT, NOTE_HEIGHT = 16, 6
+OPTIONAL_PARTS = dict.fromkeys(["method", "marks", "ranges", "has_exons", "parts", "genes", "calls"], ())
 
 
 @dataclass(frozen=True)
 class Track:
     name: str
     role: str
-    carrier: bool
-    lines: list[str]
-    counts: tuple[int, int] | None  # fragments for the variant and for the reference
-    notes: list[str]
     drawing: Drawing
+    notes: list[str]
+    carrier: bool = False
+    lines: tuple[str, ...] = ()
+    counts: tuple[int, int] | None = None  # fragments for the variant and for the reference
 
     @property
     def drop(self) -> int:
@@ -48,13 +50,12 @@ class Painter:
     def __init__(self, run: Run, callset: CallSet) -> None:
         self.callset = callset
         self.source = ReadSource(run, callset.genome)
+        self.copies = CopySource(run, callset.genome)
         self.families = families(run.cohort)
 
     def call(self, call: Call, samples: list[int] | None = None, genes: list[str] | None = None) -> str:
         callset = self.callset
         samples = samples or witnesses(call, callset, self.families)
-        flank = min(max(LEAST_FLANK, *map(self.source.longest_span, samples)), GREATEST_FLANK)
-        windows = axis.around_call(call, flank, callset.genome)
         facts = [
             call.id,
             call.filters or "PASS",
@@ -63,64 +64,88 @@ class Painter:
             words.frequencies(call),
             words.genes(call),
         ]
-        return self._render(
-            windows,
-            title=f"{words.summary(call)} at {words.place(call, callset)}",
-            subtitle=" · ".join(filter(None, facts)),
-            tracks=self._tracks(samples, windows, [call], call),
-            marks=[w.x(at) for w in windows if w.has_reads for c, at in axis.breakpoints(call) if w.holds(c, at)],
-            parts=structure(call, callset),
-            genes=gene_tracks(call, callset, genes),
-            calls=[],
-        )
+        drawn = self._copy_number(call, samples, genes) if call.by_depth else self._junctions(call, samples, genes)
+        title = f"{words.summary(call)} at {words.place(call, callset)}"
+        return self._render(title=title, subtitle=" · ".join(filter(None, facts)), **drawn)
+
+    def _junctions(self, call: Call, samples: list[int], genes: list[str] | None) -> dict[str, Any]:
+        flank = min(max(LEAST_FLANK, *map(self.source.longest_span, samples)), GREATEST_FLANK)
+        windows, ends = axis.around_call(call, flank, self.callset.genome), axis.breakpoints(call)
+        tracks = zip(samples, self._read_tracks(samples, windows, [call], ends), strict=True)
+        return {
+            "windows": windows,
+            "tracks": [self._with_counts(self._with_genotype(track, call, s), call, s) for s, track in tracks],
+            "marks": [w.x(at) for w in windows if w.has_reads for contig, at in ends if w.holds(contig, at)],
+            "parts": structure(call, self.callset),
+            "genes": gene_tracks(call, self.callset, genes),
+        }
+
+    def _copy_number(self, call: Call, samples: list[int], genes: list[str] | None) -> dict[str, Any]:
+        profiles = [self.copies.profile(sample, call.contig) for sample in samples]
+        window = wide_window(call, profiles[0], self.callset.genome)
+        carriers = (self.callset.genotypes["copies"][call.row, samples] > 0).tolist()
+        tracks = []
+        for sample, drawing in zip(samples, draw_copies(call, profiles, carriers, window), strict=True):
+            has_points = any(style.startswith("copies") for style in drawing.paths)
+            track = self._track(sample, samples, drawing, [] if has_points else ["depth was not measured here"])
+            tracks.append(self._with_genotype(track, call, sample))
+        ranges = [] if call.precise else [(call.start_low, call.start_high), (call.end_low, call.end_high)]
+        return {
+            "windows": [window],
+            "method": words.how_called(call),
+            "tracks": tracks,
+            "marks": [window.x(call.start), window.x(call.end)],
+            "ranges": [(window.x(low), window.x(high)) for low, high in ranges],
+            "has_exons": self.copies.has_exons,
+            "genes": gene_tracks(call, self.callset, genes, window),
+        }
 
     def region(self, contig: int, start: int, end: int, calls: list[Call], samples: list[int]) -> str:
         windows = axis.over_region(contig, start, end, self.callset.genome)
         coarse = "" if windows[0].has_reads else f" · over {axis.LONGEST_WITH_READS:,} bp, so depth alone is drawn"
         return self._render(
-            windows,
+            windows=windows,
             title=f"{self.callset.genome.names[contig]}:{start + 1:,}-{end:,}",
             subtitle=words.counted(len(calls), "call") + coarse,
-            tracks=self._tracks(samples, windows, calls, None),
-            marks=[],
-            parts=[],
-            genes=[],
+            tracks=self._read_tracks(samples, windows, calls, []),
             calls=[(*_stretch(call, windows[0]), call.id, call.filters) for call in calls],
         )
 
-    def _render(self, windows: list[axis.Window], **values: Any) -> str:
-        contigs = self.callset.genome.names
-        return render("evidence.svg", windows=windows, contigs=contigs, left=axis.LEFT, right=axis.RIGHT, **values)
+    def _render(self, **values: Any) -> str:
+        frame = {"contigs": self.callset.genome.names, "left": axis.LEFT, "right": axis.RIGHT}
+        return render("evidence.svg", **frame, **(OPTIONAL_PARTS | values))
 
-    def _tracks(
-        self, samples: list[int], windows: list[axis.Window], calls: list[Call], subject: Call | None
+    def _read_tracks(
+        self, samples: list[int], windows: list[axis.Window], calls: list[Call], marks: list[tuple[int, int]]
     ) -> list[Track]:
-        cohort, marks = self.callset.cohort, axis.breakpoints(subject) if subject else []
-        sites = {call.id: call.row for call in calls}
-        tracks = []
+        sites, tracks = {call.id: call.row for call in calls}, []
         for sample, seen in zip(samples, self.source.look(samples, windows, sites), strict=True):
-            drawing, name = draw(seen, windows, marks), cohort.samples[sample].name
-            notes = [seen.note, *_undrawn(drawing)]
-            lines, counts, carrier = [], None, False
-            if subject:
-                own = {column: values[sample] for column, values in self.callset.genotypes_at(subject.row).items()}
-                lines, carrier = self._genotype_lines(subject, sample), own["copies"] > 0
-                counts = int(own["alt"]), int(own["ref"])
-                notes += _uncounted(drawing.coloured, counts[0])
-            name, notes = words.shortened(name, LONGEST_NAME), list(filter(None, notes))
-            tracks.append(Track(name, role(cohort, sample, samples), carrier, lines, counts, notes, drawing))
+            drawing = draw(seen, windows, marks)
+            notes = list(filter(None, [seen.note, *_undrawn(drawing)]))
+            tracks.append(self._track(sample, samples, drawing, notes))
         return tracks
 
-    def _genotype_lines(self, call: Call, sample: int) -> list[str]:
-        quality, somatic, share = (self.callset.genotypes[name][call.row, sample] for name in ("gq", "sq", "vaf"))
+    def _track(self, sample: int, shown: list[int], drawing: Drawing, notes: list[str]) -> Track:
+        cohort = self.callset.cohort
+        name = words.shortened(cohort.samples[sample].name, LONGEST_NAME)
+        return Track(name, role(cohort, sample, shown), drawing, notes)
+
+    def _with_genotype(self, track: Track, call: Call, sample: int) -> Track:
+        own = {column: values[sample] for column, values in self.callset.genotypes_at(call.row).items()}
         zygosity = words.zygosity(call, sample, self.callset)
-        lines = [zygosity + (f", GQ {quality}" if quality >= 0 else "")]
-        own = self.callset.cohort.samples[sample]
-        is_pool = self.callset.genotypes["pooled"][call.row, sample]
-        is_mixture = own.normal or is_pool or call.somatic or own.name in call.mosaic_samples
-        figures = [f"VAF {share:.2f}"] if is_mixture and not math.isnan(share) else []
-        figures += [f"SQ {somatic}"] if somatic >= 0 else []
-        return [*lines, ", ".join(figures)] if figures else lines
+        is_mosaic = zygosity == "mosaic"
+        is_mixture = is_mosaic or own["pooled"] or call.somatic or self.callset.cohort.samples[sample].normal
+        figures = [f"VAF {own['vaf']:.2f}"] if is_mixture and not math.isnan(own["vaf"]) else []
+        figures += [f"SQ {own['sq']}"] if own["sq"] >= 0 else []
+        lines = [zygosity if is_mosaic or own["gq"] < 0 else f"{zygosity}, GQ {own['gq']}", ", ".join(figures)]
+        lines += [f"copy number {own['copy_number']}"] if own["copy_number"] >= 0 else []
+        lines += [f"depth ratio {own['depth_ratio']:.2f}"] if call.by_depth and own["depth_ratio"] >= 0 else []
+        return replace(track, carrier=is_mosaic or own["copies"] > 0, lines=tuple(filter(None, lines)))
+
+    def _with_counts(self, track: Track, call: Call, sample: int) -> Track:
+        variant, reference = (int(self.callset.genotypes[name][call.row, sample]) for name in ("alt", "ref"))
+        notes = track.notes + _uncounted(track.drawing.coloured, variant)
+        return replace(track, counts=(variant, reference), notes=notes)
 
 
 def _undrawn(drawing: Drawing) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from varhound.core.variants import TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.tsv import source_of
+from varhound.report import words
 
 WIDE, NARROW = 250, 64
 KEPT = {1: "left of", -1: "right of"}  # by a breakend's side
@@ -23,6 +24,8 @@ class Part:
 
 
 def structure(call: Call, callset: CallSet) -> list[Part]:
+    if call.type == "BND":
+        return _breakend(call, *words.breakends(call, callset))
     return BY_TYPE.get(call.type, _plain)(call, source_of(call, callset) or "")
 
 
@@ -66,9 +69,9 @@ def _deletion(call: Call, _: str) -> list[Part]:
     return [Part("gone", f"{call.subfamily or call.family} deleted".strip(), _size(call))]
 
 
-def _breakend(call: Call, mate: str) -> list[Part]:
+def _breakend(call: Call, place: str, mate: str) -> list[Part]:
     """The two stretches that the junction joins. Each points the way in which the reference runs."""
-    here = Part("copy", f"{KEPT[call.side]} this breakend", direction=call.side)
+    here = Part("copy", f"{KEPT[call.side]} {place}", direction=call.side)
     there = Part("element", f"{KEPT[call.mate_side]} {mate}", direction=-call.mate_side)
     filler = [Part("tsd", "new", f"{len(call.left_sequence)} bp", NARROW)] if call.left_sequence else []
     return [here, *filler, there]
@@ -85,5 +88,4 @@ BY_TYPE: dict[str, Callable[[Call, str], list[Part]]] = {
     "INS": _insertion,
     "INV": lambda call, _: [Part("copy", "inverted", _size(call), direction=-1)],
     "DUP": lambda call, _: [Part("copy", label, _size(call), 160, 1) for label in ("first copy", "second copy")],
-    "BND": _breakend,
 }

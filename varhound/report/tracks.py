@@ -30,11 +30,11 @@ SUPPORTING, ODD, ORDINARY = Group("supporting", 36, 5), Group("odd", 10, 5), Gro
 
 @dataclass
 class Drawing:
-    """`paths` maps a CSS class to its path's pieces."""
+    """`paths` maps a CSS class to its path's pieces, and `scale` the labels beside them to their places."""
 
     paths: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     height: int = 0
-    deepest: int = 0
+    scale: dict[str, int] = field(default_factory=dict)
     left_out: int = 0
     coloured: int = 0  # supporting fragments, also those left out
 
@@ -66,10 +66,11 @@ def _draw_depth(drawing: Drawing, depth: list[Floats], windows: list[Window]) ->
     """A spike is cut off, so that it does not flatten the rest."""
     pooled = np.concatenate(depth)
     usual = np.quantile(pooled[pooled > 0], 0.75) if pooled.any() else 0
-    drawing.deepest = max(1, round(min(pooled.max(), SPIKE * usual)))
+    deepest = max(1, round(min(pooled.max(), SPIKE * usual)))
+    drawing.scale[f"{deepest}×"] = 1
     for values, window in zip(depth, windows, strict=True):
         step = (window.right - window.left) / len(values)
-        heights = (DEPTH_HEIGHT * (1 - values / drawing.deepest)).clip(0).round().astype(int).tolist()
+        heights = (DEPTH_HEIGHT * (1 - values / deepest)).clip(0).round().astype(int).tolist()
         outline = "".join(f"V{y}H{round(window.left + step * (part + 1))}" for part, y in enumerate(heights))
         drawing.paths["depth"].append(f"M{round(window.left)} {DEPTH_HEIGHT}{outline}V{DEPTH_HEIGHT}z")
     drawing.height = DEPTH_HEIGHT + GROUP_GAP

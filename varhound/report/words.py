@@ -3,20 +3,20 @@
 import math
 from collections.abc import Sequence
 
+from varhound.core.families import relatives
 from varhound.core.variants import BALANCED_TRANSLOCATION, TYPES
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
-from varhound.output.records import Breakend, Record
+from varhound.output.records import Breakend, Record, records_of
 
 ZYGOSITY = {
     ".": "lacks this chromosome",
-    "./.": "genotype unknown",
+    "./.": "unknown",
     "0": "absent",
     "1": "hemizygous",
     "0/0": "absent",
     "0/1": "heterozygous",
     "1/1": "homozygous",
-    "./1": "one or two copies",
 }
 IN_POOL = {"0/1": "segregating", "1/1": "fixed", "./1": "present"}
 CONSEQUENCES = {"utr": "UTR", "near_splice": "near a splice site"}
@@ -47,6 +47,8 @@ def kind(call: Call) -> str:
         return f"integration of {call.virus}"
     if call.event_type == BALANCED_TRANSLOCATION:
         return "junction of a reciprocal translocation"
+    if call.type == "DUP" and call.by_depth and not call.precise:
+        return "duplication"  # depth does not tell where the copy lies
     if call.learnt and call.is_insertion:
         return f"{element} insertion"
     return f"{element} deletion" if element and call.type == "DEL" else TYPES[call.type].words
@@ -65,12 +67,18 @@ def shortened(name: str, longest: int) -> str:
 
 def place(call: Call, callset: CallSet) -> str:
     """With the VCF's POS and END, or the POS of both breakends."""
-    names = callset.genome.names
-    start = f"{names[call.contig]}:{Record(call, callset.genome).here.base:,}"
     if call.type == "BND":
-        mate = Breakend(call.source_contig, call.source_start, call.mate_side)
-        return f"{start} and {names[mate.contig]}:{mate.base:,}"
+        return " and ".join(breakends(call, callset))
+    start = _base(Record(call, callset.genome).here, callset)
     return f"{start}-{call.end:,}" if call.has_span else start
+
+
+def breakends(call: Call, callset: CallSet) -> list[str]:
+    return [_base(record.here, callset) for record in records_of(call, callset.genome)]
+
+
+def _base(breakend: Breakend, callset: CallSet) -> str:
+    return f"{callset.genome.names[breakend.contig]}:{breakend.base:,}"
 
 
 def consequence(name: str) -> str:
@@ -99,8 +107,30 @@ def origin(call: Call, callset: CallSet) -> str:
     for label, quality, members in cases:
         names = [f"{samples[s].name} ({quality.upper()} {callset.genotypes[quality][call.row, s]})" for s in members]
         parts += [f"{label} in {listed(names)}"] if names else []
-    parts += [f"mosaic in {listed(call.mosaic_samples)}"] if call.mosaic_in else []
-    return "; ".join(parts + ["a parent may be mosaic"] * call.mosaic)
+    return "; ".join(parts + mosaics(call, callset))
+
+
+def mosaics(call: Call, callset: CallSet) -> list[str]:
+    """Who is mosaic, and which parent only may be."""
+    sure = [f"mosaic in {listed(call.mosaic_samples)}"] if call.mosaic_in else []
+    if not call.mosaic:
+        return sure
+    cohort, fragments = callset.cohort, callset.genotypes["alt"][call.row]
+    parents = {parent for child in callset.de_novo_samples(call) for parent in relatives(cohort, child).values()}
+    showing = [cohort.samples[parent].name for parent in sorted(parents) if fragments[parent] > 0]
+    if set(showing) & set(call.mosaic_samples):
+        return sure
+    return [*sure, f"{' or '.join(showing) or 'a parent'} may be mosaic"]
+
+
+def how_called(call: Call) -> str:
+    """For a call whose genotypes rest on no fragment."""
+    if not call.by_depth:
+        return ""
+    if call.precise:
+        return "Genotyped from read depth alone. Reads give its ends, but are too few to count."
+    start, end = f"{call.start_low:,}-{call.start_high:,}", f"{call.end_low:,}-{call.end_high:,}"
+    return f"Called from read depth alone. It starts within {start}, and ends within {end}."
 
 
 def genotype(call: Call, sample: int, callset: CallSet) -> str:
@@ -110,8 +140,13 @@ def genotype(call: Call, sample: int, callset: CallSet) -> str:
 
 
 def zygosity(call: Call, sample: int, callset: CallSet) -> str:
-    spelled = genotype(call, sample, callset)
-    if callset.genotypes["pooled"][call.row, sample] and spelled in IN_POOL:
+    if callset.cohort.samples[sample].name in call.mosaic_samples:
+        return "mosaic"
+    return genotype_words(genotype(call, sample, callset), callset.genotypes["pooled"][call.row, sample])
+
+
+def genotype_words(spelled: str, is_pool: bool) -> str:
+    if is_pool and spelled in IN_POOL:
         return IN_POOL[spelled]
     if spelled in ZYGOSITY:
         return ZYGOSITY[spelled]

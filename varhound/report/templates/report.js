@@ -13,12 +13,22 @@ function drawOpenPictures() {
 
 function carrierLists(call) {
   if (call.who === null) return [["Carriers", `${grouped(call.carriers)}; calls.tsv names them`]];
-  if (!call.carriers) return [["Carriers", "none"]];
-  return data.carrierTitles.map((title, place) => {
-    const wanted = place === 1;
-    const names = carriersOf(call).filter(({ homozygous }) => homozygous === wanted).map(({ sample }) => data.samples[sample]);
-    return [`${title} (${grouped(names.length)})`, names.length ? element("div", { className: "names" }, names.join(", ")) : ""];
-  });
+  const entry = (title, samples) => [`${title} (${grouped(samples.length)})`, element("div", { className: "names" }, namesOf(samples))];
+  const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+  const lists = carrierGroups(call).map(({ kind, samples }) => entry(capitalized(data.genotypes[kind]), samples));
+  if (!lists.length) lists.push(["Carriers", "none"]);
+  const unknown = unknownIn(call);
+  return unknown.length ? [...lists, entry("Genotype unknown", unknown)] : lists;
+}
+
+// Why the call is a candidate, for each rank that it has in the families' lists.
+function reasonsFor(call) {
+  const byLead = new Map();
+  for (const reason of document.querySelectorAll(`.reason[data-call="${CSS.escape(call.id)}"]`)) {
+    const lead = reason.closest(".lead");
+    byLead.set(lead, [...(byLead.get(lead) ?? []), element("div", {}, reason.textContent)]);
+  }
+  return [...byLead].map(([lead, reasons]) => element("div", { className: "reasons" }, element("b", {}, lead.dataset.rank), ...reasons));
 }
 
 function describe(call) {
@@ -26,7 +36,8 @@ function describe(call) {
   const facts = [
     ["Variant", call.length ? `${grouped(call.length)} bp ${call.kind}` : call.kind],
     ["Position", ends(call).join(" and ") + (call.span ? `-${grouped(call.position + call.span)}` : "")],
-    ["Status", `${status(call)}, QUAL ${call.quality}`],
+    ["Status", [call.filter, ...tagsOf(call), `QUAL ${call.quality}`].join(", ")],
+    ["Evidence", call.method],
     ["Genes", call.genes],
     ["Frequency", [call.frequency === null ? "" : `${call.frequency} here`, sourcesOf(call)].filter(Boolean).join(", ")],
     ["Tumours", call.tumours?.map(inTumour).join("; ")],
@@ -36,15 +47,17 @@ function describe(call) {
   const picture = pictures.has(call.id)
     ? drawPicture(pictures.get(call.id)).cloneNode(true)
     : element("p", { className: "hint" }, "To draw it: ", element("code", {}, `varhound show OUTDIR ${call.id}`));
-  return [element("dl", {}, ...list), picture];
+  return [...reasonsFor(call), element("dl", {}, ...list), picture];
 }
+
+const noSuchCall = () => element("p", {}, "This page has no call with this ID. Search for its gene or its position, or look in calls.tsv.");
 
 // A call opens above the page, which keeps its place.
 function drawOpenedCall() {
-  const call = view.call && callNamed(view.call);
-  if (!call) return byId("opened").close();
-  byId("opened-title").textContent = call.id;
-  byId("opened-body").replaceChildren(...describe(call));
+  if (!view.call) return byId("opened").close();
+  const call = callNamed(view.call);
+  byId("opened-title").textContent = call?.id ?? view.call;
+  byId("opened-body").replaceChildren(...(call ? describe(call) : [noSuchCall()]));
   if (!byId("opened").open) byId("opened").showModal();
 }
 
@@ -65,14 +78,28 @@ function change(changes) {
   history.replaceState(view, "");
 }
 
-// A step that Back undoes.
+function turnPage(rows) {
+  change({ first: view.first + rows });
+  byId("controls").scrollIntoView();
+  byId("call-table").querySelector("tbody a").focus({ preventScroll: true });
+}
+
+// A step that Back undoes. The address that it leaves loses its section, or Back would go to that section's top.
 function visit(changes, hash) {
-  history.replaceState(view, "");
+  history.replaceState(view, "", location.href.split("#")[0]);
   history.pushState({ ...view, ...changes }, "", hash);
   show(history.state);
 }
 
-const callInAddress = (hash) => (hash.startsWith("#call=") ? decodeURIComponent(hash.slice("#call=".length)) : null);
+function callInAddress(hash) {
+  if (!hash.startsWith("#call=")) return null;
+  const typed = hash.slice("#call=".length);
+  try {
+    return decodeURIComponent(typed);
+  } catch {
+    return typed; // its % starts no escape
+  }
+}
 
 function follow(event) {
   const anchor = event.target.closest("a[href]");
@@ -80,7 +107,10 @@ function follow(event) {
   const { status, kind } = anchor.dataset;
   const call = callInAddress(anchor.hash);
   if (call || status) event.preventDefault();
-  if (call) visit({ call, cameFromPage: true }, anchor.hash);
+  if (call) {
+    anchor.focus({ preventScroll: true }); // the dialog gives the focus back when it closes
+    visit({ call, cameFromPage: true }, anchor.hash);
+  }
   if (status) {
     visit({ ...PLAIN_VIEW, status, kind }, anchor.hash);
     byId("calls").scrollIntoView();
@@ -126,8 +156,8 @@ function setUpCalls() {
   byId("carrier").append(...data.samples.map((name, number) => new Option(name, number)));
   byId("controls").addEventListener("input", ({ target }) => change({ [target.id]: target.value }));
   byId("controls").addEventListener("submit", (event) => event.preventDefault());
-  byId("previous").addEventListener("click", () => change({ first: view.first - PAGE }));
-  byId("next").addEventListener("click", () => change({ first: view.first + PAGE }));
+  byId("previous").addEventListener("click", () => turnPage(-PAGE));
+  byId("next").addEventListener("click", () => turnPage(PAGE));
   choose();
   drawTable();
 }
@@ -141,6 +171,21 @@ function setUpSmallTables() {
   }
 }
 
+function unfoldFamily({ target }) {
+  const opens = target.textContent === "Open all";
+  for (const fold of target.closest("details").querySelectorAll(".lead, .rest")) fold.open = opens;
+  target.textContent = opens ? "Close all" : "Open all";
+  if (!opens) target.scrollIntoView({ block: "nearest" });
+}
+
+function prepareToPrint() {
+  drawOpenPictures();
+  if (chosen.length > PAGE && chosen.length <= MOST_PRINTED && !view.call) {
+    drawTable(0, chosen.length);
+    addEventListener("afterprint", () => drawTable(), { once: true });
+  }
+}
+
 setUpCalls();
 setUpSmallTables();
 drawOpenPictures();
@@ -149,4 +194,6 @@ document.addEventListener("toggle", drawOpenPictures, true);
 document.addEventListener("click", follow);
 byId("close").addEventListener("click", closeCall);
 byId("opened").addEventListener("cancel", closeCall);
+for (const button of document.querySelectorAll(".unfold button")) button.addEventListener("click", unfoldFamily);
 addEventListener("popstate", restore);
+addEventListener("beforeprint", prepareToPrint);
