@@ -303,8 +303,9 @@ def test_a_breakends_picture_joins_its_two_ends(browser, family):
     assert {"First end, on chr1", "Second end, on chr2"} <= set(browser.run("return texts('#opened text')"))
 
 
-def test_no_label_of_a_picture_meets_another(shown):
-    assert shown.run(COLLISIONS) == []
+def test_no_label_of_a_picture_meets_another(browser, family, crowded):
+    for report in family, crowded:
+        assert browser.open(report).run(COLLISIONS) == []
 
 
 def test_all_columns_fit_a_laptop(browser, crowded):

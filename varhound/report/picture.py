@@ -4,6 +4,7 @@ It is a template filled with a few paths, so a report can afford a picture for e
 """
 
 import math
+import textwrap
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from varhound.report.tracks import Drawing, draw
 
 LEAST_FLANK, GREATEST_FLANK = 250, 3000
 LONGEST_NAME = 100
+SUBTITLE_LETTERS, SUBTITLE_LINES = 112, 3  # a line has room even for capitals
 NAME_BESIDE = 12  # letters that fit beside a track; a longer name gets a line of its own
 LINE_HEIGHT, NOTE_HEIGHT = 16, 6
 OPTIONAL_PARTS = dict.fromkeys(["method", "marks", "ranges", "has_exons", "parts", "genes", "calls"], ())
@@ -111,9 +113,10 @@ class Painter:
             calls=[(*_stretch(call, windows[0]), call.id, call.filters) for call in calls],
         )
 
-    def _render(self, **values: Any) -> str:
+    def _render(self, subtitle: str, **values: Any) -> str:
+        lines = textwrap.wrap(subtitle, SUBTITLE_LETTERS, max_lines=SUBTITLE_LINES, placeholder=" …")
         frame = {"contigs": self.callset.genome.names, "left": axis.LEFT, "right": axis.RIGHT}
-        return render("evidence.svg", **frame, **(OPTIONAL_PARTS | values))
+        return render("evidence.svg", subtitle=lines, **frame, **(OPTIONAL_PARTS | values))
 
     def _read_tracks(
         self, samples: list[int], windows: list[axis.Window], calls: list[Call], marks: list[tuple[int, int]]
