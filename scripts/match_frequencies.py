@@ -12,4 +12,4 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     sources = {name: Path(file["path"]) for name, file in job.params["sources"]}
-    match_frequencies(sources, job.input("calls"), job.input("genome"), job.output("frequencies"))
+    match_frequencies(sources, job.input("calls"), job.input("genome"), job.output("frequencies"), job.file("genes"))

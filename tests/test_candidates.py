@@ -27,7 +27,7 @@ SIBLING = Sample("sibling", "sibling", "father", "mother", "male", affected=Fals
 GENES = {"ONE": ("chr1", 1000), "TWO": ("chr1", 11_000), "EX": ("chrX", 1000)}  # exons of 300 bases, 2 kb apart
 DELETION, ALU, INTRONIC = call("DEL", 2900, 600), call("MEI", 5100, 300), call("MEI", 4000, 300)
 IN_TWO, ON_X = call("DEL", 12_900, 600), call("DEL", 2900, 600, contig=2)
-PAIR = "compound_heterozygous"
+PAIR, REDUCED = "compound_heterozygous", "reduced_penetrance"
 VEP = '##INFO=<ID=CSQ,Number=.,Type=String,Description="From VEP. Format: Allele|Consequence|SYMBOL|gnomADg_AF">'
 SNPEFF = "##INFO=<ID=ANN,Number=.,Description=\"Functional annotations: 'Allele | Annotation | Impact | Gene_Name' \">"
 BCFTOOLS = '##INFO=<ID=BCSQ,Number=.,Description="Format: Consequence|gene|transcript|biotype|strand|aa|dna_change">'
@@ -75,21 +75,21 @@ def small_vcf(folder, records, header="", samples="child father mother"):
         (TRIO, [1, 0, 0], [("de_novo", "neither")]),
         (TRIO, [2, 1, 1], [("homozygous", "both")]),
         (TRIO, [2, 0, 1], [("homozygous", "mother")]),
-        (TRIO, [2, 2, 1], []),
-        (TRIO, [1, 1, 0], []),
+        (TRIO, [2, 2, 1], [(REDUCED, "both")]),
+        (TRIO, [1, 1, 0], [(REDUCED, "father")]),
         (TRIO, [1, -1, 0], [("unknown", "unknown")]),
         (TRIO, [-1, 1, 1], []),
         (DUO, [1, 0], [("unknown", "unknown")]),
-        (DUO, [1, 1], []),
+        (DUO, [1, 1], [(REDUCED, "mother")]),
         (LONE, [1], [("unknown", "unknown")]),
         (LONE, [2], [("homozygous", "unknown")]),
         (FATHER_AND_SON, [1, 1, 0], [("dominant", "father")]),
-        (FATHER_AND_SON, [1, 0, 1], []),
+        (FATHER_AND_SON, [1, 0, 1], [(REDUCED, "mother")]),
         ((CHILD, *(replace(parent, affected=True) for parent in TRIO[1:])), [1, 1, 0], [("dominant", "father")]),
-        ((*FATHER_AND_SON, SIBLING), [1, 1, 0, 1], []),
+        ((*FATHER_AND_SON, SIBLING), [1, 1, 0, 1], [(REDUCED, "father")]),
         ((*FATHER_AND_SON, replace(SIBLING, affected=None)), [1, 1, 0, 1], [("dominant", "father")]),
-        ((*FATHER_AND_SON, replace(SIBLING, affected=True)), [1, 1, 0, 0], []),
-        ((*TRIO, SIBLING), [2, 1, 1, 2], []),
+        ((*FATHER_AND_SON, replace(SIBLING, affected=True)), [1, 1, 0, 0], [("dominant", "father")]),
+        ((*TRIO, SIBLING), [2, 1, 1, 2], [(REDUCED, "both")]),
     ],
 )
 def test_the_model_of_one_call(callset, samples, copies, expected):
@@ -101,7 +101,7 @@ def test_the_model_of_one_call(callset, samples, copies, expected):
     [
         ([1, 0, 1, 0], [("x_linked", "mother")]),
         ([1, -1, 0, 0], [("de_novo", "neither")]),
-        ([1, 0, 1, 1], []),
+        ([1, 0, 1, 1], [(REDUCED, "mother")]),
     ],
 )
 def test_a_son_has_his_mothers_x(callset, copies, expected):
@@ -112,10 +112,10 @@ def test_a_son_has_his_mothers_x(callset, copies, expected):
     ("samples", "copies", "expected"),
     [
         (TRIO, [[1, 1, 0], [1, 0, 1]], [(PAIR, "father"), (PAIR, "mother")]),
-        (TRIO, [[1, 1, 0], [1, 1, 0]], []),
+        (TRIO, [[1, 1, 0], [1, 1, 0]], [(REDUCED, "father")] * 2),
         (TRIO, [[1, 1, 0], [1, 0, 0]], [(PAIR, "father"), (PAIR, "neither")]),
         (FATHER_AND_SON, [[1, 1, 0], [1, 1, 0]], [("dominant", "father")] * 2),
-        ((*TRIO, SIBLING), [[1, 1, 0, 1], [1, 0, 1, 1]], []),
+        ((*TRIO, SIBLING), [[1, 1, 0, 1], [1, 0, 1, 1]], [(REDUCED, "father"), (REDUCED, "mother")]),
         (DUO, [[1, 0], [1, 1]], [(PAIR, "unknown"), (PAIR, "mother")]),
         (DUO, [[1, 0], [1, 0]], [("unknown", "unknown")] * 2),
         (LONE, [[1], [1]], [(PAIR, "unknown")] * 2),
@@ -210,7 +210,7 @@ def test_a_small_variant_as_the_second_hit(callset, tmp_path, header, record, pa
     indexed = tmp_path / pysam.tabix_index(str(plain), preset="vcf", keep_original=True)
     for vcf in (plain, indexed):
         found = [(row.model, row.partner) for row in search(calls, small_variants=vcf)]
-        assert found == ([(PAIR, partner)] if partner else [])
+        assert found == [(PAIR, partner) if partner else (REDUCED, "")]
 
 
 def test_each_alt_has_its_own_prediction():

@@ -97,6 +97,8 @@ def test_an_allele_does_the_same_on_either_strand(kind, start, end, expected):
         (call("DUP", 2050, 3200, precise=False, by_depth=True, start_low=1200, end_high=9000), PARTIAL),
         (call("DUP", 3000, 100, precise=False, by_depth=True), PARTIAL),
         (call("DEL", 3000, 100, precise=False, by_depth=True), LOSS),
+        (call("DEL", 3200, 600, precise=False, start_low=3050), SPLICE),
+        (call("DEL", 3300, 500, precise=False, start_low=3200), "intronic"),
     ],
 )
 def test_all_that_an_allele_does_counts(site, expected):

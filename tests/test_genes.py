@@ -101,10 +101,11 @@ def test_the_tagged_transcript_is_chosen_else_the_longest_coding_one(tmp_path, s
         rows += [("transcript", 101, 1000, of_transcript.format(**values))]
         rows += [(*part, of_part.format(**values)) for part in parts]
     transcripts = read(tmp_path, lines(*rows).replace("\t+\t", "\t-\t")).transcripts
-    (chosen,) = transcripts.of_gene("G")
+    chosen, other = transcripts.of_gene("G")
     assert (chosen.exons, chosen.coding_start, chosen.coding_end) == expected
     assert (chosen.contig, chosen.strand) == (1, -1)
-    assert transcripts.overlapping(1, 400, 401) == [chosen]
+    assert [(one.is_canonical, one.is_lesser) for one in (chosen, other)] == [(True, False), (False, True)]
+    assert set(transcripts.overlapping(1, 400, 401)) == {chosen, other}
 
 
 def test_mane_beats_canonical_and_a_tag_is_no_word_of_a_note(tmp_path):
@@ -113,7 +114,8 @@ def test_mane_beats_canonical_and_a_tag_is_no_word_of_a_note(tmp_path):
         ("exon", 101, 300, 'gene_id "G"; transcript_id "b"; tag "Ensembl_canonical";'),
         ("exon", 101, 400, 'gene_id "G"; transcript_id "c"; note "longer than the MANE Select one";'),
     )
-    assert [chosen.id for chosen in read(tmp_path, content).transcripts.of_gene("G")] == ["a"]
+    transcripts = read(tmp_path, content).transcripts.of_gene("G")
+    assert [(one.id, one.is_lesser) for one in transcripts] == [("a", False), ("b", False), ("c", True)]
 
 
 def test_each_place_of_a_name_has_a_transcript_and_exons_are_coding_only_without_any_cds(tmp_path):

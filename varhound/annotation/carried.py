@@ -1,4 +1,4 @@
-"""One pass over the genotypes keeps, for each family, the rare PASS calls in genes that one of its patients has."""
+"""One pass over the genotypes keeps, for each family, the rare PASS calls that one of its patients has."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varhound.annotation.hits import CARRIES, Family, Hit, State, Variant
+from varhound.annotation.effects import Effect, Effects
+from varhound.annotation.hits import CARRIES, ONE_COPY, Family, Hit, State, Variant
 from varhound.core.arrays import Floats, Ints
 from varhound.formats.ploidy import Ploidy
 from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, count_alleles
@@ -23,7 +24,7 @@ class Listed:
     """What is kept of a call. `position`, `end` and `length` are as in calls.tsv."""
 
     variant: Variant
-    consequences: tuple[tuple[str, str], ...]
+    effects: list[Effect]
     position: int
     end: int | None
     length: int | None
@@ -48,14 +49,15 @@ class Carried:
         for place, row in enumerate(rows):
             call = self.listed[row]
             own = states[place], qualities[place], is_new[place], in_cohort[place]
-            for gene, consequence in call.consequences:
-                found[gene].append(Hit(call.variant, gene, consequence, *own, place))
+            for effect in call.effects:
+                found[effect.gene].append(Hit(call.variant, effect, *own, place))
         return found
 
     def heterozygous_genes(self) -> set[str]:
         """Those in which a patient lacks a second hit."""
-        wanting = (self.columns["state"][:, self.family.patients] == State.HETEROZYGOUS).any(axis=1)
-        return {gene for row in self.columns["row"][wanting].tolist() for gene, _ in self.listed[row].consequences}
+        wanting = np.isin(self.columns["state"][:, self.family.patients], list(ONE_COPY)).any(axis=1)
+        effects = (effect for row in self.columns["row"][wanting].tolist() for effect in self.listed[row].effects)
+        return {effect.gene for effect in effects if effect.can_pair}
 
 
 def carried_calls(
@@ -67,14 +69,19 @@ def carried_calls(
     samples = callset.cohort.samples
     germ_line = [number for number, sample in enumerate(samples) if sample.normal is None]
     affected = [number for number in germ_line if samples[number].affected]
+    judge = Effects(callset.transcripts, panel) if callset.transcripts else None
     for block in callset.blocks([*ALLELE_COLUMNS, *KEPT], np.flatnonzero(callset.passed)):
-        genes = [_genes(call, callset, panel) if _frequency(call) <= max_frequency else () for call in block.calls]
-        is_wanted = np.array([bool(own) for own in genes])
         rows, states = np.array([call.row for call in block.calls]), _states(block)
-        carries = np.isin(states, list(CARRIES)) & is_wanted[:, None]
+        carries = np.isin(states, list(CARRIES))
+        is_rare = np.array([_frequency(call) <= max_frequency for call in block.calls])
+        rare = np.flatnonzero(is_rare & carries[:, affected].any(axis=1)).tolist()
         chromosomes = _sex_chromosomes(block.calls, ploidy)
-        for place in np.flatnonzero(carries[:, affected].any(axis=1)).tolist():
-            listed[int(rows[place])] = _listed(block.calls[place], genes[place], chromosomes[place], callset)
+        # Where the run has no genes, every call is listed, under no name.
+        judged = judge.of([block.calls[place] for place in rare]) if judge else [[Effect()]] * len(rare)
+        for place, effects in zip(rare, judged, strict=True):
+            if effects:
+                listed[int(rows[place])] = _listed(block.calls[place], effects, chromosomes[place], callset)
+        carries &= np.array([call.row in listed for call in block.calls])[:, None]
 
         everyone = count_alleles(block.genotypes, germ_line)
         patients = count_alleles(block.genotypes, affected)
@@ -109,19 +116,12 @@ def _frequency(call: Call) -> float:
     return max(call.frequencies.values(), default=0)
 
 
-def _genes(call: Call, callset: CallSet, panel: Collection[str] | None) -> tuple[tuple[str, str], ...]:
-    """Where the run has no genes, every call is listed, under no name."""
-    if callset.transcripts is None:
-        return (("", ""),)
-    return tuple(pair for pair in call.consequences if panel is None or pair[0].upper() in panel)
-
-
-def _listed(call: Call, genes: tuple[tuple[str, str], ...], chromosome: str, callset: CallSet) -> Listed:
+def _listed(call: Call, effects: list[Effect], chromosome: str, callset: CallSet) -> Listed:
     frequency = _frequency(call) if call.frequencies else None
     place = call.contig, call.start, call.end
     variant = Variant(call.id, call.event or call.id, call.type, *place, frequency, chromosome)
     position = Record(call, callset.genome).here.base
-    return Listed(variant, genes, position, call.end if call.has_span else None, call.length or None)
+    return Listed(variant, effects, position, call.end if call.has_span else None, call.length or None)
 
 
 def _sex_chromosomes(calls: list[Call], ploidy: Ploidy) -> list[str]:

@@ -1,10 +1,11 @@
-"""What a call does to each gene, judged on the gene's canonical transcript.
+"""What a call does to each gene, judged on its canonical transcript and on all other coding ones.
 
 An allele is taken apart into what it does to the reference: it removes bases, inserts some, doubles or turns a
 stretch, or cuts the chromosome. Each has a rule, and a gene gets the worst outcome. An allele with several spellings,
 through a target site duplication or homology, gets the mildest: if one spelling leaves an exon whole, it is whole.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
@@ -23,22 +24,31 @@ ACCEPTOR_REACH = 50  # bases of an intron's end, which hold the branch point and
 CODON = 3
 
 Consequences = tuple[tuple[str, str], ...]
+Outcome = tuple[Transcript, str]
 
 
 def consequences_of(sites: Sequence[Site], transcripts: Transcripts) -> list[Consequences]:
     """For each site, its genes and their consequences, worst first."""
+    return [_worst_first(outcomes) for outcomes in outcomes_of(sites, transcripts)]
+
+
+def outcomes_of(sites: Sequence[Site], transcripts: Transcripts) -> list[list[Outcome]]:
+    """For each site, the transcripts that it touches. A copy of any but the canonical one is of a part of the gene."""
     places = [(number, place) for number, site in enumerate(sites) for place in _places(site)]
     nearby = transcripts.in_each([place for _, place in places])
-    found: list[dict[str, str]] = [{} for _ in sites]
+    found: list[list[Outcome]] = [[] for _ in sites]
     for (number, _), near in zip(places, nearby, strict=True):
         for transcript in near:
             if outcome := consequence(sites[number], transcript):
-                by_gene = found[number]
-                by_gene[transcript.gene] = _worst(outcome, by_gene.get(transcript.gene, UNTOUCHED))
-    return [_worst_first(by_gene) for by_gene in found]
+                is_part = outcome == COPY_GAIN and not transcript.is_canonical
+                found[number].append((transcript, PARTIAL_DUPLICATION if is_part else outcome))
+    return found
 
 
-def _worst_first(by_gene: dict[str, str]) -> Consequences:
+def _worst_first(outcomes: list[Outcome]) -> Consequences:
+    by_gene: dict[str, str] = {}
+    for transcript, outcome in outcomes:
+        by_gene[transcript.gene] = _worst(outcome, by_gene.get(transcript.gene, UNTOUCHED))
     return tuple(sorted(by_gene.items(), key=lambda pair: RANK[pair[1]]))
 
 
@@ -58,6 +68,8 @@ def consequence(site: Site, transcript: Transcript) -> str:
         return _of_inversion(site, transcript)
     if site.type == "DUP" and not site.precise:
         return _of_imprecise_duplication(site, transcript)
+    if site.type == "DEL" and not site.precise:
+        return _of_imprecise_deletion(site, transcript)
     rule = _removed if site.type == "DEL" else _doubled
     outcomes = [rule(transcript, site.start + shift, site.end + shift) for shift in {0, len(site.homology)}]
     return _mildest(*outcomes)
@@ -102,6 +114,14 @@ def _of_inversion(site: Site, transcript: Transcript) -> str:
     return _worst(turned, *(_removed(transcript, start, end) for start, end in losses if start < end))
 
 
+def _of_imprecise_deletion(site: Site, transcript: Transcript) -> str:
+    earliest, _ = _range(site.start_low, site.start, site.start_high)
+    _, latest = _range(site.end_low, site.end, site.end_high)
+    outcome = _removed(transcript, site.start, site.end)
+    may_be_nearer = outcome == INTRONIC and _altered(transcript, earliest, latest) != INTRONIC
+    return NEAR_SPLICE if may_be_nearer else outcome
+
+
 def _of_imprecise_duplication(site: Site, transcript: Transcript) -> str:
     """Baits seldom cover UTRs, so a gain of all coding exons is one of the gene, if its ends may lie beyond."""
     earliest, _ = _range(site.start_low, site.start, site.start_high)
@@ -137,7 +157,7 @@ def _doubled(transcript: Transcript, start: int, end: int) -> str:
         return UNTOUCHED
     if start < transcript.start or transcript.end < end:
         return PARTIAL_DUPLICATION
-    coding = _coding_exons(transcript, 0)
+    coding = coding_exons(transcript, 0)
     doubled = sum(max(0, min(end, high) - max(start, low)) for low, high in coding)
     if not doubled:  # the same allele as an insertion at either of its ends
         at_ends = _mildest(_altered(transcript, start, start), _altered(transcript, end, end))
@@ -154,7 +174,9 @@ def _altered(transcript: Transcript, start: int, end: int) -> str:
     """The outcome of changing these bases. An empty range is an insertion between two."""
     if not _meets([(transcript.start, transcript.end)], start, end):
         return UNTOUCHED
-    if _meets(_coding_exons(transcript, SPLICE_SITE), start, end):
+    if _is_deep_in_intron(transcript.exons, start, end):
+        return INTRONIC
+    if _meets(coding_exons(transcript, SPLICE_SITE), start, end):
         return LOSS_OF_FUNCTION
     if _meets(_splice_regions(transcript), start, end):
         return NEAR_SPLICE
@@ -162,11 +184,19 @@ def _altered(transcript: Transcript, start: int, end: int) -> str:
     return INTRONIC if is_in_intron else UTR
 
 
+def _is_deep_in_intron(exons: tuple[Span, ...], start: int, end: int) -> bool:
+    """Most calls in a gene are, and this tells without a walk along the transcript."""
+    following = bisect_left(exons, (start,))
+    if not 0 < following < len(exons):
+        return False
+    return exons[following - 1][1] + ACCEPTOR_REACH < start and end < exons[following][0] - ACCEPTOR_REACH
+
+
 def introns(exons: Iterable[Span]) -> list[Span]:
     return [(start, end) for (_, start), (end, _) in pairwise(exons)]
 
 
-def _coding_exons(transcript: Transcript, margin: int) -> list[Span]:
+def coding_exons(transcript: Transcript, margin: int) -> list[Span]:
     """The coding part of each exon, with a margin in the introns that interrupt the coding sequence."""
     first, last = transcript.coding_start, transcript.coding_end
     coding = [(start, end) for start, end in transcript.exons if start < last and first < end]

@@ -8,6 +8,7 @@ from pathlib import Path
 from varhound.annotation.carried import Carried, carried_calls
 from varhound.annotation.hits import affected_families
 from varhound.annotation.inheritance import Finding, findings
+from varhound.annotation.kinship import doubted_parents
 from varhound.annotation.ranking import ranked
 from varhound.annotation.reasons import reason
 from varhound.annotation.second_hits import second_hits
@@ -28,18 +29,18 @@ class Search:
 
 def find_candidates(callset: CallSet, ploidy: Ploidy, search: Search) -> Iterator[Candidate]:
     """Family by family, the best first."""
-    families = affected_families(callset.cohort)
-    if not families:
+    if not any(sample.affected for sample in callset.cohort.samples):
         return
+    families = affected_families(callset.cohort, doubted_parents(callset))
     panel = read_gene_panel(search.gene_panel) if search.gene_panel else None
     carried = carried_calls(callset, families, ploidy, search.max_frequency, panel)
     small = second_hits(search.small_variants, callset, carried, search.max_frequency) if search.small_variants else {}
     for number, own in enumerate(carried):
         by_gene = own.hits()
         for hit in small.get(number, ()):
-            by_gene[hit.gene].append(hit)
+            by_gene[hit.effect.gene].append(hit)
         found = (finding for hits in by_gene.values() for finding in findings(own.family, hits, panel is not None))
-        yield from _rows(own, ranked(found), callset.genome.names)
+        yield from _rows(own, ranked(own.family, found), callset.genome.names)
 
 
 def _rows(carried: Carried, groups: list[list[Finding]], contigs: list[str]) -> Iterator[Candidate]:
@@ -53,7 +54,7 @@ def _rows(carried: Carried, groups: list[list[Finding]], contigs: list[str]) -> 
             for which, hit in enumerate(finding.hits):
                 if hit.variant.is_small:
                     continue
-                key = finding.patient, hit.place, hit.gene
+                key = finding.patient, hit.place, hit.effect.gene
                 if key in best:
                     partners[key] += [other.variant.name for other in finding.hits if other is not hit]
                 best.setdefault(key, (rank, finding, which))
@@ -72,9 +73,9 @@ def _row(
         sample=family.samples[patient].name,
         rank=rank,
         id=variant.name,
-        gene=hit.gene,
-        consequence=hit.consequence,
-        model=finding.model,
+        gene=hit.effect.gene,
+        consequence=hit.effect.consequence,
+        model=finding.reported_model,
         inherited_from=finding.origins[which],
         partner=finding.hits[1 - which].variant.name if len(finding.hits) == 2 else "",
         frequency=None if variant.frequency is None else float(f"{variant.frequency:.4g}"),

@@ -15,20 +15,26 @@ import numpy as np
 from varhound.alleles.site import Site
 from varhound.annotation.frequency_table import Frequencies
 from varhound.annotation.matching import NEAR_BREAKEND, Match, match, reach, variant_of
+from varhound.annotation.same_harm import Harm, harms_by_row
 from varhound.core import store
 from varhound.core.arrays import Floats
 from varhound.core.intervals import LANE, Boxes, BoxIndex
 from varhound.core.tables import CALLS
 from varhound.formats.frequency_records import Variant
 from varhound.formats.frequency_sources import Entry, frequency_of, read_source
+from varhound.formats.genes import shared_genes
 from varhound.reference.genome import Genome
-from varhound.reference.survey import Reference
+from varhound.reference.survey import Reference, contig_lengths
 
 BATCH = 2048  # alleles, whose lines are held meanwhile
 
 
-def match_frequencies(sources: Mapping[str, Path], calls: Path, genome: Path, out: Path) -> None:
-    reference, index = Genome(genome), CallIndex([variant_of(site) for site in _sites(calls)])
+def match_frequencies(
+    sources: Mapping[str, Path], calls: Path, genome: Path, out: Path, genes: Path | None = None
+) -> None:
+    reference = Genome(genome)
+    harms = harms_by_row(_sites(calls), shared_genes(genes, contig_lengths(reference)).transcripts) if genes else {}
+    index = CallIndex([variant_of(site) for site in _sites(calls)], harms)
     found = {name: index.frequencies(vcf, reference) for name, vcf in sources.items()}
     for name, values in found.items():
         logging.info("%s has %d of %d calls", name, np.isfinite(values).sum(), len(values))
@@ -36,8 +42,8 @@ def match_frequencies(sources: Mapping[str, Path], calls: Path, genome: Path, ou
 
 
 class CallIndex:
-    def __init__(self, calls: Sequence[Variant]) -> None:
-        self._calls = calls
+    def __init__(self, calls: Sequence[Variant], harms: Mapping[int, Harm] | None = None) -> None:
+        self._calls, self._harms = calls, harms or {}
         pairs = [row for row, call in enumerate(calls) if call.kind == "BND"]
         mates = [replace(calls[row], contig=calls[row].mate_contig, start=calls[row].end) for row in pairs]
         self._rows = np.array([*range(len(calls)), *pairs], np.int64)
@@ -60,7 +66,8 @@ class CallIndex:
             found = []
             for place, row in zip(places.tolist(), self._rows[held].tolist(), strict=True):
                 line, _, variant = entry = batch[place]
-                if grade := match(self._calls[row], variant):
+                grade, harm = match(self._calls[row], variant), self._harms.get(row)
+                if grade and (harm is None or harm.is_done_by(variant, grade)):
                     found.append((line, row, grade, entry))
             yield from sorted(found, key=lambda each: each[:2])
 

@@ -1,13 +1,14 @@
 """What the members of one family have of one variant in one gene. Calls and small variants take the same form."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Self
 
+from varhound.annotation.effects import Effect
 from varhound.core.cohort import Cohort, Sample
 from varhound.core.families import families, relatives
 
-MILD = ("intronic", "spanned")  # the gene's exons stay as they are
 SAME_BREAKPOINT = 20  # bases, within which two calls are more often parts of one allele than two alleles
 
 
@@ -22,6 +23,7 @@ class State(IntEnum):
 
 
 CARRIES = frozenset({State.MOSAIC, State.HETEROZYGOUS, State.HOMOZYGOUS, State.HEMIZYGOUS})
+ONE_COPY = frozenset({State.MOSAIC, State.HETEROZYGOUS})
 IN_ALL_CELLS = CARRIES - {State.MOSAIC}
 NO_SOUND_COPY = frozenset({State.HOMOZYGOUS, State.HEMIZYGOUS})
 
@@ -36,9 +38,10 @@ class Family:
     parents: list[dict[str, int]]  # each member's father and mother, where sequenced
     patients: list[int]
     healthy: list[int]
+    doubted: list[list[str]]  # for each member, the roles of the parents who fail the check of kinship
 
     @classmethod
-    def of(cls, cohort: Cohort, numbers: list[int]) -> Self:
+    def of(cls, cohort: Cohort, numbers: list[int], doubted: Mapping[int, list[str]]) -> Self:
         """Sheets often mark only the patient. So a patient's parent counts as healthy unless marked as affected."""
         samples = [cohort.samples[number] for number in numbers]
         places = {number: place for place, number in enumerate(numbers)}
@@ -49,13 +52,14 @@ class Family:
         presumed = {parent for patient in patients for parent in parents[patient].values()} - set(patients)
         healthy = [place for place, sample in enumerate(samples) if sample.affected is False or place in presumed]
         name = next((sample.family for sample in samples if sample.family), samples[patients[0]].name)
-        return cls(name, numbers, samples, parents, patients, healthy)
+        return cls(name, numbers, samples, parents, patients, healthy, [doubted.get(number, []) for number in numbers])
 
 
-def affected_families(cohort: Cohort) -> list[Family]:
+def affected_families(cohort: Cohort, doubted: Mapping[int, list[str]]) -> list[Family]:
     """Without tumours, whose variants are not inherited."""
     germ_lines = [[n for n in members if cohort.samples[n].normal is None] for members in families(cohort)]
-    return [Family.of(cohort, own) for own in germ_lines if any(cohort.samples[number].affected for number in own)]
+    affected = [own for own in germ_lines if any(cohort.samples[number].affected for number in own)]
+    return [Family.of(cohort, own, doubted) for own in affected]
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,8 +92,7 @@ class Hit:
     """The lists are by member of the family."""
 
     variant: Variant
-    gene: str
-    consequence: str
+    effect: Effect
     states: list[int]
     qualities: list[int]  # GQ, or -1
     is_new: list[bool]  # genotyping is sure that it is de novo

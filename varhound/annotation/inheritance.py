@@ -1,18 +1,17 @@
 """The ways in which a family's hits in one gene could explain a patient.
 
-A healthy relative with the patient's genotype rules a model out. An affected relative without it only counts against
-the model, since two people may be ill for two reasons; but one inherited copy is too common a finding to survive that.
-An unknown genotype neither supports nor rules out.
+A relative who does not fit counts against a finding, and does not rule it out: a healthy one may have the genotype and
+not the disease, and two people may be ill for two reasons. Only where harm to the gene is unlikely too is the finding
+dropped. An unknown genotype counts neither way.
 """
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from varhound.annotation.hits import CARRIES, IN_ALL_CELLS, MILD, NO_SOUND_COPY, Family, Hit, State
+from varhound.annotation.hits import CARRIES, IN_ALL_CELLS, NO_SOUND_COPY, ONE_COPY, Family, Hit, State
 
 ROLES = ("father", "mother")
-LEAVES_THE_GENE_WHOLE = (*MILD, "copy_gain")
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,21 +24,27 @@ class Finding:
     origins: tuple[str, ...]
     sharing: list[int]  # the other patients with this genotype
     against: list[int]  # patients without it, and healthy carriers of a de novo variant
+    healthy: list[int]  # the healthy relatives with this genotype, if it is inherited
     is_certain: bool = True  # that it is de novo, or that the two hits are on different haplotypes
 
+    @property
+    def reported_model(self) -> str:
+        return "reduced_penetrance" if self.healthy else self.model
 
-def findings(family: Family, hits: list[Hit], with_mild: bool) -> Iterator[Finding]:
-    """Of the hits in one gene. A lone inherited copy that changes no exon is listed only `with_mild`."""
+
+def findings(family: Family, hits: list[Hit], with_remote: bool) -> Iterator[Finding]:
+    """Of the hits in one gene. A lone inherited copy whose harm is remote is listed only `with_remote`."""
     for patient in family.patients:
         own = [hit for hit in hits if hit.states[patient] in CARRIES]
+        couples = combinations((hit for hit in own if hit.effect.can_pair), 2)
+        pairs = list(filter(None, (_compound(family, patient, *couple) for couple in couples)))
         for hit in own:
-            if hit.variant.is_small or any(_unmasks(other, hit, patient) for other in own):
+            partners = (other for pair in pairs if hit in pair.hits for other in pair.hits)
+            if hit.variant.is_small or any(_unmasks(other, hit, patient) for other in partners):
                 continue
-            if finding := _alone(family, patient, hit, with_mild):
+            if finding := _alone(family, patient, hit, with_remote):
                 yield finding
-        for first, second in combinations(own, 2):
-            if finding := _compound(family, patient, first, second):
-                yield finding
+        yield from pairs
 
 
 def origin(family: Family, patient: int, hit: Hit) -> str:
@@ -57,6 +62,10 @@ def origin(family: Family, patient: int, hit: Hit) -> str:
     return having[0] if len(having) == 1 else "unknown"
 
 
+def rests_on_doubted_parent(family: Family, patient: int, hit: Hit) -> bool:
+    return any(role in family.doubted[patient] for role in _in_parents(family, patient, hit))
+
+
 def _in_parents(family: Family, patient: int, hit: Hit) -> dict[str, int]:
     """The state of each parent who could have passed it on. A son's X is his mother's, and his Y his father's."""
     roles: tuple[str, ...] = ROLES
@@ -66,7 +75,7 @@ def _in_parents(family: Family, patient: int, hit: Hit) -> dict[str, int]:
     return {role: hit.states[parents[role]] if role in parents else State.UNKNOWN for role in roles}
 
 
-def _alone(family: Family, patient: int, hit: Hit, with_mild: bool) -> Finding | None:
+def _alone(family: Family, patient: int, hit: Hit, with_remote: bool) -> Finding | None:
     state, on_x = hit.states[patient], hit.variant.chromosome == "X"
     in_parents = set(_in_parents(family, patient, hit).values())
     is_new = hit.is_new[patient] or in_parents <= {State.LACKS, State.TRACE}
@@ -81,42 +90,48 @@ def _alone(family: Family, patient: int, hit: Hit, with_mild: bool) -> Finding |
 
     if is_new and state != State.HOMOZYGOUS:
         is_certain = hit.is_new[patient] or State.TRACE in in_parents
-        return Finding(patient, "de_novo", *found, sharing, lacking + healthy, is_certain)
-    if healthy:
+        return Finding(patient, "de_novo", *found, sharing, lacking + healthy, [], is_certain)
+    is_contradicted = bool(healthy) or (bool(lacking) and not is_recessive)
+    if is_contradicted and not hit.effect.is_likely:
         return None
     if is_recessive:
-        return Finding(patient, "homozygous" if state == State.HOMOZYGOUS else "x_linked", *found, sharing, lacking)
-    if lacking or (hit.consequence in MILD and not with_mild):
+        model = "homozygous" if state == State.HOMOZYGOUS else "x_linked"
+    elif hit.effect.is_remote and not with_remote:
         return None
-    if sharing or State.MOSAIC in in_parents:
-        return Finding(patient, "x_linked" if on_x else "dominant", *found, sharing, [])
-    return Finding(patient, "unknown", *found, [], [])
+    elif sharing or State.MOSAIC in in_parents:
+        model = "x_linked" if on_x else "dominant"
+    else:
+        model = "unknown"
+    return Finding(patient, model, *found, sharing, lacking, healthy)
 
 
 def _compound(family: Family, patient: int, first: Hit, second: Hit) -> Finding | None:
     hits = first, second
-    harmless = sum(hit.consequence in LEAVES_THE_GENE_WHOLE for hit in hits)
-    if harmless == 2 or not first.gene or first.variant.event == second.variant.event:
+    harmless = sum(hit.effect.leaves_gene_whole for hit in hits)
+    if harmless == 2 or first.variant.event == second.variant.event:
         return None
     if first.variant.is_small and second.variant.is_small:
         return None
     in_trans = _in_trans(family, patient, first, second)
     if in_trans is False or (harmless and not in_trans):
         return None
-    if any(_has_both(hits, member) or _has_only(hits, member) for member in family.healthy):
+    if any(_has_only(hits, member) for member in family.healthy):  # each call is still judged alone
+        return None
+    healthy = [member for member in family.healthy if _has_both(hits, member)]
+    if healthy and (harmless or not all(hit.effect.is_likely for hit in hits)):
         return None
     others = [other for other in family.patients if other != patient]
     sharing = [other for other in others if _has_both(hits, other)]
     lacking = [other for other in others if any(hit.states[other] == State.LACKS for hit in hits)]
     origins = tuple(origin(family, patient, hit) for hit in hits)
-    return Finding(patient, "compound_heterozygous", hits, origins, sharing, lacking, bool(in_trans))
+    return Finding(patient, "compound_heterozygous", hits, origins, sharing, lacking, healthy, bool(in_trans))
 
 
 def _in_trans(family: Family, patient: int, first: Hit, second: Hit) -> bool | None:
     """Whether two hits are one on each of the patient's haplotypes, or None if nothing tells."""
     if _unmasks(first, second, patient) or _unmasks(second, first, patient):
         return True
-    if not first.states[patient] == second.states[patient] == State.HETEROZYGOUS:
+    if not {first.states[patient], second.states[patient]} <= ONE_COPY:
         return False
     sides = _side(family, patient, first), _side(family, patient, second)
     if all(sides):
@@ -137,7 +152,7 @@ def _unmasks(deletion: Hit, other: Hit, patient: int) -> bool:
     """Opposite a deletion, one copy of a variant looks like two."""
     states = deletion.states[patient], other.states[patient]
     is_opposite = states[0] == State.HETEROZYGOUS and states[1] in NO_SOUND_COPY
-    return is_opposite and bool(other.gene) and deletion.variant.removes(other.variant)
+    return is_opposite and deletion.variant.removes(other.variant)
 
 
 def _having(hit: Hit, members: list[int], states: Collection[int]) -> list[int]:

@@ -1,5 +1,6 @@
 """Say in one sentence why a call is a candidate."""
 
+from varhound.annotation.effects import INTERGENIC, Effect
 from varhound.annotation.hits import Family, Hit, State
 from varhound.annotation.inheritance import Finding
 
@@ -27,18 +28,41 @@ def reason(family: Family, finding: Finding, which: int, further: list[str]) -> 
     """For hit number `which` of the finding. `further` names its other possible partners."""
     hit = finding.hits[which]
     subject = f"{ZYGOSITIES[hit.states[finding.patient]]} {KINDS.get(hit.variant.type, 'insertion')}"
-    if hit.gene:
-        subject += f" {EFFECTS[hit.consequence]} {hit.gene}"
+    if hit.effect.consequence:
+        subject += f" {_effect(hit.effect)}"
     clauses = [f"{subject}, {_source(family, finding, which)}"]
     if len(finding.hits) == 2:
         clauses[0] += f", {_partner(finding, 1 - which)}"
+    doubted = family.doubted[finding.patient]
+    if doubted and (finding.model == "de_novo" or "neither" in finding.origins):
+        clauses.append(
+            f"the {' and the '.join(doubted)} failed the check of kinship, so what seems new may be inherited"
+        )
     if further:
         clauses.append(f"it may also pair with {', '.join(further[:MOST_NAMED])}")
     if finding.sharing:
         clauses.append(f"shared with the affected {_names(family, finding.sharing)}")
+    if finding.healthy:
+        clauses.append(f"also in the healthy {_names(family, finding.healthy)}, so penetrance would be reduced")
     if finding.against:
         clauses.append(f"the genotype of {_names(family, finding.against)} does not fit")
     return "; ".join(clauses + _frequencies(hit)) + "."
+
+
+def _effect(effect: Effect) -> str:
+    if effect.consequence != INTERGENIC:
+        return f"{EFFECTS[effect.consequence]} {effect.gene}{_transcript(effect)}"
+    if not effect.gene:
+        return "far from any coding gene"
+    bases = abs(effect.distance)
+    distance = f"{bases} bp" if bases < 1000 else f"{bases / 1000:.0f} kb"
+    return f"{distance} {'before' if effect.distance < 0 else 'after'} {effect.gene}"
+
+
+def _transcript(effect: Effect) -> str:
+    if effect.transcript is None or effect.transcript.is_canonical:
+        return ""
+    return f" in its {'lesser' if effect.transcript.is_lesser else 'second'} transcript {effect.transcript.id}"
 
 
 def _source(family: Family, finding: Finding, which: int) -> str:
@@ -52,7 +76,7 @@ def _source(family: Family, finding: Finding, which: int) -> str:
 
 def _partner(finding: Finding, which: int) -> str:
     hit = finding.hits[which]
-    notes = [hit.consequence.replace("_", " "), ORIGINS.get(finding.origins[which])]
+    notes = [hit.effect.consequence.replace("_", " ") + _transcript(hit.effect), ORIGINS.get(finding.origins[which])]
     phase = "in trans with" if finding.is_certain else "in unknown phase with"
     return f"{phase} {hit.variant.name} ({', '.join(filter(None, notes))})"
 

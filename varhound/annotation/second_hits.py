@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from varhound.annotation.carried import Carried, cohort_frequency
+from varhound.annotation.effects import Effect, by_gene
 from varhound.annotation.hits import CARRIES, Family, Hit, State, Variant
 from varhound.annotation.small_effects import small_effect
 from varhound.core.arrays import Bools, Ints
@@ -52,12 +53,12 @@ def second_hits(vcf: Path, callset: CallSet, carried: list[Carried], max_frequen
 
     found = defaultdict(list)
     for record, transcripts in _in_genes(file, callset.transcripts, wanting, genome):
-        for allele, variant, gene, effect in _harmful(record, transcripts, file, callset):
+        for allele, variant, effect in _harmful(record, transcripts, file, callset):
             if (variant.frequency or 0) > max_frequency:
                 continue
             genotypes = _genotypes(record, allele, columns, callset)
-            for number in wanting[gene]:
-                if hit := _hit(carried[number].family, variant, gene, effect, genotypes, affected):
+            for number in wanting[effect.gene]:
+                if hit := _hit(carried[number].family, variant, effect, genotypes, affected):
                     found[number].append(hit)
     return found
 
@@ -77,8 +78,8 @@ def _in_genes(
 
 def _harmful(
     record: SmallRecord, near: list[Transcript], file: SmallVariants, callset: CallSet
-) -> Iterator[tuple[int, Variant, str, str]]:
-    """Each ALT's number from 1, with a gene and the effect on it. An annotator that names the gene is believed."""
+) -> Iterator[tuple[int, Variant, Effect]]:
+    """Each ALT's number from 1, with its effect on a gene."""
     info, start, ref = info_of(record.columns), record.start, record.ref
     for allele, alt in enumerate(record.alts if near else ()):
         is_spelled = alt and BASES.issuperset(alt)
@@ -87,12 +88,16 @@ def _harmful(
         prediction = file.predictions.of(info, ref, record.alts, allele)
         name = f"{record.contig}:{start + 1}:{ref}>{alt}"
         variant = Variant(name, name, "small", near[0].contig, start, start + len(ref), prediction.frequency)
+        outcomes = []
         for transcript in near:
-            effect = prediction.effects.get(transcript.gene.upper())
-            if effect is None:
-                effect = small_effect(transcript, callset.genome, start, ref, alt)
-            if effect:
-                yield allele + 1, variant, transcript.gene, effect
+            # An annotator that names the gene is believed. If it saw no harm, it may have tried only one transcript.
+            outcome = prediction.effects.get(transcript.gene.upper())
+            if outcome is None or not (outcome or transcript.is_canonical):
+                outcome = small_effect(transcript, callset.genome, start, ref, alt)
+            if outcome:
+                outcomes.append((transcript, outcome))
+        for effect in by_gene(outcomes):
+            yield allele + 1, variant, effect
 
 
 def _genotypes(record: SmallRecord, allele: int, columns: dict[int, int], callset: CallSet) -> _Genotypes:
@@ -112,9 +117,7 @@ def _genotypes(record: SmallRecord, allele: int, columns: dict[int, int], callse
     return _Genotypes(states, qualities, copies, known)
 
 
-def _hit(
-    family: Family, variant: Variant, gene: str, effect: str, genotypes: _Genotypes, affected: Bools
-) -> Hit | None:
+def _hit(family: Family, variant: Variant, effect: Effect, genotypes: _Genotypes, affected: Bools) -> Hit | None:
     states = genotypes.states[family.numbers].tolist()
     if not any(states[patient] in CARRIES for patient in family.patients):
         return None
@@ -123,4 +126,4 @@ def _hit(
     counts = genotypes.copies[outside], genotypes.known[outside], genotypes.copies[outside & affected]
     in_cohort = float(cohort_frequency(*(count.sum() for count in counts)))
     qualities = genotypes.qualities[family.numbers].tolist()
-    return Hit(variant, gene, effect, states, qualities, [False] * len(states), in_cohort)
+    return Hit(variant, effect, states, qualities, [False] * len(states), in_cohort)

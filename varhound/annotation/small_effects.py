@@ -13,7 +13,7 @@ CODE = dict(zip(map("".join, product("TCAG", repeat=3)), AMINO_ACIDS, strict=Tru
 
 
 def small_effect(transcript: Transcript, genome: Genome, start: int, ref: str, alt: str) -> str:
-    """A key of ranking.HARM, or "" for a variant in an untranslated region or deep in an intron."""
+    """A key of effects.HARM, or "" for a variant in an untranslated region or deep in an intron."""
     start, ref, alt = _trimmed(start, ref, alt)
     end = start + len(ref)
     exons = list(transcript.exons)

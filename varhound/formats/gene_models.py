@@ -31,7 +31,10 @@ GFF3_PARENT = re.compile(r';[\s"]*Parent=([^;"]+)')
 GTF_VALUES = re.compile(r';[ "]*(gene_id|gene_name|gene|transcript_id) +(?:"+([^";][^"]*)"|([^\s";]+))')
 GTF_IDS = re.compile(r'gene_id "[^"]+";.{0,40}? transcript_id "[^"]+";')
 # From the least preferred up. RefSeq spells its tags with a space, Ensembl and GENCODE with an underscore.
-PREFERENCE = {"Ensembl_canonical": 1, "RefSeq Select": 1, "RefSeq_Select": 1, "MANE Select": 2, "MANE_Select": 2}
+PREFERENCE = {
+    **{"MANE_Plus_Clinical": 1, "RefSeq_Plus_Clinical": 1},
+    **{"Ensembl_canonical": 2, "RefSeq_Select": 2, "MANE_Select": 3},
+}
 TAGS = re.compile(r'tag[ =]"*([^;"]+)')
 DEPTH = 10  # ancestors followed; the bound ends a cycle
 
@@ -204,5 +207,5 @@ def _strand(cell: str) -> int:
 
 
 def _preference(attributes: str) -> int:
-    tags = ",".join(TAGS.findall(attributes)).split(",")
+    tags = ",".join(TAGS.findall(attributes)).replace(" ", "_").split(",")
     return max(PREFERENCE.get(tag, 0) for tag in tags)

@@ -1,11 +1,12 @@
-"""One transcript for each gene: MANE Select, else the canonical one, else that with the most coding sequence.
+"""Each gene's canonical transcript, and all its other coding ones.
 
+The canonical one is MANE Select, else the one tagged as canonical, else that with the most coding sequence.
 Several places may bear one name, as the copies of a small RNA and the genes that X and Y share do. Each gets its own.
 """
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,6 +29,8 @@ class Transcript:
     coding_start: int  # with the stop codon; equal to `coding_end` in a non-coding gene
     coding_end: int
     id: str = ""
+    is_canonical: bool = True
+    is_lesser: bool = False  # neither that, nor tagged as MANE Plus Clinical or the like
 
     @property
     def is_coding(self) -> bool:
@@ -47,11 +50,21 @@ class Transcripts:
         """Where an annotation has no coding sequence at all, any exon may be coding, and is taken to be."""
         numbers = {name: number for number, name in enumerate(contig_names)}
         has_coding = any(model.coding_length for model in annotation.models)
-        chosen = [model for model in _canonical(annotation) if model.contig in numbers]
-        return cls(_transcript(model, numbers[model.contig], has_coding) for model in chosen)
+        transcripts = []
+        shared: dict[Span, Span] = {}  # most exons are in many transcripts
+        for canonical, *others in _by_gene(annotation):
+            if canonical.contig not in numbers:
+                continue
+            for model in canonical, *(other for other in others if other.coding_length or not has_coding):
+                exons = tuple(shared.setdefault(exon, exon) for exon in _merged(model.exons))
+                transcripts.append(_transcript(model, numbers[model.contig], exons, has_coding, model is canonical))
+        return cls(transcripts)
+
+    def __iter__(self) -> Iterator[Transcript]:
+        return iter(self._all)
 
     def of_gene(self, name: str) -> list[Transcript]:
-        """One for each place that bears the name."""
+        """Place by place, the canonical one first."""
         return self._by_gene.get(name, [])
 
     def overlapping(self, contig: int, start: int, end: int) -> list[Transcript]:
@@ -70,7 +83,8 @@ def _index(ranges: list[tuple[int, int, int]]) -> BoxIndex:
     return BoxIndex(stretches(*np.array(ranges, np.int64).reshape(-1, 3).T))
 
 
-def _canonical(annotation: Annotation) -> list[Model]:
+def _by_gene(annotation: Annotation) -> list[list[Model]]:
+    """The best first."""
     extents: dict[tuple[str, str], list[Span]] = defaultdict(list)
     for contig, start, end, gene in annotation.extents:
         extents[contig, gene].append((start, end))
@@ -79,7 +93,7 @@ def _canonical(annotation: Annotation) -> list[Model]:
     for model in annotation.models + annotation.bare:
         place = bisect_right(starts[model.contig, model.gene], model.bounds[0])
         rivals[model.contig, model.gene, place].append(model)
-    return [max(models, key=_merit) for models in rivals.values()]
+    return [sorted(models, key=_merit, reverse=True) for models in rivals.values()]
 
 
 def _merit(model: Model) -> tuple[int, int, int, str]:
@@ -88,14 +102,14 @@ def _merit(model: Model) -> tuple[int, int, int, str]:
     return model.preference, model.coding_length, length, model.id
 
 
-def _transcript(model: Model, contig: int, has_coding: bool) -> Transcript:
-    exons = _merged(model.exons)
+def _transcript(model: Model, contig: int, exons: tuple[Span, ...], has_coding: bool, is_canonical: bool) -> Transcript:
     start, end = exons[0][0], exons[-1][1]
     if model.coding_length:
         coding = max(start, model.coding_start), min(end, model.coding_end)
     else:
         coding = (start, start) if has_coding else (start, end)
-    return Transcript(model.gene, contig, start, end, model.strand, tuple(exons), *coding, model.id)
+    is_lesser = not is_canonical and not model.preference
+    return Transcript(model.gene, contig, start, end, model.strand, exons, *coding, model.id, is_canonical, is_lesser)
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:

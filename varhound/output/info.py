@@ -192,7 +192,7 @@ INFO = [
     Info("EXONS", ".", "String", lambda r: _names(r.call.exons),
          "Genes of which the call hits an exon"),
     Info("CONSEQUENCES", ".", "String", lambda r: _names(spelled(r.call.consequences)),
-         f"GENE:consequence for each canonical transcript, worst first: {', '.join(SEVERITY)}"),
+         f"GENE:consequence for each gene, over its coding transcripts, worst first: {', '.join(SEVERITY)}"),
 ]
 # fmt: on
 

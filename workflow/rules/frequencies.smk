@@ -24,6 +24,7 @@ if FREQUENCIES:
             runtime=grows(30),
         params:
             sources=[[name, stamp(path)] for name, path in CONFIG["frequencies"].items()],
+            files=stamps("genes"),
             formats=formats(tables.FREQUENCIES),
         script:
             "../../scripts/match_frequencies.py"
