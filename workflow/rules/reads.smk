@@ -22,7 +22,7 @@ rule check_reads:
         runtime=grows(10),
     params:
         reads=unit_stamps,
-        sample=lambda wildcards: ROWS[wildcards.unit].sample,
+        sample=lambda wildcards: own_unit(wildcards).sample,
         samples=list(COHORT.index),
     script:
         "../../scripts/check_reads.py"
