@@ -101,7 +101,7 @@ properties:
     type: [string, "null"]
     format: path
     default: null
-    description: A file of gene names, one on each line, to which candidates are limited.
+    description: A file of gene names, or a table with a column of them, to which candidates are limited.
   small_variants:
     type: [string, "null"]
     format: path
