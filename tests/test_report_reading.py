@@ -174,6 +174,20 @@ def test_a_candidate_beside_a_gene_is_drawn_with_it(shown):
     assert (name, caption.split(" · ")[0]) == (GENE, "5,000 bp downstream")
 
 
+def test_the_transcript_that_is_harmed_is_the_one_drawn(browser, tmp_path):
+    exons = {"MAIN": [(1000, 1600), (5000, 5600)], "SECOND": [(1000, 1100), (3000, 3100), (5000, 5100)]}
+    lines = [
+        f'chr1\t.\t{kind}\t{start}\t{end}\t.\t+\t0\tgene_id "G"; transcript_id "{name}";\n'
+        for name in exons
+        for start, end in exons[name]
+        for kind in ("exon", "CDS")
+    ]
+    (genes := tmp_path / "genes.gtf").write_text("".join(lines))
+    run = finished_run(tmp_path, [call("DEL", 2800, 500, id="lost")], genes=str(genes))
+    _, harm, caption = browser.open(report_of(run), fragment="#call=lost").run("return texts('#opened .gene text')")
+    assert (harm, caption.split(" · ")[:2]) == ("loss of function", ["exon 2 of 3", "SECOND"])
+
+
 @pytest.mark.parametrize("leave", ["history.back()", "click('Close')", "byId('opened').requestClose()"])
 def test_leaving_a_call_returns_to_its_row(shown, leave):
     script = f"""

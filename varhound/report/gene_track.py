@@ -5,6 +5,7 @@ It is drawn whole, to a scale of its own, unless the picture has one unbroken ax
 
 from dataclasses import dataclass
 
+from varhound.annotation.consequences import UNTOUCHED, consequence
 from varhound.formats.transcripts import Transcript
 from varhound.output.callset import Call, CallSet
 from varhound.report import axis, words
@@ -30,23 +31,27 @@ class GeneTrack:
 def gene_tracks(
     call: Call, callset: CallSet, genes: list[str] | None = None, shared: axis.Window | None = None
 ) -> list[GeneTrack]:
-    """Of the `genes`, or else of those that the call does most harm to."""
+    """Of the `genes`, or else of those that the call does most harm to. Each is drawn as the transcript so harmed."""
     if callset.transcripts is None:
         return []
     consequences, tracks = dict(call.consequences), []
     for name in list(dict.fromkeys(genes or consequences))[:MOST_GENES]:
+        harm = consequences.get(name, UNTOUCHED)
         placed = [transcript for transcript in callset.transcripts.of_gene(name) if _stretches(call, transcript)]
+        harmed = [transcript for transcript in placed if consequence(call, transcript) == harm]
         if placed:
-            nearest = min(placed, key=lambda transcript: _distance(call, transcript))
-            tracks.append(_track(call, nearest, consequences.get(name, ""), shared))
+            nearest = min(harmed or placed, key=lambda transcript: _distance(call, transcript))
+            tracks.append(_track(call, nearest, harm, shared))
     return tracks
 
 
 def _stretches(call: Call, transcript: Transcript) -> list[tuple[int, int]]:
-    """The call's span, or its junctions, on the transcript's contig."""
-    if call.has_span:
-        return [(call.start, call.end)] if call.contig == transcript.contig else []
-    return [(position, position) for contig, position in axis.breakpoints(call) if contig == transcript.contig]
+    """The call's span, or its junctions and a copy's source, on the transcript's contig."""
+    junctions = [(contig, position, position) for contig, position in axis.breakpoints(call)]
+    places = [(call.contig, call.start, call.end)] if call.has_span else junctions
+    if call.type == "COPY":
+        places.append((call.source_contig, call.source_start, call.source_end))
+    return [(start, end) for contig, start, end in places if contig == transcript.contig]
 
 
 def _gap(transcript: Transcript, start: int, end: int) -> int:
@@ -64,7 +69,7 @@ def _own_window(transcript: Transcript, hit: tuple[int, int]) -> axis.Window:
     return axis.Window(transcript.contig, start - margin, end + margin, axis.LEFT, axis.RIGHT, False)
 
 
-def _track(call: Call, transcript: Transcript, consequence: str, shared: axis.Window | None) -> GeneTrack:
+def _track(call: Call, transcript: Transcript, harm: str, shared: axis.Window | None) -> GeneTrack:
     distance = _distance(call, transcript)
     hits = [stretch for stretch in _stretches(call, transcript) if _gap(transcript, *stretch) == distance]
     window = shared if shared and not _gap(transcript, shared.start, shared.end) else _own_window(transcript, hits[0])
@@ -80,7 +85,7 @@ def _track(call: Call, transcript: Transcript, consequence: str, shared: axis.Wi
     facts = [places, transcript.id, f"{transcript.end - transcript.start:,} bp, {scale}", direction]
     return GeneTrack(
         transcript.gene,
-        words.consequence(consequence),
+        words.consequence(harm) or "not hit",
         " · ".join(filter(None, facts)),
         box(transcript.start, transcript.end),
         [box(*exon) for exon in exons],
