@@ -152,10 +152,8 @@ def test_every_candidate_has_its_reason_and_its_picture(shown):
         "return all('.lead').map((node) => [node.innerText, node.querySelectorAll('svg.evidence').length])"
     )
     assert [pictures for _, pictures in leads] == [1] * CANDIDATES
-    assert "34. No gene" in leads[-1][0]
-    assert {"reduced penetrance", "Because of inv30.", "500 bp inversion at chr1:50,000-50,500"} <= {
-        part for line in leads[-1][0].splitlines() for part in line.split("No gene")
-    }
+    for part in "34. inversion", "reduced penetrance", "Because of inv30.", "500 bp inversion at chr1:50,000-50,500":
+        assert part in leads[-1][0]
     assert shown.run("return all('#left-out, #summary a[href=\"#about\"]').length") == 0
 
 
@@ -169,9 +167,10 @@ def test_an_opened_call_says_why_it_is_a_candidate(shown):
     assert shown.run(f"await back(); click('unsure'); {reasons}") == []
 
 
-def test_a_candidate_beside_a_gene_is_drawn_with_it(shown):
+def test_a_candidate_beside_a_gene_is_named_and_drawn_with_it(shown):
     name, _, caption = shown.run("click('beside'); return texts('#opened .gene text')")
     assert (name, caption.split(" · ")[0]) == (GENE, "5,000 bp downstream")
+    assert shown.run("return [texts('.lead b')[2], facts().Genes]") == [f"3. near {GENE}", f"near {GENE}"]
 
 
 def test_the_transcript_that_is_harmed_is_the_one_drawn(browser, tmp_path):

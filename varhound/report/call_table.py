@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from varhound.annotation.effects import INTERGENIC
 from varhound.core.arrays import Bools, Ints
 from varhound.core.variants import TYPES
 from varhound.output.callset import Call, CallSet, Genotypes
+from varhound.output.candidates import Candidate
 from varhound.output.records import MATE_SUFFIXES, Breakend, Record
 from varhound.report import carriers, words
 
@@ -24,11 +26,12 @@ def by_interest(callset: CallSet, is_candidate: Bools) -> Ints:
     return np.lexsort((-table["quality"], ~(table["de_novo"] | table["somatic"]), ~callset.passed, ~is_candidate))
 
 
-def call_table(callset: CallSet, candidates: set[str]) -> dict[str, Any]:
+def call_table(callset: CallSet, candidates: list[Candidate]) -> dict[str, Any]:
     """As many calls as fit, in the genome's order. Text that repeats is an index into `words`."""
     vocabulary: dict[str, int] = {}
     rows, size, unnamed = {}, 0, 0
-    for number, row, who in _ranked_rows(callset, callset.table["id"].isin(candidates).to_numpy()):
+    is_candidate = callset.table["id"].isin({candidate.id for candidate in candidates}).to_numpy()
+    for number, row, who in _ranked_rows(callset, is_candidate):
         known = len(vocabulary)
         row[TEXTS] = [vocabulary.setdefault(text, len(vocabulary)) for text in row[TEXTS]]
         new_words = islice(reversed(vocabulary), len(vocabulary) - known)
@@ -43,6 +46,7 @@ def call_table(callset: CallSet, candidates: set[str]) -> dict[str, Any]:
         "samples": [sample.name for sample in callset.cohort.samples],
         "types": {kind.name: kind.words for kind in TYPES.values()},
         "mateSuffixes": MATE_SUFFIXES,
+        "nearGenes": [(row.id, row.gene) for row in candidates if row.gene and row.consequence == INTERGENIC],
         "genotypes": carriers.KINDS,
         "letters": carriers.LETTERS,
         "unnamed": unnamed,

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from varhound.annotation.effects import INTERGENIC
 from varhound.core.arrays import Ints
 from varhound.output.callset import Call, CallSet
 from varhound.output.candidates import Candidate
+from varhound.report import words
 from varhound.report.families import witnesses
 from varhound.report.picture import Painter
 
@@ -18,6 +20,7 @@ FAMILY_BUDGET = 8_000_000  # bytes of the pictures of candidates; a family's fir
 MOST_CANDIDATE_ROWS = 15_000  # of candidates.tsv, which take about as much room as those pictures
 MOST_LISTED = 300
 TOP_CALLS = 10
+NAMED_GENES = 3
 
 Pictured = tuple[Call, str]
 
@@ -34,8 +37,12 @@ class Lead:
     pictures: list[str]
 
     @property
-    def genes(self) -> list[str]:
-        return list(dict.fromkeys(row.gene for row in self.rows if row.gene))
+    def title(self) -> str:
+        """The genes that it hits, or else the one beside it, or else what it is."""
+        genes = dict.fromkeys(row.gene for row in self.rows if row.gene and row.consequence != INTERGENIC)
+        if genes:
+            return words.listed(list(genes), NAMED_GENES)
+        return f"near {self.rows[0].gene}" if self.rows[0].gene else words.kind(self.calls[0])
 
     @property
     def foremost(self) -> list[Candidate]:
@@ -110,14 +117,14 @@ def _families(callset: CallSet, painter: Painter, candidates: list[Candidate]) -
     size = listed = 0
     for place in range(max(map(len, queues), default=0)):
         turn = [(family, queue[place]) for family, queue in zip(families, queues, strict=True) if place < len(queue)]
-        wanted = [rows_by_id[row.id] for _, rows in turn for row in rows if row.id in rows_by_id]
+        wanted = [rows_by_id[row.id] for _, rows in turn for row in rows]
         calls = {call.id: call for call in callset.calls(np.array(wanted, np.int64))}
         if size < FAMILY_BUDGET:
             callset.hold(list(calls.values()))
         for family, rows in turn:
             if place and listed >= MOST_CANDIDATE_ROWS:
                 return families
-            own = [calls[name] for name in dict.fromkeys(row.id for row in rows) if name in calls]
+            own = [calls[name] for name in dict.fromkeys(row.id for row in rows)]
             has_room = place == 0 or size < FAMILY_BUDGET
             pictures = [_picture(call, rows, painter) for call in own if has_room]
             size, listed = size + sum(map(len, pictures)), listed + len(rows)

@@ -39,7 +39,7 @@ def write_report(run: Run, out_html: Path) -> list[str]:
     facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
     candidates = read_candidates(run.layout.candidates_tsv) if run.layout.candidates_tsv.exists() else []
     pictures = gallery(callset, painter, candidates)
-    table = call_table(callset, {candidate.id for candidate in candidates})
+    table = call_table(callset, candidates)
     warnings = findings(facts)
     callset.hold(pictures.captioned)  # for their captions
     page = render(

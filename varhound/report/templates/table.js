@@ -11,12 +11,15 @@ const collator = new Intl.Collator("en", { numeric: true });
 const grouped = (number) => number.toLocaleString("en");
 const compare = (one, other) => (typeof one === "string" ? collator.compare(one, other) : (one ?? -1) - (other ?? -1));
 
+const nearGenes = new Map(data.nearGenes.map(([id, gene]) => [id, `near ${gene}`]));
+
 function unpack(row, order) {
   const { words } = data;
   const { mate, sources, tumours, mosaics, method } = row[15];
   return {
     order, id: row[0], contig: words[row[1]], type: words[row[2]], family: words[row[3]], subfamily: words[row[4]],
-    kind: words[row[5]], filter: words[row[6]], origin: words[row[7]], genes: words[row[8]], position: row[9],
+    kind: words[row[5]], filter: words[row[6]], origin: words[row[7]], position: row[9],
+    genes: words[row[8]] || (nearGenes.get(row[0]) ?? ""), isGenic: words[row[8]] !== "",
     span: row[10], length: row[11], quality: row[12], frequency: row[13], carriers: row[14], who: row[16],
     mate, sources, tumours, mosaics, method, vaf: tumours?.[0][1], sq: tumours?.[0][2],
     elsewhere: sources && Math.max(...Object.values(sources)), text: null,
@@ -114,7 +117,7 @@ const STATUSES = {
   deNovo: (call) => passed(call) && call.origin.includes("de novo"),
   somatic: (call) => passed(call) && call.origin.includes("somatic"),
   harmful: (call) => passed(call) && call.genes.includes("(loss of function)"),
-  genic: (call) => passed(call) && call.genes !== "",
+  genic: (call) => passed(call) && call.isGenic,
   failed: (call) => !passed(call),
   any: () => true,
 };
