@@ -58,6 +58,11 @@ def models(calls, **keys):
     return [(row.model, row.inherited_from) for row in search(calls, **keys) if row.sample == "child"]
 
 
+def test_at_least_one_copy_is_not_called_heterozygous(callset):
+    (row,) = search(callset([ALU], [[1]], LONE, partial=True))
+    assert row.reason.startswith("Heterozygous or homozygous element insertion that disrupts ONE")
+
+
 def small_vcf(folder, records, header="", samples="child father mother"):
     """Each record is its contig, position, REF, ALT, INFO and genotypes, parted by spaces."""
     titles = f"#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT {samples}"

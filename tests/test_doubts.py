@@ -10,6 +10,7 @@ from test_candidates import FATHER_AND_SON, LONE, PAIR, REDUCED, SIBLING, VEP, s
 from varhound.annotation import ranking
 from varhound.annotation.frequencies import match_frequencies
 from varhound.output.callset import CallSet
+from varhound.report.gene_track import gene_tracks
 
 CONTIGS = {"chr1": 300_000, "chr2": 20_000}
 SHARED = [(50_000, 50_300), (60_000, 60_300), (60_500, 60_800), (70_000, 70_300)]
@@ -88,6 +89,12 @@ def test_every_coding_transcript_counts_and_a_lesser_one_for_less(study):
         "Heterozygous deletion that disrupts ONE",
         "Heterozygous deletion that disrupts ONE in its lesser transcript minor",
     ]
+
+
+def test_the_report_draws_the_transcript_that_is_harmed(study):
+    calls = study([call("DEL", 53_900, 600)], [NEW])
+    (track,) = gene_tracks(calls.call(0), calls)
+    assert track.caption.startswith("exon 2 of 5 · clinical")
 
 
 def test_a_copy_of_a_short_transcript_is_no_copy_of_the_gene(study):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from finished_run import TRIO, call, finished_run, genotypes
 
+from varhound.annotation.kinship import kinship
 from varhound.core.cohort import Sample
 from varhound.digest.signatures.artefacts import ARTEFACTS, FOLDED
 from varhound.output.callset import CallSet
@@ -15,7 +16,6 @@ from varhound.output.samples import sample_figures
 from varhound.report import page
 from varhound.report.families import families, witnesses
 from varhound.report.findings import Facts, findings
-from varhound.report.kinship import kinship
 from varhound.report.unchecked import unchecked
 
 
@@ -23,7 +23,7 @@ def facts_of(folder, samples, copies, on_x=0, **columns):
     calls = [call("INS", 1 + row, contig=2 * (row >= len(copies) - on_x)) for row in range(len(copies))]
     run = finished_run(folder, calls, genotypes(copies, **columns), samples)
     callset, units = CallSet.of(run), unit_figures(run)
-    return Facts(run, callset, units, sample_figures(callset, units), kinship(callset, families(run.cohort)))
+    return Facts(run, callset, units, sample_figures(callset, units), kinship(callset))
 
 
 def warnings_for(*arguments, **columns):
@@ -44,7 +44,7 @@ def test_artefacts_and_contamination_are_warned_of(tmp_path):
     callset, (child, father, mother) = CallSet.of(run), unit_figures(run)
     folded = {ARTEFACTS[FOLDED]: 0.15}
     units = [replace(child, artefacts=folded), replace(father, contamination=0.05), mother]
-    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, families(run.cohort)))
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset))
     contaminated, damaged = findings(facts)
     assert "DNA is likely in father (5%)" in contaminated
     assert "fold back onto the other strand in child (15%)" in damaged
@@ -53,7 +53,7 @@ def test_artefacts_and_contamination_are_warned_of(tmp_path):
 def test_a_contig_that_is_left_out_is_warned_of(tmp_path):
     run = finished_run(tmp_path, [call("INS", 1)], contigs={"chr1": 60_000, "chrUn_decoy": 3000})
     callset, units = CallSet.of(run), unit_figures(run)
-    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, families(run.cohort)))
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset))
     assert ["chrUn_decoy" in finding for finding in findings(facts)] == [True]
 
 

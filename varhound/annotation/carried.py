@@ -16,7 +16,8 @@ from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, count_
 from varhound.output.records import Record
 
 RECURRENT = 2  # copies in other families' patients that are not held against a variant: they may share its cause
-KEPT = ("gq", "dq", "ref", "alt")
+KEPT = ("partial", "gq", "dq", "ref", "alt")
+READ = tuple(dict.fromkeys([*ALLELE_COLUMNS, *KEPT]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +71,7 @@ def carried_calls(
     germ_line = [number for number, sample in enumerate(samples) if sample.normal is None]
     affected = [number for number in germ_line if samples[number].affected]
     judge = Effects(callset.transcripts, panel) if callset.transcripts else None
-    for block in callset.blocks([*ALLELE_COLUMNS, *KEPT], np.flatnonzero(callset.passed)):
+    for block in callset.blocks(READ, np.flatnonzero(callset.passed)):
         rows, states = np.array([call.row for call in block.calls]), _states(block)
         carries = np.isin(states, list(CARRIES))
         is_rare = np.array([_frequency(call) <= max_frequency for call in block.calls])
@@ -91,7 +92,7 @@ def carried_calls(
             if not len(places):
                 continue
             cells = np.ix_(places, np.array(family.numbers))
-            genotypes = {name: block[name][cells] for name in (*ALLELE_COLUMNS, *KEPT)}
+            genotypes = {name: block[name][cells] for name in READ}
             members = count_alleles(genotypes, slice(None))
             found_outside = everyone.found[places] - members.found
             known_outside = everyone.known[places] - members.known

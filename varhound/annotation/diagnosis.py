@@ -87,5 +87,5 @@ def _row(
         end=call.end,
         type=variant.type,
         length=call.length,
-        reason=reason(family, finding, which, further),
+        reason=reason(family, finding, which, further, carried.columns["partial"][hit.place, patient]),
     )

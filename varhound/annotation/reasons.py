@@ -24,10 +24,11 @@ ZYGOSITIES: dict[int, str] = {
 }
 
 
-def reason(family: Family, finding: Finding, which: int, further: list[str]) -> str:
-    """For hit number `which` of the finding. `further` names its other possible partners."""
+def reason(family: Family, finding: Finding, which: int, further: list[str], is_partial: bool) -> str:
+    """For hit number `which` of the finding. `further` names its other possible partners. `./1` is partial."""
     hit = finding.hits[which]
-    subject = f"{ZYGOSITIES[hit.states[finding.patient]]} {KINDS.get(hit.variant.type, 'insertion')}"
+    zygosity = "Heterozygous or homozygous" if is_partial else ZYGOSITIES[hit.states[finding.patient]]
+    subject = f"{zygosity} {KINDS.get(hit.variant.type, 'insertion')}"
     if hit.effect.consequence:
         subject += f" {_effect(hit.effect)}"
     clauses = [f"{subject}, {_source(family, finding, which)}"]

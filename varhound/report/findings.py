@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from varhound.annotation import kinship
+from varhound.annotation.kinship import CLOSE_KIN, IDENTICAL
 from varhound.core.arrays import SD_PER_MAD
 from varhound.core.run import Run
 from varhound.digest.signatures.artefacts import ARTEFACTS
 from varhound.formats.ploidy import Ploidy
 from varhound.output.callset import CallSet
 from varhound.output.libraries import UnitFigures
-from varhound.report import kinship, words
+from varhound.report import words
 from varhound.report.capture import capture_warnings
 from varhound.report.karyotypes import Chromosomes
 
@@ -23,9 +25,6 @@ LEAST_CALLS = 20  # fewer give no rate worth a warning
 MANY_MISSING = 20  # percent
 MANY_MENDELIAN = 10  # percent; a wrong parent gives more, and genotyping errors far fewer
 MANY_DE_NOVO = 10  # a birth has well under one new structural variant on average
-CLOSE_KIN, DISTANT_KIN = 0.177, 0.088  # KING's lower bounds for the first and second degree
-IDENTICAL = 0.45  # above what siblings reach by chance over a few calls
-MANY_OPPOSITE = 5
 SURE_KINSHIP = 400  # heterozygotes; with fewer, strangers can look like siblings
 MANY_ARTEFACTS = 0.04  # of the fragments; a sound library has up to about half of this of any one kind
 CONTAMINATED = 0.02
@@ -74,9 +73,7 @@ def _no_calls(facts: Facts) -> Iterator[str]:
 def _pedigree(facts: Facts) -> Iterator[str]:
     stated, kin = facts.pairs["stated"], facts.pairs["kinship"]
     strangers = (stated == kinship.UNRELATED) & (facts.pairs["heterozygotes"] >= SURE_KINSHIP)
-    if who := facts.pair_names(
-        (stated == kinship.PARENT) & (kin < DISTANT_KIN) & (facts.pairs["opposite"] >= MANY_OPPOSITE)
-    ):
+    if who := facts.pair_names(kinship.fails_as_parent(facts.pairs)):
         yield f"These do not look like parent and child: {who}. Check for a swap before trusting their de novo calls."
     if who := facts.pair_names((stated == kinship.NORMAL) & (kin < CLOSE_KIN)):
         yield f"Tumour and normal do not look like one person: {who}. Their somatic calls may be inherited."

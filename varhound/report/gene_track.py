@@ -40,9 +40,13 @@ def gene_tracks(
         placed = [transcript for transcript in callset.transcripts.of_gene(name) if _stretches(call, transcript)]
         harmed = [transcript for transcript in placed if consequence(call, transcript) == harm]
         if placed:
-            nearest = min(harmed or placed, key=lambda transcript: _distance(call, transcript))
+            nearest = min(harmed or placed, key=lambda transcript: _order(call, transcript))
             tracks.append(_track(call, nearest, harm, shared))
     return tracks
+
+
+def _order(call: Call, transcript: Transcript) -> tuple[bool, bool, int]:
+    return transcript.is_lesser, not transcript.is_canonical, _distance(call, transcript)
 
 
 def _stretches(call: Call, transcript: Transcript) -> list[tuple[int, int]]:

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from varhound import __version__
+from varhound.annotation.kinship import kinship
 from varhound.core.atomic import atomic
 from varhound.core.run import Run
 from varhound.core.variants import TYPES
@@ -22,7 +23,6 @@ from varhound.report import words
 from varhound.report.call_table import call_table
 from varhound.report.findings import Facts, findings
 from varhound.report.gallery import Gallery, gallery
-from varhound.report.kinship import kinship
 from varhound.report.picture import Painter
 from varhound.report.plots import STYLE, plots
 from varhound.report.privacy import Folders, settings
@@ -36,7 +36,7 @@ def write_report(run: Run, out_html: Path) -> list[str]:
     """Write the page, and return its warnings."""
     callset, units = CallSet.of(run), unit_figures(run)
     painter = Painter(run, callset)
-    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset, painter.families))
+    facts = Facts(run, callset, units, sample_figures(callset, units), kinship(callset))
     candidates = read_candidates(run.layout.candidates_tsv) if run.layout.candidates_tsv.exists() else []
     pictures = gallery(callset, painter, candidates)
     table = call_table(callset, candidates)

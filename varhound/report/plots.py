@@ -13,9 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
+from varhound.annotation import kinship
 from varhound.core.arrays import Floats
 from varhound.core.variants import TYPES
-from varhound.report import kinship, words
+from varhound.report import words
 from varhound.report.findings import Facts, outliers
 
 COLOURS = ["#2f74c0", "#ee8a1d", "#12907f", "#a05cb5", "#c9484d", "#c7b42c", "#6b4a2f", "#8b95a1"]
