@@ -111,6 +111,6 @@ def test_the_virus_and_an_accession_take_no_calls(tmp_path, monkeypatch, program
         for pattern in ("DECOY", "SCAFFOLD") * digested_as_primary:
             earlier_release.setattr(roles, pattern, re.compile("nothing"))
         stages = aligned(tmp_path, reference, program("bwa"), genome, person)
-    accept_digest(stages.digests()[0].folder, stages.genome, stages.chrn, tmp_path / "accepted.json")
+    accept_digest(stages.digests()[0].folder, stages.genome, stages.chrn)
     calls = [(record.contig, sum(record.samples["a"]["GT"])) for record in passing(stages.call())]
     assert calls == [("1", copies) for copies in (1, 1, 2, 1)]
