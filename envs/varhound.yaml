@@ -11,8 +11,10 @@ dependencies:
       - edlib==1.3.9.post1
       - jinja2==3.1.6
       - jsonschema==4.26.0
+      - llvmlite==0.50.0
       - mappy==2.31
       - matplotlib==3.11.2
+      - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
       - pyarrow==27.0.0

@@ -14,13 +14,14 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from varhound.core.atomic import atomic
+from varhound.core.build_folders import build_folders
 from varhound.core.errors import UserError
 from varhound.core.locks import locked
 
@@ -57,7 +58,7 @@ class Build:
 
     def _load(self) -> ctypes.CDLL:
         file_name = f"{self._key()}.so"
-        paths = [folder / file_name for folder in self._folders()]
+        paths = [folder / file_name for folder in build_folders(self.sources[0].parent)]
         for path in paths:
             with suppress(OSError):
                 return ctypes.CDLL(str(path), use_errno=True)
@@ -66,14 +67,6 @@ class Build:
                 return self._build_and_load(path)
         with tempfile.TemporaryDirectory() as scratch:
             return self._build_and_load(Path(scratch) / file_name)
-
-    def _folders(self) -> Iterator[Path]:
-        """Beside Python's own compiled files, or for a read-only install in the user's cache, or else the run's."""
-        yield self.sources[0].parent / "__pycache__"
-        with suppress(RuntimeError):  # a user with no home
-            yield Path.home() / ".cache" / "varhound"
-        if cache := os.environ.get("XDG_CACHE_HOME"):
-            yield Path(cache) / "varhound"
 
     def _arguments(self) -> list[str]:
         defines = [f"-D{name}={value}" for name, value in self.constants.items()]
