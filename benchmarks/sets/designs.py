@@ -17,6 +17,7 @@ class Design:
     bam: bool = True
     hidden: bool = False  # the donors have sequence that the reference lacks, and their own tandem repeat lengths
     spectrum: bool = False  # they have losses, gains, retrocopies and translocations
+    de_novo: float = 0.03  # of a trio's planted events
 
     @property
     def is_trio(self) -> bool:
@@ -37,6 +38,7 @@ DESIGNS = {
     "spectrum": Design(
         ["20:5000000-7500000", "20:33000000-35500000", "20:43000000-45000000"], TRIO, HARSH, density=0.3, spectrum=True
     ),
+    "newborn": Design(["20:47000000-49000000"], TRIO, HARSH, density=3, hidden=True, de_novo=0.6),
     "uneven": Design(["20:0-20000000"], {"child": 30, "father": 6, "mother": 6}, density=2),
     "paper": Design(CHR20, {"donor": 10}, YEAR_2010, fastq=True, bam=False),
     "yeast": Design(

@@ -13,7 +13,6 @@ from sets.sources import Sources
 from sets.spectrum import plant_spectrum
 from sets.tandem import vary_repeats
 
-DE_NOVO_SHARE = 0.03
 # An element's class is planted only if the sources have inserts of it.
 PER_MEGABASE = {
     "ALU": 6,
@@ -34,7 +33,7 @@ REAL_CHROMOSOME = "20"  # the real haplotypes give the large changes in its tand
 
 def plant(design: Design, sources: Sources, slices: list[Slice], seed: int, out: Path) -> list[Event]:
     """A design with `spectrum` also changes the slices, and writes genes.gtf to `out`."""
-    planter = Planter(slices, sources.elements, Random(seed), DE_NOVO_SHARE if design.is_trio else 0)
+    planter = Planter(slices, sources.elements, Random(seed), design.de_novo if design.is_trio else 0)
     megabases = sum(len(piece.sequence) - piece.sequence.count("N") for piece in slices) / 1e6
     if design.spectrum:
         plant_spectrum(planter, megabases, out / "genes.gtf")
