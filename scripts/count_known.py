@@ -1,7 +1,5 @@
 """Count a unit's fragments at every known allele."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from varhound_job import Job
@@ -14,7 +12,5 @@ if TYPE_CHECKING:
 
 with Job(snakemake) as job:
     (digest,) = job.digests
-    counts, settings = job.output("counts"), job.settings(CountSettings)
-    with TemporaryDirectory(dir=counts.parent) as scratch:
-        out = CountFiles(counts, Path(scratch) / "supporting.bam")
-        count_alleles(job.input("known"), digest, job.input("genome"), job.chrn(), out, settings, job.threads)
+    out, settings = CountFiles(job.output("counts")), job.settings(CountSettings)
+    count_alleles(job.input("known"), digest, job.input("genome"), job.chrn(), out, settings, job.threads)

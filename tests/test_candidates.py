@@ -63,6 +63,21 @@ def test_at_least_one_copy_is_not_called_heterozygous(callset):
     assert row.reason.startswith("Heterozygous or homozygous element insertion that disrupts ONE")
 
 
+def test_siblings_keep_a_variant_that_a_parent_may_have_in_only_some_cells(callset, tmp_path):
+    (panel := tmp_path / "panel").write_text("ONE")
+    family = (*TRIO, replace(SIBLING, affected=True))
+    rows = search(callset([INTRONIC], [[1, 0, 1, 1]], family, mosaic_chance=[0, 0, 0.03, 0]), gene_panel=panel)
+    assert [(row.sample, row.model) for row in rows] == [("child", "dominant"), ("sibling", "dominant")]
+    assert all("from the mother, who may be mosaic" in row.reason for row in rows)
+
+
+@pytest.mark.parametrize(("chance", "model"), [(0.03, "unknown"), (0.7, "de_novo")])
+def test_a_shallow_parent_leaves_a_chance_that_it_is_de_novo(callset, chance, model):
+    (row,) = search(callset([ALU], [[1, -1, 0]], de_novo_chance=[chance, np.nan, np.nan]))
+    assert row.model == model
+    assert f"(the chance that it is de novo is {chance})" in row.reason
+
+
 def small_vcf(folder, records, header="", samples="child father mother"):
     """Each record is its contig, position, REF, ALT, INFO and genotypes, parted by spaces."""
     titles = f"#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT {samples}"

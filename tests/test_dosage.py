@@ -1,4 +1,4 @@
-"""Pools and polyploids: from counts, and from the reads of one sheet that mixes them with a diploid."""
+"""Pools and polyploids: from likelihoods, and from the reads of one sheet that mixes them with a diploid."""
 
 import csv
 from dataclasses import replace
@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 import pytest
 from configs import check_file
+from counted_site import LONE, TRIO, genotyped
 from stages import Stages, passing
-from test_genotypes import TRIO, genotyped
 
-from varhound.core.cohort import Cohort, Sample
+from varhound.core.cohort import Sample
 from varhound.core.errors import UserError
 from varhound.demo.events import deletion, element
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
@@ -21,7 +21,6 @@ from varhound.output.pools import write_pools
 from varhound.output.tsv import write_tables
 from varhound.report import words
 
-ONE = Cohort((Sample("a", "a"),), ())
 RANDOM = Random(3)
 GENOME, PUP = {"1": random_bases(RANDOM, 16_000)}, random_bases(RANDOM, 900)
 RARE, COMMON, FIXED = element(GENOME, "1", 3000, PUP), deletion("1", 7000, 8200), element(GENOME, "1", 12_000, PUP)
@@ -84,35 +83,28 @@ def test_the_tables_give_frequencies_and_dosages(stages, records, tmp_path):
 @pytest.mark.parametrize("ploidy", [3, 6, 12])
 def test_every_dosage_is_told_at_great_depth(ploidy):
     shares = np.arange(ploidy + 1) / ploidy
-    found = [genotyped(ONE, (600 * (1 - share), 630 * share), kind="DEL", ploidy=ploidy) for share in shares]
+    found = [genotyped(LONE, (600 * (1 - share), 600 * share), kind="DEL", ploidy=ploidy) for share in shares]
     assert [own["copies"][0] for own in found] == list(range(ploidy + 1))
 
 
 def test_few_fragments_leave_the_dosage_unsure():
-    found = genotyped(ONE, (6, 6), kind="DEL", ploidy=8)
+    found = genotyped(LONE, (6, 6), kind="DEL", ploidy=8)
     assert (found["copies"], found["quality"] > 20, found["gq"][0] < 5) == ([4], True, True)
 
 
 def test_a_polyploid_child_has_a_de_novo_call():
-    found = genotyped(TRIO, (75, 50), (100, 0), (100, 0), ploidy=4)
+    found = genotyped(TRIO, (75, 25), (100, 0), (100, 0), ploidy=4)
     assert (found["copies"], found["de_novo"]) == ([1, 0, 0], True)
 
 
-def test_a_pool_needs_only_a_few_fragments_across_an_exact_junction():
-    assert genotyped(ONE, (170, 7), alt_reads=4)["copies"] == [0]
-    found = genotyped(ONE, (170, 7), alt_reads=4, pooled=True)
+def test_a_pool_needs_only_a_few_fragments():
+    found = genotyped(LONE, (170, 8), pooled=True)
     assert (found["copies"], found["quality"] >= 20) == ([1], True)
-    assert genotyped(ONE, (170, 1), alt_reads=1, pooled=True)["copies"] == [0]
+    assert genotyped(LONE, (170, 1), pooled=True)["copies"] == [0]
 
 
-def test_two_assembled_haplotypes_do_not_count_those_of_a_pool_or_polyploid():
-    four = genotyped(ONE, (12, 12), kind="INS", ploidy=4, repeat_end=100)
-    assert (four["copies"], four["partial"], four["pl0"]) == ([1], [True], [-1])
-    assert np.isnan(genotyped(ONE, (12, 12), kind="INS", pooled=True, repeat_end=100)["vaf"][0])
-
-
-def test_a_haploid_with_two_assembled_haplotypes_has_no_genotype():
-    assert genotyped(ONE, (6, 6), kind="INS", ploidy=1, repeat_end=100)["copies"] == [-1]
+def test_a_haploid_with_two_alleles_of_a_repeat_has_no_genotype():
+    assert genotyped(LONE, (15, 15), kind="INS", ploidy=1, site={"repeat_end": 100, "tandem": True})["copies"] == [-1]
 
 
 def test_sex_chromosomes_follow_the_ploidy():

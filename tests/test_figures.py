@@ -11,6 +11,7 @@ from stages import Stages, passing
 from varhound.align.paired import align
 from varhound.align.short_way import screen_fastq
 from varhound.core.layout import Layout
+from varhound.digest.scan.statistics import Libraries
 from varhound.formats.alignments import Alignments
 
 
@@ -78,7 +79,7 @@ def test_bcftools_accepts_the_calls_of_na12878(na12878, real, program, tmp_path)
 
 def test_na12878_from_fastq(real, require, tmp_path):
     Stages(real / "na12878" / "fastq.yaml", tmp_path).call()
-    require(real / "na12878", tmp_path, perfect("recall", "ALU", "DEL", "INV"))
+    require(real / "na12878", tmp_path, perfect("recall", "ALU", "DEL", "INV") + perfect("precision", "DEL"))
 
 
 def test_twelve_shallow_crams_called_jointly(real, require, tmp_path):
@@ -109,7 +110,20 @@ def test_every_event_of_the_deep_reads_at_28_and_14_fold(draw, real, require, tm
 
 
 def test_a_collapsed_region_gives_few_calls(real, tmp_path):
-    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 2
+    assert len(passing(Stages(real / "collapsed" / "bam.yaml", tmp_path).call())) <= 3  # two are one pair
+
+
+def test_a_library_rich_in_artefacts_gives_every_event_and_nothing_else(real, require, tmp_path):
+    stages = Stages(real / "noisy" / "bam.yaml", tmp_path)
+    assert len(passing(stages.call())) == 15
+    require(real / "noisy", tmp_path, perfect("recall", "DEL", "INV", "INS"), "--window", 100)
+
+
+def test_a_tumour_line_alone_has_its_translocations_and_no_contamination(real, require, tmp_path):
+    stages = Stages(real / "skbr3" / "bam.yaml", tmp_path)
+    assert {record.info["SVTYPE"] for record in passing(stages.call())} == {"BND"}
+    require(real / "skbr3", tmp_path, ["BND.recall>=0.8", "BND.precision>=1"], "--window", 100)
+    assert Libraries(*stages.of_units("libraries")).contamination == 0
 
 
 def test_the_tiny_trio(tiny, require, tmp_path):

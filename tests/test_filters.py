@@ -26,9 +26,8 @@ def call(kind="DEL", length=2000, quality=300, fragments=20, pairs=12, depth=Non
 def verdicts(*calls, unread=0.4, displaced=False):
     table = pd.DataFrame(calls)
     fragments, pairs, depth = (table[[name]].to_numpy(float) for name in ("fragments", "pairs", "depth"))
-    library = np.array([45.0]), np.array([unread])
     elsewhere = table.elsewhere.to_numpy(float)
-    evidence = table, fragments, pairs, pairs, depth, elsewhere, *library
+    evidence = table, fragments, pairs, pairs, depth, elsewhere, np.array([unread])
     return failed(Calls(*evidence, settings(GenotypeSettings), displaced=displaced))
 
 
@@ -50,7 +49,6 @@ FAILING = {
         call("COPY", 27_000, depth=1.0),
         call(length=300, depth=2.5),
         call("DUP", depth=8),
-        call("INS", 80, tandem=True, fragments=200),
     ],
     "Elsewhere": [call("MEI", elsewhere=0.2)],
     "Ambiguous": [call("MEI", ambiguous=True)],

@@ -3,111 +3,75 @@
 import csv
 
 import numpy as np
-import pandas as pd
 import pysam
 import pytest
+from counted_site import LONE, PAIR, TRIO, genotyped, steps
 from finished_run import call, finished_run, genotypes, write_calls
+from scipy.special import expit, logit
 
-from varhound.alleles.site import Site
-from varhound.core.cohort import Cohort, Sample
-from varhound.core.settings import GenotypeSettings, SelectionSettings
-from varhound.core.tables import COUNTS
+from varhound.core.settings import SelectionSettings
+from varhound.core.tables import CURVE_STEPS
 from varhound.discovery.choice import _min_support
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
-from varhound.genotyping.fractions import Fragments, Yields
-from varhound.genotyping.genotypes import Counted, from_counts
+from varhound.genotyping.priors import SPREAD
 from varhound.genotyping.somatic import Verdict
+from varhound.genotyping.vaf import estimate
 from varhound.output.callset import CallSet
 from varhound.output.somatic import write_somatic
-from varhound.report.origins import somatic_reasons
-
-LONE = Cohort((Sample("a", "a"),), ())
-STRANGERS = Cohort((Sample("a", "a"), Sample("b", "b")), ())
-TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
-PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
-
-
-def judged(cohort, *reads, kind="DEL", ploidy=2, mitochondrial=False, site=None, **columns):
-    """One precise site of 1 kb, with (ref, alt) fragments per sample. Half of those for the variant are split."""
-    counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
-    counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
-    counts["alt_reads"] = np.ceil(counts["alt"] / 2)
-    for name, values in columns.items():
-        counts[name][:] = values
-    sites = pd.DataFrame([Site(kind, 0, 1000, 2000, length=1000, **{"precise": True} | (site or {}))])
-    ploidies, complete = np.full((1, len(reads)), ploidy), np.ones(len(reads), bool)
-    batch = from_counts(Counted(sites, counts, ploidies, cohort, complete, mitochondrial), settings(GenotypeSettings))
-    return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
-
-
-@pytest.mark.parametrize(("kind", "ref", "alt"), [("DEL", 300, 100), ("MEI", 300, 200), ("DUP", 400, 100)])
-def test_a_quarter_of_the_haplotypes_is_a_quarter_whatever_the_type(kind, ref, alt):
-    found = judged(LONE, (ref, alt), kind=kind)
-    assert found["vaf"][0] == pytest.approx(0.25, abs=0.015)
-    assert 0.15 < found["vaf_low"][0] < 0.25 < found["vaf_high"][0] < 0.35
+from varhound.report.origins import de_novo_reasons, somatic_reasons
 
 
 @pytest.mark.parametrize("depth", [40, 1000])
 @pytest.mark.parametrize("fraction", [0.05, 0.5, 0.9])
 def test_intervals_cover_the_truth_where_yields_vary(depth, fraction):
-    random, size = np.random.default_rng(1), 2000
-    yields = Yields.of(np.array(["MEI"] * size), np.full(size, 300), np.zeros((size, 1)), np.zeros(size, bool))
-    alt = random.binomial(depth, yields.share(fraction, np.exp(random.normal(0, yields.spread))))
-    estimate = Fragments(depth - alt, alt, np.zeros(alt.shape), yields).estimate()
-    assert 0.92 < np.mean((estimate.low <= fraction) & (fraction <= estimate.high)) < 0.99
+    random = np.random.default_rng(1)
+    alts = random.binomial(depth, expit(logit(fraction) + random.normal(0, SPREAD, 1000)))
+    found = estimate(np.exp(np.array([steps(depth - alt, alt) for alt in alts]) / -CURVE_STEPS))
+    assert 0.92 < np.mean((found.low <= fraction) & (fraction <= found.high)) < 0.995
 
 
 def test_fractions_at_the_ends_and_with_no_fragments():
-    found = judged(TRIO, (0, 0), (40, 0), (1, 40))
+    found = genotyped(TRIO, (0, 0), (40, 0), (1, 40))
     assert np.isnan([found[name][0] for name in ("vaf", "vaf_low", "vaf_high")]).all()
-    assert (found["vaf"][1], found["vaf_low"][1], found["vaf_high"][2]) == (0, 0, 1)
+    assert (found["vaf"][1], found["vaf_low"][1], found["vaf_high"][2]) == pytest.approx((0, 0, 1), abs=0.001)
 
 
 def test_a_mosaic_child_is_called_marked_and_de_novo():
-    found = judged(TRIO, (38, 8), (45, 0), (45, 0))
+    found = genotyped(TRIO, (50, 8), (45, 0), (45, 0))
     assert (found["copies"], found["mosaic_in"], found["de_novo"], found["mosaic"]) == ([1, 0, 0], "c", True, False)
 
 
 @pytest.mark.parametrize("ploidy", [1, 2])
 def test_a_lone_mosaic_is_called_where_depth_allows(ploidy):
-    found = judged(LONE, (270, 25), ploidy=ploidy, usual=300 * 2 / ploidy, fitting=270)
+    found = genotyped(LONE, (270, 25), ploidy=ploidy)
     assert (found["copies"], found["mosaic_in"]) == ([1], "a")
     assert found["quality"] > 20
 
 
-def test_depth_tells_a_mosaic_duplication_from_a_poorly_read_one():
-    assert judged(LONE, (1000, 70), kind="DUP", inside=1070, outside=1000)["mosaic_in"] == "a"
-    assert judged(LONE, (1000, 70), kind="DUP", inside=1500, outside=1000)["mosaic_in"] == ""
-
-
 def test_a_heterozygote_with_few_fragments_is_no_mosaic():
-    assert judged(LONE, (32, 12))["mosaic_in"] == ""
-    assert judged(LONE, (150, 25), usual=300, fitting=150)["mosaic_in"] == ""  # half of the haplotypes are missing
-    assert judged(TRIO, (38, 8), (22, 22), (45, 0))["mosaic_in"] == ""
+    assert genotyped(LONE, (32, 12))["mosaic_in"] == ""
+    assert genotyped(TRIO, (38, 8), (22, 22), (45, 0))["mosaic_in"] == ""
 
 
-def test_a_low_share_that_others_have_or_that_lies_in_a_repeat_is_no_mosaic():
-    depth = {"usual": 300, "fitting": 270}
-    assert judged(STRANGERS, (270, 25), (300, 0), **depth)["mosaic_in"] == "a"
-    assert judged(STRANGERS, (270, 25), (280, 15), **depth)["mosaic_in"] == ""
-    assert judged(LONE, (270, 25), site={"tandem": True}, **depth)["mosaic_in"] == ""
-    assert judged(LONE, (270, 25), strays=15, kind="MEI", **depth)["mosaic_in"] == ""
+def test_a_low_share_in_a_tandem_repeat_is_no_mosaic():
+    assert genotyped(LONE, (270, 25), site={"tandem": True})["mosaic_in"] == ""
 
 
-def test_a_parent_who_passes_for_a_heterozygote_is_no_mosaic():
-    found = judged(TRIO, (22, 22), (70, 22), (45, 0), usual=90, fitting=[45, 75, 90])
+def test_a_parent_who_passes_for_a_heterozygote_may_still_be_mosaic():
+    found = genotyped(TRIO, (22, 22), (36, 10), (45, 0))
     assert (found["copies"], found["mosaic_in"]) == ([1, 1, 0], "")
+    assert found["mosaic_chance"][1] > 0.01 > 1e-4 > genotyped(TRIO, (22, 22), (23, 23), (45, 0))["mosaic_chance"][1]
 
 
 def test_a_mosaic_parent_is_named_and_the_variant_stays_new():
-    found = judged(TRIO, (22, 22), (90, 7), (45, 0))
+    found = genotyped(TRIO, (22, 22), (90, 7), (45, 0))
     assert (found["copies"], found["mosaic_in"], found["de_novo"], found["mosaic"]) == ([1, 0, 0], "f", True, True)
 
 
 @pytest.mark.parametrize("alt", [40, 300, 480])
 def test_any_share_of_the_mitochondria_is_marked(alt):
-    found = judged(LONE, (600 - alt, alt), mitochondrial=True)
+    found = genotyped(LONE, (600 - alt, alt), mitochondrial=True)
     assert (found["copies"], found["mosaic_in"]) == ([1], "a")
 
 
@@ -116,11 +80,9 @@ def test_mitochondria_are_known_by_name():
     assert ploidy.is_mitochondrial(np.arange(3)).tolist() == [False, True, True]
 
 
-def test_a_few_fragments_make_a_subclone_only_at_an_exact_junction():
-    found = judged(PAIR, (110, 5), (45, 0))
-    assert (found["somatic"], found["mosaic_in"]) == (True, "")
-    assert found["quality"] >= 20
-    assert judged(PAIR, (110, 5), (45, 0), site={"precise": False})["quality"] < 20
+def test_a_few_fragments_make_a_subclone():
+    found = genotyped(PAIR, (110, 6), (45, 0))
+    assert (found["somatic"], found["mosaic_in"], found["quality"] >= 20) == (True, "", True)
 
 
 def test_a_tumours_depth_does_not_raise_its_threshold():
@@ -129,23 +91,23 @@ def test_a_tumours_depth_does_not_raise_its_threshold():
 
 
 def test_a_normal_with_some_tumour_in_it_has_no_copy():
-    found = judged(PAIR, (60, 60), (39, 6))
+    found = genotyped(PAIR, (60, 60), (39, 6))
     assert (found["somatic"], found["copies"], found["verdict"][0]) == (True, [1, 0], Verdict.TUMOUR_IN_NORMAL)
 
 
 @pytest.mark.parametrize(
-    ("tumour", "normal", "other", "verdict"),
+    ("tumour", "normal", "unexplained", "verdict"),
     [
         ((90, 30), (45, 0), 0, Verdict.SOMATIC),
         ((119, 1), (45, 0), 0, Verdict.NOT_IN_TUMOUR),
         ((20, 100), (28, 17), 0, Verdict.GERM_LINE),
         ((108, 12), (41, 4), 0, Verdict.ALIKE),
         ((90, 30), (2, 0), 0, Verdict.THIN_NORMAL),
-        ((90, 30), (45, 0), 5, Verdict.UNEXPLAINED_READS),
+        ((90, 30), (45, 0), 1, Verdict.UNEXPLAINED_READS),
     ],
 )
-def test_each_verdict(tumour, normal, other, verdict):
-    found = judged(PAIR, tumour, normal, other=[0, other])
+def test_each_verdict(tumour, normal, unexplained, verdict):
+    found = genotyped(PAIR, tumour, normal, unexplained=[0, unexplained])
     assert (found["verdict"][0], found["somatic"]) == (verdict, verdict == Verdict.SOMATIC)
 
 
@@ -177,7 +139,16 @@ def test_fractions_reach_the_vcf_the_table_and_the_terminal(tmp_path):
 
 
 def test_a_loss_with_no_junction_has_its_fraction_and_its_verdict_from_depth():
-    loss = {"site": {"by_depth": True, "precise": False}, "outside": 1000, "level_variance": 100}
-    found = judged(PAIR, (0, 0), (0, 0), inside=[700, 1000], **loss)
-    assert (found["somatic"], found["vaf"]) == (True, pytest.approx([0.3, 0]))
-    assert judged(PAIR, (0, 0), (0, 0), inside=[500, 500], **loss)["verdict"][0] == Verdict.GERM_LINE
+    loss = {"kind": "DEL", "site": {"by_depth": True, "precise": False}, "outside": 1000, "level_variance": 100}
+    found = genotyped(PAIR, (0, 0), (0, 0), inside=[700, 1000], **loss)
+    assert (found["somatic"], found["vaf"]) == (True, pytest.approx([0.3, 0], abs=0.03))
+    assert genotyped(PAIR, (0, 0), (0, 0), inside=[500, 500], **loss)["verdict"][0] == Verdict.GERM_LINE
+
+
+def test_show_gives_the_chance_of_de_novo_where_a_parent_is_too_shallow(tmp_path):
+    chances = {"de_novo_chance": [0.25, np.nan, np.nan], "mosaic_chance": [[0, 0, 0], [0, 0.03, 0], [0, 0, 0]]}
+    table = genotypes([[1, -1, 0], [1, 1, 0], [1, 1, 0]], **chances)
+    callset = CallSet.of(finished_run(tmp_path, [call("DEL", at, 500) for at in (1000, 3000, 5000)], table))
+    shallow, mosaic, inherited = (" ".join(de_novo_reasons(callset.call(row), [0, 1, 2], callset)) for row in range(3))
+    assert (shallow, inherited) == ("  child: the chance that it is de novo is 0.25.", "")
+    assert "that father has it in only some cells is 0.03" in mosaic

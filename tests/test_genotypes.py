@@ -1,39 +1,13 @@
-"""From counts to genotypes, de novo and somatic calls."""
+"""From likelihoods to genotypes, de novo and somatic calls."""
 
 from itertools import product
 
 import numpy as np
-import pandas as pd
 import pytest
+from counted_site import LONE, PAIR, TRIO, counted, genotyped
 
-from varhound.alleles.site import Site
-from varhound.core import store
-from varhound.core.cohort import Cohort, Sample, Unit
-from varhound.core.settings import GenotypeSettings
-from varhound.core.tables import CALLS, COUNTS, SITES, SUPPORT
-from varhound.discovery.files import SiteFiles
-from varhound.formats.config import settings
-from varhound.formats.ploidy import Ploidy
+from varhound.core.cohort import Cohort, Sample
 from varhound.genotyping import pedigree
-from varhound.genotyping.calls import CallFiles, genotype
-from varhound.genotyping.genotypes import Counted, from_counts
-
-TRIO = Cohort((Sample("c", "c", "f", "m"), Sample("f", "f"), Sample("m", "m")), ())
-PAIR = Cohort((Sample("t", "t", normal="n"), Sample("n", "n")), ())
-
-
-def genotyped(cohort, *reads, kind="MEI", ploidy=2, pooled=False, repeat_end=0, **columns):
-    """One site, with (ref, alt) fragments per sample."""
-    counts = {name: np.zeros((1, len(reads))) for name in COUNTS.columns}
-    counts["ref"], counts["alt"] = np.array(reads, float).T[:, None]
-    for name, values in columns.items():
-        counts[name][:] = values
-    sites = pd.DataFrame({"type": [kind], "length": 300, "tandem": False, "by_depth": False, "tsd": ""})
-    sites = sites.assign(precise=True, realigned=False, repeat_end=repeat_end)
-    everyone = np.ones(len(reads), bool)
-    haplotypes = np.full((1, len(reads)), ploidy)
-    batch = from_counts(Counted(sites, counts, haplotypes, cohort, everyone, pooled=pooled), settings(GenotypeSettings))
-    return {name: values.tolist()[0] for name, values in (batch.genotypes | batch.calls).items()}
 
 
 def test_no_reads_is_unknown_and_not_absent():
@@ -46,10 +20,17 @@ def test_de_novo_needs_evidence_of_absence_in_both_parents():
     thin = genotyped(TRIO, (20, 25), (2, 0), (40, 0))
     assert not thin["de_novo"]
     assert thin["copies"][1] != 0
+    assert 0 < thin["de_novo_chance"][0] < genotyped(TRIO, (20, 25), (8, 0), (40, 0))["de_novo_chance"][0] < 0.9
+
+
+def test_a_parent_with_many_fragments_of_the_reference_lacks_it_whatever_the_depth_says():
+    for depth in ({"inside": [15, 30, 23], "outside": 30, "level_variance": 6}, {"beside": [1, 1, 1.5]}):
+        found = genotyped(TRIO, (20, 25), (48, 0), (48, 0), kind="DEL", **depth)
+        assert (found["copies"], found["de_novo"]) == ([1, 0, 0], True)
 
 
 def test_unexplained_reads_in_a_parent_withhold_de_novo():
-    found = genotyped(TRIO, (20, 25), (40, 0), (40, 0), other=[0, 0, 6])
+    found = genotyped(TRIO, (20, 25), (40, 0), (40, 0), unexplained=[0, 0, 1])
     assert (found["copies"], found["de_novo"]) == ([1, 0, -1], False)
 
 
@@ -78,57 +59,32 @@ def test_a_haploid_sample_is_never_heterozygous():
 
 def test_de_novo_does_not_depend_on_the_order_of_siblings():
     family = Cohort((Sample("a", "a", "f", "m"), Sample("b", "b", "f", "m"), *TRIO.samples[1:]), ())
-    clear, faint, parents = (20, 20), (12, 4), [(30, 0), (30, 0)]
+    clear, faint, parents = (20, 20), (12, 4), [(50, 0), (50, 0)]
     first, second = genotyped(family, clear, faint, *parents), genotyped(family, faint, clear, *parents)
     assert first["dq"][0] == second["dq"][1] > 0
     assert first["copies"][2:] == second["copies"][2:] == [0, 0]
 
 
-def called(folder, cohort, reads, **notes):
-    """CALLS of element sites with (ref, alt) fragments per site and sample."""
-    reads, names = np.array(reads), [sample.name for sample in cohort.samples]
-    sites = [Site("MEI", 0, 1000 * n, 1000 * n, length=300, precise=True) for n in range(1, len(reads) + 1)]
-    paths = {name: folder / name for name in ("sites", "support", "calls", "genotypes", *names)}
-    store.write(SITES, store.build(SITES, pd.DataFrame(sites)), paths["sites"])
-    store.write(SUPPORT, store.from_rows(SUPPORT, []), paths["support"])
-    for number, name in enumerate(names):
-        counts = dict.fromkeys(COUNTS.columns, 0) | {"ref": reads[:, number, 0], "alt": reads[:, number, 1]}
-        figures = {"complete": True, "coverage": 45, "unread": 0.4, "contamination": 0} | notes.get(name, {})
-        store.write(COUNTS, store.build(COUNTS, counts), paths[name], **figures)
-    cohort = Cohort(cohort.samples, tuple(Unit(name, name) for name in names))
-    inputs = (
-        SiteFiles(paths["sites"], paths["support"]),
-        [paths[name] for name in names],
-        Ploidy(["1"], np.array([10**6])),
-    )
-    genotype(cohort, *inputs, CallFiles(paths["calls"], paths["genotypes"]), settings(GenotypeSettings))
-    return store.read(CALLS, paths["calls"])
+@pytest.mark.parametrize(("contamination", "de_novo"), [(0, True), (0.15, False)])
+def test_a_strangers_fragments_make_no_de_novo_call_and_deny_no_junction(contamination, de_novo):
+    found = genotyped(TRIO, (28, 9), (40, 0), (40, 0), contamination=[contamination, 0, 0])
+    assert (found["de_novo"], found["quality"] > 20) == (de_novo, True)
 
 
-def test_many_clear_de_novo_variants_do_not_vouch_for_a_doubtful_one(tmp_path):
-    calls = called(tmp_path, TRIO, [[(20, 25), (9, 0), (9, 0)]] + [[(20, 25), (40, 0), (40, 0)]] * 50)
-    assert calls.de_novo.tolist() == [False] + [True] * 50
+def test_copies_of_one_chimera_make_no_carrier():
+    assert genotyped(TRIO, (20, 25), (30, 9), (40, 0))["copies"] == [1, 1, 0]
+    assert genotyped(TRIO, (20, 25), (30, 9), (40, 0), clump=[-20, 20, 0])["copies"] == [1, 0, 0]
+    assert genotyped(LONE, (30, 20), clump=20)["quality"] < 3
 
 
-@pytest.mark.parametrize(("contamination", "de_novo"), [(0, True), (0.05, False)])
-def test_a_strangers_fragments_make_no_de_novo_call(contamination, de_novo, tmp_path):
-    calls = called(tmp_path, TRIO, [[(28, 9), (40, 0), (40, 0)]], c={"contamination": contamination})
-    assert calls.de_novo[0] == de_novo
-
-
-def test_fragments_that_a_parents_artefacts_explain_mark_no_mosaic():
-    found = genotyped(TRIO, (20, 25), (45, 4), (40, 0), strays=[0, 3, 0])
-    assert (found["de_novo"], found["mosaic"]) == (True, False)
+@pytest.mark.parametrize("alt", [20, 51, 100])
+def test_a_lone_sample_has_a_junction_in_a_share_of_its_amplified_copies(alt):
+    found = genotyped(LONE, (250, alt), kind="BND", beside=2.4)
+    assert (found["copies"], found["quality"] > 20) == ([1], True)
 
 
 def test_a_parent_whose_reads_deny_a_variant_is_not_called_a_carrier():
     assert genotyped(TRIO, (20, 25), (7, 0), (40, 0))["copies"] == [1, -1, 0]
-
-
-def test_a_short_duplication_has_a_higher_share_than_a_long_one():
-    one = Cohort((Sample("a", "a"),), ())
-    assert genotyped(one, (500, 420), kind="DUP")["copies"] == [2]
-    assert genotyped(one, (500, 420), kind="DUP", exclusive=0.68 * 920)["copies"] == [1]
 
 
 def test_a_son_may_have_a_de_novo_variant_on_y():
@@ -152,7 +108,7 @@ def test_three_generations_equal_direct_enumeration(seed, monkeypatch):
     parents = {"p": ("a", "b"), "k1": ("p", "q"), "k2": ("p", "q")}
     names, frequency, rate = ["k1", "a", "p", "b", "q", "k2"], 0.3, 0.01
     cohort = Cohort(tuple(Sample(name, name, *parents.get(name, ())) for name in names), ())
-    likelihoods = np.random.default_rng(seed).random((1, len(names), 3)) ** 4
+    likelihoods = np.random.default_rng(seed).random((1, len(names), 4)) ** 4 * [1, 1, 1, 0]  # nobody is mosaic
     monkeypatch.setattr(pedigree, "_frequency", lambda *_: np.array([frequency]))
 
     def chance(copies, first, second):
@@ -165,5 +121,5 @@ def test_three_generations_equal_direct_enumeration(seed, monkeypatch):
             gametes = [passed[own[parent]] for parent in parents[name]] if name in parents else [frequency] * 2
             weight *= chance(own[name], *gametes) * likelihoods[0, number, own[name]]
         totals[range(len(names)), states] += weight
-    beliefs = pedigree.infer(likelihoods, np.full((1, len(names)), 2), cohort, rate)
-    assert beliefs.genotypes[0] == pytest.approx(totals / totals.sum(axis=1, keepdims=True))
+    beliefs = pedigree.infer(likelihoods, counted(cohort, *[(0, 0)] * len(names)), rate)
+    assert beliefs.states[0, :, :3] == pytest.approx(totals / totals.sum(axis=1, keepdims=True))

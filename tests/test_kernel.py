@@ -62,6 +62,11 @@ def test_an_ordinary_pair_becomes_coordinates(run):
     assert (outcome.kept, outcome.reads, outcome.depth.sum()) == ([], 2, 2)
 
 
+def test_a_lane_with_no_reads_is_not_damaged(run):
+    """The short way leaves one where a sample has no read of an element."""
+    assert not len(run([]).fragments)
+
+
 def test_so_do_a_jumping_pair_overlapping_mates_and_a_single_read(run):
     left, right = pair("jump", 100, 900)
     jumping = [replace(left, flag=83, group="j"), replace(right, flag=163, group="j")]

@@ -107,7 +107,7 @@ def test_the_limits_take_in_a_far_peak_but_not_a_deletions_pairs():
     everywhere = FragmentLengths.of(np.append(spans, far), np.append(places, places[:600]), 4)
     at_one_place = FragmentLengths.of(np.append(spans, far), np.append(places, places[:600] % 300), 4)
     assert 1550 < everywhere.longest < 1800
-    assert everywhere.log_ratios(1500, 900) > 4
+    assert everywhere.at(1500) > 50 * everywhere.at(900)
     assert at_one_place.longest == pytest.approx(420, abs=5)
 
 
@@ -191,3 +191,9 @@ def test_a_subclone_at_a_few_sites_is_no_contamination(tmp_path):
         clone[at] = reverse_complement(clone[at])
     mixed = sequenced(["".join(clone)] * 2, depth=45) + sequenced([PLAIN] * 2, depth=5, seed=2)
     assert [Libraries(path).contamination for path in mapped(tmp_path, mixed=mixed).of_units("libraries")] == [0]
+
+
+def test_haplotypes_in_unequal_shares_are_no_contamination(tmp_path):
+    (first, second), *_ = people_of_one_population(1)
+    tumour = sequenced([first] * 6 + [second], depth=50)
+    assert [Libraries(path).contamination for path in mapped(tmp_path, tumour=tumour).of_units("libraries")] == [0]

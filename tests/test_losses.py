@@ -10,14 +10,12 @@ from varhound.alleles.leftovers import absorb
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core import store
 from varhound.core.dna import reverse_complement
-from varhound.core.settings import CountSettings, SiteSettings
-from varhound.core.tables import SIGNATURES, SITES
+from varhound.core.settings import SiteSettings
+from varhound.core.tables import SITES
 from varhound.core.variants import TYPES
 from varhound.demo.events import Event, deletion, duplication, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.digest.signatures import JUNCTION
 from varhound.formats.config import settings
-from varhound.genotyping.signature_votes import signature_votes
 
 RANDOM = Random(21)
 SIZES = {"lost": 540_000, "gained": 70_000, "turned": 70_000, "moved": 70_000, "short": 30_000, "folded": 16_000}
@@ -126,15 +124,6 @@ def test_another_reading_of_a_junction_stays_as_a_conflict_if_it_is_strong():
     element = exact("MEI", 5000, 5000, left_sequence="ACGT", right_sequence="AAAA")
     assert not absorbed(exact("INV", 5000, 9000), element, 2000)
     assert element.conflict
-
-
-@pytest.mark.parametrize(("span", "fits"), [(540, True), (1350, False)])
-def test_a_pair_supports_a_deletion_in_a_repeat_only_if_that_explains_its_span(span, fits):
-    site = exact("DEL", 5000, 5088, homology="A" * 400)
-    row = dict.fromkeys(SIGNATURES.columns, 0) | {"kind": JUNCTION, "weight": 100, "min_gap": -100, "max_gap": 450}
-    row |= {"position": [4950], "side": 1, "other_position": 4950 + span - 300, "other_side": -1}
-    signatures = [store.build(SIGNATURES, row)]
-    assert signature_votes([site], signatures, [], settings(CountSettings)).fits.any() == fits
 
 
 def test_an_inherited_variant_nearby_does_not_hide_a_somatic_one(tmp_path):

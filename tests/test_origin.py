@@ -3,102 +3,58 @@
 from random import Random
 
 import numpy as np
-import pandas as pd
-import pysam
 import pytest
+from counted_site import LONE, PAIR, TRIO, genotyped
 from stages import Stages
 
-from varhound.alleles.site import Site
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, element
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
-from varhound.genotyping.flanks import Flank, flank_of
-from varhound.genotyping.origin import Evidence, borne_out_by_depth, chance_of_elsewhere, with_rival
-from varhound.genotyping.traces import MASK, Traces, trace_columns
-from varhound.reference.genome import Genome
 
-# A heterozygous insertion in a plain place, at 30×.
-PLAIN = {"alt": 30, "anchorable": 30, "anchored": 16, "flank": 750, "differences": 1, "unaffected": 0}
-PLAIN |= {"usual": 30, "fitting": 15, "peak": 32, "background": 30, "beside": 31, "usual_beside": 30}
-PLAIN |= {"fitting_beside": 240, "usual_fitting_beside": 240}
-UNMEASURED = dict.fromkeys(["anchorable", "anchored", "flank", "differences", "usual", "fitting"], 0)
-
-
-def chance(*samples, copies=1, ploidy=2, germ_line=True, tandem=False):
-    """Each sample is what it has other than PLAIN."""
-    counts = {name: np.array([[(PLAIN | own)[name] for own in samples]], float) for name in PLAIN}
-    copies, ploidy = (np.broadcast_to(values, (1, len(samples))) for values in (copies, ploidy))
-    seen = Evidence.of(counts, copies / 2, ploidy / 2, np.full(len(samples), germ_line))
-    return chance_of_elsewhere(seen, np.array([tandem]))[0]
-
-
+HETEROZYGOUS, INTRUDED = (20, 22), (40, 22, 40)  # the last is the number that depth promises
 OWN = {
     "plain": {},
-    "diverged haplotype": {"differences": 22, "fitting_beside": 125},
-    "beside a paralog": {"beside": 60},
-    "duplicated region": {"anchored": 7, "fitting": 26},
-    "thinly read": {"alt": 5, "anchorable": 5, "anchored": 2, "flank": 200, "usual": 6, "fitting": 3},
-    "expanded repeat": UNMEASURED | {"peak": 100},
+    "a cluster of small variants": {"differences": 4},
+    "beside a paralog": {"beside": 2, "differences": 2, "others_differences": 20},
+    "thinly read": {"flank": 200, "confined": -2},
 }
 ELSEWHERE = {
-    "paralog": {"differences": 11, "fitting": 30, "beside": 46},
-    "long repeat": {"differences": 22, "fitting": 22},
-    "repeat": {"anchored": 1, "flank": 120, "differences": 3, "fitting": 30},
-    "array": {"peak": 1500, "differences": 4},
-    "array, by depth alone": UNMEASURED | {"peak": 1500},
+    "paralog": {"differences": 14, "beside": 1.9},
+    "long repeat": {"differences": 30},
+    "repeat": {"flank": 120, "differences": 3, "confined": 8},
+    "array": {"pile": 50, "differences": 4},
+    "where no haplotype is": {"beside": 0.05, "flank": 40, "differences": 1},
 }
 
 
 @pytest.mark.parametrize("name", OWN)
 def test_a_samples_own_variant_keeps_a_passing_quality(name):
-    assert chance(OWN[name]) < 0.01
+    assert genotyped(LONE, HETEROZYGOUS, **OWN[name])["quality"] > 20
 
 
 @pytest.mark.parametrize("name", ELSEWHERE)
-def test_reads_from_elsewhere_are_likelier_than_not(name):
-    assert chance(ELSEWHERE[name]) > 0.5
+def test_reads_from_elsewhere_fail_the_filter(name):
+    found = genotyped(LONE, INTRUDED, **ELSEWHERE[name])
+    assert (found["elsewhere"] > 0.1, found["quality"] < 10) == (True, True)
 
 
-def test_depth_tells_a_paralog_from_a_haplotype_that_is_as_diverged():
-    diverged = {"differences": 11, "usual": 90, "beside": 38}
-    assert chance(diverged | {"fitting": 45}) < 0.1 < 0.5 < chance(diverged | {"fitting": 90})
+def test_a_novel_insertion_needs_fragments_on_both_sides():
+    one, both = (genotyped(LONE, INTRUDED, kind="INS", one_side=odds) for odds in (12, -12))
+    assert (one["quality"] < 3, one["elsewhere"] < 0.1, both["quality"] > 20) == (True, True, True)
 
 
-def test_one_haplotype_at_full_depth_leaves_no_room_for_the_variant():
-    beside_one = {"differences": 8, "fitting": 15}
-    assert chance(beside_one) < 0.1 < 0.5 < chance(beside_one, ploidy=1)
-
-
-def test_carriers_add_to_the_evidence_of_depth_and_others_do_not():
-    doubtful = {"differences": 7, "fitting": 30}
-    assert chance(doubtful, doubtful, doubtful) > chance(doubtful)
-    assert chance({}, ELSEWHERE["repeat"], copies=[1, 0]) == chance({})
+def test_a_few_intruders_in_a_parent_cast_no_doubt_on_the_childs_variant():
+    assert genotyped(TRIO, HETEROZYGOUS, (40, 5), (40, 0), confined=[-20, 6, 0], site={"tandem": True})["quality"] > 20
 
 
 def test_a_tumours_depth_does_not_count():
-    assert chance({"peak": 1500, "fitting": 900}, germ_line=False) < 0.001
+    assert genotyped(PAIR, HETEROZYGOUS, (40, 0), beside=[6, 1], differences=[2, 0])["elsewhere"] < 0.01
 
 
-def test_nothing_measured_casts_no_doubt():
-    assert chance(UNMEASURED | {"peak": 0, "background": 0, "usual_beside": 0}) == chance({}, copies=0) == 0
-
-
-def test_only_a_long_deletion_that_lowers_depth_is_beyond_doubt():
-    sites = pd.DataFrame({"type": ["DEL", "DEL", "DEL", "INV"], "length": [600_000, 600_000, 3000, 600_000]})
-    depth = np.array([[np.nan, 0.5], [np.nan, 1], [0.5, 0.5], [0.5, 0.5]])
-    assert borne_out_by_depth(sites, depth).tolist() == [True, False, False, False]
-
-
-def test_quality_carries_both_doubts():
-    quality = with_rival(np.array([500, 500, 500, 20, 0]), np.array([1e-6, 0.01, 1, 0.01, 0.5]))
-    assert quality.tolist() == [500, 20, 0, 17, 0]
-
-
-def test_a_fragment_that_went_to_a_neighbour_is_no_anchor():
-    sites = [Site("DEL", 0, 1000, 3000), Site("MEI", 0, 1200, 1200)]
-    alt = pd.DataFrame({"site": [0, 0, 1], "fragment": [7, 8, 9]})
-    columns = trace_columns(sites, [Traces([7, 8, 7]), Traces([7, 8])], alt)
-    assert (columns.anchored.tolist(), columns.anchorable.tolist()) == ([3, 0], [4, 1])
+def test_nothing_measured_casts_no_doubt_and_no_fragment_gives_no_quality():
+    unmeasured = {"flank": 0, "confined": 0, "beside": np.nan, "pile": np.nan}
+    assert genotyped(LONE, (0, 40), **unmeasured)["elsewhere"] < 0.01
+    assert genotyped(LONE, (40, 0))["quality"] < 1
 
 
 RANDOM = Random(8)
@@ -138,19 +94,3 @@ def test_only_the_samples_own_elements_pass(stages):
     for contig in ("paralog", "repeat", "array"):
         assert "Elsewhere" in elements[contig].filter
         assert elements[contig].qual <= 10
-
-
-def test_only_shared_mismatches_count_and_neighbours_count_once(stages):
-    genome = Genome(stages.genome)
-
-    def read(*changed):
-        bases = list(genome.fetch(0, 1000, 1100))
-        for at in changed:
-            bases[at] = reverse_complement(bases[at])
-        made = pysam.AlignedSegment()
-        made.reference_start, made.query_sequence, made.cigarstring = 1000, "".join(bases), "100M"
-        return made
-
-    shared = (2, 30, 31, 60)  # the first is too near the reads' end
-    assert flank_of([read(*shared, 45), read(*shared, 80)], 0, 900, 1200, genome, MASK) == Flank(84, 2)
-    assert flank_of([read(*shared)], 0, 900, 1200, genome, MASK) == Flank(0, 0)

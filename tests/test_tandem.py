@@ -1,22 +1,16 @@
-"""The assembly of tandem repeats: its two engines, and the calls of a simulated trio."""
+"""The assembly of tandem repeats: the calls of a simulated trio."""
 
-from dataclasses import replace
 from random import Random
 
 import numpy as np
+import pysam
 import pytest
 from stages import Stages, passing
 
 from varhound.alleles.spelled import Allele
-from varhound.alleles.tandem.assemble import is_explained
 from varhound.alleles.tandem.catalogue import repeats_of
 from varhound.alleles.tandem.changes import alleles_of
-from varhound.alleles.tandem.fragments import Gathered
 from varhound.alleles.tandem.join import Assembled
-from varhound.alleles.tandem.model import Mates
-from varhound.alleles.tandem.pairs import Pairs
-from varhound.alleles.tandem.pile import CompiledPile, load_walks
-from varhound.alleles.tandem.plain import PlainPile
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, deletion, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
@@ -88,10 +82,10 @@ def test_a_repeat_that_no_fragment_crosses_is_genotyped(records):
     assert outline(records, "long") == [(-225, [2, 1, 1])]
 
 
-def test_a_new_allele_is_de_novo_only_where_fragments_span_the_repeat(records):
+def test_a_new_allele_is_de_novo_though_no_fragment_spans_the_repeat(records):
     assert [copies for _, copies in outline(records, "unspanned")] == [[1, 0, 0]]
     assert outline(records, "new") == [(120, [1, 0, 0])]
-    assert [record.contig for record in records if record.info["DENOVO"]] == ["new"]
+    assert [record.contig for record in records if record.info["DENOVO"]] == ["new", "unspanned"]
 
 
 def test_other_sequence_in_a_repeat_is_counted_from_its_junctions(records):
@@ -140,12 +134,21 @@ def test_a_diverged_strain_has_its_repeat_assembled(tmp_path):
     assert outline(Stages(study, tmp_path / "out").call(), "two") == [(259, [1])]
 
 
-def test_a_repeat_that_drops_out_of_the_library_gives_no_allele():
-    reference = GENOME["long"][START - 600 : -START + 600]
-    fragments = [Mates(reference[at : at + 100], reference[at + 200 : at + 300], 0) for at in range(320, 1400, 10)]
-    gathered = Gathered(fragments, [], reference, 600, 0.05, 300, np.ones((1, 601)))
-    assert is_explained(Pairs(gathered))
-    assert not is_explained(Pairs(replace(gathered, rate=0.15)))
+def test_a_heterozygote_has_its_own_fragments_and_likelihoods(stages):
+    (record,) = passing(stages.call(), "new")
+    child = record.samples["child"]
+    with pysam.AlignmentFile(str(stages.layout.supporting_reads("child"))) as reads:
+        shown = {read.query_name for read in reads if read.get_tag("VH") == record.id}
+    assert 0 < child["AD"][0] != child["AD"][1] == len(shown)
+    assert child["PL"][1] == 0 < min(child["PL"][::2])
+
+
+def test_a_repeat_that_drops_out_of_the_library_gives_no_allele(tmp_path):
+    start, end = START - 100, START + len(REPEATS["long"]) + 100
+    dropped = Event("DEL", "long", start, end, "N" * 900, start, 0)
+    person = Person("a", ([WITHIN_LONG], [dropped], [dropped], [dropped]), sequencing=Sequencing(depth=40))
+    records = Stages(write_study(tmp_path, {"long": GENOME["long"]}, [person]), tmp_path / "out").call()
+    assert not any("REPEATSPAN" in record.info for record in passing(records))
 
 
 def test_gaps_far_apart_are_two_alleles_and_near_ones_their_sum():
@@ -169,25 +172,3 @@ def test_the_expected_depth_follows_gc_and_ignores_pile_ups():
     depths = np.repeat([30.0, 30, 12], 40)
     depths[45] = 3000
     assert GcBias.of(gc, depths, 30).expected(np.array([0.2, 0.5, 0.6, 0.9])) == pytest.approx([30, 30, 21, 12])
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_compiled_pile_does_what_the_plain_one_does(seed):
-    random, chances = Random(seed), np.random.default_rng(seed)
-    repeat = mutated(random, random_bases(random, random.choice([3, 11, 40])) * 100, 0.03)[:300]
-    donor = random_bases(random, 250) + repeat + random_bases(random, 250)
-
-    def read(start):
-        bases = mutated(random, donor[start : start + random.choice([0, 14, 16, 32, 70, 100, 100])], 0.01)
-        return "".join(base.lower() if random.random() < 0.03 else base for base in bases)
-
-    starts = [random.randrange(550) for _ in range(150)]
-    fragments = [Mates(read(at), read(at + 150), random.randrange(2), random.random() < 0.3) for at in starts]
-    density = np.exp(-(((np.arange(400) - np.array([[250], [200]])) / 60) ** 2))
-    plain, compiled = PlainPile(fragments, density), CompiledPile(load_walks(), fragments, density)
-    for haplotype in (donor, donor[:330] + donor[410:]):
-        assert compiled.likelihoods(haplotype) == pytest.approx(plain.likelihoods(haplotype))
-    for start in (120, 240, 400):
-        walk = donor[:start], donor[600:620], chances.random(300), chances.random(500)
-        assert compiled.extend(*walk) == plain.extend(*walk)
-        assert len(plain.extend(*walk)) > start

@@ -8,7 +8,7 @@ from stages import Stages, passing
 
 from varhound.core import store
 from varhound.core.run import Run
-from varhound.core.tables import COUNTS, SITES
+from varhound.core.tables import LIKELIHOODS, SITES
 from varhound.demo import events
 from varhound.demo.capture import Bait, write_baits, write_capture
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_fasta
@@ -78,7 +78,7 @@ def test_a_captured_junction_gives_exact_ends_and_its_depth_follows_the_batch(st
     assert abs(record.pos - FROM_AN_EXON.start) < 5
     assert carriers(record) == {"child": 1}
     row = store.read(SITES, *stages.of_cohort("sites")).id.tolist().index(record.id)
-    counts = [store.read(COUNTS, path).iloc[row] for path in stages.of_units("counts")]
+    counts = [store.read(LIKELIHOODS, path).iloc[row] for path in stages.of_units("counts")]
     assert [own.inside / own.outside for own in counts] == pytest.approx([0.5, *[1] * 6], abs=0.2)
 
 

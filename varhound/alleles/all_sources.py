@@ -37,7 +37,7 @@ class Source:
 @dataclass(frozen=True)
 class AllSources:
     discovered: SiteFiles
-    known: Source  # SITES, and each unit's COUNTS there
+    known: Source  # SITES, and each unit's LIKELIHOODS there
     repeats: Source  # TANDEM_REPEATS, and each unit's REPEAT_ALLELES
     segments: list[Path]  # each unit's SEGMENTS; with `targets`, the digests' exons take their place
     digests: list[Digest]

@@ -17,11 +17,11 @@ from varhound.alleles.site import Site
 from varhound.alleles.spelled import Allele, Repeat, allele_of, as_realigned, realignable, repeats, site_of_allele
 from varhound.core import store
 from varhound.core.arrays import Bools
-from varhound.core.tables import COUNTS, SITES
+from varhound.core.tables import CURVE, CURVE_STEPS, LIKELIHOODS, SITES
 from varhound.core.variants import INSERTIONS
 from varhound.reference.genome import Genome
 
-FEWEST_FRAGMENTS, LEAST_SHARE = 2, 0.1  # in one unit, for a known allele to be shown
+SHOWN = 10  # the log odds for a known allele, in one unit, at which it goes on
 SAME_PLACE = 50  # between the breakpoints of two spellings, beyond their ranges
 REPEAT_MARGIN = 300  # a site that only pairs define may lie this far from its repeat
 
@@ -77,7 +77,7 @@ def same_allele(first: Site, second: Site) -> bool:
 
 
 def join_known(joining: Joining, known: Path, counts: list[Path], genome: Genome) -> None:
-    """`counts` has each unit's COUNTS at the `known` sites."""
+    """`counts` has each unit's LIKELIHOODS at the `known` sites."""
     table = store.read(SITES, known)
     shown = sites_in(table[_shown(counts, len(table))])
     whole = {n: allele for n, site in enumerate(shown) if site.realigned and (allele := allele_of(site, genome))}
@@ -95,9 +95,8 @@ def join_known(joining: Joining, known: Path, counts: list[Path], genome: Genome
 def _shown(counts: list[Path], sites: int) -> Bools:
     shown = np.zeros(sites, bool)
     for path in counts:
-        own = store.read(COUNTS, path, ["ref", "alt", "strays"])
-        beyond_chance = (own.alt - own.strays).round()
-        shown |= ((beyond_chance >= FEWEST_FRAGMENTS) & (own.alt >= LEAST_SHARE * (own.ref + own.alt))).to_numpy()
+        absent, *present = store.read(LIKELIHOODS, path, CURVE).to_numpy().T
+        shown |= absent - np.min(present, axis=0).astype(float) >= CURVE_STEPS * SHOWN
     return shown
 
 

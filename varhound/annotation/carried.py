@@ -16,7 +16,7 @@ from varhound.output.callset import ALLELE_COLUMNS, Block, Call, CallSet, count_
 from varhound.output.records import Record
 
 RECURRENT = 2  # copies in other families' patients that are not held against a variant: they may share its cause
-KEPT = ("partial", "gq", "dq", "ref", "alt")
+KEPT = ("partial", "gq", "dq", "ref", "alt", "de_novo_chance", "mosaic_chance")
 READ = tuple(dict.fromkeys([*ALLELE_COLUMNS, *KEPT]))
 
 
@@ -47,11 +47,12 @@ class Carried:
         found = defaultdict(list)
         rows, states, qualities, in_cohort = (self.columns[n].tolist() for n in ("row", "state", "gq", "in_cohort"))
         is_new = (self.columns["dq"] >= 0).tolist()
+        de_novo, mosaic = (self.columns[name].tolist() for name in ("de_novo_chance", "mosaic_chance"))
         for place, row in enumerate(rows):
             call = self.listed[row]
-            own = states[place], qualities[place], is_new[place], in_cohort[place]
+            own = states[place], qualities[place], is_new[place], in_cohort[place], place, de_novo[place], mosaic[place]
             for effect in call.effects:
-                found[effect.gene].append(Hit(call.variant, effect, *own, place))
+                found[effect.gene].append(Hit(call.variant, effect, *own))
         return found
 
     def heterozygous_genes(self) -> set[str]:

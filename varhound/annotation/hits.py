@@ -1,8 +1,9 @@
 """What the members of one family have of one variant in one gene. Calls and small variants take the same form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from math import nan
 from typing import Self
 
 from varhound.annotation.effects import Effect
@@ -10,6 +11,7 @@ from varhound.core.cohort import Cohort, Sample
 from varhound.core.families import families, relatives
 
 SAME_BREAKPOINT = 20  # bases, within which two calls are more often parts of one allele than two alleles
+MAY_BE_MOSAIC = 0.005  # a chance that reads give only if they favour a low share, since mosaics are rare
 
 
 class State(IntEnum):
@@ -98,3 +100,12 @@ class Hit:
     is_new: list[bool]  # genotyping is sure that it is de novo
     in_cohort: float  # its frequency outside the family
     place: int = -1  # of a call, among those that the family carries
+    de_novo_chances: Sequence[float] = ()  # NaN but for a carrier with two sequenced parents
+    mosaic_chances: Sequence[float] = ()
+
+    def de_novo_chance(self, member: int) -> float:
+        return self.de_novo_chances[member] if self.de_novo_chances else nan
+
+    def may_be_mosaic(self, member: int) -> bool:
+        """Though genotyped as having it in every cell."""
+        return bool(self.mosaic_chances) and self.mosaic_chances[member] >= MAY_BE_MOSAIC

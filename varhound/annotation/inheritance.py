@@ -78,9 +78,11 @@ def _in_parents(family: Family, patient: int, hit: Hit) -> dict[str, int]:
 def _alone(family: Family, patient: int, hit: Hit, with_remote: bool) -> Finding | None:
     state, on_x = hit.states[patient], hit.variant.chromosome == "X"
     in_parents = set(_in_parents(family, patient, hit).values())
-    is_new = hit.is_new[patient] or in_parents <= {State.LACKS, State.TRACE}
+    is_new = hit.is_new[patient] or in_parents <= {State.LACKS, State.TRACE} or hit.de_novo_chance(patient) > 1 / 2
     is_recessive = state == State.HOMOZYGOUS or (state == State.HEMIZYGOUS and on_x)
     healthy = _having(hit, family.healthy, NO_SOUND_COPY if is_recessive else IN_ALL_CELLS)
+    may_be_mosaic = [parent for parent in family.parents[patient].values() if hit.may_be_mosaic(parent)]
+    healthy = [member for member in healthy if is_recessive or member not in may_be_mosaic]
     others = [other for other in family.patients if other != patient]
     needed = NO_SOUND_COPY if is_recessive and not on_x else CARRIES
     sharing = _having(hit, others, needed)
@@ -98,7 +100,7 @@ def _alone(family: Family, patient: int, hit: Hit, with_remote: bool) -> Finding
         model = "homozygous" if state == State.HOMOZYGOUS else "x_linked"
     elif hit.effect.is_remote and not with_remote:
         return None
-    elif sharing or State.MOSAIC in in_parents:
+    elif sharing or State.MOSAIC in in_parents or may_be_mosaic:
         model = "x_linked" if on_x else "dominant"
     else:
         model = "unknown"

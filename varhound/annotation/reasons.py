@@ -1,7 +1,9 @@
 """Say in one sentence why a call is a candidate."""
 
+from math import isnan
+
 from varhound.annotation.effects import INTERGENIC, Effect
-from varhound.annotation.hits import Family, Hit, State
+from varhound.annotation.hits import CARRIES, Family, Hit, State
 from varhound.annotation.inheritance import Finding
 
 MOST_NAMED = 3
@@ -67,12 +69,17 @@ def _transcript(effect: Effect) -> str:
 
 
 def _source(family: Family, finding: Finding, which: int) -> str:
-    origin, parents = finding.origins[which], family.parents[finding.patient]
-    if origin in parents and finding.hits[which].states[parents[origin]] in (State.TRACE, State.MOSAIC):
+    hit, origin, parents = finding.hits[which], finding.origins[which], family.parents[finding.patient]
+    if origin in parents and hit.states[parents[origin]] in (State.TRACE, State.MOSAIC):
         return f"{ORIGINS[origin]}, who has it in some cells"
-    if finding.model == "de_novo":
-        return "de novo" if finding.is_certain else "perhaps de novo"
-    return ORIGINS.get(origin, "of unknown origin")
+    if origin in parents and hit.may_be_mosaic(parents[origin]):
+        return f"{ORIGINS[origin]}, who may be mosaic"
+    if finding.model == "de_novo" and finding.is_certain:
+        return "de novo"
+    source = "perhaps de novo" if finding.model == "de_novo" else ORIGINS.get(origin, "of unknown origin")
+    chance = hit.de_novo_chance(finding.patient)
+    is_open = not isnan(chance) and all(hit.states[parent] not in CARRIES for parent in parents.values())
+    return f"{source} (the chance that it is de novo is {chance:.2g})" if is_open else source
 
 
 def _partner(finding: Finding, which: int) -> str:

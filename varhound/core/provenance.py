@@ -7,7 +7,19 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
-LIBRARIES = ("pysam", "deflate", "edlib", "mappy", "numpy", "pandas", "pyarrow", "scipy", "matplotlib", "jinja2")
+LIBRARIES = (
+    "pysam",
+    "deflate",
+    "edlib",
+    "mappy",
+    "numba",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "scipy",
+    "matplotlib",
+    "jinja2",
+)
 PIECE = 2**20
 PIECES = 16
 

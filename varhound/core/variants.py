@@ -7,9 +7,6 @@ A new type is a row here, a rule in `discovery.types` that finds its candidates,
 from dataclasses import dataclass
 from typing import Literal
 
-# The share of fragments that show the variant, with one copy and with two. Two junctions stand against the
-# reference's one, or one against one; a duplication keeps the reference's junctions beside its own.
-TWO_JUNCTIONS, ONE_JUNCTION, ADDED_JUNCTION = (0.6, 0.96), (0.47, 0.96), (0.33, 0.5)
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
 LONG_EVENT = 50_000  # from this length on, a junction that does not make up a whole event is a breakend pair
 EVENT_REACH = 10_000  # the most that a complex event may lose or double between two of its junctions
@@ -24,7 +21,6 @@ class VariantType:
     symbol: str  # the VCF's allele, whose first part is SVTYPE
     letter: str  # in variationhunter.sv, if that format has one
     cost: float  # the papers' Δ: of two readings of the same fragments, the cheaper wins
-    alt_share: tuple[float, float]
     sides: tuple[tuple[int, int], ...] = ()  # of a span's junctions, at its start and at its end
     gain: int = 0  # copies of its span that a haplotype gains
 
@@ -36,13 +32,13 @@ class VariantType:
 TYPES = {
     kind.name: kind
     for kind in (
-        VariantType("MEI", "element insertion", "insertion", "INS:ME", "I", 1.0, TWO_JUNCTIONS),
-        VariantType("DEL", "deletion", "span", "DEL", "D", 1.0, ONE_JUNCTION, ((1, -1),), -1),
-        VariantType("INS", "novel insertion", "insertion", "INS", "I", 1.1, TWO_JUNCTIONS),
-        VariantType("COPY", "inserted copy", "insertion", "INS", "I", 1.05, TWO_JUNCTIONS),
-        VariantType("DUP", "tandem duplication", "span", "DUP:TANDEM", "", 1.0, ADDED_JUNCTION, ((-1, 1),), 1),
-        VariantType("INV", "inversion", "span", "INV", "V", 1.0, TWO_JUNCTIONS, ((1, 1), (-1, -1))),
-        VariantType("BND", "breakend pair", "breakend", "BND", "", 1.2, ONE_JUNCTION),
+        VariantType("MEI", "element insertion", "insertion", "INS:ME", "I", 1.0),
+        VariantType("DEL", "deletion", "span", "DEL", "D", 1.0, ((1, -1),), -1),
+        VariantType("INS", "novel insertion", "insertion", "INS", "I", 1.1),
+        VariantType("COPY", "inserted copy", "insertion", "INS", "I", 1.05),
+        VariantType("DUP", "tandem duplication", "span", "DUP:TANDEM", "", 1.0, ((-1, 1),), 1),
+        VariantType("INV", "inversion", "span", "INV", "V", 1.0, ((1, 1), (-1, -1))),
+        VariantType("BND", "breakend pair", "breakend", "BND", "", 1.2),
     )
 }
 INSERTIONS = tuple(name for name, kind in TYPES.items() if kind.shape == "insertion")

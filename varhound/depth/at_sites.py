@@ -22,7 +22,7 @@ MIDDLE_MEAN_VARIANCE = 1.2  # over that of a mean
 
 
 def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | None, genome: Genome) -> pd.DataFrame:
-    """COUNTS with the columns that come from the unit's COPY_BINS.
+    """LIKELIHOODS with the columns that come from the unit's COPY_BINS.
 
     A site that depth alone defines, and a copy's source, are held against their contig rather than their flanks.
     Another caller's may be too short for the bins, and then has only its flanks.
@@ -59,7 +59,7 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
         outside=np.where(by_contig, normal, counts.outside * is_plain),
         level=level,
         one_copy=one_copy,
-        level_variance=np.where(by_flanks, counts.outside * BASES_PER_FRAGMENT / lengths, variance),
+        level_variance=np.where(by_contig, variance, counts.outside * BASES_PER_FRAGMENT / lengths),
     )
 
 

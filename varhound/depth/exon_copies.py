@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from varhound.core.variants import CHANGE_DEPTH
-from varhound.depth.exons import ExonTrack, profiles
+from varhound.depth.exons import BASES_PER_FRAGMENT, ExonTrack, profiles
 from varhound.reference.genome import Genome
 
 MOST_FRAGMENTS = 1000  # that a site's depth counts as: beyond that, bias outweighs chance
 
 
 def with_exon_copies(counts: pd.DataFrame, sites: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """COUNTS with the columns that come from the unit's EXONS: in fragments, whose variance is their number."""
+    """LIKELIHOODS with the columns that come from the unit's EXONS: in fragments, whose variance is their number."""
     track, is_copy, by_depth = ExonTrack(path), (sites.type == "COPY").to_numpy(), sites.by_depth.to_numpy()
     source = sites[["source_contig", "source_start", "source_end"]]
     contig, start, end = np.where(is_copy[:, None], source, sites[["contig", "start", "end"]]).T
@@ -27,7 +27,9 @@ def with_exon_copies(counts: pd.DataFrame, sites: pd.DataFrame, path: Path) -> p
         outside=np.where(is_copy | by_depth, usual, counts.outside),
         level=ratio * usual,
         one_copy=usual / np.where(copies > 0, copies, np.inf),
-        level_variance=usual,
+        level_variance=np.where(
+            is_copy | by_depth, usual, counts.outside * BASES_PER_FRAGMENT / sites.length.clip(lower=1)
+        ),
     )
 
 

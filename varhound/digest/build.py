@@ -168,5 +168,4 @@ def _map(odd: OddReads, mapping: Mapping, survey: Survey, digest: Digest, scratc
             depth=survey.depth,
             coverage=mapping.libraries.coverage(survey.depth),
             artefacts={name: count / max(survey.fragments, 1) for name, count in artefacts.items()},
-            contamination=mapping.libraries.contamination,
         )

@@ -7,8 +7,8 @@ import numpy as np
 
 from varhound.core.arrays import Bools, Floats
 from varhound.core.cohort import Cohort
-from varhound.genotyping.likelihoods import PHRED
 
+PHRED = 10 / np.log(10)
 HIGHEST_QUALITY = 99
 Columns = dict[str, np.ndarray]
 
@@ -22,16 +22,13 @@ class Batch:
     in_some_cells: Bools
 
     @classmethod
-    def of(
-        cls, genotypes: Columns, quality: Floats, mosaic_parent: Bools, in_some_cells: Bools, cohort: Cohort
-    ) -> Self:
-        """`quality` and `mosaic_parent` are per site."""
+    def of(cls, genotypes: Columns, mosaic_parent: Bools, in_some_cells: Bools, cohort: Cohort) -> Self:
+        """`mosaic_parent` is per site."""
         names = np.array([sample.name for sample in cohort.samples])
         mosaic_in = ["\t".join(names[row]) for row in in_some_cells]
         calls = {
             "de_novo": genotypes["dq"].max(axis=1) >= 0,
             "somatic": genotypes["sq"].max(axis=1) >= 0,
-            "quality": quality.round(),
             "mosaic": mosaic_parent,
             "mosaic_in": np.array(mosaic_in, object),
         }

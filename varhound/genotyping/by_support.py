@@ -26,9 +26,8 @@ def from_support(support: Columns, ploidy: np.ndarray, cohort: Cohort) -> Batch:
                 is_new = carrier[:, number] & ~_in_any(carrier, others, cohort)
                 genotypes[column][is_new, number] = strength[is_new, number]
 
-    quality = PAIR_QUALITY * support["alt"].sum(axis=1)
     nobody = np.zeros(shape, bool)
-    return Batch.of(genotypes, quality, nobody[:, 0], nobody, cohort)
+    return Batch.of(genotypes, nobody[:, 0], nobody, cohort)
 
 
 def _in_any(carrier: Bools, names: list[str | None], cohort: Cohort) -> Bools:

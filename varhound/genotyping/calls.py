@@ -14,16 +14,17 @@ from varhound.depth.at_sites import copy_numbers
 from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.batch import Batch
-from varhound.genotyping.by_support import from_support
+from varhound.genotyping.by_support import PAIR_QUALITY, from_support
+from varhound.genotyping.counted import Counted
 from varhound.genotyping.filters import LIKELY_ELSEWHERE, Calls, failed
-from varhound.genotyping.genotypes import Counted, from_counts
-from varhound.genotyping.origin import Evidence, borne_out_by_depth, chance_of_elsewhere, with_rival
+from varhound.genotyping.genotypes import from_likelihoods
+from varhound.genotyping.quality import Quality, site_quality
+from varhound.genotyping.states import States
 from varhound.genotyping.totals import Totals
 
-READ_CELLS = 7_000_000  # sites times samples, whose counts are in memory at a time: 90 bytes each
-BATCH_CELLS = 1_000_000  # and that are genotyped at a time, which takes about 600 bytes each
-READ_SITES = 100_000
-STRAY_SHARE, SURE_FRAGMENTS = 0.05, 10  # for the reference and for the variant, where a carrier has no other allele
+READ_CELLS = 4_000_000  # sites times samples, whose likelihoods are in memory at a time: 160 bytes each
+BATCH_CELLS = 100_000  # and that are genotyped at a time, which takes about 6 kB each
+NEARLY_ALL = 0.75  # of the haplotypes, at the least
 FAINTEST_DEPTH = 0.2  # a VAF below this changes depth no more than chance does
 
 
@@ -61,9 +62,9 @@ def genotype(
     own = range(total * part // parts, total * (part + 1) // parts)
     with store.writer(CALLS, out.calls) as calls, store.writer(GENOTYPES, out.genotypes) as genotypes:
         calls.note(min_genotype_quality=settings.min_genotype_quality)
-        for window in _cut(own, min(READ_CELLS // samples, READ_SITES)):
-            seen = _read(cohort, sites, counts, window, ploidy, settings)
-            for batch in _cut(range(len(window)), BATCH_CELLS // samples):
+        for window in _cut(own, min(READ_CELLS // samples, BATCH_CELLS)):
+            seen = _read(cohort, sites, counts, window, settings)
+            for batch in _cut(range(len(window)), max(BATCH_CELLS // samples, 1)):
                 called, columns = _judge(seen, slice(batch.start, batch.stop), cohort, ploidy, settings)
                 calls.append(called)
                 genotypes.append(columns)
@@ -84,14 +85,11 @@ def _cut(rows: range, size: int) -> list[range]:
     return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 
-def _read(
-    cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, ploidy: Ploidy, settings: GenotypeSettings
-) -> _Seen:
-    is_mixture = [ploidy.is_mixture(sample) for sample in cohort.samples]
+def _read(cohort: Cohort, files: SiteFiles, counts: list[Path], rows: range, settings: GenotypeSettings) -> _Seen:
     sites, shape = store.read(SITES, files.sites, rows=rows), (len(rows), len(cohort.samples))
     if not store.row_count(SUPPORT, files.support):  # an earlier run's sites had no selection
-        totals = Totals.of_counts(counts, cohort, rows, is_mixture)
-        return _Seen(sites, totals, totals.counts["alt_pairs"], by_selection=False)
+        totals = Totals.of_units(counts, cohort, rows)
+        return _Seen(sites, totals, totals["alt_pairs"], by_selection=False)
 
     given = store.read(SUPPORT, files.support, ["site", "sample", "split"], where={"site": (rows[0], rows[-1])})
     given["site"] -= rows.start
@@ -99,54 +97,56 @@ def _read(
     np.add.at(discordant, (given.site, given["sample"]), ~given.split)
     if settings.evidence == "pairs":
         return _Seen(sites, Totals.of_support(given, shape), discordant, by_selection=True)
-    return _Seen(sites, Totals.of_counts(counts, cohort, rows, is_mixture), discordant, by_selection=False)
+    return _Seen(sites, Totals.of_units(counts, cohort, rows), discordant, by_selection=False)
 
 
 def _judge(
     seen: _Seen, rows: slice, cohort: Cohort, ploidy: Ploidy, settings: GenotypeSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of the sites as rows of CALLS and of GENOTYPES."""
-    sites, totals = seen.sites.iloc[rows], seen.totals
-    counts = {name: values[rows].astype(float) for name, values in totals.counts.items()}
-    haplotypes = ploidy.of(sites.contig.to_numpy(np.int64), sites.start.to_numpy(np.int64), cohort.samples)
-    mitochondrial = ploidy.is_mitochondrial(sites.contig.to_numpy(np.int64))
+    sites, totals = seen.sites.iloc[rows], seen.totals.at(rows)
+    contig, start = (sites[name].to_numpy(np.int64) for name in ("contig", "start"))
     pooled = np.array([ploidy.is_pool(sample) for sample in cohort.samples])
-    if seen.by_selection:
-        batch = from_support(counts, haplotypes, cohort)
-    else:
-        counted = Counted(sites, counts, haplotypes, cohort, totals.complete, mitochondrial, pooled)
-        batch = from_counts(counted, settings)
-    batch.genotypes["pooled"] = np.broadcast_to(pooled, haplotypes.shape)
-
-    germ_line = np.array([sample.normal is None for sample in cohort.samples])
-    carriers = (batch.genotypes["copies"] > 0) & (counts["alt"] > 0) & germ_line
-    given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
-    lacks = (batch.genotypes["copies"] == 0) & (batch.genotypes["gq"] >= settings.min_genotype_quality)
     autosomes = np.array([ploidy.of_autosomes(sample) for sample in cohort.samples])
-    evidence = Evidence.of(counts, _carrying(batch) / autosomes, haplotypes / autosomes, germ_line)
-    carrier_depth = np.where(carriers, _depth_in_carrying_cells(batch), np.nan)
-    is_own = mitochondrial | borne_out_by_depth(sites, carrier_depth)  # a mitochondrion is deep by its nature
-    elsewhere = np.where(is_own, 0, chance_of_elsewhere(evidence, sites.tandem.to_numpy()))
-    quality = with_rival(batch.calls["quality"], elsewhere)
-    mosaic_in = np.where(elsewhere < LIKELY_ELSEWHERE, batch.calls["mosaic_in"], "")  # a paralog has a low share too
-    only_variant = (counts["ref"] <= STRAY_SHARE * counts["alt"]) & (counts["alt"] >= SURE_FRAGMENTS)
-    judged = Calls(
-        table=sites.assign(**batch.calls).assign(quality=quality, mosaic_in=mosaic_in),
-        fragments=counts["alt"],
-        pairs=counts["alt_pairs"],
-        discordant=np.where(given, counts["alt_pairs"], seen.discordant[rows]),
-        displaced=(carriers & only_variant & totals.complete).any(axis=1) & (not seen.by_selection),
-        absent=(lacks | (haplotypes == 0)).all(axis=1),
-        carrier_depth=carrier_depth,
-        elsewhere=elsewhere,
-        coverage=totals.coverage,
+    haplotypes = ploidy.of(contig, start, cohort.samples)
+    counted = Counted(sites, totals, haplotypes, cohort, ploidy.is_mitochondrial(contig), pooled, autosomes)
+    if seen.by_selection:
+        batch = from_support({name: totals[name] for name in totals.figures}, haplotypes, cohort)
+        quality = Quality(PAIR_QUALITY * totals["alt"].sum(axis=1), np.zeros(len(sites)))
+    else:
+        states = States(counted, settings.read_error)
+        batch = from_likelihoods(states, settings)
+        quality = site_quality(states)
+    batch.genotypes["pooled"] = np.broadcast_to(pooled, haplotypes.shape)
+    batch.genotypes["copy_number"] = copy_numbers(sites, batch.genotypes, haplotypes, settings.depth_length)
+
+    is_given = (sites.candidate < 0).to_numpy()[:, None] & (not seen.by_selection)  # so selection gave it no pairs
+    discordant = np.where(is_given, totals["alt_pairs"], seen.discordant[rows])
+    judged = _for_filters(counted, batch, quality, discordant, settings)
+    stored = GENOTYPES.columns.keys() & batch.genotypes.keys()
+    columns = {name: batch.genotypes[name].ravel() for name in stored}
+    return _as_reported(judged.table.assign(filters=failed(judged))), store.build(GENOTYPES, columns)
+
+
+def _for_filters(
+    counted: Counted, batch: Batch, quality: Quality, discordant: np.ndarray, settings: GenotypeSettings
+) -> Calls:
+    totals, copies, gq = counted.totals, batch.genotypes["copies"], batch.genotypes["gq"]
+    carriers = (copies > 0) & (totals["alt"] > 0) & ~counted.tumour
+    is_sure = gq >= settings.min_genotype_quality
+    mosaic_in = np.where(quality.elsewhere < LIKELY_ELSEWHERE, batch.calls["mosaic_in"], "")  # a paralog's share is low
+    return Calls(
+        table=counted.sites.assign(**batch.calls).assign(quality=quality.phred.round(), mosaic_in=mosaic_in),
+        fragments=totals["alt"],
+        pairs=totals["alt_pairs"],
+        discordant=discordant,
+        displaced=np.asarray((carriers & (batch.genotypes["vaf_low"] >= NEARLY_ALL)).any(axis=1)),
+        absent=(((copies == 0) & is_sure) | (counted.ploidy == 0)).all(axis=1),
+        carrier_depth=np.where(carriers, _depth_in_carrying_cells(batch), np.nan),
+        elsewhere=quality.elsewhere,
         unread=totals.unread,
         settings=settings,
     )
-    batch.genotypes["copy_number"] = copy_numbers(sites, counts, haplotypes, settings.depth_length)
-    stored = GENOTYPES.columns.keys() & batch.genotypes.keys()
-    genotypes = store.build(GENOTYPES, {name: batch.genotypes[name].ravel() for name in stored})
-    return _as_reported(judged.table.assign(filters=failed(judged))), genotypes
 
 
 def _as_reported(calls: pd.DataFrame) -> pd.DataFrame:
@@ -156,12 +156,6 @@ def _as_reported(calls: pd.DataFrame) -> pd.DataFrame:
     calls.loc[changed, "strand"] = calls.learnt_strand[changed]
     calls.loc[changed, "source_contig"] = -1
     return calls
-
-
-def _carrying(batch: Batch) -> np.ndarray:
-    """The haplotypes with the variant. Of a pool's two, that is any fraction."""
-    copies, fraction = batch.genotypes["copies"], batch.genotypes["vaf"]
-    return np.where(batch.genotypes["pooled"] & (copies > 0) & (fraction > 0), 2 * fraction, copies)
 
 
 def _depth_in_carrying_cells(batch: Batch) -> np.ndarray:

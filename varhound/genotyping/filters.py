@@ -19,12 +19,11 @@ TRIFLE = 0.25  # of a pair: where so few are due, their absence says nothing
 USUAL_UNREAD = 0.33  # as of 150 bp reads from 400 bp fragments; a library with less between its reads gives fewer pairs
 MOST_COPIES = 6
 LIKELY_ELSEWHERE = 0.1  # a chance that puts QUAL under 10
-MOST_COVERAGE = 3  # a homozygote's fragments number about its coverage
 
 
 @dataclass(frozen=True)
 class Calls:
-    """`table` is SITES with `quality`. `coverage` and `unread` are per sample, as in Totals, and the rest per both.
+    """`table` is SITES with `quality`. `unread` is per sample, as in Totals, and the rest per both.
 
     `fragments` and `pairs` support the call, and selection gave it the `discordant` ones among those.
     `carrier_depth` is a germ-line carrier's depth ratio.
@@ -36,7 +35,6 @@ class Calls:
     discordant: Floats
     carrier_depth: Floats
     elsewhere: Floats  # per call: the chance that its reads come from sequence that the reference lacks
-    coverage: Floats
     unread: Floats
     settings: GenotypeSettings
     absent: Bools | bool = False  # per call: every sample surely lacks it
@@ -79,9 +77,7 @@ def _depth_disagrees(calls: Calls) -> Bools:
     denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE)
 
     # Where the reference has one copy of a repeat that the genome has many of, their reads pile up.
-    too_deep = np.where(direction < 0, change < -1, (change > MOST_COPIES) & ~is_copy)
-    too_many = (calls.coverage > 0) & (calls.fragments > MOST_COVERAGE * calls.coverage)
-    collapsed = too_deep | (table.tandem.to_numpy() & too_many.any(axis=1))
+    collapsed = np.where(direction < 0, change < -1, (change > MOST_COPIES) & ~is_copy)
 
     element = (table.family != "") & ~table.tandem  # its depth is that of all its family's copies
     return np.asarray((denied | collapsed) & ~element)

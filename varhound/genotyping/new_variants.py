@@ -1,56 +1,41 @@
-"""Mark the variants that a child has and its parents lack, or a tumour has and its normal lacks.
-
-Either needs evidence of absence. A sample is `doubtful` where it has odd reads that the call does not explain, and
-then gives none. Arrays are [sites, samples].
-"""
+"""Mark the variants that a child has and its parents lack. Arrays are [sites, samples]."""
 
 import numpy as np
 
 from varhound.core.arrays import Bools
 from varhound.core.cohort import Cohort
 from varhound.genotyping.batch import Columns, quality_of
-from varhound.genotyping.dosage import NONE
-from varhound.genotyping.fractions import Fragments
-from varhound.genotyping.mosaics import FEWEST_FRAGMENTS
 from varhound.genotyping.pedigree import Beliefs
-from varhound.genotyping.somatic import Pair, Verdict, verdicts
+from varhound.genotyping.states import MOSAIC, NONE, States
 
-UNEXPLAINED_READS, TANDEM_READS = 3, 2  # in one pile at a site, that may be the variant read another way
-
-
-def is_doubtful(tandem: Bools, alt: np.ndarray, unexplained: np.ndarray) -> Bools:
-    """`tandem` is per site. There, even one fragment for the variant casts doubt."""
-    in_tandem_repeat = (unexplained >= TANDEM_READS) | (alt > 0)
-    return np.where(tandem[:, None], in_tandem_repeat, unexplained >= UNEXPLAINED_READS)
+FEWEST_FRAGMENTS = 2  # in a parent, who may then be mosaic
+DOUBTFUL = 10  # GQ
 
 
-def mark_de_novo(genotypes: Columns, beliefs: Beliefs, doubtful: Bools, cohort: Cohort, min_quality: float) -> Bools:
-    """Set DQ, and return the sites at which a parent may be mosaic.
+def mark_de_novo(genotypes: Columns, beliefs: Beliefs, states: States, min_quality: float) -> Bools:
+    """Set DQ and the chance of a new variant, and return the sites at which a parent may be mosaic.
 
-    Where the evidence of absence is weak, the less certain parent's genotype is unknown rather than 0/0.
+    A parent who has passed on what is in only some cells has no copy, so that the child's variant stays new.
     """
-    copies, absent = genotypes["copies"], beliefs.genotypes[..., NONE]
+    copies, is_mosaic = genotypes["copies"], beliefs.states.argmax(axis=2) == MOSAIC
     mosaic_parent = np.zeros(len(copies), bool)
-    unknown, confirmed = np.zeros((2, *copies.shape), bool)
-    genotypes["dq"] = np.full(copies.shape, -1)
-    for child, parents in _trios(cohort):
-        lacks_contig = genotypes["ploidy"][:, parents] == 0
-        lacks_variant = (copies[:, parents] == 0) | lacks_contig
-        new = (copies[:, child] > 0) & lacks_variant.all(axis=1)
-        quality = quality_of(beliefs.de_novo[:, child])
-        sure = new & (quality >= min_quality) & ~doubtful[:, parents].any(axis=1)
-        genotypes["dq"][sure, child] = quality[sure]
-        confirmed[:, parents] |= sure[:, None]
+    genotypes["dq"], genotypes["de_novo_chance"] = np.full(copies.shape, -1), np.full(copies.shape, np.nan)
+    for child, parents in _trios(states.counted.cohort):
+        carries = copies[:, child] > 0
+        passed_on = np.zeros(copies.shape, bool)
+        passed_on[:, parents] = is_mosaic[:, parents] & (carries & ~states.counted.mitochondrial)[:, None]
+        copies[passed_on] = 0
+        genotypes["gq"][passed_on] = quality_of(beliefs.states[passed_on][:, [NONE, MOSAIC]].sum(axis=1))
 
-        beyond_chance = genotypes["alt"][:, parents] - genotypes["strays"][:, parents]
-        mosaic_parent |= sure & (beyond_chance.round() >= FEWEST_FRAGMENTS).any(axis=1)
-
-        weak = np.flatnonzero(new & ~sure)
-        certainty = absent[:, parents] - doubtful[:, parents] + lacks_contig
-        less_certain = parents[certainty[weak].argmin(axis=1)]
-        unknown[weak, less_certain] = True
-    unknown &= ~confirmed
-    copies[unknown] = genotypes["gq"][unknown] = -1
+        chance = beliefs.de_novo[:, child]
+        genotypes["de_novo_chance"][carries, child] = chance[carries]
+        lacks = (copies[:, parents] == 0) | (genotypes["ploidy"][:, parents] == 0)
+        in_doubt = (carries & lacks.all(axis=1) & (chance < 1 / 2))[:, None] & (genotypes["gq"][:, parents] < DOUBTFUL)
+        for column in (copies, genotypes["gq"]):  # one of the two has it, though each more likely does not
+            column[:, parents] = np.where(in_doubt, -1, column[:, parents])
+        sure = carries & lacks.all(axis=1) & (quality_of(chance) >= min_quality)
+        genotypes["dq"][sure, child] = quality_of(chance[sure])
+        mosaic_parent |= sure & (genotypes["alt"][:, parents] >= FEWEST_FRAGMENTS).any(axis=1)
     return mosaic_parent
 
 
@@ -61,30 +46,3 @@ def _trios(cohort: Cohort) -> list[tuple[int, np.ndarray]]:
         for child, sample in enumerate(cohort.samples)
         if sample.father and sample.mother and sample.normal is None
     ]
-
-
-def mark_somatic(
-    genotypes: Columns,
-    pairs: dict[int, Pair],
-    fragments: Fragments,
-    doubtful: Bools,
-    cohort: Cohort,
-    min_quality: float,
-) -> None:
-    """Set SQ and the verdicts. A normal that owes its fragments to tumour cells has no copy."""
-    copies = genotypes["copies"]
-    genotypes["sq"] = np.full(copies.shape, -1)
-    genotypes["verdict"] = np.full(copies.shape, Verdict.NOT_JUDGED)
-    for tumour, pair in pairs.items():
-        normal = cohort.index[str(cohort.samples[tumour].normal)]
-        carries, in_normal = copies[:, tumour] > 0, copies[:, normal]
-        quality = quality_of(pair.somatic)
-        likely = carries & (in_normal >= 0) & (quality >= min_quality)
-        likely &= (in_normal == 0) | (pair.somatic > 0.5)
-        genotypes["verdict"][:, tumour] = verdicts(pair, carries, likely, fragments[:, normal], doubtful[:, normal])
-
-        sure = likely & ~doubtful[:, normal]
-        genotypes["sq"][sure, tumour] = quality[sure]
-        mistaken = sure & (in_normal > 0)
-        copies[mistaken, normal] = 0
-        genotypes["gq"][mistaken, normal] = quality[mistaken]

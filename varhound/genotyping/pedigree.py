@@ -2,7 +2,7 @@
 
 Founders follow Hardy-Weinberg at a frequency that EM takes from the cohort. Each couple with its children
 is one factor, and messages pass between the factors, which is exact for a few generations without loops.
-A haploid genotype is state 0 or 2.
+The states are those of varhound.genotyping.states, and a haploid is never in SOME.
 """
 
 from collections import defaultdict
@@ -12,31 +12,37 @@ import numpy as np
 
 from varhound.core.arrays import Floats
 from varhound.core.cohort import Cohort
+from varhound.genotyping.counted import Counted
+from varhound.genotyping.states import ALL, MOSAIC, NONE, SOME, STATES
 
 EM_ROUNDS = 8
 TUMOUR_FREQUENCY = 1 / 6  # a tumour's own variants owe nothing to the cohort's frequencies
 TINY = 1e-30  # no likelihood is smaller, so that products stay finite
+# A mosaic's prior, against that of one copy in every cell: of any variant, of one that has just arisen, and of one
+# among gained copies, as in a tumour that is given with no normal.
+MOSAIC_PRIOR, MOSAIC_IF_NEW, MOSAIC_IF_GAINED = 0.003, 0.2, 0.1
+LACKING = [NONE, MOSAIC]  # the states of a parent whose child's variant is new
+PASSED_ON = np.array([0, 0.5, 1, 0.25])  # the chance that a parent in each state passes the variant on
 
 
 @dataclass(frozen=True)
 class Beliefs:
-    genotypes: Floats  # [sites, samples, copies]
-    de_novo: Floats  # [sites, samples]: the sample carries the variant, and neither parent does
+    states: Floats  # [sites, samples, states]
+    de_novo: Floats  # [sites, samples]: the sample carries the variant, and neither parent has it in every cell
 
 
-def infer(likelihoods: Floats, ploidy: np.ndarray, cohort: Cohort, de_novo_prior: float) -> Beliefs:
+def infer(likelihoods: Floats, counted: Counted, de_novo_prior: float) -> Beliefs:
+    cohort, ploidy = counted.cohort, _haplotypes(counted)
     samples, couples = len(cohort.samples), _couples(cohort)
-    unseen = max((max(couple) + 1 for couple in couples), default=0) - samples  # parents who were not sequenced
-    evidence = np.pad(np.maximum(likelihoods, TINY), ((0, 0), (0, max(unseen, 0)), (0, 0)), constant_values=1)
-    ploidy = np.pad(ploidy, ((0, 0), (0, max(unseen, 0))), mode="maximum")
-    founder = np.ones(evidence.shape[1], bool)
+    unseen = max(max((max(couple) + 1 for couple in couples), default=0) - samples, 0)  # parents who were not sequenced
+    evidence = np.maximum(likelihoods / likelihoods.max(axis=2, keepdims=True), TINY)
+    founder = np.ones(samples, bool)
     founder[[child for children in couples.values() for child in children]] = False
-    counted = founder[:samples] & np.array([sample.normal is None for sample in cohort.samples])
-    frequency = _frequency(evidence[:, :samples][:, counted], ploidy[:, :samples][:, counted])
-    tumours = [number for number, sample in enumerate(cohort.samples) if sample.normal is not None]
-    founder[tumours] = False
-    evidence[:, founder] *= _hardy_weinberg(frequency, ploidy[:, founder])
-    evidence[:, tumours] *= _hardy_weinberg(np.full(len(frequency), TUMOUR_FREQUENCY), ploidy[:, tumours])
+    frequency = _frequency(evidence[:, founder & ~counted.tumour], ploidy[:, founder & ~counted.tumour])
+    evidence[:, founder] *= genotype_priors(frequency, counted)[:, founder]
+    strangers = _hardy_weinberg(frequency, ploidy.max(axis=1, keepdims=True).repeat(unseen, axis=1))
+    evidence = np.concatenate([evidence, strangers], axis=1)
+    ploidy = np.pad(ploidy, ((0, 0), (0, unseen)), mode="maximum")
 
     messages: dict[int, dict[tuple[int, int], Floats]] = defaultdict(dict)
 
@@ -48,7 +54,9 @@ def infer(likelihoods: Floats, ploidy: np.ndarray, cohort: Cohort, de_novo_prior
     for _ in range(_rounds(couples)):
         for couple, children in couples.items():
             father, mother = (belief(parent, couple) for parent in couple)
-            tables = [_inheritance(ploidy[:, child], ploidy[:, couple[1]], de_novo_prior) for child in children]
+            tables = [
+                _inheritance(ploidy[:, child], ploidy[:, couple[1]], counted, de_novo_prior) for child in children
+            ]
             own = [belief(child, couple) for child in children]
             fits = [np.einsum("sfmc,sc->sfm", table, child) for table, child in zip(tables, own, strict=True)]
             together = _product(fits)
@@ -58,8 +66,25 @@ def infer(likelihoods: Floats, ploidy: np.ndarray, cohort: Cohort, de_novo_prior
                 joint = (father[:, :, None] * mother[:, None, :] * together / fit)[..., None] * table
                 messages[child][couple] = _normalised(joint.sum(axis=(1, 2)))
                 joint *= seen[:, None, None, :]
-                de_novo[:, child] = joint[:, 0, 0, 1:].sum(axis=1) / joint.sum(axis=(1, 2, 3)) * (max(couple) < samples)
+                is_new = joint[:, LACKING][:, :, LACKING, SOME:].sum(axis=(1, 2, 3)) / joint.sum(axis=(1, 2, 3))
+                de_novo[:, child] = is_new * (max(couple) < samples)
     return Beliefs(np.stack([belief(person) for person in range(samples)], axis=1), de_novo)
+
+
+def genotype_priors(frequency: Floats, counted: Counted) -> Floats:
+    """[sites, samples, states], as if all samples were founders. A mitochondrion's variant may as well be in some."""
+    ploidy = _haplotypes(counted)
+    found = _hardy_weinberg(frequency, ploidy)
+    found[:, counted.tumour] = _hardy_weinberg(np.full(len(frequency), TUMOUR_FREQUENCY), ploidy[:, counted.tumour])
+    one_copy = np.where(ploidy == 1, found[..., ALL], found[..., SOME])
+    in_some_cells = MOSAIC_PRIOR + MOSAIC_IF_GAINED * counted.gained
+    found[..., MOSAIC] = one_copy * np.where(counted.mitochondrial[:, None], 1, in_some_cells)
+    return found
+
+
+def _haplotypes(counted: Counted) -> np.ndarray:
+    """A mixture counts as a diploid, since it has the same states."""
+    return np.where(counted.mixture & (counted.ploidy > 0), 2, counted.ploidy)
 
 
 def _couples(cohort: Cohort) -> dict[tuple[int, int], list[int]]:
@@ -82,26 +107,30 @@ def _rounds(couples: dict[tuple[int, int], list[int]]) -> int:
 def _frequency(likelihoods: Floats, ploidy: np.ndarray) -> Floats:
     frequency = np.full(len(likelihoods), 0.25)
     for _ in range(EM_ROUNDS):
-        dosage = _normalised(likelihoods * _hardy_weinberg(frequency, ploidy)) @ np.array([0, 0.5, 1])
+        dosage = _normalised(likelihoods * _hardy_weinberg(frequency, ploidy)) @ PASSED_ON
         frequency = ((dosage * ploidy).sum(axis=1) + 0.5) / (ploidy.sum(axis=1) + 1)
     return frequency
 
 
 def _hardy_weinberg(frequency: Floats, ploidy: np.ndarray) -> Floats:
     alt, ref = frequency[:, None], 1 - frequency[:, None]
-    diploid, haploid = np.stack([ref**2, 2 * ref * alt, alt**2], axis=2), np.stack([ref, 0 * ref, alt], axis=2)
-    return np.select([(ploidy == 2)[..., None], (ploidy == 1)[..., None]], [diploid, haploid], np.array([1, 0, 0]))
+    diploid = np.stack([ref**2, 2 * ref * alt, alt**2, 0 * ref], axis=2)
+    haploid = np.stack([ref, 0 * ref, alt, 0 * ref], axis=2)
+    return np.select([(ploidy == 2)[..., None], (ploidy == 1)[..., None]], [diploid, haploid], np.equal(STATES, NONE))
 
 
-def _inheritance(ploidy: np.ndarray, mother_ploidy: np.ndarray, de_novo_prior: float) -> Floats:
+def _inheritance(ploidy: np.ndarray, mother_ploidy: np.ndarray, counted: Counted, de_novo_prior: float) -> Floats:
     """P(child | father, mother) as [sites, father, mother, child]."""
-    passed = np.array([de_novo_prior / 2, 0.5, 1 - de_novo_prior / 2])
+    passed = PASSED_ON.clip(de_novo_prior / 2, 1 - de_novo_prior / 2)
     father, mother = np.meshgrid(passed, passed, indexing="ij")
     neither, both = (1 - father) * (1 - mother), father * mother
     # A haploid child has the father's Y, a diploid mother's X, or either haploid parent's genome.
-    tables = [np.stack([1 - alt, 0 * alt, alt], axis=2) for alt in (father, (father + mother) / 2, mother)]
-    tables.append(np.stack([neither, 1 - neither - both, both], axis=2))
-    return np.array(tables)[np.where(ploidy == 2, 3, mother_ploidy)]
+    tables = [np.stack([1 - alt, 0 * alt, alt, 0 * alt], axis=2) for alt in (father, (father + mother) / 2, mother)]
+    tables.append(np.stack([neither, 1 - neither - both, both, 0 * both], axis=2))
+    found = np.array(tables)[np.where(ploidy == 2, len(tables) - 1, mother_ploidy)]
+    found[..., MOSAIC] = found[..., NONE] * de_novo_prior * MOSAIC_IF_NEW
+    found[counted.mitochondrial, ..., MOSAIC] = found[counted.mitochondrial, ..., SOME:MOSAIC].sum(axis=-1)
+    return found
 
 
 def _product(factors: list[Floats]) -> Floats:

@@ -5,20 +5,20 @@ normal may hold some tumour cells; it is in the germ line; or both samples show 
 a poorly read heterozygote. SQ comes from the chance of the second.
 """
 
-from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
 from varhound.core.arrays import Bools, Floats
-from varhound.core.cohort import Cohort
-from varhound.genotyping.fractions import Fragments
-from varhound.genotyping.subclones import least_error, log_noise
+from varhound.core.tables import SHARES
+from varhound.genotyping import priors
+from varhound.genotyping.batch import Columns, quality_of
+from varhound.genotyping.states import ALL, SOME, States
 
-TUMOUR_FRACTIONS = np.array([0.02, 0.035, 0.06, 0.1, 0.16, 0.25, 0.36, 0.5, 0.7])  # equally likely
-TUMOUR_IN_NORMAL = {0.0: 0.9, 0.05: 0.05, 0.12: 0.035, 0.25: 0.015}  # the share of the normal's cells, and its prior
+TUMOUR_IN_NORMAL = {0.05: 0.05, 0.12: 0.035, 0.25: 0.015}  # the share of the normal's cells, and its prior
 ALIKE_PRIOR = 0.05  # against 1 each for errors, a somatic variant and one of the germ line
+ON_ALL = 0.1  # the share of a tumour's variants that all its haplotypes have
 
 
 class Verdict(IntEnum):
@@ -34,83 +34,50 @@ class Verdict(IntEnum):
     UNEXPLAINED_READS = 7
 
 
-@dataclass(frozen=True)
-class Pair:
-    """Per site, the tumour's log likelihoods of no copy, of some and of all, and the chance of each account."""
+def mark_somatic(genotypes: Columns, states: States, min_quality: float) -> None:
+    """Set SQ and the verdicts. A normal that owes its fragments to tumour cells has no copy."""
+    copies, cohort = genotypes["copies"], states.counted.cohort
+    genotypes["sq"], genotypes["verdict"] = np.full(copies.shape, -1), np.full(copies.shape, Verdict.NOT_JUDGED)
+    for tumour in np.flatnonzero(states.counted.tumour).tolist():
+        normal = cohort.index[str(cohort.samples[tumour].normal)]
+        errors, somatic, germ_line, alike = _accounts(states, tumour, normal)
+        carries, quality = copies[:, tumour] > 0, quality_of(somatic)
+        sure = carries & (copies[:, normal] >= 0) & (quality >= min_quality)
+        sure &= (copies[:, normal] == 0) | (somatic > 1 / 2)
+        genotypes["sq"][sure, tumour] = quality[sure]
+        mistaken = sure & (copies[:, normal] > 0)
+        copies[mistaken, normal], genotypes["gq"][mistaken, normal] = 0, quality[mistaken]
 
-    by_copies: Floats
-    errors: Floats
-    somatic: Floats
-    germ_line: Floats
-    alike: Floats
-
-
-def weigh_tumours(
-    fragments: Fragments,
-    logs: Floats,
-    exact: Bools,
-    ploidy: np.ndarray,
-    by_depth: Bools,
-    cohort: Cohort,
-    read_error: float,
-) -> dict[int, Pair]:
-    """Each tumour with its normal, by the tumour's index. Sites that rest on depth have only their `logs` by copies."""
-    pairs = {}
-    for tumour, sample in enumerate(cohort.samples):
-        if sample.normal:
-            normal = cohort.index[sample.normal]
-            own = fragments[:, tumour], fragments[:, normal]
-            by_copies, accounts = _of_fragments(*own, exact[:, tumour], ploidy[:, normal] >= 2, read_error)
-            accounts = np.where(by_depth, _of_copies(logs[:, tumour], logs[:, normal]), accounts)
-            by_copies = np.where(by_depth[:, None], logs[:, tumour], by_copies)
-            pairs[tumour] = Pair(by_copies, *softmax(accounts, axis=0))
-    return pairs
+        in_normal = genotypes["alt"][:, normal] > 0
+        cases: dict[Verdict, Bools] = {
+            Verdict.NOT_IN_TUMOUR: ~carries,
+            Verdict.TUMOUR_IN_NORMAL: sure & in_normal,
+            Verdict.SOMATIC: sure,
+            Verdict.UNEXPLAINED_READS: ~in_normal & (genotypes["unexplained"][:, normal] > 0),
+            Verdict.THIN_NORMAL: ~in_normal & (somatic > germ_line / 2) & (errors < germ_line + alike),
+            Verdict.GERM_LINE: germ_line > np.maximum(alike, errors),
+            Verdict.ALIKE: alike > errors,
+        }
+        genotypes["verdict"][:, tumour] = np.select(list(cases.values()), list(cases), Verdict.NOT_IN_TUMOUR)
 
 
-def _of_copies(tumour: Floats, normal: Floats) -> Floats:
-    """The accounts' log weights. Whole copies cannot tell the last from the others."""
-    present, inherited = tumour[:, 1:].max(axis=1), normal[:, 1:].max(axis=1)
-    never = np.full(len(tumour), -np.inf)
-    return np.array([tumour[:, 0] + normal[:, 0], present + normal[:, 0], present + inherited, never])
-
-
-def _of_fragments(
-    tumour: Fragments, normal: Fragments, exact: Bools, diploid: Bools, read_error: float
-) -> tuple[Floats, Floats]:
-    """The tumour's log likelihoods by copies, and the accounts' log weights."""
-    error = least_error(read_error)
-    by_fraction = np.array([tumour.log_likelihood(fraction, error) for fraction in (*TUMOUR_FRACTIONS, 1)])
-    by_fraction -= np.log(len(by_fraction))
-    absent = log_noise(tumour, normal, exact, read_error)
+def _accounts(states: States, tumour: int, normal: int) -> Floats:
+    """The chance of each of the four, per site."""
+    prior = (1 - ON_ALL) * priors.between(*priors.SUBCLONES) + ON_ALL * priors.fixed(states.read_error)
+    by_share = (states.curves[:, tumour] * prior)[:, : len(SHARES)]
+    present, lacks = by_share.sum(axis=1), states.none[:, normal]
 
     def with_normal(share_of_tumour: float) -> Floats:
-        fits = [normal.log_likelihood(share_of_tumour * fraction, error) for fraction in (*TUMOUR_FRACTIONS, 1)]
-        return np.asarray(logsumexp(by_fraction + fits, axis=0))
+        return np.asarray((by_share * (states.curves[:, normal] @ _diluted(share_of_tumour))).sum(axis=1))
 
-    present = logsumexp(by_fraction, axis=0)
-    lacks = np.logaddexp(normal.log_likelihood(0, error), normal.log_likelihood(0, read_error)) - np.log(2)
-    mixed = [
-        np.log(prior) + (with_normal(share) if share else present + lacks) for share, prior in TUMOUR_IN_NORMAL.items()
-    ]
-    inherited = np.maximum(normal.log_likelihood(np.where(diploid, 0.5, 1), error), normal.log_likelihood(1, error))
-    accounts = np.array(
-        [absent + lacks, logsumexp(mixed, axis=0), present + inherited, np.log(ALIKE_PRIOR) + with_normal(1)]
-    )
-    return np.stack([absent, present, tumour.log_likelihood(1, read_error)], axis=1), accounts
+    mixed = sum(chance * with_normal(share) for share, chance in TUMOUR_IN_NORMAL.items())
+    somatic = (1 - sum(TUMOUR_IN_NORMAL.values())) * present * lacks + mixed
+    inherited = states.likelihoods[:, normal, SOME : ALL + 1].max(axis=1)
+    weights = np.array([states.none[:, tumour] * lacks, somatic, present * inherited, ALIKE_PRIOR * with_normal(1)])
+    return np.asarray(weights / weights.sum(axis=0))
 
 
-def verdicts(pair: Pair, carries: Bools, sure: Bools, normal: Fragments, unexplained: Bools) -> np.ndarray:
-    """The tumour `carries` the variant, and it is `sure` to be somatic, unless the normal has `unexplained` reads."""
-    in_normal = (normal.alt - normal.strays).round() > 0
-    cases = {
-        Verdict.NOT_IN_TUMOUR: ~carries,
-        Verdict.UNEXPLAINED_READS: sure & unexplained,
-        Verdict.TUMOUR_IN_NORMAL: sure & in_normal,
-        Verdict.SOMATIC: sure,
-        Verdict.THIN_NORMAL: ~in_normal
-        & (pair.somatic > pair.germ_line / 2)
-        & (pair.errors < pair.germ_line + pair.alike),
-        Verdict.GERM_LINE: pair.germ_line > np.maximum(pair.alike, pair.errors),
-        Verdict.ALIKE: pair.alike > pair.errors,
-    }
-    return np.select(list(cases.values()), list(cases), Verdict.NOT_IN_TUMOUR)
+@cache
+def _diluted(share_of_tumour: float) -> Floats:
+    """A column for each of the tumour's SHARES, with the prior of a sample that has so many of its cells."""
+    return np.array([priors.of_shares(np.array([share * share_of_tumour])) for share in SHARES]).T

@@ -12,7 +12,7 @@ import pysam
 
 from varhound.core.cohort import Cohort, Sample
 from varhound.formats.indexed import index_bam, indexed
-from varhound.genotyping.counts import SITE_TAG
+from varhound.genotyping.supporting_reads import SITE_TAG
 
 # A variant takes no further sample once it has both. The second keeps stray reads from crowding out a true carrier.
 ENOUGH_SAMPLES, ENOUGH_READS = 50, 1000

@@ -11,6 +11,7 @@ from varhound.core.cohort import Unit
 from varhound.core.run import Run
 from varhound.core.tables import LIBRARIES, SIGNATURES
 from varhound.digest.folder import Digest
+from varhound.digest.scan.statistics import Libraries
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def unit_figures(run: Run) -> list[UnitFigures]:
         notes = store.notes(SIGNATURES, digest.signatures)
         libraries = store.read(LIBRARIES, digest.libraries)
         noted = {key: notes[key] for key in ("depth", "coverage", "stages", "capped", "pileups")}
-        noted |= {"artefacts": notes.get("artefacts", {}), "contamination": notes.get("contamination", 0)}
+        noted |= {"artefacts": notes.get("artefacts", {}), "contamination": Libraries(digest.libraries).contamination}
         found.append(UnitFigures(unit, sample, libraries, **noted))
     return found
 

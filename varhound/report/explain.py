@@ -13,7 +13,7 @@ from varhound.core.variants import CHANGE_DEPTH
 from varhound.genotyping.filters import FILTERS
 from varhound.output.callset import Call, CallSet
 from varhound.report import words
-from varhound.report.origins import fraction, somatic_reasons
+from varhound.report.origins import de_novo_reasons, fraction, somatic_reasons
 from varhound.report.rivals import Contest, part_of, parts_near
 
 MOST_LINES = 10
@@ -44,6 +44,8 @@ class Explainer:
         yield from self._fragments(call, samples, support)
         if reasons := list(somatic_reasons(call, samples, self.callset)):
             yield from ["\nTumour and normal", *reasons]
+        if reasons := list(de_novo_reasons(call, samples, self.callset)):
+            yield from ["\nChild and parents", *reasons]
         yield "\nRival clusters"
         yield from [NO_CLUSTERS] if self.run.config["sites"] else self._rivals(call, support)
 

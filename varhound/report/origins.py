@@ -1,9 +1,10 @@
-"""Say in plain text what share of a sample has a call, and why it is or is not somatic."""
+"""Say in plain text what share of a sample has a call, and why it is or is not somatic or de novo."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from varhound.annotation.hits import MAY_BE_MOSAIC
 from varhound.genotyping.somatic import Verdict
 from varhound.output.callset import Call, CallSet
 
@@ -22,6 +23,22 @@ def fraction(call: Call, sample: int, callset: CallSet) -> str:
     """Such as "0.12 (0.07-0.20)"."""
     value, low, high = (callset.genotypes[name][call.row, sample] for name in ("vaf", "vaf_low", "vaf_high"))
     return "." if np.isnan(value) else f"{value:.2f} ({low:.2f}-{high:.2f})"
+
+
+def de_novo_reasons(call: Call, samples: list[int], callset: CallSet) -> Iterator[str]:
+    """A line for each carrier among the samples, if both parents were sequenced and neither is a sure carrier."""
+    cohort, genotypes = callset.cohort, callset.genotypes
+    for child in samples:
+        chance, sample = genotypes["de_novo_chance"][call.row, child], cohort.samples[child]
+        if np.isnan(chance):
+            continue
+        parents = [cohort.index[str(name)] for name in (sample.father, sample.mother)]
+        mosaic = [parent for parent in parents if genotypes["mosaic_chance"][call.row, parent] >= MAY_BE_MOSAIC]
+        if all(genotypes["copies"][call.row, parent] <= 0 or parent in mosaic for parent in parents):
+            yield f"  {sample.name}: the chance that it is de novo is {chance:.3g}."
+            for parent in mosaic:
+                chance = genotypes["mosaic_chance"][call.row, parent]
+                yield f"    The chance that {cohort.samples[parent].name} has it in only some cells is {chance:.2g}."
 
 
 def somatic_reasons(call: Call, samples: list[int], callset: CallSet) -> Iterator[str]:

@@ -27,7 +27,7 @@ from varhound.depth.track import first_bins
 from varhound.digest.folder import Digest
 from varhound.digest.stored_reads import StoredReads
 from varhound.formats.alignments import Alignments
-from varhound.genotyping.counts import SITE_TAG
+from varhound.genotyping.supporting_reads import SITE_TAG
 from varhound.reference.genome import Genome
 from varhound.report.axis import Window
 

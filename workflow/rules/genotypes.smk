@@ -29,6 +29,6 @@ rule count_alleles:
         runtime=grows(15, reads=0.2, cohort=0.002),
     params:
         settings=own(CountSettings),
-        formats=formats(tables.COUNTS),
+        formats=formats(tables.LIKELIHOODS),
     script:
         "../../scripts/count_alleles.py"

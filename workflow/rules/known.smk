@@ -49,6 +49,6 @@ if KNOWN_SITES:
             runtime=grows(15, reads=1),
         params:
             settings=own(CountSettings),
-            formats=formats(tables.COUNTS),
+            formats=formats(tables.LIKELIHOODS),
         script:
             "../../scripts/count_known.py"

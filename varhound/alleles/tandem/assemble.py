@@ -1,38 +1,34 @@
 """Assemble one unit's two haplotypes at every tandem repeat with which its reads disagree."""
 
-import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
 from varhound.alleles.spelled import Allele
-from varhound.alleles.tandem.changes import SIMILAR, alleles_of
-from varhound.alleles.tandem.fragments import Gathered, Gatherer, Read, TandemRepeat
+from varhound.alleles.tandem.changes import alleles_of
+from varhound.alleles.tandem.fragments import Gathered, disagree, gather
 from varhound.alleles.tandem.pairs import Pairs, Ranking
 from varhound.alleles.tandem.search import Search
 from varhound.core import store
 from varhound.core.dna import shared_prefix
-from varhound.core.parallel import ordered_map
-from varhound.core.tables import DEPTH, HAPLOTYPES, REPEAT_ALLELES, TANDEM_REPEATS
-from varhound.depth.gc import GcBias
+from varhound.core.tables import HAPLOTYPES, REPEAT_ALLELES, TANDEM_REPEATS
 from varhound.digest.folder import Digest
-from varhound.digest.stored_reads import StoredReads
 from varhound.formats.regions import Regions
+from varhound.likelihood.alleles import MARGIN, Stretch
+from varhound.likelihood.fragments import Gatherer
+from varhound.likelihood.loci import SIMILAR
+from varhound.likelihood.sample import Sample
 from varhound.reference.genome import Genome
 
-Found = TypeVar("Found")
 Rows = list[tuple[object, ...]]
-BATCH = 100  # repeats whose reads are in memory at once
 # Any library has chimeras and other strays. Where so many more fragments fit nothing, they come from a third haplotype.
 STRAY_SHARE, MOST_UNEXPLAINED = 0.1, 10
 TOO_DEEP, TOO_DEEP_BY = 6, 300  # times the fragments that the reference's length would give, and so many more
 DROPOUT = 0.5  # of the fragments that the best haplotypes would give
 AS_LIKELY = 3.0  # the log lead within which other lengths make up an allele's range
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,48 +45,34 @@ def assemble_repeats(
     if regions:
         columns = (table[name].to_numpy(np.int64) for name in TANDEM_REPEATS.columns)
         table = table[Regions.read(regions, reference.names).overlaps(*columns)]
-    listed = [TandemRepeat(*row) for row in table.to_numpy().tolist()]
+    listed = [Stretch(*row) for row in table.to_numpy().tolist()]
+    sample = Sample(digest, reference, [])
 
-    def rows(repeat: TandemRepeat, gatherer: Gatherer, kept: list[Read]) -> tuple[Rows, Rows]:
-        if not gatherer.disagree(repeat, kept):
-            return [], []
-        pairs = Pairs(gatherer.gather(repeat, kept))
-        haplotypes, alleles = assembled(repeat, pairs, shortest)
-        edits = [edit_of(haplotype, pairs.gathered, repeat) for haplotype in haplotypes]
-        return [(*astuple(repeat), *astuple(edit)[1:]) for edit in edits], alleles
+    def rows(repeat: Stretch, gatherer: Gatherer) -> tuple[Rows, Rows]:
+        edits, alleles = assembled(repeat, gatherer, sample, shortest)
+        return [(*repeat, *astuple(edit)[1:]) for edit in edits], alleles
 
-    found = list(at_repeats(rows, listed, digest, reference, threads))
+    found = list(sample.at_each(rows, listed if sample.is_complete else [], zones_of, None, threads))
     store.write(HAPLOTYPES, store.from_rows(HAPLOTYPES, list(chain(*(own for own, _ in found)))), out.haplotypes)
     store.write(REPEAT_ALLELES, store.from_rows(REPEAT_ALLELES, list(chain(*(own for _, own in found)))), out.alleles)
 
 
-def at_repeats(
-    work: Callable[[TandemRepeat, Gatherer, list[Read]], Found],
-    repeats: list[TandemRepeat],
-    digest: Digest,
-    genome: Genome,
-    threads: int,
-) -> Iterator[Found]:
-    """Do the work at each repeat, with the unit's kept reads there. Without all its reads, nothing is done."""
-    if not repeats or not digest.depth or not store.notes(DEPTH, digest.depth)["complete"]:
-        return
-    bias = GcBias.of_sample(digest.depth, genome)
-
-    def task(first: int) -> list[Found]:
-        batch = repeats[first : first + BATCH]
-        with StoredReads.open(digest, genome) as reads:
-            gatherer = Gatherer(reads, bias)
-            return [work(repeat, gatherer, kept) for repeat, kept in zip(batch, gatherer.kept(batch), strict=True)]
-
-    for number, done in enumerate(ordered_map(task, range(0, len(repeats), BATCH), threads)):
-        log.info("looked at %d of %d repeats", number * BATCH + len(done), len(repeats))
-        yield from done
+def zones_of(repeat: Stretch) -> list[Stretch]:
+    return [repeat.widened(MARGIN)]
 
 
-def assembled(repeat: TandemRepeat, pairs: Pairs, shortest: int) -> tuple[list[str], Rows]:
+def assembled(repeat: Stretch, gatherer: Gatherer, sample: Sample, shortest: int) -> tuple[list[Allele], Rows]:
     """The best haplotypes with their closest rivals, and the best ones' alleles as rows of REPEAT_ALLELES."""
-    if is_collapsed(pairs.gathered):
+    if not disagree(repeat, gatherer):
         return [], []
+    gathered = gather(repeat, gatherer, sample)
+    if is_collapsed(gathered):
+        return [], []
+    haplotypes, rows = _searched(repeat, Pairs(gathered), shortest)
+    return [edit_of(haplotype, gathered, repeat) for haplotype in haplotypes], rows
+
+
+def _searched(repeat: Stretch, pairs: Pairs, shortest: int) -> tuple[list[str], Rows]:
     search = Search(pairs)
     search.climb()
     if not any(alleles_on(haplotype, pairs.gathered, repeat, shortest) for haplotype in pairs.best):
@@ -104,11 +86,11 @@ def assembled(repeat: TandemRepeat, pairs: Pairs, shortest: int) -> tuple[list[s
             rivals = [ranking.best(resembles(haplotype, allele), [copies]) for copies in range(3)]
             haplotypes += [rival for _, pair in rivals for rival in pair]
             lengths = _likely_changes(ranking, haplotype, allele)
-            rows.append((*astuple(repeat), *astuple(allele)[1:], min(rivals[0][0], 999), *lengths))
+            rows.append((*repeat, *astuple(allele)[1:], min(rivals[0][0], 999), *lengths))
     return _new(haplotypes, pairs), rows if is_explained(pairs) else []
 
 
-def alleles_on(haplotype: str, gathered: Gathered, repeat: TandemRepeat, shortest: int) -> list[Allele]:
+def alleles_on(haplotype: str, gathered: Gathered, repeat: Stretch, shortest: int) -> list[Allele]:
     return alleles_of(haplotype, gathered.reference, repeat.contig, repeat.start - gathered.flank, shortest)
 
 
@@ -121,8 +103,8 @@ def resembles(haplotype: str, allele: Allele) -> Callable[[str], bool]:
 
 def is_collapsed(gathered: Gathered) -> bool:
     """The reference has one copy of what the genome has many of."""
-    starts = len(gathered.reference) - 2 * gathered.flank + gathered.fragment_length
-    return not 0 < len(gathered.fragments) < TOO_DEEP * 2 * gathered.rate * starts + TOO_DEEP_BY
+    expected = gathered.rate.mean * gathered.expected(len(gathered.reference))
+    return not 0 < len(gathered.scorer.fragments) < TOO_DEEP * expected + TOO_DEEP_BY
 
 
 def is_explained(pairs: Pairs) -> bool:
@@ -132,26 +114,21 @@ def is_explained(pairs: Pairs) -> bool:
 def _drops_out(pairs: Pairs) -> bool:
     """PCR loses stretches of nearly pure AT or GC. The lack of their fragments is then no sign of a shorter allele."""
     gathered = pairs.gathered
-    starts = sum(len(haplotype) - 2 * gathered.flank + gathered.fragment_length for haplotype in pairs.best)
-    return len(gathered.fragments) < DROPOUT * gathered.rate * starts
+    expected = gathered.rate.mean * gathered.expected(sum(map(len, pairs.best)) / 2)
+    return len(gathered.scorer.fragments) < DROPOUT * expected
 
 
 def beyond_strays(pairs: Pairs) -> float:
     """How many more fragments fit neither haplotype than a library's strays account for."""
-    return len(pairs.unexplained()) - STRAY_SHARE * len(pairs.gathered.fragments)
+    return len(pairs.unexplained()) - STRAY_SHARE * len(pairs.gathered.scorer.fragments)
 
 
-def edit_of(haplotype: str, gathered: Gathered, repeat: TandemRepeat) -> Allele:
+def edit_of(haplotype: str, gathered: Gathered, repeat: Stretch) -> Allele:
     """The one replacement that turns the reference into the haplotype."""
     reference, offset = gathered.reference, repeat.start - gathered.flank
     head = shared_prefix(reference, haplotype)
     tail = shared_prefix(reference[head:][::-1], haplotype[head:][::-1])
     return Allele(repeat.contig, offset + head, offset + len(reference) - tail, haplotype[head : len(haplotype) - tail])
-
-
-def with_edit(edit: Allele, gathered: Gathered, repeat: TandemRepeat) -> str:
-    offset = repeat.start - gathered.flank
-    return gathered.reference[: edit.start - offset] + edit.bases + gathered.reference[edit.end - offset :]
 
 
 def _new(haplotypes: list[str] | tuple[str, str], pairs: Pairs) -> list[str]:
@@ -162,6 +139,6 @@ def _likely_changes(ranking: Ranking, haplotype: str, allele: Allele) -> tuple[i
     """The range of the allele's change: each nearly as good pair has a haplotype within it."""
     firsts, seconds = np.nonzero(ranking.scores >= ranking.scores.max() - AS_LIKELY)
     off = np.array([len(other) - len(haplotype) for other in ranking.haplotypes])
-    one, other = off[ranking.firsts[firsts]], off[seconds]
+    one, other = off[firsts], off[seconds]
     nearest = np.where(abs(one) <= abs(other), one, other)
     return allele.change + int(nearest.min()), allele.change + int(nearest.max())

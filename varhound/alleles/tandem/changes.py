@@ -14,7 +14,6 @@ from varhound.formats.sam_flags import GAPS, INSERTED
 
 ONE_ALLELE = 500  # gaps that a fragment can span together
 LONGEST_GAP = 10_000
-SIMILAR = 0.7  # the shorter of two changes against the longer, if they are to pass for the same
 
 
 @dataclass(frozen=True)
@@ -22,10 +21,6 @@ class Gap:
     start: int  # on the reference
     own_start: int  # on the haplotype
     change: int
-
-
-def are_similar(first: int, second: int) -> bool:
-    return first * second > 0 and min(first / second, second / first) >= SIMILAR
 
 
 def alleles_of(haplotype: str, reference: str, contig: int, offset: int, shortest: int) -> list[Allele]:
@@ -58,11 +53,17 @@ def _net_change(gaps: list[Gap], haplotype: str, contig: int, offset: int) -> Al
 def _gaps(haplotype: str, reference: str) -> list[Gap]:
     """Where no alignment reaches from flank to flank, there is one gap, after the bases that both start with."""
     differing = trimmed(0, 0, reference, haplotype)
-    aligner = mappy.Aligner(seq=reference, preset="asm5", bw=LONGEST_GAP, best_n=1)
-    for hit in aligner.map(haplotype):
-        if hit.strand > 0 and hit.r_st < differing.start and hit.r_en > differing.end:
+    for hit in _aligner(reference).map(haplotype):
+        starts_before = max(hit.r_st, hit.q_st) < differing.start
+        ends_after = hit.r_en > differing.end and hit.q_en > differing.end + differing.change
+        if hit.strand > 0 and starts_before and ends_after:
             return _of_alignment(hit)
     return [Gap(differing.start, differing.start, differing.change)]
+
+
+@lru_cache(maxsize=1)
+def _aligner(reference: str) -> mappy.Aligner:
+    return mappy.Aligner(seq=reference, preset="asm5", bw=LONGEST_GAP, best_n=1)
 
 
 def _of_alignment(hit: mappy.Alignment) -> list[Gap]:

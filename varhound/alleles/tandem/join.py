@@ -16,14 +16,15 @@ from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_ASSEMBLY, Site
 from varhound.alleles.spelled import Allele, as_realigned, left_aligned, realignable, site_of_allele
 from varhound.alleles.subfamily import words
-from varhound.alleles.tandem.changes import ONE_ALLELE, are_similar
-from varhound.alleles.tandem.fragments import TandemRepeat
+from varhound.alleles.tandem.changes import ONE_ALLELE
 from varhound.core import store
 from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REPEAT_ALLELES, TANDEM_REPEATS
 from varhound.core.variants import CHANGE_DEPTH, TYPES
 from varhound.discovery.files import Beds
+from varhound.likelihood.alleles import Stretch
+from varhound.likelihood.loci import are_similar
 from varhound.reference.genome import Genome
 
 LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
@@ -76,16 +77,16 @@ def change_of(site: Site) -> int:
     return site.length * (TYPES[site.type].gain or TYPES[site.type].shape == "insertion")
 
 
-def _distinct(paths: list[Path]) -> dict[TandemRepeat, list[Assembled]]:
+def _distinct(paths: list[Path]) -> dict[Stretch, list[Assembled]]:
     """Each repeat's alleles in the cohort, as the surest unit spells them."""
-    surest: dict[TandemRepeat, dict[tuple[int, int], Assembled]] = defaultdict(dict)
+    surest: dict[Stretch, dict[tuple[int, int], Assembled]] = defaultdict(dict)
     for path in paths:
         for row in store.read(REPEAT_ALLELES, path).query(f"lead >= {LEAST_LEAD}").itertuples(index=False):
             contig, repeat_start, repeat_end, start, end, bases, lead, lowest, highest = row
             found = Assembled(lead, Allele(contig, start, end, bases), lowest, highest)
-            own, key = surest[TandemRepeat(contig, repeat_start, repeat_end)], (start, found.allele.change)
+            own, key = surest[Stretch(contig, repeat_start, repeat_end)], (start, found.allele.change)
             own[key] = max(found, own.get(key, found))
-    distinct: dict[TandemRepeat, list[Assembled]] = defaultdict(list)
+    distinct: dict[Stretch, list[Assembled]] = defaultdict(list)
     for repeat, own in surest.items():
         for found in sorted(own.values(), reverse=True):
             if not any(found.may_be(surer) for surer in distinct[repeat]):
@@ -94,29 +95,29 @@ def _distinct(paths: list[Path]) -> dict[TandemRepeat, list[Assembled]]:
 
 
 def _reported(
-    alleles: dict[TandemRepeat, list[Assembled]], genome: Genome, beds: Beds, settings: JoinSettings
-) -> dict[TandemRepeat, list[Site]]:
+    alleles: dict[Stretch, list[Assembled]], genome: Genome, beds: Beds, settings: JoinSettings
+) -> dict[Stretch, list[Site]]:
     """As sites, those that the run asks for."""
     sites = [_site(found, repeat, genome) for repeat, own in alleles.items() for found in own]
     reported = defaultdict(list)
     for site, is_wanted in zip(sites, in_regions(table_of(sites), genome, beds), strict=True):
         if is_wanted and site.type in settings.types and site.end - site.start <= (settings.max_length or site.end):
-            reported[TandemRepeat(site.contig, site.repeat_start, site.repeat_end)].append(site)
+            reported[Stretch(site.contig, site.repeat_start, site.repeat_end)].append(site)
     return reported
 
 
-def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[TandemRepeat, list[int]]:
+def _sites_by_repeat(sites: list[Site], repeats: Path) -> dict[Stretch, list[int]]:
     """The sites with a breakpoint in or beside each repeat."""
     contig, start, end = store.read(TANDEM_REPEATS, repeats).to_numpy(np.int64).T
     index, found = BoxIndex(stretches(contig, start - MARGIN, end + MARGIN)), defaultdict(set)
     own_contig, *breakpoints = np.array([(s.contig, s.start, s.end) for s in sites], np.int64).reshape(-1, 3).T
     for position in breakpoints:
         for number, row in zip(*index.meeting(stretches(own_contig, position, position)), strict=True):
-            found[TandemRepeat(int(contig[row]), int(start[row]), int(end[row]))].add(int(number))
+            found[Stretch(int(contig[row]), int(start[row]), int(end[row]))].add(int(number))
     return {repeat: sorted(numbers) for repeat, numbers in found.items()}
 
 
-def _is_change_of_length(site: Site, repeat: TandemRepeat, genome: Genome) -> bool:
+def _is_change_of_length(site: Site, repeat: Stretch, genome: Genome) -> bool:
     """As against an event that merely has a breakpoint there."""
     margin = PRECISE_MARGIN if site.precise and site.type in CHANGE_DEPTH else MARGIN
     low, high = repeat.start - margin, repeat.end + margin
@@ -129,13 +130,13 @@ def _is_change_of_length(site: Site, repeat: TandemRepeat, genome: Genome) -> bo
     return site.type in ("DEL", "DUP", "INS") and not _brings_other_sequence(site, repeat, genome)
 
 
-def _takes_whole_repeat(site: Site, repeat: TandemRepeat) -> bool:
+def _takes_whole_repeat(site: Site, repeat: Stretch) -> bool:
     """A deletion from unique sequence to unique sequence, whose junction reads cross like any other."""
     is_unique = site.type == "DEL" and site.precise and not site.tandem
     return is_unique and site.start + len(site.homology) < repeat.start and repeat.end < site.end
 
 
-def _brings_other_sequence(site: Site, repeat: TandemRepeat, genome: Genome) -> bool:
+def _brings_other_sequence(site: Site, repeat: Stretch, genome: Genome) -> bool:
     """Its junctions then lead out of the repeat, and the reads that cross them leave no doubt."""
     new = {*words(site.left_sequence), *words(site.right_sequence)}
     shared = new.intersection(words(genome.fetch(repeat.contig, repeat.start, repeat.end)))
@@ -159,19 +160,19 @@ def _are_alike(site: Site, assembled: Site) -> bool:
     return is_near and (may_be or are_similar(change_of(site), change_of(assembled)))
 
 
-def _site(found: Assembled, repeat: TandemRepeat, genome: Genome) -> Site:
+def _site(found: Assembled, repeat: Stretch, genome: Genome) -> Site:
     allele = left_aligned(found.allele, genome)
     site = as_realigned(site_of_allele(allele, genome), allele, genome)
     low, high = sorted((max(found.lowest * np.sign(allele.change), 1), max(found.highest * np.sign(allele.change), 1)))
     return _in_repeat(replace(site, length_low=int(low), length_high=int(high), candidate=FROM_ASSEMBLY), repeat)
 
 
-def _as_rival(site: Site, repeat: TandemRepeat, genome: Genome) -> Site:
+def _as_rival(site: Site, repeat: Stretch, genome: Genome) -> Site:
     """A discovered site that no assembly spells."""
     if allele := realignable(site, genome):
         return _in_repeat(as_realigned(site, allele, genome), repeat)
     return site if site.is_open_ended else replace(site, conflict=True)
 
 
-def _in_repeat(site: Site, repeat: TandemRepeat) -> Site:
+def _in_repeat(site: Site, repeat: Stretch) -> Site:
     return replace(site, realigned=False, tandem=True, repeat_start=repeat.start, repeat_end=repeat.end)

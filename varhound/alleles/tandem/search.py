@@ -10,9 +10,9 @@ from random import Random
 import numpy as np
 
 from varhound.align.local import occurrences
-from varhound.alleles.tandem.model import MARGIN
 from varhound.alleles.tandem.pairs import Pairs
 from varhound.core.dna import shared_prefix
+from varhound.likelihood.alleles import MARGIN
 
 WORD = 20  # bases that two sequences must share to be joined
 CROSSING_WORD = 14  # fewer for a slip, since a repeat's units differ
@@ -33,7 +33,7 @@ EXPLAINED = 1e-2
 CROSSED, IDLE_IF_CROSSED = 110, 2
 IDLE, BASES_PER_IDLE, IDLE_PER_UNEXPLAINED, MOST_UNEXPLAINED = 8, 50, 2, 15
 MOST_STEPS = 200
-RIVAL_SLIPS = 10
+RIVAL_SLIPS, MOST_ROUNDS = 10, 10  # a round follows each in which a rival has won
 
 
 class Search:
@@ -48,18 +48,12 @@ class Search:
                 return
             idle = 0 if self._step(step) else idle + 1
 
-    def polish(self, haplotype: str, walks: int) -> None:
-        """Try a rough spelling, and what the reads make of it."""
-        self.pairs.offer_one(haplotype)
-        for number in range(walks):
-            for walked in self._walk(haplotype, self.pairs.best[number % 2]):
-                self.pairs.offer_one(walked)
-
     def try_other_lengths(self) -> None:
         """Give the best pair rivals with the same units. Its lead over them says how sure its lengths are."""
-        for haplotype in dict.fromkeys(self.pairs.best):
-            for _ in range(RIVAL_SLIPS):
-                self._slip(haplotype)
+        for _ in range(MOST_ROUNDS):
+            gains = [self._slip(own) for own in dict.fromkeys(self.pairs.best) for _ in range(RIVAL_SLIPS)]
+            if not any(gains):
+                return
 
     def _patience(self) -> float:
         length = max(map(len, self.pairs.best)) - 2 * self.flank
@@ -114,7 +108,7 @@ class Search:
 
         run_up = max(start - RUN_UP, 0)
         given, goal = own[run_up:start] + taken, own[last : last + WORD]
-        walk = own[:run_up] + self.pairs.pile.extend(given, goal, avoided.repeat(2), self.chances.random(length))
+        walk = own[:run_up] + self.pairs.gathered.extend(given, goal, avoided, self.chances.random(length))
         for anchor in range(last, last + 4 * WORD, WORD):  # an SNV may spoil the first
             if (arrived := walk.find(own[anchor : anchor + WORD], start)) >= 0:
                 return [walk[:arrived] + own[anchor:]]
@@ -124,8 +118,7 @@ class Search:
         """Where an unexplained read starts on the haplotype, and its bases until just after it leaves."""
         unexplained = self.pairs.unexplained().tolist()
         for fragment in self.random.sample(unexplained, min(len(unexplained), 2 * TRIES)):
-            mates = self.pairs.gathered.fragments[fragment]
-            for read in (mates.left, mates.right):
+            for read in self.pairs.gathered.scorer.fragments.mates(fragment):
                 bases = read.upper()
                 if len(bases) < 2 * WORD or bases in own or bases in other:
                     continue

@@ -144,20 +144,21 @@ CALLS = Table(
 # Row `site * samples + sample`. `copies` is -1 where unknown, and `partial` marks "at least one" (./1).
 # `ploidy` 0 is a chromosome that the sample lacks. pl0 to pl12 are by copies. Qualities are -1 where absent.
 # A `pooled` sample has two haplotypes here, so that its copies mean absent, segregating or fixed.
-# `verdict` is a varhound.genotyping.somatic.Verdict.
-LIKELIHOODS = [f"pl{copies}" for copies in range(MOST_HAPLOTYPES + 1)]
+# `verdict` is a varhound.genotyping.somatic.Verdict. The chances are that a carrier's variant is new, and that a sample
+# has it in only some cells.
+PL = [f"pl{copies}" for copies in range(MOST_HAPLOTYPES + 1)]
 GENOTYPES = Table(
     "genotypes",
-    2,
+    3,
     of(TINY, "copies ploidy gq verdict")
     | of(FLAG, "partial pooled")
-    | dict.fromkeys(LIKELIHOODS, SHORT)
+    | dict.fromkeys(PL, SHORT)
     | of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt dq sq")
     | of(SHORT, "copy_number")
-    | of(REAL, "depth_ratio vaf vaf_low vaf_high"),
+    | of(REAL, "depth_ratio vaf vaf_low vaf_high de_novo_chance mosaic_chance"),
     defaults={"verdict": 0, "pooled": False}
-    | dict.fromkeys(["copy_number", *LIKELIHOODS[3:]], -1)
-    | dict.fromkeys(["vaf", "vaf_low", "vaf_high"], float("nan")),
+    | dict.fromkeys(["copy_number", *PL[3:]], -1)
+    | dict.fromkeys(["vaf", "vaf_low", "vaf_high", "de_novo_chance", "mosaic_chance"], float("nan")),
     group_rows=1 << 18,
 )
 

@@ -50,7 +50,12 @@ LIBRARIES = Table(
     | of(INT, "pairs read_length min_span max_span")
     | of(REAL, "mean sd share")
     | of(FLAG, "outward"),
-    notes={"lengths": list[Lengths] | None, "contamination": float | None, "first_lanes": list[int] | None},
+    notes={
+        "lengths": list[Lengths] | None,
+        "sure_contamination": float | None,
+        "contamination": float | None,  # of release 0.2.0, which took an imbalance of haplotypes for it
+        "first_lanes": list[int] | None,
+    },
 )
 
 # Bases of reads per base, in bins of DEPTH_BIN bases; the contigs' bins follow one another.
@@ -142,28 +147,3 @@ EXONS = Table(
 
 # Sequence that lies beyond a breakend, read away from it: clips, and mates that the reference does not hold.
 PIECES = Table("pieces", 1, of(TEXT, "sequence"))
-
-# Per site, in one unit: fragments for each allele, as pairs and as reads across a breakpoint; the most reads that
-# leave the reference together nearby but fit neither; and depth within the site and around it. `strays` is how many
-# fragments for the variant the unit's artefacts would give by chance. A duplication keeps the reference's junctions:
-# `exclusive` is the share of the reference's votes that it cannot give, times all the fragments. `rival` fragments
-# show an allele that excludes this one.
-# The rest is for varhound.genotyping.origin. Of the ends of the variant's fragments that are `anchorable` in the
-# reference, the `anchored` ones lie far from the junction. Their reads cover `flank` bases, and share `differences`
-# there. `fitting` ordinary fragments span the site, where two haplotypes give the `usual` number, and two with the
-# variant would give `unaffected`. The depth is `peak` at the site, and `background` around it. In the next
-# kilobases it is `beside`, where two haplotypes give `usual_beside`; and likewise for the `fitting_beside` fragments.
-# Where the unit's COPY_BINS measure the site, its corrected depth is `level`, of which a copy gives `one_copy`.
-LEVELS = "level one_copy level_variance"
-TRACES = (
-    "anchored anchorable flank differences fitting usual unaffected peak background"
-    " beside usual_beside fitting_beside usual_fitting_beside"
-)
-COUNTS = Table(
-    "counts",
-    3,
-    of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt other rival")
-    | of(REAL, f"inside outside strays exclusive {TRACES} {LEVELS}"),
-    defaults=dict.fromkeys(["strays", "exclusive", "rival", *TRACES.split(), *LEVELS.split()], 0),
-    notes={"complete": bool, "coverage": float, "unread": float, "contamination": float},
-)

@@ -71,7 +71,8 @@ static bool reads_fast(const Lane *lane) { return lane->fast && !lane->iterator-
 int lane_seek(Lane *lane, int file_contig, int start, int end) {
     hts_itr_destroy(lane->iterator);
     lane->iterator = sam_itr_queryi(lane->index, file_contig, start, end);
-    if (!lane->iterator) return DAMAGED;
+    /* A file with no reads at all has no place where the unplaced ones would start. */
+    if (!lane->iterator) return file_contig == HTS_IDX_NOCOOR && !hts_idx_get_n_no_coor(lane->index) ? END : DAMAGED;
     if (lane->iterator->finished) return END;
     if (!reads_fast(lane)) return 0;
     return lane->iterator->n_off ? fast_bam_seek(lane->fast, lane->iterator->off[0].u) : END;

@@ -7,7 +7,6 @@ that occurs all along the genome. The pairs of a true deletion have odd spans to
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,7 +22,6 @@ FEWEST_IN_BIN = 5
 PEAK_SHARE = 0.01  # of the pairs, in a bin that an empty stretch parts from the core
 GRID_POINTS = 400
 NORMAL_PAIRS = 200  # the weight of a normal curve in the density, which steadies a small sample's tails
-FLOOR = 1e-4  # of the highest density: any span may be a stray's
 
 
 @dataclass(frozen=True)
@@ -57,32 +55,13 @@ class FragmentLengths:
         shortest, longest = max(0, round(mean - deviations * sd)), round(mean + deviations * sd)
         return cls(shortest, longest, mean, sd, _normal_density(_grid(longest), mean, sd).tolist())
 
-    def log_ratios(self, lengths: Ints, others: Ints) -> Floats:
-        """How much likelier each length is than its other, as a natural logarithm."""
-        return np.asarray(self._logs.take(lengths + 1, mode="clip") - self._logs.take(others + 1, mode="clip"))
-
-    def log_ratio(self, length: int, other: int) -> float:
-        """The same for one length, at a tenth of the cost."""
-        logs, last = self._logs, self.longest + 2
-        row = min(max(length + 1, 0), last)
-        other_row = min(max(other + 1, 0), last)
-        return float(logs[row] - logs[other_row])
+    def at(self, lengths: Ints) -> Floats:
+        return np.asarray(np.interp(lengths, _grid(self.longest), self.density, left=0, right=0))
 
     def share_beyond(self, bases: int) -> float:
         """The share of all fragments' length that is left when `bases` are taken off each."""
         lengths, density = _grid(self.longest), np.array(self.density)
         return float(density @ np.maximum(lengths - bases, 0) / max(density @ lengths, 1e-12))
-
-    def share_told_from(self, change: int, log_ratio: float) -> float:
-        """The share of the fragments whose own length is likelier, by `log_ratio`, than one `change` longer."""
-        lengths = _grid(self.longest).astype(np.int64)
-        return float(np.average(self.log_ratios(lengths, lengths + change) > log_ratio, weights=self.density))
-
-    @cached_property
-    def _logs(self) -> Floats:
-        """The log density of each length from -1 to one past the longest. Those two stand for all beyond them."""
-        density = np.interp(np.arange(-1, self.longest + 2), _grid(self.longest), self.density, left=0, right=0)
-        return np.asarray(np.log(density + FLOOR * max(self.density)))
 
 
 def _core_moments(spans: Ints) -> tuple[float, float]:

@@ -81,7 +81,7 @@ def measure_libraries(sources: Sequence[Alignments], genome: Genome, out: Path, 
         store.from_rows(LIBRARIES, [astuple(library) for library, _ in measured]),
         out,
         lengths=[asdict(lengths) for _, lengths in measured],
-        contamination=contamination,
+        sure_contamination=contamination,
         first_lanes=[min((lane for lane, _ in groups), default=0) for _, groups in members],
     )
 

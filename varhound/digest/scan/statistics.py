@@ -38,7 +38,7 @@ class Libraries:
         self.rows = [Library(*row) for row in self.table.itertuples(index=False)]
         self.read_length = float((self.table.read_length * self.table.share).sum())
         self._notes = store.notes(LIBRARIES, path)
-        self.contamination: float = self._notes.get("contamination", 0)
+        self.contamination: float = self._notes.get("sure_contamination", 0)
 
     @cached_property
     def lengths(self) -> list[FragmentLengths]:
