@@ -15,7 +15,7 @@ import pandas as pd
 import peers
 import pysam
 from command import run_main
-from harness import REAL, Figures, config_of, dataset, score, table, timed, varhound, write_config
+from harness import Figures, config_of, dataset, score, table, timed, varhound, write_config
 from public_data import add_data_option, public_file
 
 from varhound.core.dna import fragment_id
@@ -170,7 +170,7 @@ def other_inputs(sets: Sets, out: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Sets, Path], None]] = {
-    **{name: partial(plain, name) for name in ("tiny", "small", "wild", "spectrum", "chr20", "uneven", "yeast", *REAL)},
+    **{name: partial(plain, name) for name in ("tiny", "small", "wild", "spectrum", "chr20", "uneven", "yeast")},
     **{f"{name}-peers": partial(beside_peers, name) for name in ("small", "wild", "chr20")},
     "choices": choices,
     "tumour": tumour,

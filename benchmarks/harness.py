@@ -13,8 +13,8 @@ from pathlib import Path
 from public_data import public_file
 
 HERE = Path(__file__).resolve().parent
-REAL = ("na12878", "ceu", "ceph")
-WINDOWS = {"paper": 100, "ceph": 100}
+REAL = ("na12878", "ceu", "ceph", "deep", "noisy", "skbr3", "collapsed")
+WINDOWS = dict.fromkeys(("paper", "ceph", "deep", "noisy", "skbr3"), 100)
 Figures = dict[str, float]
 
 
