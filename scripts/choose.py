@@ -18,7 +18,7 @@ with Job(snakemake) as job:
         ClusterFiles(job.input("evidence"), job.input("candidates"), job.input("members")),
         job.digests,
         job.input("genome"),
-        job.ploidy(),
+        job.measured_ploidy(),
         job.output("assigned"),
         job.settings(SelectionSettings),
     )

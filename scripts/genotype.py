@@ -16,7 +16,7 @@ with Job(snakemake) as job:
         job.cohort,
         SiteFiles(job.input("sites"), job.input("support")),
         job.inputs("counts"),
-        job.ploidy(),
+        job.measured_ploidy(),
         CallFiles(job.output("calls"), job.output("genotypes")),
         job.settings(GenotypeSettings),
         int(job.params["part"]),

@@ -15,4 +15,4 @@ with Job(snakemake) as job:
     tables = job.input("calls"), job.input("genotypes")
     callset = CallSet(job.cohort, *tables, job.input("genome"), job.file("genes"), job.optional("frequencies"))
     search = Search(job.params["max_frequency"], job.file("gene_panel"), job.file("small_variants"))
-    write_candidates(find_candidates(callset, job.ploidy(), search), job.output("candidates"))
+    write_candidates(find_candidates(callset, job.measured_ploidy(), search), job.output("candidates"))

@@ -157,6 +157,17 @@ class Job:
         genome, keys = Genome(self.input("genome")), self.params["ploidy"]
         return Ploidy(genome.names, genome.lengths, keys["ploidy"], keys["sex_chromosomes"], _stamped(keys["par"]))
 
+    def measured_ploidy(self) -> "Ploidy":
+        """With the copies of each chromosome that the units' depth shows."""
+        from varhound.depth.aneuploidy import measured_copies
+        from varhound.reference.genome import Genome
+
+        ploidy, genome = self.ploidy(), Genome(self.input("genome"))
+        ploidy.measured = measured_copies(
+            self.cohort, self.inputs("copy_bins"), genome, ploidy, self.params["circular"]
+        )
+        return ploidy
+
     def _explained(self, error: Exception) -> UserError:
         where = f"rule {self._snakemake.rule}"
         if isinstance(error, UserError):

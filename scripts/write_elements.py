@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 with Job(snakemake) as job:
     callset = CallSet(job.cohort, job.input("calls"), job.input("genotypes"), job.input("genome"), job.file("genes"))
     write_insertions(callset, job.outputs("insertions"))
-    write_reference_elements(job.input("copies"), callset, job.digests, job.ploidy(), job.output("reference_elements"))
+    write_reference_elements(
+        job.input("copies"), callset, job.digests, job.measured_ploidy(), job.output("reference_elements")
+    )
     for out in job.outputs("pools"):
         write_pools(callset, job.cohort.pools(job.params["ploidy"]["ploidy"]), out)

@@ -21,7 +21,7 @@ with Job(snakemake) as job:
     run = Run.load(job.input("run").parent)
     write_multiqc(run, job.output("multiqc"))
     write_pileups(run, job.output("pileups"))
-    write_chromosomes(read_karyotypes(run.cohort, run.layout), job.output("chromosomes"))
+    write_chromosomes(read_karyotypes(run.cohort, job.inputs("copy_bins")), job.output("chromosomes"))
     warnings = write_report(run, job.output("html"))
     with atomic(job.output("warnings")) as scratch:
         scratch.write_text(json.dumps(warnings))

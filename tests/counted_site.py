@@ -37,13 +37,15 @@ def counted(cohort, *reads, kind="MEI", ploidy=2, pooled=False, mitochondrial=Fa
     totals, samples = Totals.empty(1, len(reads)), len(reads)
     totals.steps[0] = [steps(*own) for own in reads]
     totals.complete[:], totals.contamination[:] = True, columns.pop("contamination", 0)
+    beside_y, autosomes = columns.pop("beside_y", False), columns.pop("autosomes", None)
     for name, values in (
         PLAIN | dict(zip(("ref", "alt"), np.array([own[:2] for own in reads]).T, strict=True)) | columns
     ).items():
         totals.figures[name][:] = values
     sites = pd.DataFrame([Site(kind, 0, 1000, 2000, length=1000, **{"precise": True, "candidate": 0} | (site or {}))])
     ploidies, is_pool = np.full((1, samples), ploidy), np.full(samples, pooled)
-    return Counted(sites, totals, ploidies, cohort, np.array([mitochondrial]), is_pool, ploidies[0].clip(1))
+    autosomes = np.full(samples, autosomes) if autosomes else ploidies[0].clip(1)
+    return Counted(sites, totals, ploidies, cohort, np.array([mitochondrial]), is_pool, autosomes, beside_y)
 
 
 def genotyped(cohort, *reads, **keys):

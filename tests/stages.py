@@ -26,6 +26,7 @@ from varhound.core.settings import (
     SelectionSettings,
     SiteSettings,
 )
+from varhound.depth.aneuploidy import measured_copies
 from varhound.depth.batch import model_exons
 from varhound.depth.copies import CopyFiles, measure_depth
 from varhound.depth.panel import build_panel
@@ -77,8 +78,8 @@ class Stages:
         return self.config[key] and Path(self.config[key])
 
     def of_units(self, name):
-        """The path of each unit's counts, or of a table of its digest."""
-        if name == "counts":
+        """The path of each unit's counts or copy_bins, or of a table of its digest."""
+        if name in ("counts", "copy_bins"):
             return [self.layout.unit(unit.id, name) for unit in self.cohort.units]
         return [getattr(digest, name) for digest in self.digests()]
 
@@ -120,6 +121,11 @@ class Stages:
         reference = Genome(self.genome)
         return Ploidy(reference.names, reference.lengths, config["ploidy"], None, None)
 
+    def measured_ploidy(self, config):
+        ploidy, bins = self.ploidy(config), self.of_units("copy_bins")
+        ploidy.measured = measured_copies(self.cohort, bins, Genome(self.genome), ploidy, config["circular"] or ())
+        return ploidy
+
     def discover(self, **keys):
         """Write the sites and their support."""
         config, cohort, genome, chrn, digests = self.config | keys, self.cohort, self.genome, self.chrn, self.digests()
@@ -144,7 +150,7 @@ class Stages:
             clusters = ClusterFiles(*self.of_part("evidence candidates members", part, parts))
             assigned = self.layout.part_table("assigned", part, parts)
             cluster(cohort, plan, part, digests, chrn, clusters, clustering)
-            choose(cohort, plan, clusters, digests, genome, self.ploidy(config), assigned, selection)
+            choose(cohort, plan, clusters, digests, genome, self.measured_ploidy(config), assigned, selection)
             refine(clusters, assigned, sources, sites[part], settings(SiteSettings, config), 1)
         if parts > 1:
             merge_sites(sites, SiteFiles(*self.of_cohort("sites support")))
@@ -186,7 +192,7 @@ class Stages:
 
     def genotype(self, config):
         sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1
-        inputs = self.cohort, sites, self.of_units("counts"), self.ploidy(config)
+        inputs = self.cohort, sites, self.of_units("counts"), self.measured_ploidy(config)
         calls = [CallFiles(*self.of_part("calls genotypes", part, parts)) for part in range(parts)]
         for part, out in enumerate(calls):
             genotype(*inputs, out, settings(GenotypeSettings, config), part, parts)

@@ -63,6 +63,21 @@ def test_at_least_one_copy_is_not_called_heterozygous(callset):
     assert row.reason.startswith("Heterozygous or homozygous element insertion that disrupts ONE")
 
 
+@pytest.mark.parametrize(
+    ("sex", "x", "y", "in_parents", "origin"),
+    [("male", 2, 1, [1, 0], "father"), ("female", 1, 0, [1, 0], "father"), (None, 1, 1, [1, 1], "mother")],
+    ids=["XXY", "X0", "no sex"],
+)
+def test_the_measured_chromosomes_tell_whose_x_it_is(callset, sex, x, y, in_parents, origin):
+    family = replace(CHILD, sex=sex), replace(FATHER, affected=True), MOTHER
+    calls = callset([ON_X], [[1, *in_parents]], family, ploidy=[x, 1, 2])
+    ploidy = Ploidy([*calls.genome.names, "chrY"], [*calls.genome.lengths, 1000])
+    ploidy.measured = {"child": {ploidy.x: x, ploidy.y: y}}
+    (row,) = (row for row in find_candidates(calls, ploidy, Search(0.01)) if row.sample == "child")
+    assert (row.model, row.inherited_from) == ("x_linked", origin)
+    assert row.reason.startswith("Hemizygous" if x == 1 else "Heterozygous")
+
+
 def test_siblings_keep_a_variant_that_a_parent_may_have_in_only_some_cells(callset, tmp_path):
     (panel := tmp_path / "panel").write_text("ONE")
     family = (*TRIO, replace(SIBLING, affected=True))

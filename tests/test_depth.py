@@ -16,7 +16,7 @@ from varhound.core.settings import JoinSettings
 from varhound.core.tables import DEPTH, DEPTH_BIN, SITES, SUPPORT
 from varhound.core.tables.depth import COPY_BINS, SEGMENTS
 from varhound.demo.simulate import write_fasta
-from varhound.depth.aneuploidy import aneuploidies
+from varhound.depth.aneuploidy import aneuploidies, measured_copies
 from varhound.depth.at_sites import with_copy_number
 from varhound.depth.copies import CopyFiles, measure_depth
 from varhound.depth.panel import build_panel, shared_bias
@@ -70,10 +70,10 @@ def digest(folder, *changes, seed=1, foreign=(), unsure=()):
     return made
 
 
-def measured(made, genome, panel=None, is_tumour=False):
+def measured(made, genome, panel=None, is_tumour=False, par=None):
     out = CopyFiles(made.folder / "bins.parquet", made.folder / "segments.parquet")
     sample = Sample("a", "a", normal="blood" if is_tumour else None)
-    measure_depth(made, genome.path, panel, Ploidy(genome.names, genome.lengths), sample, out)
+    measure_depth(made, genome.path, panel, Ploidy(genome.names, genome.lengths, par=par), sample, out)
     return store.read(SEGMENTS, out.segments), store.notes(COPY_BINS, out.bins)["contigs"]
 
 
@@ -174,6 +174,45 @@ def test_the_panel_is_of_founders(founders, members):
 def test_aneuploidies(genome, sex, copies, found):
     unusual = aneuploidies(Sample("a", "a", sex=sex), copies, genome, Ploidy(genome.names, genome.lengths))
     assert [(each.contig, each.kind) for each in unusual] == found
+
+
+def ploidies(made, genome, sample):
+    """On each contig."""
+    measured(made, genome)
+    ploidy, cohort = Ploidy(genome.names, genome.lengths), Cohort((sample,), (Unit("a", "a"),))
+    ploidy.measured = measured_copies(cohort, [made.folder / "bins.parquet"], genome, ploidy)
+    return ploidy.of(np.arange(4), np.full(4, 1000), [sample])[:, 0].tolist()
+
+
+@pytest.mark.parametrize(
+    ("traits", "copies", "expected"),
+    [
+        ({"sex": "male"}, {"Y": 1}, [2, 2, 2, 1]),
+        ({"sex": "male"}, {"X": 1, "Y": 2}, [2, 2, 1, 2]),
+        ({"sex": "female"}, {"X": 1}, [2, 2, 1, 0]),
+        ({"sex": "female"}, {"X": 3}, [2, 2, 3, 0]),
+        ({}, {"X": 1, "Y": 1}, [2, 2, 1, 1]),
+        ({}, {"2": 3}, [2, 3, 2, 0]),
+        ({"sex": "male"}, {"2": 2.7, "X": 1.6, "Y": 0.4}, [2, 2, 1, 1]),
+        ({"normal": "blood"}, {"2": 3}, [2, 2, 2, 1]),
+        ({"ploidy": "pool"}, {"2": 3}, [2, 2, 2, 2]),
+    ],
+    ids=["XXY", "XYY", "X0", "XXX", "no sex", "trisomy", "mosaics", "tumour", "pool"],
+)
+def test_whole_numbers_of_chromosomes_set_the_ploidy(genome, tmp_path, traits, copies, expected):
+    made = digest(tmp_path, *((contig, 0, None, number) for contig, number in copies.items()))
+    assert ploidies(made, genome, Sample("a", "a", **traits)) == expected
+
+
+def test_a_deletion_of_nearly_all_is_no_monosomy(genome, tmp_path):
+    assert ploidies(digest(tmp_path, ("2", 20_000, 280_000, 1)), genome, Sample("a", "a")) == [2, 2, 2, 0]
+
+
+@pytest.mark.parametrize(("x", "y"), [(2, 1), (1, 0), (1, 1), (1, 0.5)])
+def test_the_pseudoautosomal_region_of_any_karyotype_is_no_segment(genome, tmp_path, x, y):
+    (par := tmp_path / "par.bed").write_text("X\t0\t60000\n")
+    made = digest(tmp_path, ("X", 0, None, x), ("Y", 0, None, y), ("X", 0, 60_000, x + y))
+    assert measured(made, genome, par=par)[0].empty
 
 
 def test_units_share_a_site_only_if_their_segments_are_alike():

@@ -92,7 +92,7 @@ def test_exons_lost_between_introns_are_one_record_with_the_family_s_genotypes(r
 
 
 def test_chromosomes_have_their_copies(stages):
-    for karyotype in map(read_karyotypes(stages.cohort, stages.layout).get, PEOPLE):
+    for karyotype in map(read_karyotypes(stages.cohort, stages.of_units("copy_bins")).get, PEOPLE):
         assert karyotype.copies == pytest.approx({"1": 2}, abs=0.15)
 
 

@@ -31,7 +31,7 @@ def find_candidates(callset: CallSet, ploidy: Ploidy, search: Search) -> Iterato
     """Family by family, the best first."""
     if not any(sample.affected for sample in callset.cohort.samples):
         return
-    families = affected_families(callset.cohort, doubted_parents(callset))
+    families = affected_families(callset.cohort, doubted_parents(callset), ploidy)
     panel = read_gene_panel(search.gene_panel) if search.gene_panel else None
     carried = carried_calls(callset, families, ploidy, search.max_frequency, panel)
     small = second_hits(search.small_variants, callset, carried, search.max_frequency) if search.small_variants else {}

@@ -9,6 +9,7 @@ from typing import Self
 from varhound.annotation.effects import Effect
 from varhound.core.cohort import Cohort, Sample
 from varhound.core.families import families, relatives
+from varhound.formats.ploidy import Ploidy
 
 SAME_BREAKPOINT = 20  # bases, within which two calls are more often parts of one allele than two alleles
 MAY_BE_MOSAIC = 0.005  # a chance that reads give only if they favour a low share, since mosaics are rare
@@ -41,9 +42,10 @@ class Family:
     patients: list[int]
     healthy: list[int]
     doubted: list[list[str]]  # for each member, the roles of the parents who fail the check of kinship
+    maternal_x: list[bool]  # the member has an X from the mother and no other, unlike one with XXY or X0
 
     @classmethod
-    def of(cls, cohort: Cohort, numbers: list[int], doubted: Mapping[int, list[str]]) -> Self:
+    def of(cls, cohort: Cohort, numbers: list[int], doubted: Mapping[int, list[str]], ploidy: Ploidy) -> Self:
         """Sheets often mark only the patient. So a patient's parent counts as healthy unless marked as affected."""
         samples = [cohort.samples[number] for number in numbers]
         places = {number: place for place, number in enumerate(numbers)}
@@ -54,14 +56,16 @@ class Family:
         presumed = {parent for patient in patients for parent in parents[patient].values()} - set(patients)
         healthy = [place for place, sample in enumerate(samples) if sample.affected is False or place in presumed]
         name = next((sample.family for sample in samples if sample.family), samples[patients[0]].name)
-        return cls(name, numbers, samples, parents, patients, healthy, [doubted.get(number, []) for number in numbers])
+        doubts = [doubted.get(number, []) for number in numbers]
+        maternal_x = [ploidy.has_only_maternal_x(sample) for sample in samples]
+        return cls(name, numbers, samples, parents, patients, healthy, doubts, maternal_x)
 
 
-def affected_families(cohort: Cohort, doubted: Mapping[int, list[str]]) -> list[Family]:
+def affected_families(cohort: Cohort, doubted: Mapping[int, list[str]], ploidy: Ploidy) -> list[Family]:
     """Without tumours, whose variants are not inherited."""
     germ_lines = [[n for n in members if cohort.samples[n].normal is None] for members in families(cohort)]
     affected = [own for own in germ_lines if any(cohort.samples[number].affected for number in own)]
-    return [Family.of(cohort, own, doubted) for own in affected]
+    return [Family.of(cohort, own, doubted, ploidy) for own in affected]
 
 
 @dataclass(frozen=True, slots=True)

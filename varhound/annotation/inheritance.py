@@ -68,9 +68,8 @@ def rests_on_doubted_parent(family: Family, patient: int, hit: Hit) -> bool:
 
 def _in_parents(family: Family, patient: int, hit: Hit) -> dict[str, int]:
     """The state of each parent who could have passed it on. A son's X is his mother's, and his Y his father's."""
-    roles: tuple[str, ...] = ROLES
-    if family.samples[patient].sex == "male":
-        roles = {"X": ("mother",), "Y": ("father",)}.get(hit.variant.chromosome, ROLES)
+    of_x = ("mother",) if family.maternal_x[patient] else ROLES
+    roles = {"X": of_x, "Y": ("father",)}.get(hit.variant.chromosome, ROLES)
     parents = family.parents[patient]
     return {role: hit.states[parents[role]] if role in parents else State.UNKNOWN for role in roles}
 

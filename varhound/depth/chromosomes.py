@@ -1,5 +1,6 @@
 """Each sample's copies of each main contig."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,6 @@ from varhound.core import store
 from varhound.core.arrays import Floats
 from varhound.core.atomic import atomic
 from varhound.core.cohort import Cohort
-from varhound.core.layout import Layout
 from varhound.core.tables.depth import COPY_BINS
 
 
@@ -21,11 +21,10 @@ class Karyotype:
     profile: dict[str, Floats]
 
 
-def read_karyotypes(cohort: Cohort, layout: Layout) -> dict[str, Karyotype]:
-    """Of the samples whose reads cover the genome, each from its deepest unit."""
+def read_karyotypes(cohort: Cohort, copy_bins: Sequence[Path]) -> dict[str, Karyotype]:
+    """Of the samples whose reads cover the genome, each from its deepest unit. `copy_bins` has a table per unit."""
     found, deepest = {}, dict.fromkeys(cohort.index, 0.0)
-    for unit in cohort.units:
-        path = layout.unit(unit.id, "copy_bins")
+    for unit, path in zip(cohort.units, copy_bins, strict=True):
         if store.exists(path) and (notes := store.notes(COPY_BINS, path))["one_copy"] > deepest[unit.sample]:
             deepest[unit.sample] = notes["one_copy"]
             profile = {name: np.where(np.array(own) < 0, np.nan, own) for name, own in notes["profile"].items()}

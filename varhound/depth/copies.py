@@ -11,6 +11,7 @@ from varhound.core import store
 from varhound.core.arrays import SD_PER_MAD, Bools, Floats, groups
 from varhound.core.cohort import Sample
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
+from varhound.depth.aneuploidy import LEAST_STEP, WHOLE
 from varhound.depth.bins import RUN, Grid, Ratios, run_means
 from varhound.depth.exon_copies import chromosome_notes
 from varhound.depth.exons import AT_LEVEL, ENOUGH_AT_LEVEL
@@ -26,7 +27,6 @@ FEWEST_IN_POINT = 0.3  # the share of a point's bins that must be usable
 LEAST_NOISE = 0.05  # of a bin, as a share of its depth
 LEAST_BASELINE = 0.5  # copies of a contig that the sample has
 TUMOUR_STEP = 0.5  # copies: one copy in half of the cells
-LEAST_STEP = 0.25  # of all copies; depth strays by as much as one copy of a high polyploid's
 UNMEASURED = {"one_copy": 0.0, "contigs": {}, "profile": {}}
 PRECISION = 64  # stored values are multiples of one over this, and so take little room
 
@@ -56,8 +56,9 @@ def measure_depth(
     usable = ratios.usable & (factor > 0)
     scale = autosomes / np.where(factor > 0, factor, 1)
     copies = ratios.of_all * scale
-    baseline = _baselines(copies, grid, usable & ~in_par, autosomes)
-    baseline[in_par & ploidy.is_x(grid.contig)] = autosomes
+    levels = _baselines(copies, grid, usable & ~in_par, autosomes)
+    baseline = np.nan_to_num(levels)[grid.contig]
+    baseline[in_par & ploidy.is_x(grid.contig)] = _baseline_of_par(levels, ploidy, autosomes)
     weight = _weights(copies, baseline, ratios.expected, usable & (baseline >= LEAST_BASELINE))
 
     columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
@@ -77,13 +78,20 @@ def main_contigs(genome: Genome) -> list[int]:
 
 
 def _baselines(copies: Floats, grid: Grid, usable: Bools, ploidy: int) -> Floats:
-    """The genome's number, unless nearly all of the contig has another. A lost arm is a segment; a trisomy is not."""
-    levels, rows = np.zeros(len(grid.offsets) - 1), np.flatnonzero(usable)
+    """By contig: the genome's number, unless nearly all has another. A lost arm is a segment; a trisomy is not."""
+    levels, rows = np.full(len(grid.offsets) - 1, np.nan), np.flatnonzero(usable)
     for contig, own in groups(grid.contig[rows]):
         values = copies[rows[own]]
         at_level = np.abs(run_means(values) / ploidy - 1) <= AT_LEVEL
         levels[contig] = ploidy if at_level.mean() >= ENOUGH_AT_LEVEL else middle_mean(values)
-    return levels[grid.contig]
+    return levels
+
+
+def _baseline_of_par(levels: Floats, ploidy: Ploidy, autosomes: int) -> float:
+    """Every X and every Y has a copy, and the reads of all lie on X."""
+    x, y = (levels[contig] if contig >= 0 else np.nan for contig in (ploidy.x, ploidy.y))
+    total = np.fmax(x, autosomes) if np.isnan(x + y) else x + y
+    return float(round(total) if abs(total - round(total)) < WHOLE else total)
 
 
 def _weights(copies: Floats, baseline: Floats, expected: Floats, usable: Bools) -> Floats:

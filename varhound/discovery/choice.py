@@ -61,7 +61,7 @@ def choose(
 
     haplotypes = ploidy.of(found.contig.to_numpy(np.int64), found.low.to_numpy(np.int64), cohort.samples)
     is_mixture = [ploidy.is_mixture(sample) for sample in cohort.samples]
-    haplotypes[:, is_mixture] = EXEMPT  # the papers' conflicts are those of one or two haplotypes
+    haplotypes[(haplotypes > 2) | is_mixture] = EXEMPT  # the papers' conflicts are those of one or two haplotypes
     cost = np.array(found.type.map({name: kind.cost for name, kind in TYPES.items()}), np.float64)
     length = np.where(found.contig == found.other_contig, np.abs(found.other_low - found.low), 0)
     needed = np.array([_min_support(*own, settings) for own in zip(plan.samples(), is_mixture, strict=True)])

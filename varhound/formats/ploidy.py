@@ -1,14 +1,18 @@
-"""How many copies of each place a sample has, from its ploidy, its sex and the pseudoautosomal regions (PARs)."""
+"""How many copies of each place a sample has, from its ploidy, its sex and the pseudoautosomal regions (PARs).
+
+A chromosome's measured copies overrule what the sheet says.
+"""
 
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from varhound.core.arrays import Bools, Ints
-from varhound.core.cohort import POOL, Sample
+from varhound.core.cohort import MOST_HAPLOTYPES, POOL, Sample
 from varhound.core.errors import Problem, raise_all
 from varhound.formats.regions import Regions
 from varhound.formats.spelling import quoted, suggest
@@ -27,8 +31,17 @@ KNOWN_PARS = {
 }
 X_LENGTHS, Y_LENGTHS = list(KNOWN_PARS)[::2], list(KNOWN_PARS)[1::2]
 
-# A diploid's copies of an autosome, X, X's PAR, Y and Y's PAR. With the sex unknown, no call is ruled out.
-COPIES = {"male": (2, 1, 2, 1, 2), "female": (2, 2, 2, 0, 0), None: (2, 2, 2, 1, 1)}
+
+class Copies(NamedTuple):
+    autosome: int
+    x: int
+    par_of_x: int
+    y: int
+    par_of_y: int
+
+
+# Those of a diploid. With the sex unknown, no call is ruled out.
+COPIES = {"male": Copies(2, 1, 2, 1, 2), "female": Copies(2, 2, 2, 0, 0), None: Copies(2, 2, 2, 1, 1)}
 
 
 class Ploidy:
@@ -45,13 +58,28 @@ class Ploidy:
         self.x, self.y = _named(names, sex_chromosomes) if sex_chromosomes else _usual(names, sizes)
         self.mitochondrial = [n for n, name in enumerate(names) if is_mitochondrion(name)]
         self.par = Regions.read(par, names) if par else _known_par([self.x, self.y], sizes)
+        self.measured: dict[str, dict[int, int]] = {}  # by sample's name and contig, where depth leaves no doubt
 
     def of(self, contig: Ints, position: Ints, samples: Sequence[Sample]) -> NDArray[np.int8]:
         """Copies, as an array of positions by samples. A pool has two of whatever it has."""
         x, y = self.is_x(contig), self.is_y(contig)
         kind = x + 3 * y + ((x | y) & self.par.overlaps(contig, position, position))
         copies = np.array([self._copies(sample) for sample in samples], np.int8).reshape(-1, 5)
-        return np.asarray(copies.T[kind], np.int8)
+        found, on_autosome = np.asarray(copies.T[kind], np.int8), ~(x | y)
+        for column, sample in enumerate(samples):
+            for number, own in self.measured.get(sample.name, {}).items():
+                if own != self.of_autosomes(sample):
+                    found[on_autosome & (contig == number), column] = own
+        return found
+
+    def beside_y(self, contig: Ints, position: Ints, samples: Sequence[Sample]) -> Bools:
+        """Positions by samples: on X outside its PARs, in a sample that may have a Y. One such X is the mother's."""
+        only_on_x = self.is_x(contig) & ~self.par.overlaps(contig, position, position)
+        return np.outer(only_on_x, [self._copies(sample).y > 0 for sample in samples])
+
+    def has_only_maternal_x(self, sample: Sample) -> bool:
+        copies = self._copies(sample)
+        return copies.x < copies.autosome and copies.y > 0
 
     def of_autosomes(self, sample: Sample) -> int:
         return 2 if self.is_pool(sample) else int(sample.ploidy or self._default)
@@ -63,10 +91,16 @@ class Ploidy:
         """A tumour, a pool or a polyploid: its variants may be in far fewer than half of its haplotypes."""
         return bool(sample.normal) or self.is_pool(sample) or self.of_autosomes(sample) > 2
 
-    def _copies(self, sample: Sample) -> list[int]:
+    def _copies(self, sample: Sample) -> Copies:
         if self.is_pool(sample):
-            return [2 * (copies > 0) for copies in COPIES[sample.sex]]
-        return [math.ceil(copies * self.of_autosomes(sample) / 2) for copies in COPIES[sample.sex]]
+            return Copies(*(2 * (copies > 0) for copies in COPIES[sample.sex]))
+        stated = Copies(*(math.ceil(copies * self.of_autosomes(sample) / 2) for copies in COPIES[sample.sex]))
+        measured = self.measured.get(sample.name, {})
+        x, y = measured.get(self.x, stated.x), measured.get(self.y, stated.y)
+        has_both = self.x in measured and self.y in measured
+        par = min(x + y, MOST_HAPLOTYPES) if has_both else max(x, stated.autosome)
+        par_of_y = par * (y > 0) if self.y in measured else stated.par_of_y
+        return Copies(stated.autosome, x, par, y, par_of_y)
 
     def is_x(self, contig: Ints) -> Bools:
         return np.asarray(np.equal(contig, self.x))

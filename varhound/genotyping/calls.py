@@ -109,7 +109,8 @@ def _judge(
     pooled = np.array([ploidy.is_pool(sample) for sample in cohort.samples])
     autosomes = np.array([ploidy.of_autosomes(sample) for sample in cohort.samples])
     haplotypes = ploidy.of(contig, start, cohort.samples)
-    counted = Counted(sites, totals, haplotypes, cohort, ploidy.is_mitochondrial(contig), pooled, autosomes)
+    beside_y = ploidy.beside_y(contig, start, cohort.samples)
+    counted = Counted(sites, totals, haplotypes, cohort, ploidy.is_mitochondrial(contig), pooled, autosomes, beside_y)
     if seen.by_selection:
         batch = from_support({name: totals[name] for name in totals.figures}, haplotypes, cohort)
         quality = Quality(PAIR_QUALITY * totals["alt"].sum(axis=1), np.zeros(len(sites)))

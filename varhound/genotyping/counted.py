@@ -35,6 +35,7 @@ class Counted:
     mitochondrial: Bools  # per site
     pooled: Bools  # per sample
     autosomes: Ints  # per sample, its copies of each
+    beside_y: Bools | bool = False  # the site is on X alone, and the sample may have a Y
 
     @cached_property
     def level(self) -> Floats:

@@ -54,9 +54,7 @@ def infer(likelihoods: Floats, counted: Counted, de_novo_prior: float) -> Belief
     for _ in range(_rounds(couples)):
         for couple, children in couples.items():
             father, mother = (belief(parent, couple) for parent in couple)
-            tables = [
-                _inheritance(ploidy[:, child], ploidy[:, couple[1]], counted, de_novo_prior) for child in children
-            ]
+            tables = [_inheritance(child, couple[1], ploidy, counted, de_novo_prior) for child in children]
             own = [belief(child, couple) for child in children]
             fits = [np.einsum("sfmc,sc->sfm", table, child) for table, child in zip(tables, own, strict=True)]
             together = _product(fits)
@@ -119,15 +117,26 @@ def _hardy_weinberg(frequency: Floats, ploidy: np.ndarray) -> Floats:
     return np.select([(ploidy == 2)[..., None], (ploidy == 1)[..., None]], [diploid, haploid], np.equal(STATES, NONE))
 
 
-def _inheritance(ploidy: np.ndarray, mother_ploidy: np.ndarray, counted: Counted, de_novo_prior: float) -> Floats:
-    """P(child | father, mother) as [sites, father, mother, child]."""
+def _inheritance(child: int, mother: int, ploidy: np.ndarray, counted: Counted, de_novo_prior: float) -> Floats:
+    """P(child | father, mother) as [sites, father, mother, child].
+
+    A diploid has one haplotype from the mother, and a second one. A haploid has only the second. That is the father's
+    in a diploid, and either parent's in a haploid, as in X0. But a lone X beside a Y is the mother's, as is a haploid
+    son of a diploid, and the second X of XXY is either's. Every Y is the father's.
+    """
+    is_diploid = ploidy[:, child] == 2
+    beside_y = np.broadcast_to(counted.beside_y, counted.ploidy.shape)[:, child]
+    favours_mother = (beside_y | (~is_diploid & (counted.autosomes[child] == 1))) & (ploidy[:, mother] == 2)
+    paternal = (np.where(is_diploid, 1, 1 / 2) - favours_mother / 2)[:, None, None]
+
     passed = PASSED_ON.clip(de_novo_prior / 2, 1 - de_novo_prior / 2)
-    father, mother = np.meshgrid(passed, passed, indexing="ij")
-    neither, both = (1 - father) * (1 - mother), father * mother
-    # A haploid child has the father's Y, a diploid mother's X, or either haploid parent's genome.
-    tables = [np.stack([1 - alt, 0 * alt, alt, 0 * alt], axis=2) for alt in (father, (father + mother) / 2, mother)]
-    tables.append(np.stack([neither, 1 - neither - both, both, 0 * both], axis=2))
-    found = np.array(tables)[np.where(ploidy == 2, len(tables) - 1, mother_ploidy)]
+    of_father, of_mother = passed[:, None], passed[None, :]
+    first = np.where((ploidy[:, mother] > 0)[:, None, None], of_mother, of_father)
+    second = paternal * of_father + (1 - paternal) * first
+    neither, both = (1 - first) * (1 - second), first * second
+    diploid = np.stack([neither, 1 - neither - both, both, 0 * both], axis=3)
+    haploid = np.stack([1 - second, 0 * second, second, 0 * second], axis=3)
+    found = np.where(is_diploid[:, None, None, None], diploid, haploid)
     found[..., MOSAIC] = found[..., NONE] * de_novo_prior * MOSAIC_IF_NEW
     found[counted.mitochondrial, ..., MOSAIC] = found[counted.mitochondrial, ..., SOME:MOSAIC].sum(axis=-1)
     return found

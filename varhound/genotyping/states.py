@@ -27,7 +27,7 @@ class States:
     def __init__(self, counted: Counted, read_error: float) -> None:
         self.counted, self.curves, self.read_error = counted, counted.curves, read_error
         totals = counted.totals
-        contamination = np.where(counted.mixture.any(axis=0), 0, totals.contamination)
+        contamination = np.where(counted.tumour | counted.pooled | (counted.autosomes > 2), 0, totals.contamination)
         self.intruding: Floats = self.curves[..., INTRUDED].mean(axis=2)
         artefacts = self._artefacts()
         self.errors: Floats = self._absent(np.zeros_like(contamination)) + artefacts

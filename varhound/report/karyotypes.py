@@ -29,7 +29,7 @@ class Chromosomes:
 
     @classmethod
     def of(cls, run: Run, genome: Genome, ploidy: Ploidy) -> "Chromosomes":
-        karyotypes = read_karyotypes(run.cohort, run.layout)
+        karyotypes = read_karyotypes(run.cohort, [run.layout.unit(unit.id, "copy_bins") for unit in run.cohort.units])
         samples = [sample for sample in run.cohort.samples if sample.name in karyotypes]
         found = (aneuploidies(sample, karyotypes[sample.name].copies, genome, ploidy) for sample in samples)
         circular = run.config.get("circular") or ()  # a plasmid has a number of its own
@@ -43,7 +43,7 @@ class Chromosomes:
         """A tumour's aneuploidies are no surprise, so only the table lists them."""
         germ_line = [each for each in self.unusual if not each.sample.normal]
         if who := words.listed([f"{e.contig} in {e.sample.name} ({e.copies:.2f} copies, {e.kind})" for e in germ_line]):
-            yield f"Depth shows an aneuploidy: {who}. Genotypes there assume the usual number. See Chromosomes."
+            yield f"Depth shows an aneuploidy: {who}. Genotypes follow it if it is in all cells. See Chromosomes."
 
     def pictures(self, style: dict[Any, Any]) -> list[tuple[str, str]]:
         """Samples with their plots as data URLs, those with an aneuploidy first."""

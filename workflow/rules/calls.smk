@@ -6,6 +6,7 @@ rule genotype:
     input:
         **cohort_tables("sites", "support"),
         counts=all_tables("counts"),
+        copy_bins=all_tables("copy_bins"),
         genome=GENOME,
         code=CODE["genotype"],
     output:
@@ -27,6 +28,7 @@ rule genotype:
         part=PART,
         parts=PARTS,
         ploidy=ploidy(),
+        circular=CONFIG["circular"] or [],
         settings=own(GenotypeSettings),
         formats=formats(tables.CALLS, tables.GENOTYPES),
     script:

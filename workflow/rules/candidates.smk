@@ -6,6 +6,7 @@ rule rank_candidates:
     input:
         **cohort_tables("calls", "genotypes"),
         frequencies=FREQUENCIES,
+        copy_bins=all_tables("copy_bins"),
         genome=GENOME,
         code=CODE["rank_candidates"],
     output:
@@ -25,6 +26,7 @@ rule rank_candidates:
     params:
         cohort=PEOPLE,
         ploidy=ploidy(),
+        circular=CONFIG["circular"] or [],
         files=stamps("genes", "gene_panel", "small_variants"),
         max_frequency=CONFIG["max_frequency"],
     script:

@@ -125,6 +125,7 @@ rule choose:
         **part_tables("evidence", "candidates", "members"),
         **digest_inputs(UNITS.values()),
         **plan_inputs(),
+        copy_bins=all_tables("copy_bins"),
         genome=GENOME,
         code=CODE["choose"],
     output:
@@ -144,6 +145,7 @@ rule choose:
     params:
         cohort=UNLABELLED,
         ploidy=ploidy(),
+        circular=CONFIG["circular"] or [],
         settings=own(SelectionSettings),
         formats=formats(tables.ASSIGNED),
     script:

@@ -36,6 +36,7 @@ rule write_elements:
         **cohort_tables("calls", "genotypes"),
         **digest_inputs(UNITS.values()),
         copies=LEARNT_COPIES if LEARNS_FAMILIES and not CONFIG["repeats"] else rules.find_elements.output.copies,
+        copy_bins=all_tables("copy_bins"),
         genome=GENOME,
         code=CODE["write_elements"],
     output:
@@ -57,6 +58,7 @@ rule write_elements:
     params:
         cohort=UNLABELLED,
         ploidy=ploidy(),
+        circular=CONFIG["circular"] or [],
         files=stamps("genes"),
     script:
         "../../scripts/write_elements.py"
