@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 from varhound_job import Job
 
-from varhound.alleles.all_sources import AllSources, Annotations, LearntFiles, Source, join_alleles
 from varhound.core.settings import JoinSettings
 from varhound.discovery.files import Beds, SiteFiles
+from varhound.events.cohort_sites import AllSources, Annotations, LearntFiles, Source, join_alleles
+from varhound.events.depth import DepthFiles
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -17,8 +18,7 @@ with Job(snakemake) as job:
         discovered=SiteFiles(job.input("sites"), job.input("support")),
         known=Source(job.optional("known"), job.inputs("counts")),
         repeats=Source(job.optional("repeats"), job.inputs("alleles")),
-        segments=job.inputs("segments"),
-        digests=job.digests,
+        depths=[DepthFiles(*own) for own in zip(job.digests, job.inputs("bins"), job.inputs("segments"), strict=True)],
     )
     join_alleles(
         sources,
@@ -26,6 +26,6 @@ with Job(snakemake) as job:
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),
         job.settings(JoinSettings),
-        Annotations(job.input("copies"), job.file("viruses"), job.file("targets")),
+        Annotations(job.input("copies"), job.ploidy(), job.file("viruses"), job.file("targets")),
         LearntFiles(*learnt) if learnt else None,
     )

@@ -7,7 +7,6 @@ import pysam
 from configs import read_config
 
 from varhound.align.paired import align
-from varhound.alleles.all_sources import AllSources, Annotations, LearntFiles, Source, join_alleles
 from varhound.alleles.given_sites import read_known, read_sites
 from varhound.alleles.merge import merge_sites
 from varhound.alleles.refine import Sources, refine
@@ -39,6 +38,8 @@ from varhound.discovery.evidence import deal_signatures
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
 from varhound.discovery.loci import LociFiles, nominate
 from varhound.discovery.plan import Dealt, Plan, make_plan
+from varhound.events.cohort_sites import AllSources, Annotations, LearntFiles, Source, join_alleles
+from varhound.events.depth import DepthFiles
 from varhound.formats.alignments import prepare_alignments
 from varhound.formats.config import settings
 from varhound.formats.ploidy import Ploidy
@@ -92,6 +93,10 @@ class Stages:
             exons = (self.layout.unit(unit.id, "exons") for unit in self.cohort.units)
             return [replace(digest, exons=path) for digest, path in zip(digests, exons, strict=True)]
         return digests
+
+    def depths(self):
+        tables = ([self.layout.unit(unit.id, name) for name in ("copy_bins", "segments")] for unit in self.cohort.units)
+        return [DepthFiles(digest, *own) for digest, own in zip(self.digests(), tables, strict=True)]
 
     def map(self, unit):
         saved = [self.layout.alignments(lane.id) for lane in unit.lanes]
@@ -160,13 +165,14 @@ class Stages:
     def join_alleles(self, config, beds):
         known = self.count_known(config, beds) if config["known_sites"] else Source(None, [])
         found = [path.replace(self.layout.discovered_table(path.stem)) for path in self.of_cohort("sites support")]
-        segments = [self.layout.unit(unit.id, "segments") for unit in self.cohort.units]
         repeats = Source(None, []) if self.targets else self.assemble_repeats(config, beds)
-        sources = AllSources(SiteFiles(*found), known, repeats, segments, self.digests())
+        sources = AllSources(SiteFiles(*found), known, repeats, self.depths())
         out = SiteFiles(*self.of_cohort("sites support"))
         find_reference_elements(self.genome, self.chrn, beds.repeats, self.copies)
         learnt = LearntFiles(self.layout.families_fasta, self.layout.cohort_table("reference_elements"))
-        annotations = Annotations(self.copies, config["viruses"] and Path(config["viruses"]), self.targets)
+        annotations = Annotations(
+            self.copies, self.ploidy(config), config["viruses"] and Path(config["viruses"]), self.targets
+        )
         files = annotations, None if config["elements"] else learnt
         join_alleles(sources, self.genome, beds, out, settings(JoinSettings, config), *files)
 

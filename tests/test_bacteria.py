@@ -7,12 +7,13 @@ from configs import check_file
 from stages import Stages, passing
 
 from varhound.alleles.insertion import _is_dark
-from varhound.alleles.joining import Joining
-from varhound.alleles.linked.short_copies import shorten_copies
+from varhound.alleles.merge import sites_in
+from varhound.core import store
 from varhound.core.errors import UserError
+from varhound.core.tables import SITES
 from varhound.demo.events import Event, copy, deletion, insertion
 from varhound.demo.simulate import Person, random_bases, write_study
-from varhound.discovery.files import SiteFiles
+from varhound.events.sources import with_nearer_end
 from varhound.reference.genome import Genome
 
 RANDOM = Random(6)
@@ -88,13 +89,11 @@ def test_a_circular_contig_must_be_in_the_reference(study):
 
 def test_a_source_that_runs_from_one_copy_to_another_is_cut_to_one(stages):
     stages.discover()
-    joining = Joining(SiteFiles(*stages.of_cohort("sites support")))
-    (number,) = (number for number, site in enumerate(joining.sites) if site.type == "COPY")
-    site = joining.sites[number]
-    site.source_start, site.source_end, site.learnt = 25_000, 41_200, False
+    (site,) = (site for site in sites_in(store.read(SITES, *stages.of_cohort("sites"))) if site.type == "COPY")
+    site.source_start, site.source_end = 25_000, 41_200
     site.length = site.length_low = site.length_high = 16_200
-    shorten_copies(joining, stages.digests(), Genome(stages.genome))
-    assert (joining.sites[number].source_end, joining.sites[number].length) == (26_200, 1200)
+    cut = with_nearer_end(site, Genome(stages.genome))
+    assert (cut.source_end, cut.length) == (26_200, 1200)
 
 
 def test_a_run_of_g_is_no_junction():

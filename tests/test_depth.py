@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varhound.alleles.from_depth.segments import join_segments, shared_sites
 from varhound.alleles.joining import Joining
 from varhound.alleles.merge import table_of
 from varhound.alleles.site import Site
+from varhound.alleles.spelled import exact_site
 from varhound.core import store
 from varhound.core.cohort import Cohort, Sample, Unit
-from varhound.core.settings import JoinSettings
 from varhound.core.tables import DEPTH, DEPTH_BIN, SITES, SUPPORT
 from varhound.core.tables.depth import COPY_BINS, SEGMENTS
 from varhound.demo.simulate import write_fasta
@@ -23,8 +22,9 @@ from varhound.depth.panel import build_panel, shared_bias
 from varhound.depth.panel_members import panel_members
 from varhound.digest.folder import Digest
 from varhound.digest.kernel.model import FRAGMENTS
-from varhound.discovery.files import Beds, SiteFiles
-from varhound.formats.config import settings
+from varhound.discovery.files import SiteFiles
+from varhound.events.profile import Cut, Level
+from varhound.events.stretches import Changed, unstated
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome, prepare_genome
 
@@ -215,25 +215,29 @@ def test_the_pseudoautosomal_region_of_any_karyotype_is_no_segment(genome, tmp_p
     assert measured(made, genome, par=par)[0].empty
 
 
-def test_units_share_a_site_only_if_their_segments_are_alike():
+def records(folder, ends, sites=(), fragments=0):
+    """The records for a loss in each unit, where the first has so many fragments for each of the sites."""
+    files = SiteFiles(folder / "sites.parquet", folder / "support.parquet")
+    store.write(SITES, table_of(sites), files.sites)
+    support = dict.fromkeys(SUPPORT.columns, np.zeros(fragments, int)) | {"fragment": np.arange(fragments)}
+    store.write(SUPPORT, store.build(SUPPORT, support), files.support)
+    joining = Joining(files)
+    cuts = [[Cut(at, at - 900, at + 900, 0) for at in own] for own in ends]
+    levels = [Changed(unit, Level(0, *own, -1, -1, 0.1, True)) for unit, own in enumerate(cuts)]
+    for site, replaced in list(unstated(levels, joining, None)):
+        joining.add(site, replaced)
+    return sorted((site.start, site.end, site.by_depth) for _, site in joining.standing())
+
+
+def test_units_share_a_site_only_if_their_segments_are_alike(tmp_path):
     ends = [(10_000, 50_000), (11_000, 51_000), (12_000, 49_000), (20_000, 30_000)]
-    segments = [(0, start, end, start - 900, start + 900, end - 900, end + 900, -1) for start, end in ends]
-    sites = shared_sites(pd.DataFrame(segments, columns=list(SEGMENTS.columns)))
-    assert [(site.type, site.start, site.end) for site in sites] == [("DEL", 11_000, 50_000), ("DEL", 20_000, 30_000)]
+    assert records(tmp_path, ends) == [(11_000, 50_000, True), (20_000, 30_000, True)]
 
 
 @pytest.mark.parametrize(("fragments", "by_depth"), [(2, True), (9, False)])
-def test_a_junction_gives_its_ends_and_a_strong_one_its_genotypes(genome, tmp_path, fragments, by_depth):
-    files = SiteFiles(tmp_path / "sites.parquet", tmp_path / "support.parquet")
-    store.write(SITES, table_of([Site("DEL", 0, 10_123, 50_456, length=40_333, precise=True)]), files.sites)
-    support = dict.fromkeys(SUPPORT.columns, 0) | {"fragment": np.arange(fragments)}
-    store.write(SUPPORT, store.build(SUPPORT, support), files.support)
-    segment = 0, 10_000, 50_000, 9000, 11_000, 49_000, 51_000, -1
-    store.write(SEGMENTS, store.from_rows(SEGMENTS, [segment]), segments := tmp_path / "segments.parquet")
-    joining = Joining(files)
-    join_segments(joining, [segments], genome, Beds(), settings(JoinSettings))
-    (site,) = (site for number, site in enumerate(joining.sites) if joining.stands(number))
-    assert (site.start, site.end, site.by_depth) == (10_123, 50_456, by_depth)
+def test_a_junction_gives_its_ends_and_a_strong_one_its_genotypes(tmp_path, fragments, by_depth):
+    site = exact_site("DEL", 0, 10_123, 50_456, 40_333)
+    assert records(tmp_path, [(10_000, 50_000)], [site], fragments) == [(10_123, 50_456, by_depth)]
 
 
 def test_a_copy_is_measured_at_its_source(genome, tmp_path):

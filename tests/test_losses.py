@@ -93,9 +93,9 @@ def test_an_insertion_that_nothing_spans_has_an_estimate_and_a_range_that_holds_
     assert 200 <= length + less <= length < 2000 < length + more == OPEN_ENDED
 
 
-def test_a_junction_that_folds_back_is_a_filtered_breakend(calls):
+def test_a_junction_that_folds_back_where_depth_steps_passes(calls):
     folded = [record for record in by_junction(calls) if record.contig == "folded"]
-    assert [(record.info["SVTYPE"], list(record.filter)) for record in folded] == [("BND", ["OneSided"])] * 2
+    assert [(record.info["SVTYPE"], list(record.filter)) for record in folded] == [("BND", ["PASS"])] * 2
 
 
 def test_the_reason_for_leaving_a_site_out_is_kept(stages):
@@ -111,7 +111,7 @@ def exact(kind, start, end, **fields):
 
 
 def absorbed(strong, weak, strength):
-    return absorb([strong, weak], [3000, strength], [{0}, {0}], settings(SiteSettings))[1] == -1
+    return absorb([strong, weak], [3000, strength], [{0}, {0}], None, settings(SiteSettings))[1] == -1
 
 
 def test_a_filtered_call_absorbs_no_sound_one():

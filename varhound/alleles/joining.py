@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
 from varhound.alleles.site import Site
 from varhound.core import store
+from varhound.core.arrays import Ints, groups
 from varhound.core.tables import SITES, SUPPORT
 from varhound.discovery.files import SiteFiles
 from varhound.reference.genome import Genome
@@ -67,20 +69,36 @@ class Joining:
         self._nearby.add(len(self.sites), site)
         self.sites.append(replace(site, candidate=self.sites[in_place_of[0]].candidate) if in_place_of else site)
 
-    def fragments(self, number: int) -> "pd.Series[int]":
-        """How many each unit gave to the site, or to those that it replaced."""
-        units: list[int] = []
-        for origin in self._origins_of(number):
-            units += store.read(SUPPORT, self.support, ["site", "unit"], where={"site": (origin, origin)}).unit.tolist()
-        return pd.Series(units, dtype=np.int64).value_counts()
+    def carriers(self, numbers: Iterable[int]) -> dict[int, Carriers]:
+        """For those of the sites that have fragments. A window of sites is in memory at a time."""
+        pairs = [(origin, number) for number in set(numbers) for origin in self._origins_of(number)]
+        wanted = pd.DataFrame(pairs, columns=["site", "owner"], dtype=np.int64)
+        found = {}
+        for _, own in wanted.groupby(wanted.groupby("owner").site.transform("min") // SITES.group_rows):
+            rows = store.read(SUPPORT, self.support, where={"site": (own.site.min(), own.site.max())}).merge(own)
+            columns = [rows[name].to_numpy() for name in ("sample", "unit", "fragment", "split")]
+            for number, given in groups(rows.owner.to_numpy()):
+                found[number] = Carriers.of(*(values[given] for values in columns))
+        return found
+
+    def shown(self) -> pd.DataFrame:
+        """The `fragments` that each `unit` gave to each `site`, or to those that it replaced."""
+        owners, counts = self._last_owners(), [pd.DataFrame(columns=["site", "unit", "size"], dtype=np.int64)]
+        for rows in store.parts(SUPPORT, self.support, ["site", "unit"]):
+            counts.append(rows.assign(site=owners[rows.site]).groupby(["site", "unit"], as_index=False).size())
+        return pd.concat(counts).groupby(["site", "unit"], as_index=False).agg(fragments=("size", "sum"))
+
+    def _last_owners(self) -> Ints:
+        owners = np.array(self._owners, np.int64)
+        while (owners != owners[owners]).any():
+            owners = owners[owners]
+        return owners
 
     def _origins_of(self, number: int) -> list[int]:
         return self._origins.get(number, [number])
 
     def write(self, genome: Genome, out: SiteFiles) -> None:
-        owners = np.array(self._owners, np.int64)
-        while (owners != owners[owners]).any():
-            owners = owners[owners]
+        owners = self._last_owners()
         table = table_of([replace(site, id=site_name(site, genome.names[site.contig])) for site in self.sites])
         kept = table.loc[[self.stands(number) for number in range(len(owners))]].sort_values(ORDER)
         notes = store.notes(SITES, self._discovered.sites)

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from varhound.align.local import fits
 from varhound.alleles.rows import Rows, commonest
 from varhound.core.dna import mismatches, reverse_complement, shared_prefix
 from varhound.reference.genome import Genome
 
 LONGEST_HOMOLOGY = 1000
+LIKE_BASES = 100  # on either side of a breakend, by which a repeat is known
 TANDEM_FLANK, TANDEM_DIVERGENCE = 30, 0.25
 
 
@@ -60,8 +62,20 @@ def locate(rows: Rows, genome: Genome, slack: int) -> Junction:
     least = min(share, -slack)
     one = _end(contig, side, u + share, u + least, u + room)
     other = _end(other_contig, other_side, v + share, v + least, v + room)
-    lowest_total = max(bottom, u + v - 2 * slack)
-    return Junction(one, other, False, spread=max(top - total, total - lowest_total, 0))
+    spread = max(top - total, total - max(bottom, u + v - 2 * slack), 0)
+    return Junction(one, _in_register(one, other, spread + slack, genome), False, spread=spread)
+
+
+def _in_register(one: End, other: End, most: int, genome: Genome) -> End:
+    """Where a junction joins two copies of a repeat, it joins their like bases. Returns the `other` end so moved."""
+    leaving = beyond(genome, one.contig, one.position - one.side * LIKE_BASES, one.side, 2 * LIKE_BASES)
+    reach = LIKE_BASES + most
+    entered = beyond(genome, other.contig, other.position + other.side * reach, -other.side, 2 * reach)
+    shifts = [fit.diagonal - most for fit in fits(leaving, entered, LIKE_BASES // 2)]
+    if len(shifts) != 1 or abs(shifts[0]) > most:
+        return other
+    position = other.position - other.side * shifts[0]
+    return End(other.contig, position, other.side, min(other.low, position), max(other.high, position))
 
 
 def _end(contig: int, side: int, position: int, nearest: int, furthest: int) -> End:

@@ -45,7 +45,9 @@ def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
             _reconciled(start, other.first, best.precise, other.precise),
             _reconciled(end, other.other, best.precise, other.precise),
         )
-    site = _segment("INV", start, end, replace(best, first=start, other=end, inserted=""), context)
+    site = _segment(
+        "INV", start, end, replace(best, first=start, other=end, inserted="" if rest else best.inserted), context
+    )
     return replace(site, two_sided=bool(rest), side=0 if rest else best.first.side, homology="", tandem=False)
 
 

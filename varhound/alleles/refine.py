@@ -12,12 +12,10 @@ from varhound.align.mappers import FOR_JUNCTIONS, ElementMapper
 from varhound.alleles import rearrangements
 from varhound.alleles.edits import fit_badly
 from varhound.alleles.element import element_insertion
-from varhound.alleles.events import joined, losses
 from varhound.alleles.hopeless import hopeless
 from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.left_out import in_regions, reasons_to_leave_out
 from varhound.alleles.leftovers import absorb
-from varhound.alleles.long_events import as_breakend, denied_by_depth
 from varhound.alleles.merge import ORDER, numbered, site_name, table_of
 from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
@@ -29,7 +27,7 @@ from varhound.core.arrays import Ints, groups, runs
 from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
 from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS, SITES, SUPPORT
-from varhound.core.variants import INSERTIONS, TYPES
+from varhound.core.variants import INSERTIONS
 from varhound.digest.folder import Digest
 from varhound.discovery.evidence import read_pieces
 from varhound.discovery.files import Beds, ClusterFiles, SiteFiles
@@ -48,6 +46,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
     "BND": rearrangements.breakend,
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
+PROVING_SPLITS = 3
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -85,13 +84,9 @@ def refine(
     component = candidates.component.to_numpy(np.int64)[selected]
     if settings.evidence == "all":
         sites = reassembled(sites, _richest_units(given), sources.digests, context, threads)
-        sites = joined(sites, component, rows, support, sources.digests, context)
-    if settings.evidence == "all" and "BND" in settings.types:
-        denied = denied_by_depth(sites, support, sources.digests, context.genome)
-        sites = [as_breakend(site) if flat else site for site, flat in zip(sites, denied, strict=True)]
-    owners = _owners(sites, support, component, settings)
-    sites = _named_with_losses(sites, owners, context)
-    owners = np.append(owners, np.arange(len(owners), len(sites)))
+    owners = _owners(sites, support, component, context)
+    for site in sites:
+        site.id = site_name(site, context.genome.names[site.contig])
 
     table = table_of(sites)
     support = support.assign(site=owners[support.site])
@@ -115,30 +110,18 @@ def _context(sources: Sources, split_share: float, settings: SiteSettings) -> Co
     return Context(genome, elements, Subfamilies(sources.chrn), repeats, settings, split_share)
 
 
-def _owners(sites: list[Site], support: pd.DataFrame, component: Ints, settings: SiteSettings) -> Ints:
+def _owners(sites: list[Site], support: pd.DataFrame, component: Ints, context: Context) -> Ints:
     """What `absorb` makes of the sites of each component, which follow one another."""
     strengths = np.bincount(support.site, support.weight, len(sites)).tolist()
     sample = support["sample"].to_numpy()
     samples = [set(sample[own].tolist()) for _, own in groups(support.site.to_numpy())]
     owners = np.zeros(len(sites), np.int64)
     for start, stop in runs(component):
-        own = np.array(absorb(sites[start:stop], strengths[start:stop], samples[start:stop], settings))
+        own = np.array(
+            absorb(sites[start:stop], strengths[start:stop], samples[start:stop], context.genome, context.settings)
+        )
         owners[start:stop] = np.where(own < 0, -1, start + own)
     return owners
-
-
-def _named_with_losses(sites: list[Site], owners: Ints, context: Context) -> list[Site]:
-    """Give the sites their IDs, and add the deletions of their events at the end."""
-    added = []
-    for number, site in enumerate(sites):
-        contig, settings = context.genome.names[site.contig], context.settings
-        site.id = site_name(site, contig)
-        if owners[number] == number and {site.type, "DEL"} <= set(settings.types):
-            for loss in losses(site, settings):
-                loss.id, loss.event, site.event = site_name(loss, contig), site.id, site.id
-                loss.event_type = site.event_type = TYPES[site.type].symbol
-                added.append(loss)
-    return sites + added
 
 
 def _write(sites: pd.DataFrame, support: pd.DataFrame, candidates: int, out: SiteFiles) -> None:
@@ -191,6 +174,8 @@ def _sites(rows: Rows, candidates: pd.DataFrame, context: Context, threads: int)
         outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
         site = READERS[kind[n]](own, outline, context)
         site.candidate, site.conflict, site.ambiguous = n, bool(own.conflict[0]), bool(own.ambiguous[0])
+        if site.type not in INSERTIONS and not site.tandem and len(set(own.serial[own.split])) >= PROVING_SPLITS:
+            site.conflict = False  # one haplotype may have many junctions at one place
         if site.type in INSERTIONS:
             site.end_low, site.end_high = site.start_low, site.start_high
         return site

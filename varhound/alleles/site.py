@@ -7,7 +7,7 @@ from varhound.core.dna import tail_bases
 SHORTEST_TAIL = 10  # of poly-A, to mark a copy as that of a transcript
 SOURCE_BASES = 100  # of its source, in each junction sequence of a copy
 OPEN_ENDED = 100_000  # the highest length of an insertion whose reads set it no limit
-FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY, FROM_DEPTH = -1, -2, -3, -4  # in place of a candidate
+FROM_SITES, FROM_KNOWN_SITES, FROM_ASSEMBLY, FROM_DEPTH, FROM_EVENT = -1, -2, -3, -4, -5  # in place of a candidate
 
 
 @dataclass
@@ -70,6 +70,7 @@ class Site:
     # Complex events. An inversion's haplotype may lack bases on either side of it.
     event: str = ""  # the same in all records of one event
     event_type: str = ""  # as VCF 4.4 names it
+    event_path: str = ""  # the pieces of its haplotype, as in EVENTPATH
     lost_before: int = 0
     lost_after: int = 0
 

@@ -66,7 +66,7 @@ def consequence(site: Site, transcript: Transcript) -> str:
         return UNTOUCHED
     if site.type == "INV":
         return _of_inversion(site, transcript)
-    if site.type == "DUP" and not site.precise:
+    if site.type == "DUP" and (site.event or not site.precise):
         return _of_imprecise_duplication(site, transcript)
     if site.type == "DEL" and not site.precise:
         return _of_imprecise_deletion(site, transcript)
@@ -131,7 +131,7 @@ def _of_imprecise_duplication(site: Site, transcript: Transcript) -> str:
         return COPY_GAIN
     outcome = _doubled(transcript, site.start, site.end)
     # Depth does not say where the extra copy lies, so it may leave the reading frame alone.
-    return PARTIAL_DUPLICATION if outcome == LOSS_OF_FUNCTION and site.by_depth else outcome
+    return PARTIAL_DUPLICATION if outcome == LOSS_OF_FUNCTION and (site.by_depth or site.event) else outcome
 
 
 def _removed(transcript: Transcript, start: int, end: int) -> str:

@@ -14,6 +14,7 @@ from varhound.core import store
 from varhound.core.arrays import Floats, Ints, groups, runs
 from varhound.core.tables import EXONS
 from varhound.depth.baits import CONTIG_PARTS, on_line
+from varhound.reference.genome import Genome
 
 BASES_PER_FRAGMENT = 250
 STRAY_SHARE = 0.02  # of an exon's fragments, which stay when it has no copy: they are misplaced, or somebody else's
@@ -94,6 +95,16 @@ class ExonTrack:
                 scores = np.maximum(odds[low:high], -MOST_DENIAL)
                 for first, last, score in best_segments(scores, gaps, LEAST_ODDS):
                     yield ExonRun(kind, int(exons[first]), int(exons[last - 1]) + 1, score)
+
+    def as_segment(self, run: ExonRun, genome: Genome) -> tuple[int, ...]:
+        """A row of SEGMENTS. It spans the run's exons, and may reach as far as the next ones."""
+        first, last = run.first, run.last
+        contig, start, end = int(self.contig[first]), max(int(self.start[first]), 1), int(self.end[last - 1])
+        has_before = first > 0 and self.contig[first - 1] == contig
+        has_after = last < len(self.contig) and self.contig[last] == contig
+        earliest = int(self.end[first - 1]) if has_before else 1
+        latest = int(self.start[last] if has_after else genome.lengths[contig])
+        return contig, start, end, earliest, start, end, latest, CHANGES[run.type][0]
 
     def _log_chance(self, exons: Ints, change: int) -> Floats:
         """Less the terms that do not depend on the copies."""

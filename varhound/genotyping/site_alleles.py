@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varhound.alleles import spelled
-from varhound.alleles.site import SOURCE_BASES, Site
+from varhound.alleles.site import Site
+from varhound.alleles.site_junctions import allele_of
 from varhound.core.intervals import meeting, stretches
-from varhound.core.variants import INSERTIONS
-from varhound.likelihood.alleles import DARK, READ_BASES, Allele, Breakend, Junction, Stretch
+from varhound.core.variants import CHANGE_DEPTH
+from varhound.likelihood.alleles import Allele, Stretch
 from varhound.reference.genome import Genome
 
 MOST_NEIGHBOURS = 6
@@ -49,16 +50,17 @@ def groups_of(sites: list[Site], genome: Genome, reach: int) -> list[Group]:
 
 
 def _alleles(sites: list[Site], genome: Genome, reach: int) -> dict[int, Allele]:
-    """The deletions of an event have no junction, and stand for the allele of the record that has."""
+    """An event's losses and gains have no junction, and stand for the allele of a record that has."""
     alleles = {number: allele_of(site, reach) for number, site in enumerate(sites) if not site.by_depth}
     whole = {n: edit for n, site in enumerate(sites) if site.realigned and (edit := spelled.allele_of(site, genome))}
     for repeat in spelled.repeats(whole, genome):
         for number in repeat.members:
             alleles[number] = replace(alleles[number], repeat=Stretch(repeat.contig, repeat.start, repeat.end))
-    holders = {site.event: number for number, site in enumerate(sites) if site.event and site.type != "DEL"}
-    for number, site in enumerate(sites):
-        if site.type == "DEL" and holders.get(site.event) in alleles:
-            alleles[number] = alleles[holders[site.event]]
+    is_stretch = [site.type in CHANGE_DEPTH for site in sites]
+    holders = {site.event: number for number, site in enumerate(sites) if site.event and not is_stretch[number]}
+    for number in list(alleles):
+        if is_stretch[number] and holders.get(sites[number].event) in alleles:
+            alleles[number] = alleles[holders[sites[number].event]]
     return alleles
 
 
@@ -90,53 +92,3 @@ def _partly_deleted(listed: list[tuple[int, Allele, Stretch]]) -> list[tuple[int
         for row, number in zip(rows.tolist(), found.tolist(), strict=True)
         if not all(zone.meets(deleted[number]) for zone in listed[row][1].zones)
     ]
-
-
-def allele_of(site: Site, reach: int) -> Allele:
-    repeat = Stretch(site.contig, site.repeat_start, site.repeat_end) if site.repeat_end else None
-    if site.type in INSERTIONS:
-        return Allele(_of_insertion(site, reach), family=site.family * (site.type == "MEI"), repeat=repeat)
-    return Allele(_of_rearrangement(site), homology=0 if repeat else len(site.homology), repeat=repeat)
-
-
-def _of_rearrangement(site: Site) -> tuple[Junction, ...]:
-    def start(side: int, shift: int = 0) -> Breakend:
-        return Breakend(site.contig, site.start, side, site.start_low, site.start_high).moved(shift)
-
-    def end(side: int, shift: int = 0) -> Breakend:
-        return Breakend(site.contig, site.end, side, site.end_low, site.end_high).moved(shift)
-
-    if site.type == "DEL":
-        return (Junction(start(1), end(-1), site.left_sequence),)
-    if site.type == "DUP":
-        return (Junction(end(1), start(-1), site.left_sequence),)
-    if site.type == "BND":
-        mate = end(site.mate_side, site.source_start - site.end)._replace(contig=site.source_contig)
-        junction = Junction(start(site.side), mate, site.left_sequence)
-        return (junction if site.side > 0 else junction.turned(),)
-    both = Junction(start(1, -site.lost_before), end(1)), Junction(start(-1), end(-1, site.lost_after))
-    return tuple(junction for junction in both if site.side in (0, junction.first.side))
-
-
-def _of_insertion(site: Site, reach: int) -> tuple[Junction, ...]:
-    place = Breakend(site.contig, site.start, 1, site.start_low, site.start_high)
-    leaves, resumes = place.moved(len(site.tsd)), place.moved(site.lost)._replace(side=-1)
-    left, right = site.left_sequence, site.right_sequence
-    if site.repeat_end or site.realigned:
-        return (Junction(place, resumes, site.tsd + left),)
-    if site.inserted:
-        return (Junction(leaves, resumes, site.inserted[len(site.tsd) :]),)
-    if site.type == "COPY" and not (site.introns or site.learnt):
-        first, last = _source_ends(site)
-        return Junction(leaves, first, left[:-SOURCE_BASES]), Junction(last, resumes, right[SOURCE_BASES:])
-    inner = site.length + site.lost - len(site.tsd)
-    left, right = left[:READ_BASES], right[-READ_BASES:]
-    dark = reach if site.is_open_ended or not site.length else min(inner - len(left) - len(right), reach)
-    return (Junction(leaves, resumes, left + DARK * max(dark, 1) + right),)
-
-
-def _source_ends(site: Site) -> list[Breakend]:
-    """Where a copy starts to read its source, and where it stops."""
-    spread = site.length_high - site.length_low
-    ends = [(site.source_start, -1), (site.source_end, 1)][:: site.strand or 1]
-    return [Breakend(site.source_contig, at, side, at - spread, at + spread) for at, side in ends]

@@ -86,6 +86,7 @@ class Allele:
     homology: int = 0  # the bases by which its junctions can slide
     family: str = ""  # of the element that its dark bases are
     repeat: Stretch | None = None  # the tandem repeat that it changes, all of whose reads are placed anew
+    is_part: bool = False  # of a rearrangement, whose other junctions are other alleles or unknown
 
     @classmethod
     def replacing(cls, stretch: Stretch, bases: str, repeat: Stretch | None = None) -> Self:
@@ -108,7 +109,7 @@ class Allele:
     @cached_property
     def span(self) -> Stretch | None:
         """What it replaces or doubles. None if its haplotype does not go on along the same strand of one contig."""
-        if self.entry.contig != self.exit.contig or self.entry.side == self.exit.side:
+        if self.is_part or self.entry.contig != self.exit.contig or self.entry.side == self.exit.side:
             return None
         return Stretch(self.entry.contig, *sorted((self.entry.position, self.exit.position)))
 

@@ -41,14 +41,14 @@ class Window(NamedTuple):
 
 
 def can_share_a_haplotype(haplotype: Haplotype) -> bool:
-    """Changes of a contig must follow one another. Junctions that leave it must keep other sides."""
+    """Changes of a contig must follow one another. Junctions that leave it must not be the same one."""
     for one, other in combinations(haplotype, 2):
         if one.span and other.span:
             clash = one.span.meets(other.span) or one.span.contig != other.span.contig
         elif one.span or other.span:
             clash = True
         else:
-            clash = any(_keep_one_side(end, theirs) for end in one.breakends for theirs in other.breakends)
+            clash = all(any(_keep_one_side(end, theirs) for theirs in other.breakends) for end in one.breakends)
         if clash:
             return False
     return True

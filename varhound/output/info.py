@@ -139,6 +139,8 @@ INFO = [
          "The complex event that the record is part of"),
     Info("EVENTTYPE", 1, "String", lambda r: r.call.event_type,
          "Type of that event, as in VCF 4.4"),
+    Info("EVENTPATH", ".", "String", lambda r: r.call.event_path,
+         "The pieces of the rearranged haplotype in order, as contig:first-last:strand, where only one order fits"),
     Info("INVLOSS", 2, "Integer", _inversion_losses,
          "Reference bases that an inversion's haplotype lacks before it and after it"),
     Info("MEINFO", 4, "String", _element,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from varhound.alleles.site import FROM_ASSEMBLY
+from varhound.alleles.site import FROM_ASSEMBLY, FROM_EVENT
 from varhound.core import store
 from varhound.core.run import Run
 from varhound.core.tables import FULL_WEIGHT, SUPPORT
@@ -22,6 +22,7 @@ NO_REASON = "selected, then merged into a call or left out by `types`, its lengt
 NO_CLUSTERS = "  None were made: this run genotyped the sites of a VCF."
 ONLY_DEPTH = "  No cluster became this call: read depth alone shows it."
 ONLY_KNOWN = "  No cluster became this call: it is an allele of `known_sites`."
+ONLY_EVENT = "  No cluster became this call: it was read off the junctions of its event."
 ONLY_ASSEMBLED = "  No cluster became this call: it comes from the assembly of a tandem repeat."
 
 
@@ -78,7 +79,7 @@ class Explainer:
 
     def _rivals(self, call: Call, support: pd.DataFrame) -> Iterator[str]:
         if call.candidate < 0:
-            otherwise = ONLY_ASSEMBLED if call.candidate == FROM_ASSEMBLY else ONLY_KNOWN
+            otherwise = {FROM_ASSEMBLY: ONLY_ASSEMBLED, FROM_EVENT: ONLY_EVENT}.get(call.candidate, ONLY_KNOWN)
             yield ONLY_DEPTH if call.by_depth else otherwise
             return
         contest = Contest.load(self.run.layout, [part_of(self.run.layout, call.candidate)])

@@ -41,7 +41,8 @@ if FINDS_ALLELES:
             counts=all_tables("known_counts") if KNOWN_SITES else [],
             repeats=rules.find_repeats.output.repeats if ASSEMBLES_REPEATS else [],
             alleles=all_tables("repeat_alleles") if ASSEMBLES_REPEATS else [],
-            segments=all_tables("segments") if CALLS_FROM_DEPTH else [],
+            bins=all_tables("copy_bins"),
+            segments=all_tables("segments"),
             copies=rules.find_elements.output.copies,
             genome=GENOME,
             code=CODE["join_alleles"],
@@ -60,6 +61,7 @@ if FINDS_ALLELES:
             runtime=grows(15, cohort=0.002),
         params:
             files=stamps("viruses", "regions", "exclude", "targets"),
+            ploidy=ploidy(),
             settings=own(JoinSettings),
             formats=formats(tables.SITES, tables.SUPPORT),
         script:

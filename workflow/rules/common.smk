@@ -47,7 +47,6 @@ SHORT_WAY = set(CONFIG["types"]) == {"MEI"} and bool(CONFIG["elements"]) and not
 FINDS_ALLELES = CONFIG["evidence"] == "all" and not CONFIG["sites"]
 KNOWN_SITES = CONFIG["known_sites"] if FINDS_ALLELES else []
 ASSEMBLES_REPEATS = FINDS_ALLELES and not CAPTURED and bool({"DEL", "INS"} & set(CONFIG["types"]))
-CALLS_FROM_DEPTH = FINDS_ALLELES and bool({"DEL", "DUP"} & set(CONFIG["types"]))
 LATE_CHECKS = [LAYOUT.warnings] if WARNINGS is None else []
 
 GENOME = LAYOUT.reference("genome.fa")

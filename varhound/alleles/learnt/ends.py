@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import edlib
 import pysam
 
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.junction import beyond
-from varhound.alleles.linked.carriers import Carriers
 from varhound.alleles.overlaps import extend
 from varhound.alleles.site import Site
 from varhound.core.dna import reverse_complement, shared_prefix

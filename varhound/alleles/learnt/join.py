@@ -15,6 +15,7 @@ from textwrap import wrap
 import edlib
 import pandas as pd
 
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.element import tail_length
 from varhound.alleles.joining import Joining
 from varhound.alleles.learnt.consensus import spell_family, stored_reads
@@ -22,7 +23,6 @@ from varhound.alleles.learnt.ends import Ends, assemble_ends
 from varhound.alleles.learnt.grouping import TRIM, Group, core, group_insertions, identity
 from varhound.alleles.learnt.landings import find_landings, is_doubtful
 from varhound.alleles.leftovers import SIMILAR_LENGTH
-from varhound.alleles.linked.carriers import Carriers, carriers_of
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.atomic import atomic
 from varhound.core.dna import reverse_complement
@@ -78,7 +78,7 @@ def _insertions(
 ) -> tuple[list[Site], dict[int, Carriers]]:
     """All sites, the doubtful ones as their clips read them; and the carriers of those that may be elements."""
     numbers = (number for number, site in joining.standing() if _may_be_element(site))
-    carriers = carriers_of(numbers, joining.support)
+    carriers = joining.carriers(numbers)
     carriers = {number: own for number, own in carriers.items() if len(own.fragments) >= FEWEST_FRAGMENTS}
     doubtful = {number: own for number, own in carriers.items() if is_doubtful(joining.sites[number])}
     landings = find_landings(joining.sites, doubtful, digests, genome, max_tsd)
@@ -87,7 +87,7 @@ def _insertions(
 
 
 def _may_be_element(site: Site) -> bool:
-    is_other = site.virus or site.introns or site.repeat_end or site.realigned or (site.type == "BND" and site.event)
+    is_other = site.virus or site.introns or site.repeat_end or site.realigned
     return site.type in ("INS", "COPY", "BND") and not (site.conflict or is_other)
 
 

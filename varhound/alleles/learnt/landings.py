@@ -10,8 +10,8 @@ import numpy as np
 import pysam
 
 from varhound.align.consensus import consensus
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.learnt.ends import SHORTEST_CLIP, by_richest_unit
-from varhound.alleles.linked.carriers import Carriers
 from varhound.alleles.rows import commonest
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.dna import reverse_complement

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.joining import Joining
-from varhound.alleles.linked.carriers import Carriers, carriers_of
 from varhound.alleles.linked.introns import (
     END_REACH,
     LONGEST_EXON,
@@ -37,7 +37,7 @@ class Retrocopy:
 def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) -> None:
     sites = joining.sites
     copies = [number for number, site in joining.standing() if _may_be_spliced(site, joining)]
-    carriers = carriers_of(copies, joining.support)
+    carriers = joining.carriers(copies)
     for number in carriers:
         copy, own = sites[number], [digests[unit] for unit in carriers[number].units]
         parent = Parent(copy.source_contig, copy.source_start, copy.source_end, own, genome)
@@ -45,7 +45,7 @@ def join_retrocopies(joining: Joining, digests: list[Digest], genome: Genome) ->
             joining.add(retrocopy.site, [number, *retrocopy.misread])
 
     pairs = list(_deletions_around_an_exon(joining))
-    carriers = carriers_of((number for pair in pairs for number in pair), joining.support)
+    carriers = joining.carriers(number for pair in pairs for number in pair)
     for one, other in pairs:
         is_new = one in carriers and other in carriers and not sites[one].introns
         if is_new and carriers[one].overlap(carriers[other]):

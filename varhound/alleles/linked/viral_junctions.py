@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varhound.align.viruses import ViralHit, VirusMapper
-from varhound.alleles.events import FEWEST_FRAGMENTS
-from varhound.alleles.linked.carriers import Carriers
+from varhound.alleles.carriers import FEWEST_FRAGMENTS, Carriers
 from varhound.alleles.rows import commonest
 from varhound.alleles.site import Site
 from varhound.core import store

@@ -93,12 +93,13 @@ SITES = Table(
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
     | of(FLAG, "by_depth learnt")
     | of(TINY, "learnt_strand")
-    | of(TEXT, "event event_type virus reported_as")
+    | of(TEXT, "event event_type event_path virus reported_as")
     | of(INT, "introns virus_start virus_end")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
     defaults={
         "event": "",
         "event_type": "",
+        "event_path": "",
         "introns": 0,
         "virus": "",
         "virus_start": 0,

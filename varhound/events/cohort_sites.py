@@ -4,25 +4,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.alleles.captured import excuse_uncaptured
-from varhound.alleles.from_depth.exon_runs import join_runs
-from varhound.alleles.from_depth.segments import join_segments
 from varhound.alleles.joining import Joining
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
-from varhound.alleles.linked.circles import join_circles
-from varhound.alleles.linked.integrations import join_integrations
-from varhound.alleles.linked.ragged_copies import join_ragged_copies
 from varhound.alleles.linked.retrocopies import join_retrocopies
-from varhound.alleles.linked.short_copies import shorten_copies
-from varhound.alleles.linked.translocations import join_translocations
 from varhound.alleles.reference_copies import join_reference_copies, name_copied_elements
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core import store
+from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REFERENCE_ELEMENTS
 from varhound.depth.baits import Baits
-from varhound.digest.folder import Digest
 from varhound.discovery.files import Beds, SiteFiles
+from varhound.events.depth import DepthFiles
+from varhound.events.integrations import join_integrations
+from varhound.events.open_ends import pair_open_ends
+from varhound.events.reader import Reader
+from varhound.events.records import read_events
+from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
 
 
@@ -39,13 +38,13 @@ class AllSources:
     discovered: SiteFiles
     known: Source  # SITES, and each unit's LIKELIHOODS there
     repeats: Source  # TANDEM_REPEATS, and each unit's REPEAT_ALLELES
-    segments: list[Path]  # each unit's SEGMENTS; with `targets`, the digests' exons take their place
-    digests: list[Digest]
+    depths: list[DepthFiles]  # of each unit
 
 
 @dataclass(frozen=True)
 class Annotations:
     copies: Path  # REFERENCE_ELEMENTS
+    ploidy: Ploidy
     viruses: Path | None = None
     targets: Path | None = None
 
@@ -67,31 +66,24 @@ def join_alleles(
 ) -> None:
     """Families are `learnt` where there is no library."""
     reference, joining = Genome(genome), Joining(sources.discovered)
-    known, repeats, digests, targets = sources.known, sources.repeats, sources.digests, annotations.targets
+    known, repeats, targets = sources.known, sources.repeats, annotations.targets
+    digests, young = [own.digest for own in sources.depths], store.read(REFERENCE_ELEMENTS, annotations.copies)
     if annotations.viruses:
         join_integrations(joining, annotations.viruses, digests, reference, settings)
+    elements = BoxIndex(stretches(*young[["contig", "start", "end"]].to_numpy(int).T))
+    pair_open_ends(joining, elements, sources.depths, reference, settings)
     if known.table:
         join_known(joining, known.table, known.of_units, reference)
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
-    join_ragged_copies(joining, digests, reference, settings)  # before depth, which shows their sources as gains
-    if targets:
-        exons = [digest.exons for digest in digests if digest.exons]
-        join_runs(joining, exons, reference, beds, settings)
-    elif sources.segments:
-        join_segments(joining, sources.segments, reference, beds, settings)
     join_retrocopies(joining, digests, reference)
-    join_translocations(joining, reference)
-    join_circles(joining, reference, settings)
-    young = store.read(REFERENCE_ELEMENTS, annotations.copies)
-    join_reference_copies(joining, young, learnt=False)
-    if "MEI" in settings.types:
-        name_copied_elements(joining, young, reference)
     if learnt:
-        copies = join_families(joining, digests, reference, learnt.families, settings)
-        store.write(REFERENCE_ELEMENTS, copies, learnt.copies)
-        join_reference_copies(joining, copies, learnt=True)
-    shorten_copies(joining, digests, reference)
+        young = join_families(joining, digests, reference, learnt.families, settings)
+        store.write(REFERENCE_ELEMENTS, young, learnt.copies)
+    read_events(Reader(joining, sources.depths, reference, settings), annotations.ploidy, beds)
+    join_reference_copies(joining, young, learnt=bool(learnt))
+    if "MEI" in settings.types and not learnt:
+        name_copied_elements(joining, young, reference)
     if targets:
         excuse_uncaptured(joining.sites, Baits.read(targets, reference))
     joining.write(reference, out)

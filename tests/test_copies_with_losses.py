@@ -5,13 +5,9 @@ from random import Random
 import pytest
 from stages import Stages, passing
 
-from varhound.alleles.junction import End, Junction
-from varhound.alleles.linked.ragged_copies import Ends, is_copy
 from varhound.core.dna import reverse_complement
-from varhound.core.settings import JoinSettings
 from varhound.demo.events import Event, deletion, insertion
 from varhound.demo.simulate import Person, random_bases, write_study
-from varhound.formats.config import settings
 
 RANDOM = Random(11)
 CASES = ("lost", "turned", "doubled", "long", "spliced", "moved", "strangers")
@@ -94,26 +90,6 @@ def test_the_source_may_lie_far_away_on_the_same_contig(calls):
     (copy,), (lost,) = of_type(calls, "own", "INS"), of_type(calls, "own", "DEL")
     assert (copy.info["SVLEN"][0], lost.info["SVLEN"][0]) == pytest.approx((3000, -200), abs=10)
     assert not of_type(calls, "own", "BND")
-
-
-@pytest.mark.parametrize(
-    ("skipped", "contig", "start", "length", "expected"),
-    [
-        pytest.param(200, 1, 60_000, 3000, True, id="plain"),
-        pytest.param(200, 1, 60_000, 400, False, id="too short to measure"),
-        pytest.param(200, 1, 60_000, 600_000, False, id="too long"),
-        pytest.param(-4000, 1, 60_000, 3000, False, id="the landing site doubles more"),
-        pytest.param(200, 0, 60_000, 3000, True, id="far on its contig"),
-        pytest.param(200, 0, 12_000, 3000, False, id="near on its contig"),
-    ],
-)
-def test_which_junctions_may_enclose_a_source(skipped, contig, start, length, expected):
-    def end(contig, position, side):
-        return End(contig, position, side, position, position)
-
-    left = Junction(end(0, 10_000, 1), end(contig, start, -1), True, "")
-    right = Junction(end(0, 10_000 + skipped, -1), end(contig, start + length, 1), True, "")
-    assert is_copy(Ends((0, 1), left, right), settings(JoinSettings)) == expected
 
 
 def test_the_gain_at_a_long_source_is_not_called_again_from_depth(calls):

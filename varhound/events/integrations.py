@@ -11,17 +11,16 @@ from itertools import product
 from pathlib import Path
 
 from varhound.align.viruses import ViralHit, VirusMapper
-from varhound.alleles.events import losses
+from varhound.alleles.carriers import Carriers
 from varhound.alleles.joining import Joining
 from varhound.alleles.leftovers import SIMILAR_LENGTH
-from varhound.alleles.linked.carriers import Carriers, carriers_of
 from varhound.alleles.linked.viral_junctions import ViralJunction, viral_junctions
-from varhound.alleles.merge import site_name
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import JoinSettings
 from varhound.core.variants import LONG_EVENT
 from varhound.digest.folder import Digest
+from varhound.events.losses import add_with_losses
 from varhound.formats.viruses import read_viruses
 from varhound.reference.genome import Genome
 
@@ -48,7 +47,7 @@ def join_integrations(
 ) -> None:
     mapper, sites = VirusMapper(read_viruses(viruses)), joining.sites
     insertions = (number for number, site in joining.standing() if site.type == "INS")
-    carriers = carriers_of(insertions, joining.support)
+    carriers = joining.carriers(insertions)
     junctions = list(viral_junctions(sites, carriers, digests, mapper))
     for left, right in sorted(_facing(junctions, carriers), key=_precedence):
         if joining.stands(left.number) and joining.stands(right.number):
@@ -57,7 +56,7 @@ def join_integrations(
             repeats = [other.number for other in junctions if _repeats(other, left) or _repeats(other, right)]
             distinct = dict.fromkeys([left.number, right.number, *repeats])
             numbers = [number for number in distinct if joining.stands(number)]
-            _replace(numbers, whole, joining, genome, settings)
+            add_with_losses(whole, numbers, joining, genome, settings)
     for lone in junctions:
         if joining.stands(lone.number):
             sites[lone.number].virus = max(sorted(lone.scores), key=lambda virus: lone.scores[virus])
@@ -131,16 +130,3 @@ def _name_part(site: Site, left: ViralJunction, right: ViralJunction, mapper: Vi
 def _part(left: ViralHit, right: ViralHit, size: int) -> Part:
     first, last = (left, right) if left.direction > 0 else (right, left)
     return Part(first.entry, last.entry or size, left.direction, size)
-
-
-def _replace(numbers: list[int], whole: Site, joining: Joining, genome: Genome, settings: JoinSettings) -> None:
-    """Put the integration and its loss in the place of these sites, and of the deletions of their events."""
-    contig = genome.names[whole.contig]
-    events = {joining.sites[number].event for number in numbers} - {""}
-    nearby = joining.around(whole.contig, whole.start, whole.start + whole.lost + len(whole.tsd))
-    earlier = [number for number in nearby if joining.sites[number].event in events and number not in numbers]
-    lost = losses(whole, settings) if "DEL" in settings.types else []
-    whole.event, whole.event_type = (site_name(whole, contig), "INS") if lost else ("", "")
-    joining.add(whole, numbers + earlier)
-    for loss in lost:
-        joining.add(replace(loss, event=whole.event, event_type=whole.event_type), [])

@@ -1,0 +1,157 @@
+"""The junctions that reads show, which of them make no simple event, and the events that those make together."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from varhound.alleles.carriers import Carriers
+from varhound.alleles.site import Site
+from varhound.alleles.site_junctions import allele_of
+from varhound.core.arrays import groups
+from varhound.core.tables.depth import COPY_BIN
+from varhound.core.variants import EVENT_REACH, LONG_EVENT, TYPES
+from varhound.events.depth import BINNED, UnitDepth
+from varhound.events.profile import Level, Profile
+from varhound.likelihood.alleles import Breakend, Junction, Stretch
+
+ONE_BREAK = 100  # breakends this close come from one break of a chromosome
+LONG_SPAN = BINNED * COPY_BIN  # a shorter one is held against its flanks, since it may lie in another change
+FOLD = 500
+MOST_SKIPPED = 50  # breakends of other carriers, between two that are linked
+Link = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A site whose junctions all lie on the reference."""
+
+    number: int
+    site: Site
+    carriers: Carriers
+    needed: float  # fragments in its richest unit, for it to be strong
+
+    @cached_property
+    def junctions(self) -> tuple[Junction, ...]:
+        return allele_of(self.site, 0).junctions
+
+    @property
+    def breakends(self) -> list[Breakend]:
+        return [end for junction in self.junctions for end in (junction.first, junction.second)]
+
+    @property
+    def is_lone(self) -> bool:
+        """Its junction makes no whole event, whatever depth says."""
+        return self.site.type == "BND" or not self.site.two_sided
+
+    @property
+    def is_fold(self) -> bool:
+        """It turns round within a fragment's length, as damaged DNA does in many places."""
+        first, second, _ = self.junctions[0]
+        return self.is_lone and first.side == second.side and first.place.widened(FOLD).meets(second.place)
+
+    @property
+    def is_strong(self) -> bool:
+        """Pairs alone show no junction between two like stretches: a conversion of one to the other gives them too."""
+        is_vague = self.site.tandem and not self.site.precise
+        return len(self.carriers.fragments) >= self.needed and not is_vague
+
+    @property
+    def is_proven(self) -> bool:
+        return self.is_strong and not self.is_fold
+
+
+def changed_span(site: Site) -> tuple[Stretch, int]:
+    """The stretch whose copies a simple event changes, and by how many."""
+    if site.type == "COPY":
+        return Stretch(site.source_contig, site.source_start, site.source_end), 1
+    return Stretch(site.contig, site.start, site.end), TYPES[site.type].gain
+
+
+def is_rearrangement(site: Site) -> bool:
+    """Its reads fit its junctions, and both sides of those are places that we can be sure of."""
+    is_in_repeat = site.realigned or site.repeat_end or (site.tandem and site.length < LONG_SPAN)
+    is_other = site.by_depth or site.event or site.family or site.learnt or site.introns or is_in_repeat
+    is_doubtful = site.conflict or site.ambiguous or not site.coherent
+    if site.type == "COPY":
+        return site.two_sided and not (is_other or is_doubtful)
+    return TYPES[site.type].shape != "insertion" and not (is_other or is_doubtful)
+
+
+def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[set[int], list[Level]]:
+    """Of the nodes that a unit carries: those whose richest it is and that its depth denies; and its changed levels."""
+    spans = {node.number: changed_span(node.site) for node in nodes}
+    lengths = {number: span.end - span.start for number, (span, gain) in spans.items() if gain}
+    touching = {number for link in at_one_break(nodes) for number in link}
+    cutting = [n for n in nodes if n.is_lone or n.number in touching or lengths.get(n.number, 0) >= LONG_SPAN]
+    breakends = [(end, node.number) for node in cutting for end in node.breakends]
+    profile = Profile(breakends, [spans[node.number] for node in cutting if node.number in lengths], depth)
+
+    own = [node for node in nodes if node.carriers.units[0] == unit and node.number in lengths]
+    shares = {node.number: float(depth.share(len(node.carriers.fragments) // len(node.junctions))) for node in own}
+    denied = set()
+    for number in (node.number for node in own if lengths[node.number] >= LONG_SPAN):
+        if profile.denied_bases(*spans[number], shares[number]) >= min(LONG_SPAN, lengths[number] / 2):
+            denied.add(number)
+    short = [n.number for n in own if COPY_BIN <= lengths[n.number] < LONG_SPAN and len(n.junctions) == 1]
+    gains = np.array([spans[number][1] for number in short], np.int64)
+    of_short = [spans[number][0] for number in short]
+    due = np.array([shares[number] for number in short])
+    is_flat = depth.against_flanks(of_short).denies(gains, due) & depth.against_contig(of_short).denies(gains, due)
+    proven = {node.number for node in nodes if node.is_proven}
+    levels = [own for own in profile.changed() if own.in_segment or {own.start.site, own.end.site} <= proven]
+    return denied | set(np.array(short, np.int64)[is_flat].tolist()), levels
+
+
+def at_one_break(nodes: Iterable[Node]) -> Iterator[Link]:
+    for (one, first), (other, second) in _neighbours(nodes, ONE_BREAK):
+        if one is not other and first.contig == second.contig:
+            yield one.number, other.number
+
+
+def events(nodes: dict[int, Node], denied: set[int], levels: Iterable[Level]) -> list[list[Node]]:
+    """A node that is lone or denied draws in those that share a break with it.
+
+    They are then linked where they lie close, or where a piece or a changed level lies between them.
+    """
+    strong = [node for node in nodes.values() if node.is_strong]
+    breaks = [link for link in at_one_break(strong) if any(nodes[number].is_proven for number in link)]
+    seeds = denied | {number for number, node in nodes.items() if node.is_lone}
+    drawn = {n: nodes[n] for own in _components(nodes, breaks) if seeds.intersection(own) for n in own}
+    links = [(level.start.site, level.end.site) for level in levels]
+    for (one, first), (other, second) in _neighbours((node for node in drawn.values() if node.is_proven), LONG_EVENT):
+        holds_a_piece = (first.side, second.side) == (-1, 1)
+        if holds_a_piece or second.position - first.position <= EVENT_REACH:
+            links.append((one.number, other.number))
+    links = [(one, other) for one, other in links + breaks if one in drawn and other in drawn]
+    links = [(one, other) for one, other in links if nodes[one].carriers.overlap(nodes[other].carriers)]
+    return [[nodes[number] for number in own] for own in _components(drawn, links)]
+
+
+def _neighbours(nodes: Iterable[Node], reach: int) -> Iterator[tuple[tuple[Node, Breakend], tuple[Node, Breakend]]]:
+    """Each breakend with the next one that its carriers have, if that is within reach."""
+    by_contig = defaultdict(list)
+    for node in nodes:
+        for end in node.breakends:
+            by_contig[end.contig].append((node, end))
+    for ends in by_contig.values():
+        ends.sort(key=lambda own: (own[1].position, own[0].number))
+        for place, (one, first) in enumerate(ends):
+            following = ends[place + 1 : place + 1 + MOST_SKIPPED]
+            shared = (own for own in following if one.carriers.overlap(own[0].carriers))
+            for other, second in islice(shared, 1):
+                if second.position - first.position <= reach:
+                    yield (one, first), (other, second)
+
+
+def _components(numbers: Iterable[int], links: list[Link]) -> list[list[int]]:
+    listed = np.array(sorted(numbers), np.int64)
+    one, other = np.searchsorted(listed, np.array(links, np.int64).reshape(-1, 2)).T
+    graph = coo_array((np.ones(len(links)), (one, other)), shape=(len(listed), len(listed)))
+    _, labels = connected_components(graph, directed=False)
+    return [listed[rows].tolist() for _, rows in groups(labels)]
