@@ -20,6 +20,8 @@ from varhound.depth.at_sites import with_copy_number
 from varhound.depth.copies import CopyFiles, measure_depth
 from varhound.depth.panel import build_panel, shared_bias
 from varhound.depth.panel_members import panel_members
+from varhound.depth.segments import with_mosaics
+from varhound.depth.waves import Waves
 from varhound.digest.folder import Digest
 from varhound.digest.kernel.model import FRAGMENTS
 from varhound.discovery.files import SiteFiles
@@ -133,9 +135,45 @@ def test_reads_of_some_regions_give_no_loss(genome, tmp_path):
 
 
 def test_a_tumour_may_have_lost_a_copy_in_some_cells(genome, tmp_path):
-    made = digest(tmp_path, ("1", 100_000, 200_000, 1.5))
+    made = digest(tmp_path, ("1", 100_000, 130_000, 1.5))
     assert measured(made, genome)[0].empty
-    assert spans(measured(made, genome, is_tumour=True)[0]) == [[0, near(100_000), near(200_000), -1]]
+    assert spans(measured(made, genome, is_tumour=True)[0]) == [[0, near(100_000), near(130_000), -1]]
+
+
+@pytest.mark.parametrize("copies", [1.6, 1.35, 2.5])
+def test_a_long_change_in_some_cells_is_one_segment(genome, tmp_path, copies):
+    segments, contigs = measured(digest(tmp_path, ("1", 110_000, 230_000, copies)), genome)
+    ends = pytest.approx(110_000, abs=5000), pytest.approx(230_000, abs=5000)
+    assert spans(segments) == [[0, *ends, np.sign(copies - 2)]]
+    assert contigs["1"] == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize(("waves", "expected"), [(0.03, [(near(3_000_000), near(3_100_000))]), (0.12, [])])
+def test_four_cells_in_ten_are_enough_unless_the_sample_has_such_waves(waves, expected):
+    random = np.random.default_rng(2)
+    copies = 2 + random.normal(0, 0.2, 50_000) + random.normal(0, waves, 500).repeat(100)
+    copies[3000:3100] = random.normal(1.6, 0.2, 100)
+    bins = pd.DataFrame({"copies": copies, "ordinary": copies, "baseline": 2.0, "weight": 15.0})
+    found = with_mosaics([], bins, np.ones(len(bins), bool), Waves(bins))
+    assert [(segment.start, segment.end) for segment in found] == expected
+
+
+def test_the_least_size_follows_from_the_change(genome, tmp_path):
+    found = ("1", 50_500, 52_500, 0), ("1", 100_000, 107_000, 1)
+    too_short = ("1", 150_000, 151_000, 0), ("1", 200_000, 203_000, 1), ("1", 250_500, 256_500, 8)
+    segments, _ = measured(digest(tmp_path, *found, *too_short), genome)
+    assert spans(segments) == [[0, 50_500, 52_500, -1], [0, near(100_000), near(107_000), -1]]
+
+
+def test_a_short_loss_between_identical_blocks_is_measured_in_what_is_unique(genome, tmp_path):
+    blocks = ("1", 46_500, 50_500), ("1", 52_500, 56_500)
+    made = digest(tmp_path, ("1", 50_500, 52_500, 0), *((*block, 1) for block in blocks), unsure=blocks)
+    segments, _ = measured(made, genome)
+    assert spans(segments) == [[0, pytest.approx(48_500, abs=500), pytest.approx(54_500, abs=500), -1]]
+    sites = table_of([Site("DEL", 0, 48_500, 54_500, length=6000, by_depth=True)])
+    counts = pd.DataFrame({"alt": [0], "inside": 0.0, "outside": 0.0})
+    (row,) = with_copy_number(counts, sites, made.folder / "bins.parquet", genome).itertuples()
+    assert (row.inside, row.outside) == (0, pytest.approx(30, abs=5))
 
 
 def test_the_panel_takes_out_what_everybody_has(genome, tmp_path):

@@ -2,14 +2,23 @@
 
 from random import Random
 
+import numpy as np
+import pandas as pd
 import pytest
+from counted_site import LONE, genotyped
 from stages import Stages, passing
 
+from varhound.alleles.site import Site
+from varhound.alleles.tandem.catalogue import find_repeats
+from varhound.core import store
 from varhound.core.run import Run
+from varhound.core.tables import TANDEM_REPEATS
 from varhound.demo.events import deletion, duplication
-from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
+from varhound.demo.simulate import Person, Sequencing, random_bases, write_fasta, write_study
 from varhound.depth.chromosomes import write_chromosomes
-from varhound.reference.genome import Genome
+from varhound.genotyping.counted import lost_beside_a_pile
+from varhound.genotyping.totals import Totals
+from varhound.reference.genome import Genome, prepare_genome
 from varhound.report.karyotypes import Chromosomes
 
 RANDOM = Random(5)
@@ -82,3 +91,23 @@ def test_every_sample_has_its_chromosomes_and_its_plot(stages, tmp_path):
     assert (header, len(rows), rows[2][:2]) == (["sample", "contig", "copies"], 9, ["child", "plain"])
     assert float(rows[2][2]) == pytest.approx(2, abs=0.15)
     assert [name for name, _ in chromosomes.pictures({})] == ["child", "father", "mother"]
+
+
+def test_a_deletion_that_a_telomere_heals_is_one_loss():
+    site = Site("DEL", 0, 100_000, 159_400, length=59_400, precise=True)
+    totals = Totals.empty(3, 1)
+    depth = {"inside": [15, 15, 29], "level": [15, 15, 29], "outside": 30, "one_copy": 15, "pile": [300, 1, 300]}
+    for name, values in depth.items():
+        totals.figures[name][:, 0] = values
+    assert lost_beside_a_pile(pd.DataFrame([site] * 3), totals).tolist() == [True, False, False]
+    columns = {name: np.ravel(values)[0] for name, values in depth.items()}
+    found = genotyped(LONE, (300, 10), kind="DEL", site={"by_depth": True}, **columns)
+    assert (found["copies"], found["elsewhere"]) == ([1], 0)
+
+
+def test_a_telomere_is_no_repeat_to_assemble(tmp_path):
+    repeat, flank = "TTAGGG" * 50, random_bases(RANDOM, 1000)
+    write_fasta({"1": "N" * 100 + repeat + flank + repeat + flank[::-1] + repeat}, tmp_path / "source.fa")
+    prepare_genome(tmp_path / "source.fa", tmp_path / "genome.fa")
+    find_repeats(tmp_path / "genome.fa", out := tmp_path / "repeats.parquet")
+    assert store.read(TANDEM_REPEATS, out).start.tolist() == [pytest.approx(1400, abs=12)]

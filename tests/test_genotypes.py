@@ -123,3 +123,23 @@ def test_three_generations_equal_direct_enumeration(seed, monkeypatch):
         totals[range(len(names)), states] += weight
     beliefs = pedigree.infer(likelihoods, counted(cohort, *[(0, 0)] * len(names)), rate)
     assert beliefs.states[0, :, :3] == pytest.approx(totals / totals.sum(axis=1, keepdims=True))
+
+
+def by_depth(copies, waves=0.02):
+    """The columns of a long stretch at 30x."""
+    depth = 15 * np.array(copies)
+    return {"inside": depth, "outside": 30, "level": depth, "one_copy": 15, "level_variance": 0.3, "waves": waves}
+
+
+@pytest.mark.parametrize(
+    ("reads", "site"), [((1, 0), {"by_depth": True, "precise": False}), ((30, 11), {})], ids=["depth", "junction"]
+)
+def test_a_long_loss_in_some_cells_is_a_mosaic(reads, site):
+    found = genotyped(LONE, reads, kind="DEL", site=site, **by_depth([1.6]))
+    assert (found["copies"], found["mosaic_in"]) == ([1], "a")
+    assert found["quality"] > 30
+
+
+def test_a_wave_of_depth_is_no_mosaic():
+    site = {"by_depth": True, "precise": False}
+    assert genotyped(LONE, (1, 0), kind="DEL", site=site, **by_depth([1.6], waves=0.08))["copies"] == [0]

@@ -13,9 +13,11 @@ from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE
 from varhound.depth.bins import bin_offsets
 from varhound.depth.exons import BASES_PER_FRAGMENT
 from varhound.depth.gc import middle_mean
+from varhound.depth.segments import MOSAIC_BINS
+from varhound.depth.waves import Waves
 from varhound.reference.genome import Genome
 
-FEWEST_BINS = 4
+FEWEST_BINS = 4  # for a site with a junction. One that depth alone shows makes do with any
 FEWEST_FRAGMENTS = 4  # in a unit, for it to show a junction
 MOST_COPIES = 999
 MIDDLE_MEAN_VARIANCE = 1.2  # over that of a mean
@@ -29,7 +31,7 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
     """
     is_whole = sites.source_end - sites.source_start <= sites.length + COPY_BIN  # a spliced copy lacks the introns
     is_copy, by_depth = ((sites.type == "COPY") & is_whole).to_numpy(), sites.by_depth.to_numpy()
-    level, normal, one_copy, variance = np.zeros((4, len(sites)))
+    level, normal, one_copy, variance, spread = np.zeros((5, len(sites)))
     if path and store.row_count(COPY_BINS, path):
         bins, depth = store.read(COPY_BINS, path), store.notes(COPY_BINS, path)["one_copy"]
         copies, ordinary, baseline, weight = (bins[name].to_numpy() for name in COPY_BINS.columns)
@@ -40,9 +42,10 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
         last = np.minimum(offsets[contig] + end // COPY_BIN, offsets[contig + 1])
         is_lost = (sites.type == "DEL").to_numpy()
         changes_depth = is_copy | sites.type.isin(CHANGE_DEPTH)
-        for number in np.flatnonzero(changes_depth & (last - first >= FEWEST_BINS)):
+        fewest, waves = np.where(by_depth, 1, FEWEST_BINS), Waves(bins)
+        for number in np.flatnonzero(changes_depth & (last - first >= fewest)):
             rows = first[number] + np.flatnonzero(weight[first[number] : last[number]])
-            if len(rows) < FEWEST_BINS:
+            if len(rows) < fewest[number]:
                 continue
             measured, usual = middle_mean(copies[rows]), baseline[rows].mean()
             if by_depth[number] and not is_lost[number]:  # a paralog's reads are no gain
@@ -50,6 +53,8 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
                 measured = min(measured, confirmed)
             level[number], normal[number], one_copy[number] = depth * measured, depth * usual, depth
             variance[number] = MIDDLE_MEAN_VARIANCE * depth**2 / weight[rows].sum()
+            if not is_copy[number] and len(rows) >= MOSAIC_BINS:
+                spread[number] = waves.spread(len(rows))
     is_plain = ~_hidden_by_gain(sites, counts)
     lengths = np.maximum(sites.length.to_numpy(), 1)
     by_flanks = by_depth & (one_copy == 0) & (lengths < (FEWEST_BINS + 1) * COPY_BIN)
@@ -59,6 +64,7 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
         outside=np.where(by_contig, normal, counts.outside * is_plain),
         level=level,
         one_copy=one_copy,
+        waves=spread,
         level_variance=np.where(by_contig, variance, counts.outside * BASES_PER_FRAGMENT / lengths),
     )
 

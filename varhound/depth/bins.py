@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from varhound.core import store
@@ -25,11 +26,14 @@ GC_WINDOW = 5  # of those rows: about a fragment's length
 GAP = 255  # in place of a percentage of GC
 GC_SMOOTHING = np.array([1, 2, 1])  # over neighbouring percentages
 MOST_FITTED = 200_000  # bins
-FIT_TOLERANCES = (0.9, 0.35, 0.35)  # in each round of the fit, how far from its contig's level a bin may lie
+# In each round of the fit, how far from its contig's level a bin may lie, and the median of those around it.
+FIT_TOLERANCES = (0.9, 0.9), (0.35, 0.35), (0.35, 0.12), (0.35, 0.12)
+AROUND = 25  # bins
 RUN = 10  # bins whose mean shows the level, and the noise with its slow waves
 DENSEST, NEAR_LEVEL, LEVEL_ROUNDS = 0.3, 0.2, 3  # the share of runs that gives a first level, and how far others count
 LEAST_COVERED = 0.8  # of the bins; with fewer, the reads are those of baits or of some regions
 MOST_UNSURE = 0.25  # of a bin's ordinary fragments, that fit as well elsewhere
+STRAYS = 0.03  # of the fragments that are due; so many may be unsure in any bin
 LEAST_EXPECTED = 0.15  # of the typical depth; GC that leaves less leaves too little to measure
 
 
@@ -58,6 +62,8 @@ class Ratios:
     of_ordinary: Floats
     expected: Floats  # the depth at a ratio of 1
     usable: Bools
+    depth: np.ndarray  # [bins, parts]
+    is_due: Bools  # reads are expected, though they may fit as well elsewhere
 
     @classmethod
     def of(cls, digest: Digest, grid: Grid) -> Self | None:
@@ -76,7 +82,9 @@ class Ratios:
         expected, due = (expected_by_gc(seen, grid.gc, grid.contig, usable & covered) for seen in (depth, ordinary))
         of_all = depth.mean(axis=1) / np.maximum(expected, 1e-9)
         of_ordinary = np.where(due > 0, ordinary.mean(axis=1) / np.maximum(due, 1e-9), of_all)
-        return cls(of_all, of_ordinary, expected, usable & (expected > LEAST_EXPECTED * typical))
+        is_due = grid.sequenced & (expected > LEAST_EXPECTED * typical)
+        has_only_strays = unsure.mean(axis=1) < STRAYS * due  # as within a homozygous loss
+        return cls(of_all, of_ordinary, expected, (usable | has_only_strays) & is_due, depth, is_due)
 
 
 def bin_offsets(genome: Genome) -> Ints:
@@ -95,12 +103,13 @@ def expected_by_gc(seen: np.ndarray, gc: NDArray[np.uint8], contig: Ints, usable
     means, curve = values.mean(axis=1), np.ones(GAP + 1)
     if not np.median(means):
         return np.zeros(len(seen))
-    for tolerance in FIT_TOLERANCES:
+    for tolerance, of_median in FIT_TOLERANCES:
         ratio = means / np.maximum(curve[percent].mean(axis=1), 1e-9)
         level = np.zeros(len(fitted))
         for _, rows in contigs:
             level[rows] = commonest_level(ratio[rows])
-        normal = np.abs(ratio - level) <= tolerance * level
+        around = pd.Series(ratio - level).rolling(AROUND, center=True, min_periods=1).median().to_numpy()
+        normal = (np.abs(ratio - level) <= tolerance * level) & (np.abs(around) <= of_median * level)
         shares = np.repeat(level[normal] / max(commonest_level(ratio), 1e-9), PARTS)
         sums = (np.bincount(percent[normal].ravel(), weights, GAP + 1) for weights in (values[normal].ravel(), shares))
         total, weight = (np.convolve(own, GC_SMOOTHING, "same") for own in sums)

@@ -13,10 +13,12 @@ from varhound.core.cohort import Sample
 from varhound.core.tables.depth import COPY_BIN, COPY_BINS, PANEL, SEGMENTS
 from varhound.depth.aneuploidy import LEAST_STEP, WHOLE
 from varhound.depth.bins import RUN, Grid, Ratios, run_means
+from varhound.depth.empty import find_empty
 from varhound.depth.exon_copies import chromosome_notes
 from varhound.depth.exons import AT_LEVEL, ENOUGH_AT_LEVEL
 from varhound.depth.gc import middle_mean
-from varhound.depth.segments import find_segments
+from varhound.depth.segments import find_segments, with_mosaics
+from varhound.depth.waves import Waves
 from varhound.digest.folder import Digest
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
@@ -64,7 +66,9 @@ def measure_depth(
     columns = {"copies": copies, "ordinary": ratios.of_ordinary * scale, "baseline": baseline, "weight": weight}
     bins = store.build(COPY_BINS, {name: np.rint(own * PRECISION) / PRECISION for name, own in columns.items()})
     step = max(TUMOUR_STEP if sample.normal else 1, LEAST_STEP * autosomes)
-    segments = _segments(bins, grid, step)
+    due = np.where(ratios.is_due & (baseline >= LEAST_BASELINE), ratios.expected * factor * baseline / autosomes, 0)
+    waves = None if ploidy.is_mixture(sample) else Waves(bins)
+    segments = _segments(bins, grid, step, waves, ratios.depth, due)
     level = usable & ~in_par & ~_within(segments, grid)
     contigs, profile = _summaries(copies, grid, usable & ~in_par, level)
     one_copy = float(np.median(ratios.expected[ratios.usable])) / autosomes
@@ -138,9 +142,17 @@ def _profile(copies: Floats, usable: Bools, size: int) -> Iterator[float]:
         yield round(middle_mean(values), 2) if has_enough else -1.0
 
 
-def _segments(bins: pd.DataFrame, grid: Grid, step: float) -> pd.DataFrame:
+def _segments(
+    bins: pd.DataFrame, grid: Grid, step: float, waves: Waves | None, depth: np.ndarray, due: Floats
+) -> pd.DataFrame:
+    """Without `waves`, no mosaics are sought. `depth` and `due` are as for find_empty."""
     rows = []
     for contig in np.unique(grid.contig[bins.weight > 0]).tolist():
         own = slice(grid.offsets[contig], grid.offsets[contig + 1])
-        rows += [(contig, *segment) for segment in find_segments(bins.iloc[own], grid.sequenced[own], step)]
+        own_bins, sequenced = bins.iloc[own], grid.sequenced[own]
+        found = find_segments(own_bins, sequenced, step)
+        empty = find_empty(depth[own], due[own], own_bins.weight.to_numpy() > 0, sequenced)
+        found += [segment for segment in empty if not any(map(segment.meets, found))]
+        found = with_mosaics(found, own_bins, sequenced, waves) if waves else sorted(found)
+        rows += [(contig, *segment) for segment in found]
     return store.from_rows(SEGMENTS, rows)

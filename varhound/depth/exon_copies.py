@@ -26,6 +26,7 @@ def with_exon_copies(counts: pd.DataFrame, sites: pd.DataFrame, path: Path) -> p
         inside=np.where(is_copy | by_depth, ratio * usual, counts.inside),
         outside=np.where(is_copy | by_depth, usual, counts.outside),
         level=ratio * usual,
+        waves=0.0,
         one_copy=usual / np.where(copies > 0, copies, np.inf),
         level_variance=np.where(
             is_copy | by_depth, usual, counts.outside * BASES_PER_FRAGMENT / sites.length.clip(lower=1)

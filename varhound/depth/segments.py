@@ -1,7 +1,8 @@
 """The stretches of one contig that have more or fewer copies than its baseline.
 
 Each bin gives log odds for one step up, or down, against none. The segments are those of the best path through a
-hidden Markov model of two states, which for such odds takes one running sum.
+hidden Markov model of two states, which for such odds takes one running sum. So the least size of a segment follows
+from the evidence. A second search, for a part of a step, finds the long changes that are in only some cells.
 """
 
 from collections.abc import Iterator
@@ -13,14 +14,21 @@ import pandas as pd
 from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.tables.depth import COPY_BIN
 from varhound.depth.gc import middle_mean
+from varhound.depth.waves import Waves
 
 SEGMENT_COST = 20  # log odds: a genome has millions of places for a segment, and a few dozen segments
 MOST_ODDS = 4  # of one bin, so that a pile-up or a short variant neither makes a segment nor breaks one
-FEWEST_BINS = 8  # shorter events are left to pairs and split reads
+LONGEST_PILE = 7  # bins of an L1, on which the reads of its new copies pile up. A gain must be longer
 LEAST_CHANGE = 0.65  # of a step, in both measures and against the flanks
 FLANK_BINS = 20
 END_ODDS = 4  # an end may lie wherever the odds are within this of the best
 NO_COPY = 0.25  # copies
+MOSAIC_STEP = 0.4  # copies
+MOSAIC_WEIGHT, MOSAIC_ODDS = 5, 1.0  # the most that one bin has of each, since waves are much like such a step
+MOSAIC_BINS = 40  # a shorter change of part of a copy is more often a paralog's
+IN_ALL_CELLS = 0.8  # copies
+MOSTLY = 0.75  # of a mosaic's bins must be usable. Among repeats, each copy shows a part of another's change
+SURE = 5.5  # times the spread of the waves, for a genome's 100,000 such stretches
 
 
 class Segment(NamedTuple):
@@ -32,8 +40,15 @@ class Segment(NamedTuple):
     end_high: int
     gain: int
 
+    @property
+    def bins(self) -> slice:
+        return slice(self.start // COPY_BIN, self.end // COPY_BIN)
 
-def find_segments(bins: pd.DataFrame, sequenced: Bools, step: float) -> list[Segment]:
+    def meets(self, other: "Segment") -> bool:
+        return self.gain == other.gain and self.start < other.end and other.start < self.end
+
+
+def find_segments(bins: pd.DataFrame, sequenced: Bools, step: float, most_odds: float = MOST_ODDS) -> list[Segment]:
     """`bins` are a contig's rows of COPY_BINS, and `step` is the least change in copies that is looked for."""
     usable = np.flatnonzero(bins.weight.to_numpy() > 0)
     copies, ordinary, baseline, weight = (
@@ -42,7 +57,7 @@ def find_segments(bins: pd.DataFrame, sequenced: Bools, step: float) -> list[Seg
     found = []
     for gain in (-1, 1):
         change, confirmed = gain * (copies - baseline), gain * (ordinary - baseline)
-        odds = np.clip((change - step / 2) * step * weight, -MOST_ODDS, MOST_ODDS)
+        odds = np.clip((change - step / 2) * step * weight, -most_odds, most_odds)
         for first, last in best_runs(odds):
             flanks = _flanks(change, first, last)
             around = [middle_mean(flank) for flank in flanks if len(flank)]
@@ -50,9 +65,37 @@ def find_segments(bins: pd.DataFrame, sequenced: Bools, step: float) -> list[Seg
             least = min(own, middle_mean(confirmed[first:last]), own - min(around, default=own))
             # Reads that stop before a contig's end were cut out of a larger file.
             cut_off = len(around) < len(flanks) and middle_mean(copies[first:last]) < NO_COPY
-            if last - first >= FEWEST_BINS and least >= LEAST_CHANGE * step and not cut_off:
+            may_be_pile = gain > 0 and last - first <= LONGEST_PILE
+            if least >= LEAST_CHANGE * step and not cut_off and not may_be_pile:
                 found.append(_placed(first, last, odds, usable, sequenced, gain))
     return sorted(found)
+
+
+def with_mosaics(segments: list[Segment], bins: pd.DataFrame, sequenced: Bools, waves: Waves) -> list[Segment]:
+    """A change in most cells may have been found in pieces. The whole takes their place."""
+    clear = [own for own in segments if abs(_change(bins, own)) >= IN_ALL_CELLS]
+    is_open = sequenced.copy()
+    for segment in clear:
+        is_open[segment.bins] = False
+    rest = bins.assign(weight=np.minimum(bins.weight, MOSAIC_WEIGHT) * is_open)
+    found = find_segments(rest, is_open, MOSAIC_STEP, MOSAIC_ODDS)
+    mosaics = [own for own in found if _is_no_wave(own, rest, is_open, waves)]
+    kept = [own for own in segments if own in clear or not any(map(own.meets, mosaics))]
+    return sorted(kept + mosaics)
+
+
+def _change(bins: pd.DataFrame, segment: Segment) -> float:
+    own = bins.iloc[segment.bins]
+    changes = (own.copies - own.baseline)[own.weight > 0].to_numpy()
+    return middle_mean(changes) if len(changes) else 0
+
+
+def _is_no_wave(segment: Segment, bins: pd.DataFrame, sequenced: Bools, waves: Waves) -> bool:
+    own = bins.iloc[segment.bins]
+    usable = int((own.weight > 0).sum())
+    if usable < max(MOSAIC_BINS, MOSTLY * sequenced[segment.bins].sum()):
+        return False
+    return bool(abs(_change(bins, segment)) >= SURE * waves.spread(usable) * own.baseline.mean())
 
 
 def best_runs(odds: Floats) -> Iterator[tuple[int, int]]:

@@ -15,7 +15,7 @@ from varhound.discovery.files import SiteFiles
 from varhound.formats.ploidy import Ploidy
 from varhound.genotyping.batch import Batch
 from varhound.genotyping.by_support import PAIR_QUALITY, from_support
-from varhound.genotyping.counted import Counted
+from varhound.genotyping.counted import Counted, lost_beside_a_pile
 from varhound.genotyping.filters import LIKELY_ELSEWHERE, Calls, failed
 from varhound.genotyping.genotypes import from_likelihoods
 from varhound.genotyping.quality import Quality, site_quality
@@ -105,6 +105,7 @@ def _judge(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Some of the sites as rows of CALLS and of GENOTYPES."""
     sites, totals = seen.sites.iloc[rows], seen.totals.at(rows)
+    sites = sites.assign(by_depth=sites.by_depth | lost_beside_a_pile(sites, totals))
     contig, start = (sites[name].to_numpy(np.int64) for name in ("contig", "start"))
     pooled = np.array([ploidy.is_pool(sample) for sample in cohort.samples])
     autosomes = np.array([ploidy.of_autosomes(sample) for sample in cohort.samples])

@@ -10,18 +10,29 @@ from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.cohort import Cohort
 from varhound.core.tables import KINDS
 from varhound.core.variants import TYPES
+from varhound.depth.segments import LEAST_CHANGE, SEGMENT_COST
 from varhound.genotyping import priors
 from varhound.genotyping.totals import Totals
 
 INTRUDED = KINDS == "intruded"
 IN_ALL = priors.true_shares() > 0.98
 TINY = 1e-250  # no likelihood is smaller, so that its logarithm stays finite
-DEPTH_NOISE = 0.05  # of depth, however long the stretch
+DEPTH_NOISE = 0.05  # of depth, however long the stretch, unless its waves were measured
 MISPLACED = 0.3  # the variance where no copy is left, against that of the usual number: other places' reads remain
 OTHER_CAUSES = 0.01  # the chance that depth beside a junction has nothing to do with it
 OF_PARALOG = 0.3  # and that it changes where intruders show a junction, since their source does
 HIDDEN = 0.05  # the chance that an imprecise loss or gain has no junction where reads could show one
+BEYOND_WAVES = 4  # times their spread
+PILED = 10  # times the fragments that depth promises. So many come from an array that the reference has little of
 GAINED = (1.25, 1.6), (0, 0.7)  # between these levels of depth, the chance that there are more than two haplotypes
+
+
+def lost_beside_a_pile(sites: pd.DataFrame, totals: Totals) -> Bools:
+    """The deletions that depth proves, and whose fragments drown in an array's, as where a telomere caps a break."""
+    step = totals["outside"] - np.maximum(totals["inside"], totals["level"])
+    is_lost = (totals["one_copy"] > 0) & (step > LEAST_CHANGE * totals["one_copy"])
+    is_sure = step**2 > 2 * SEGMENT_COST * (totals["level_variance"] + (DEPTH_NOISE * totals["outside"]) ** 2)
+    return np.asarray((sites.type == "DEL").to_numpy() & (is_lost & is_sure & (totals["pile"] > PILED)).any(axis=1))
 
 
 @dataclass(frozen=True)
@@ -81,10 +92,11 @@ class Counted:
 
     @cached_property
     def may_be_hidden(self) -> Bools:
-        """Depth may be all that shows it, since the sample has no fragments across a junction."""
+        """Depth may be all that shows it, since the sample has no fragments across a junction, or only in a pile."""
         sites = self.sites
         is_vague = (sites.candidate < 0) & ~sites.precise & (self.gain != 0)
-        return np.asarray((sites.by_depth | is_vague).to_numpy()[:, None] & (self.totals["alt"] < 2))
+        is_unseen = (sites.by_depth | is_vague).to_numpy()[:, None] & (self.totals["alt"] < 2)
+        return np.asarray(is_unseen | (sites.by_depth.to_numpy()[:, None] & (self.totals["pile"] > PILED)))
 
     @cached_property
     def has_sure_span(self) -> Bools:
@@ -92,6 +104,14 @@ class Counted:
         sites = self.sites
         ranges = sites.start_high - sites.start_low + sites.end_high - sites.end_low
         return np.asarray(sites.length > 2 * ranges)
+
+    @cached_property
+    def between_copies(self) -> Bools:
+        """The depth of a long span is surely off by only a part of a copy."""
+        waves, one_copy = self.totals["waves"], self.totals["one_copy"]
+        copies = self.totals["level"] / np.where(one_copy > 0, one_copy, np.inf)
+        is_sure = np.abs(copies - copies.round()) > BEYOND_WAVES * waves * copies
+        return np.asarray((waves > 0) & is_sure & (np.abs(copies - self.ploidy) < 1))
 
     @cached_property
     def curves(self) -> Floats:
@@ -121,9 +141,12 @@ class Counted:
         outside = np.where(usable, outside, 1)
         change, shares = np.clip(gain * (inside / outside - 1), 0, 1), priors.true_shares()
         copies = np.maximum(1 + gain[..., None] * shares, MISPLACED)
-        variance = (counting / outside**2 + DEPTH_NOISE**2)[..., None] * copies
+        waves = (self.totals["waves"] * self.sites.by_depth.to_numpy()[:, None])[sites]  # of depth that is corrected
+        noise = np.where(waves > 0, waves, DEPTH_NOISE)
+        variance = (counting / outside**2 + noise**2)[..., None] * copies
         logs = -((change[..., None] - shares) ** 2) / (2 * variance) - np.log(variance) / 2
         logs -= logs.max(axis=2, keepdims=True)
-        logs = np.where(alone[..., None], logs, np.logaddexp(logs, np.log(OTHER_CAUSES)))
+        other_causes = np.where(self.between_copies[sites], OTHER_CAUSES**2, OTHER_CAUSES)  # those change whole copies
+        logs = np.where(alone[..., None], logs, np.logaddexp(logs, np.log(other_causes[..., None])))
         logs[..., INTRUDED] = np.maximum(logs[..., INTRUDED], np.log(OF_PARALOG))
         return np.asarray(logs * usable[..., None])

@@ -87,7 +87,7 @@ class States:
         return [(weights * own).sum(axis=2) for own in by_yield]
 
     def _mosaic(self) -> Floats:
-        """Only at an exact junction outside tandem repeats, where a low share has no commoner cause."""
+        """Only where a low share has no commoner cause: at an exact junction outside repeats, or in long depth."""
         counted = self.counted
         low, high = priors.CELLS
         in_cells = np.where(
@@ -96,7 +96,8 @@ class States:
             self.curves @ priors.between(low, high),
         )
         in_cells[counted.mitochondrial] = self.curves[counted.mitochondrial] @ priors.between(*priors.SUBCLONES)
-        possible = (counted.is_exact | counted.mitochondrial)[:, None] & ~counted.mixture & counted.totals.complete
+        possible = (counted.is_exact | counted.mitochondrial)[:, None] | counted.between_copies
+        possible &= ~counted.mixture & counted.totals.complete
         return np.asarray(np.maximum((in_cells - SHOWN * self.errors) * possible, TINY))
 
     def _absent(self, contamination: Floats) -> Floats:

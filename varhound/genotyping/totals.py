@@ -14,7 +14,7 @@ from varhound.core.tables import CURVE, CURVE_STEPS, LIKELIHOODS
 
 FIGURES = [name for name in LIKELIHOODS.columns if name not in CURVE]
 # Of several units, the highest of these counts.
-NOT_SUMMED = ("unexplained", "lost", "beside", "pile", "flank", "differences", "others_differences")
+NOT_SUMMED = ("unexplained", "lost", "beside", "pile", "waves", "flank", "differences", "others_differences")
 AVERAGED = ("unread", "contamination", "strays")  # of their notes
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varhound.core import store
-from varhound.core.arrays import Ints
+from varhound.core.arrays import Bools, Ints
 from varhound.core.tables import TANDEM_REPEATS
 from varhound.reference.genome import Genome
 
@@ -29,7 +29,16 @@ def find_repeats(genome: Path, out: Path) -> None:
         for contig in np.flatnonzero(reference.primary).tolist():
             start, end = repeats_of(reference, contig)
             found = pd.DataFrame({"contig": contig, "start": start, "end": end})
-            table.append(found[end - start <= LONGEST_REPEAT])
+            table.append(found[(end - start <= LONGEST_REPEAT) & _has_flanks(reference, contig, start, end)])
+
+
+def _has_flanks(genome: Genome, contig: int, starts: Ints, ends: Ints) -> Bools:
+    """A repeat that runs into a gap or off its contig, as a telomere does, has no length to differ from."""
+    beside = (
+        genome.fetch(contig, start - WORD, start) + genome.fetch(contig, end, end + WORD)
+        for start, end in zip(starts, ends, strict=True)
+    )
+    return np.array(["N" not in bases for bases in beside], bool)
 
 
 def repeats_of(genome: Genome, contig: int) -> tuple[Ints, Ints]:

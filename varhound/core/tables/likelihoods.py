@@ -28,15 +28,17 @@ CURVE_STEPS = 100  # to a natural logarithm
 # Then come the marks of varhound.likelihood.marks. Depth beside the site is `beside` times the usual, and its
 # fragments are `pile` times as many as that should give. Either may be NaN.
 # Depth within a loss or gain is `inside`, against `outside`. Where the unit's COPY_BINS measure it, the corrected
-# depth is `level`, of which a copy gives `one_copy`.
+# depth is `level`, of which a copy gives `one_copy`. Where that is long enough to tell a mosaic, `waves` is
+# the share by which it strays over such a length. Elsewhere that is 0.
 LIKELIHOODS = Table(
     "likelihoods",
-    1,
+    2,
     dict.fromkeys(CURVE, "uint16")
     | of(SHORT, "ref_pairs alt_pairs ref_reads alt_reads ref alt")
     | of(FLAG, "unexplained")
     | of(REAL, "flank differences others_differences clump confined one_side")
-    | of(REAL, "lost beside pile inside outside level one_copy level_variance"),
+    | of(REAL, "lost beside pile inside outside level one_copy level_variance waves"),
+    defaults={"waves": 0},
     notes={"complete": bool, "coverage": float, "unread": float, "contamination": float, "strays": float},
 )
 
