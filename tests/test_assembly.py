@@ -7,7 +7,7 @@ import pytest
 from stages import Stages, passing
 
 from varhound.alleles.assembly import assembled
-from varhound.alleles.overlaps import assemble
+from varhound.alleles.contigs import assemble
 from varhound.alleles.site import Site
 from varhound.core.settings import SiteSettings
 from varhound.demo.events import insertion
@@ -25,6 +25,19 @@ def test_a_contig_passes_through_a_tandem_repeat_whose_units_differ(seed):
     allele = random_bases(random, 300) + mutated(random, unit * 10, 0.08) + random_bases(random, 300)
     reads = [mutated(random, allele[start : start + 150], 0.001) for start in range(0, len(allele) - 149, 5)]
     assert allele[50:-50] in assemble(allele[250:400], reads)
+
+
+@pytest.mark.parametrize(("overlap", "length"), [(30, 150), (50, 250)])
+def test_a_contig_follows_no_short_overlap(overlap, length):
+    assert assemble(REFERENCE[:150], ["", "ACGT", REFERENCE[150 - overlap : 250]]) == REFERENCE[:length]
+
+
+def test_a_contig_takes_neither_a_lone_error_nor_an_unread_base():
+    reads = [REFERENCE[start : start + 150] for start in range(0, 451, 30)]
+    reads[4], reads[8] = (read[:140] + base + read[141:] for read, base in ((reads[4], "N"), (reads[8], "T")))
+    assert REFERENCE[380] != "T"
+    assert assemble(REFERENCE[:100], reads) == REFERENCE[:600]
+    assert assemble(REFERENCE[:100], []) == REFERENCE[:100]
 
 
 def test_an_insertion_longer_than_both_its_clips_gets_its_length(tmp_path):

@@ -13,9 +13,9 @@ import pysam
 
 from varhound.align.local import Fit, fits
 from varhound.align.scores import MISMATCH_COST
+from varhound.alleles.contigs import SHORTEST_OVERLAP, assemble
 from varhound.alleles.edges import places
 from varhound.alleles.junction import beyond, is_tandem
-from varhound.alleles.overlaps import SHORTEST_OVERLAP, assemble
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import words
 from varhound.core.dna import mismatches, reverse_complement

@@ -10,9 +10,9 @@ from itertools import chain, islice
 
 import edlib
 
+from varhound.alleles.contigs import Assembler
 from varhound.alleles.learnt.ends import FAR_FLANK, Ends
 from varhound.alleles.learnt.grouping import IDENTITY, TRIM, identity
-from varhound.alleles.overlaps import extend
 from varhound.alleles.site import Site
 from varhound.core.dna import reverse_complement
 from varhound.digest.folder import Digest
@@ -109,9 +109,9 @@ def _joined(contig: str, right: str, after: int = 0) -> str:
 
 
 def _walked(left: str, right: str, reads: list[str]) -> str:
-    contig = left
+    contig, assembler = left, Assembler(reads)
     while len(contig) < LONGEST_ELEMENT:
-        longer = extend(contig, reads)
+        longer = assembler.extend(contig)
         if len(longer) <= len(contig):
             break
         if whole := _joined(longer, right, after=len(contig) - len(right)):

@@ -12,8 +12,8 @@ import edlib
 import pysam
 
 from varhound.alleles.carriers import Carriers
+from varhound.alleles.contigs import Assembler
 from varhound.alleles.junction import beyond
-from varhound.alleles.overlaps import extend
 from varhound.alleles.site import Site
 from varhound.core.dna import reverse_complement, shared_prefix
 from varhound.digest.folder import Digest
@@ -138,7 +138,7 @@ def _end(site: Site, side: int, junctions: dict[int, int], reads: list[str], gen
     """One end, and whether it reaches the other flank. The seed lies a little short of a junction that is unsure."""
     start = junctions[side] - side * (SEED + SHORTEST_CLIP)
     reference = beyond(genome, site.contig, start, side, 3 * SEED)
-    contig = extend(reference[:SEED], reads)
+    contig = Assembler(reads).extend(reference[:SEED])
     is_spelled = site.left_sequence if side > 0 else site.right_sequence
     in_flank = SEED + SHORTEST_CLIP if is_spelled else shared_prefix(contig, reference)
     inward = contig[in_flank:]

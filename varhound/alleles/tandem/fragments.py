@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from varhound.alleles.tandem import walks
+from varhound.alleles import walks
 from varhound.core.arrays import Floats
 from varhound.digest.kernel import TRUSTED_QUALITY
 from varhound.digest.scan.record import is_trusted, masked_sequence, quality_mask
@@ -47,7 +47,7 @@ class Gathered:
         """A walk along the reads, in which so much counts against following each fragment."""
         scorer, ends = self.scorer, (encoded(start), encoded(goal))
         walk = walks.extend(
-            scorer.reads, scorer.seeds, self._density, *ends, avoided.repeat(2), chances, scorer.lengths.room
+            scorer.reads, scorer.seeds, self._density, *ends, avoided.repeat(2), chances, scorer.lengths.room, 0
         )
         return walk.tobytes().decode()
 

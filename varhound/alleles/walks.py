@@ -1,4 +1,7 @@
-"""A random walk along the overlaps of a repeat's reads. Names that end in LOG are natural logarithms."""
+"""The one assembler: a walk along the overlaps of reads. Names that end in LOG are natural logarithms.
+
+A repeat's search takes many random walks, and a junction's contig is the walk that always takes the likeliest base.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +29,7 @@ UNKNOWN_MATE_LOG = -1.0  # between a mate that fits and one that does not
 SPARE_LOG = 1.0  # a spelled read may hide the very base that is asked about
 LONE_LOG = 7.0  # a base that only one read has is mostly an error
 USED_LOG = 1.0  # each use of a read makes another less likely, which leads a walk out of a loop
+LIKELIEST = -1.0  # in place of a chance
 LETTERS = np.frombuffer(b"ACTG", np.uint8)  # in the order of their codes
 START, MISMATCHES, EARLIER = range(3)  # the columns of a placement. The last is its read's previous one
 BEST, SECOND, LEADER = range(3)  # the rows of a tally: the scores of a letter's best two reads, and which is the best
@@ -36,18 +40,27 @@ Running = NDArray[np.void]
 
 @kernel
 def extend(
-    reads: Reads, seeds: Seeds, density: Floats, start: Bases, goal: Bases, used: Floats, chances: Floats, room: Ints
+    reads: Reads,
+    seeds: Seeds,
+    density: Floats,
+    start: Bases,
+    goal: Bases,
+    used: Floats,
+    chances: Floats,
+    room: Ints,
+    shortest_overlap: int,
 ) -> Bases:
-    """Grow `start` by a base for each of `chances`, until it ends in `goal` or no read goes on.
+    """Grow `start` by a base for each of `chances`, until it ends in a `goal` or no read goes on.
 
-    The chances are random numbers from 0 to 1. `used` is what counts against following each read, and grows.
+    The chances are random numbers from 0 to 1, or LIKELIEST. `used` is what counts against following each read, and
+    grows.
     """
     walk = np.concatenate((start, np.zeros(len(chances), np.uint8)))
     running, latest, tally = np.empty(MOST_RUNNING, RUNNING), np.full(len(used), -1), np.empty((3, len(LETTERS)))
     placed = count = word = 0
     for at in range(len(walk)):
         if at >= len(start):
-            _tally(reads.bases, running[:count], used, at, tally)
+            _tally(reads, running[:count], used, at, shortest_overlap, tally)
             walk[at] = _drawn(tally, chances[at - len(start)])
             if not walk[at]:
                 return walk[:at]
@@ -78,7 +91,7 @@ def _ends_in(walk: Bases, goal: Bases) -> bool:
     matched = 0
     while matched < min(len(goal), len(walk)) and walk[-1 - matched] == goal[-1 - matched]:
         matched += 1
-    return matched == len(goal)
+    return 0 < matched == len(goal)
 
 
 @inner_kernel
@@ -150,11 +163,13 @@ def _advance(bases: Bases, spelled: NDArray[np.bool_], room: Ints, running: Runn
 
 
 @inner_kernel
-def _tally(bases: Bases, running: Running, used: Floats, at: int, tally: Floats) -> None:
+def _tally(reads: Reads, running: Running, used: Floats, at: int, shortest_overlap: int, tally: Floats) -> None:
     """Fill a column for each letter."""
     tally[:] = -np.inf
     for own in running:
-        base, read = bases[own["next"]], own["read"]
+        base, read = reads.bases[own["next"]], own["read"]
+        if own["next"] - reads.first[read] < shortest_overlap:
+            continue
         letter, score = code(base), own["score"] + at * PER_OVERLAP_LOG - used[read]
         if score > tally[SECOND, letter] and not base & LOWER_CASE:
             if tally[LEADER, letter] != read:
@@ -171,6 +186,8 @@ def _drawn(tally: Floats, chance: float) -> int:
         score = max(tally[BEST, letter] - LONE_LOG, tally[SECOND, letter])
         weights[letter] = np.exp(score) if score > -np.inf else 0
         left += weights[letter]
+    if chance == LIKELIEST and left:
+        return int(LETTERS[weights.argmax()])
     left *= chance
     for letter in range(len(LETTERS)):
         left -= weights[letter]
