@@ -127,9 +127,9 @@ def test_a_pure_repeat_has_one_record_for_an_allele_and_an_expansion_is_never_th
     records = Stages(write_study(tmp_path, genome, [boy, girl]), tmp_path / "out").call()
     (hers,) = (record for record in passing(records) if record.samples["girl"]["GT"] == (0, 1))
     assert hers.info["SVLEN"][0] == pytest.approx(180, rel=0.25)
-    his = [record.samples["boy"] for record in records]
-    assert {own["GT"] for own in his} == {(None,)} or any(own["GT"] == (1,) and own["AD"][1] > 50 for own in his)
-    assert not any(own["AD"][0] for own in his)
+    (his,) = (record for record in passing(records) if record.samples["boy"]["GT"] == (1,))
+    assert his.info["SVLEN"][0] == pytest.approx(1440, rel=0.25)
+    assert not any(record.samples["boy"]["AD"][0] for record in records)
 
 
 def test_a_heteroplasmy_keeps_its_deep_reads_and_needs_no_exact_site(tmp_path):

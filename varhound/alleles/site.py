@@ -87,6 +87,7 @@ class Site:
     # The tandem repeat, of an allele that is counted from each unit's assembly of it.
     repeat_start: int = 0
     repeat_end: int = 0
+    motif: str = ""  # of an expansion, whose length is an estimate
 
     candidate: int = FROM_SITES  # row of CANDIDATES, or what else gave the site
 

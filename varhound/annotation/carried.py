@@ -57,6 +57,8 @@ class Carried:
 
     def heterozygous_genes(self) -> set[str]:
         """Those in which a patient lacks a second hit."""
+        if not len(self.columns["row"]):
+            return set()
         wanting = np.isin(self.columns["state"][:, self.family.patients], list(ONE_COPY)).any(axis=1)
         effects = (effect for row in self.columns["row"][wanting].tolist() for effect in self.listed[row].effects)
         return {effect.gene for effect in effects if effect.can_pair}
@@ -65,7 +67,7 @@ class Carried:
 def carried_calls(
     callset: CallSet, families: list[Family], ploidy: Ploidy, max_frequency: float, panel: Collection[str] | None
 ) -> list[Carried]:
-    """`panel` has names in upper case. Families that carry nothing are left out."""
+    """`panel` has names in upper case."""
     listed: dict[int, Listed] = {}
     pieces: list[list[dict[str, NDArray[Any]]]] = [[] for _ in families]
     samples = callset.cohort.samples
@@ -100,7 +102,7 @@ def carried_calls(
             in_patients = patients.found[places] - count_alleles(genotypes, family.patients).found
             by_call = {"row": rows[places], "in_cohort": cohort_frequency(found_outside, known_outside, in_patients)}
             own.append(by_call | {"state": states[cells]} | {name: genotypes[name] for name in KEPT})
-    return [Carried(family, listed, _joined(own)) for family, own in zip(families, pieces, strict=True) if own]
+    return [Carried(family, listed, _joined(own)) for family, own in zip(families, pieces, strict=True)]
 
 
 def cohort_frequency(found: Ints, known: Ints, in_patients: Ints) -> Floats:
@@ -109,6 +111,8 @@ def cohort_frequency(found: Ints, known: Ints, in_patients: Ints) -> Floats:
 
 
 def _joined(pieces: list[dict[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
+    if not pieces:
+        return dict.fromkeys(["row", "in_cohort", "state", *KEPT], np.zeros(0, np.int64))
     joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     pieces.clear()
     return joined

@@ -14,7 +14,7 @@ from varhound.alleles.site import Site
 from varhound.annotation.consequences import RANK, Outcome, outcomes_of
 from varhound.formats.transcripts import Transcript, Transcripts
 
-INTERGENIC = "intergenic"
+INTERGENIC, REPEAT_EXPANSION = "intergenic", "repeat_expansion"
 # The second line is of small variants.
 HARM = {
     **{"loss_of_function": 0, "copy_gain": -0.7, "partial_duplication": -0.7, "near_splice": -0.7, "utr": -1.5},
@@ -37,6 +37,7 @@ class Effect:
     harm: float = 0
     transcript: Transcript | None = None  # on which the consequence is judged
     distance: int = 0  # of an intergenic call from the gene, and negative before it
+    note: str = ""  # a clause for the reason
 
     @property
     def is_likely(self) -> bool:

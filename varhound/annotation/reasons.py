@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from varhound.annotation.effects import INTERGENIC, Effect
+from varhound.annotation.effects import INTERGENIC, REPEAT_EXPANSION, Effect
 from varhound.annotation.hits import CARRIES, Family, Hit, State
 from varhound.annotation.inheritance import Finding
 
@@ -16,6 +16,7 @@ EFFECTS = {
     "utr": "in an untranslated region of",
     "intronic": "in an intron of",
     "spanned": "that spans",
+    REPEAT_EXPANSION: "in",
 }
 ORIGINS = {"father": "from the father", "mother": "from the mother", "both": "from both parents", "neither": "de novo"}
 ZYGOSITIES: dict[int, str] = {
@@ -30,12 +31,15 @@ def reason(family: Family, finding: Finding, which: int, further: list[str], is_
     """For hit number `which` of the finding. `further` names its other possible partners. `./1` is partial."""
     hit = finding.hits[which]
     zygosity = "Heterozygous or homozygous" if is_partial else ZYGOSITIES[hit.states[finding.patient]]
-    subject = f"{zygosity} {KINDS.get(hit.variant.type, 'insertion')}"
+    kind = "repeat expansion" if hit.effect.consequence == REPEAT_EXPANSION else KINDS.get(hit.variant.type)
+    subject = f"{zygosity} {kind or 'insertion'}"
     if hit.effect.consequence:
         subject += f" {_effect(hit.effect)}"
     clauses = [f"{subject}, {_source(family, finding, which)}"]
     if len(finding.hits) == 2:
         clauses[0] += f", {_partner(finding, 1 - which)}"
+    if hit.effect.note:
+        clauses.append(hit.effect.note)
     doubted = family.doubted[finding.patient]
     if doubted and (finding.model == "de_novo" or "neither" in finding.origins):
         clauses.append(

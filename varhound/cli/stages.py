@@ -12,11 +12,12 @@ STAGES = {
     "Finding variants": ("nominate", "plan_parts", "deal_signatures", "cluster", "choose"),
     "Resolving alleles": ("refine", "merge_sites", "read_sites", "read_known", "assemble_repeats", "join_alleles"),
     "Genotyping": ("count_known", "count_alleles", "genotype", "merge_calls"),
-    "Annotating and ranking": ("match_frequencies", "rank_candidates"),
+    "Annotating and ranking": ("match_frequencies", "measure_repeat_loci", "rank_candidates"),
     "Writing the results": (
         "record_run",
         "write_calls",
         "write_elements",
+        "write_repeat_loci",
         "merge_evidence",
         "write_report",
         "export_divet",

@@ -51,6 +51,8 @@ def places(layout: Layout) -> str:
     run = Run.load(layout.outdir)
     if run.cohort.pools(run.config["ploidy"]):
         files["Pools"] = layout.pools_tsv
+    if run.config.get("repeat_loci"):
+        files["Repeats"] = layout.repeat_loci_tsv
     if _learnt_families(layout, run):
         files["Families"] = layout.families_fasta
     files["Log"] = layout.run_log

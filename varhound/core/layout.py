@@ -23,6 +23,10 @@ class Layout:
         return self.outdir / "candidates.tsv"
 
     @property
+    def repeat_loci_tsv(self) -> Path:
+        return self.outdir / "repeat_loci.tsv"
+
+    @property
     def somatic_tsv(self) -> Path:
         return self.outdir / "somatic.tsv"
 

@@ -32,6 +32,7 @@ from varhound.formats.genes import read_genes
 from varhound.formats.paths import file_problems, folder_problems
 from varhound.formats.ploidy import Ploidy
 from varhound.formats.regions import check_intervals, read_bed
+from varhound.formats.repeat_loci import check_repeat_loci
 from varhound.formats.sheet import examine_sheet
 from varhound.formats.site_checks import check_vcf, given_vcfs, idle_warnings, wanted_bases
 from varhound.formats.spelling import listing, quoted, suggest
@@ -97,6 +98,9 @@ def check(config: Config, known: Iterable[Problem] = (), awaited: Container[Path
         found.warnings += check_gene_panel(config, reference)
     with found.noting():
         found.warnings += check_small_variants(config, reference, cohort) + idle_candidate_warnings(config, cohort)
+    if config["repeat_loci"]:
+        with found.noting():
+            found.warnings += check_repeat_loci(Path(config["repeat_loci"]), reference)
     found.problems += _folder_problems(config)
     raise_all(found.problems)
     return _merged(found.warnings) + idle_warnings(config) + _bowtie_warnings(config, present)

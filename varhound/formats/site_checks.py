@@ -11,6 +11,7 @@ from varhound.core.layout import Layout
 from varhound.formats.foreign_records import Usable
 from varhound.formats.frequency_sources import source_bases
 from varhound.formats.paths import file_problems
+from varhound.formats.repeat_loci import locus_positions
 from varhound.formats.sites import Foreign, parse_sites, site_positions
 from varhound.reference.survey import Reference
 
@@ -34,6 +35,11 @@ def wanted_bases(config: Config) -> dict[str, set[int]]:
                 wanted.setdefault(contig, set()).add(position)
     for contig, position in source_bases(config["frequencies"].values()):
         wanted.setdefault(contig, set()).add(position)
+    if config["repeat_loci"]:
+        with suppress(UserError):
+            raise_all(file_problems(Path(config["repeat_loci"])))
+            for contig, position in locus_positions(Path(config["repeat_loci"])):
+                wanted.setdefault(contig, set()).add(position)
     return wanted
 
 

@@ -12,18 +12,17 @@ from varhound.core.arrays import Floats
 from varhound.core.settings import CountSettings
 from varhound.core.tables import CURVE
 from varhound.genotyping.exact import Locator
+from varhound.genotyping.expanded import at_all_lengths
 from varhound.genotyping.site_alleles import Group
 from varhound.likelihood.alleles import Allele, Locus, Stretch, merged
-from varhound.likelihood.background import Library
+from varhound.likelihood.anchored import flanks_of, with_mates
 from varhound.likelihood.curves import Curve
 from varhound.likelihood.fragments import Gatherer
-from varhound.likelihood.loci import Weighing, are_similar
+from varhound.likelihood.loci import Weighing, are_similar, weighed
 from varhound.likelihood.marks import Marks
 from varhound.likelihood.sample import Sample
-from varhound.likelihood.scoring import Scorer
 from varhound.likelihood.signatures import Signatures
 from varhound.likelihood.support import Support, Tally
-from varhound.likelihood.windows import Speller
 
 Edits = dict[Stretch, list[spelled.Allele]]
 
@@ -47,9 +46,19 @@ class Measured:
 
 
 class Weigher:
-    def __init__(self, sample: Sample, signatures: Signatures, edits: Edits | None, settings: CountSettings) -> None:
-        """`edits` spell the haplotypes that the unit's repeats were assembled to. If None, they are assembled now."""
-        self.sample, self.edits, self.settings = sample, edits, settings
+    def __init__(
+        self,
+        sample: Sample,
+        signatures: Signatures,
+        edits: Edits | None,
+        motifs: dict[int, str],
+        settings: CountSettings,
+    ) -> None:
+        """`edits` spell the haplotypes that the unit's repeats were assembled to. If None, they are assembled now.
+
+        `motifs` are those of the sites that are expansions.
+        """
+        self.sample, self.edits, self.motifs, self.settings = sample, edits, motifs, settings
         self.locator = Locator(signatures, sample.genome, sample.lengths.reach, settings)
 
     def plan(self, group: Group) -> Locus:
@@ -57,21 +66,26 @@ class Weigher:
         if not group.repeat:
             versions |= {self.locator.located(allele): sites for allele, sites in group.sites.items()}
         zones = merged(zone for allele in versions for zone in allele.zones)
+        if group.repeat and self._expansions(versions):
+            zones = flanks_of(group.repeat, self.sample.lengths.read_length)
         return Locus(zones, versions, group.neighbours, group.repeat, group.is_assembled)
 
     def weigh(self, locus: Locus, gatherer: Gatherer) -> dict[int, Measured]:
-        sample, reach = self.sample, self.sample.lengths.reach
-        if locus.repeat and locus.is_assembled and sample.is_complete:
+        sample = self.sample
+        if locus.repeat and (expansions := self._expansions(locus.versions)):
+            gatherer = with_mates(locus.repeat, gatherer, sample.libraries)
+            versions = at_all_lengths(locus.repeat, locus.versions, expansions, sample)
+            locus = replace(locus, versions=versions, has_all_lengths=True)
+        elif locus.repeat and locus.is_assembled and sample.is_complete:
             locus = replace(locus, versions=self._own_haplotypes(locus.repeat, locus, gatherer) | locus.versions)
-        fragments = gatherer.gather(locus.zones, sample.usual_fragments(locus.zones), locus.breakends)
-        if not len(fragments):
+        weighing = weighed(locus, gatherer, sample)
+        if not weighing:
             return {}
-        around = locus.zones[0] if locus.repeat else next(iter(locus.versions))
-        rate = sample.rate(locus.zones, around).times(fragments.taken * (1 - sample.strays))
-        speller = Speller(locus.zones, reach, sample.genome)
-        weighing = Weighing(locus, Scorer(fragments, sample), speller, Library(rate, sample.strays, sample.divergence))
         sites = sorted({site for own in locus.versions.values() for site in own})
         return {site: self._measured(weighing, weighing.curve(site), gatherer) for site in sites}
+
+    def _expansions(self, versions: dict[Allele, set[int]]) -> dict[Allele, str]:
+        return {allele: self.motifs[site] for allele, own in versions.items() for site in own if site in self.motifs}
 
     def _measured(self, weighing: Weighing, curve: Curve, gatherer: Gatherer) -> Measured:
         support = Support(weighing, curve)

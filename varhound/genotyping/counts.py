@@ -57,7 +57,8 @@ def count_alleles(
     alleles = [allele for group in groups for allele in group.sites]
     places = [place for allele in alleles for place in (*allele.zones, *(end.range for end in allele.breakends))]
     signatures = Signatures(digest, (place.widened(reach) for place in places))
-    weigher = Weigher(sample, signatures, _stored(haplotypes) if haplotypes else None, settings)
+    motifs = {number: motif for number, motif in enumerate(table.motif) if motif}
+    weigher = Weigher(sample, signatures, _stored(haplotypes) if haplotypes else None, motifs, settings)
     loci = [weigher.plan(group) for group in groups]
 
     measured = [Measured()] * len(table)

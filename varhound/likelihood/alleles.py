@@ -151,6 +151,7 @@ class Locus:
     neighbours: list[Allele]  # which have loci of their own, and may explain some of the fragments here
     repeat: Stretch | None
     is_assembled: bool  # each unit has haplotypes of its own for the repeat
+    has_all_lengths: bool = False  # so no haplotype is another one misread
 
     @property
     def breakends(self) -> list[Stretch]:

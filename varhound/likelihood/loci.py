@@ -7,7 +7,9 @@ import numpy as np
 from varhound.likelihood.alleles import Allele, Locus
 from varhound.likelihood.background import Library, Own, with_background
 from varhound.likelihood.curves import Curve, Roles, curve_of
+from varhound.likelihood.fragments import Gatherer
 from varhound.likelihood.mixtures import HAPLOTYPE_COST, Haplotypes, Pair
+from varhound.likelihood.sample import Sample
 from varhound.likelihood.scoring import Scorer
 from varhound.likelihood.windows import Haplotype, Speller, Window, can_share_a_haplotype
 
@@ -61,8 +63,9 @@ class Weighing:
         versions = self.locus.versions
         carrying = [any(site in versions.get(allele, ()) for allele in haplotype) for haplotype in self.listed]
         rival = [not haplotype for haplotype in self.listed]
+        may_misread = bool(self.locus.repeat) and not self.locus.has_all_lengths
         doubtful = [
-            bool(self.locus.repeat) and number in self.chosen and any(map(versions.__contains__, own))
+            may_misread and number in self.chosen and any(map(versions.__contains__, own))
             for number, own in enumerate(self.listed)
         ]
         if self.locus.repeat:  # another length is a rival even where it is not the best
@@ -85,7 +88,7 @@ class Weighing:
     def _longer(self) -> Iterator[Haplotype]:
         """The chosen haplotypes, each with one more of the alleles that some fragments favour."""
         chosen = [self.listed[number] for number in set(self.chosen) if 0 < number < len(self.listed)]
-        if not chosen or len(self.listed) == 2:
+        if not chosen or len(self.listed) == 2 or (self.locus.is_assembled and not self.locus.neighbours):
             return
         likelihoods = self.own.likelihoods
         is_shown = (likelihoods > CLEARLY * likelihoods[0]).any(axis=1)
@@ -110,6 +113,17 @@ class Weighing:
             costs=np.array([*(HAPLOTYPE_COST * len(haplotype) for haplotype in self.listed), own.unknown_cost]),
             rate=self.library.rate,
         )
+
+
+def weighed(locus: Locus, gatherer: Gatherer, sample: Sample) -> Weighing | None:
+    """None if the unit has no fragments there."""
+    fragments = gatherer.gather(locus.zones, sample.usual_fragments(locus.zones), locus.breakends)
+    if not len(fragments):
+        return None
+    around = locus.zones[0]._replace(end=locus.zones[-1].end) if locus.repeat else next(iter(locus.versions))
+    rate = sample.rate(locus.zones, around).times(fragments.taken * (1 - sample.strays))
+    speller = Speller(locus.zones, sample.lengths.reach, sample.genome)
+    return Weighing(locus, Scorer(fragments, sample), speller, Library(rate, sample.strays, sample.divergence))
 
 
 def _change(haplotype: Haplotype) -> int:

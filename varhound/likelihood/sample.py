@@ -36,6 +36,7 @@ class Sample:
         self.is_complete = bool(digest.depth and store.notes(DEPTH, digest.depth)["complete"])
         is_even = self.is_complete and not digest.exons
         self.depth = Depth(digest, genome, self.lengths.bases_per_fragment) if is_even else None
+        self.misplaced: set[str | None] = set()  # the names of fragments that belong elsewhere, and are left out
         self.strays = sum((notes.get("artefacts") or {}).values())
         self.divergence = self._divergence(notes["stages"].get("scanned", 0))
         self.families, self.usual_rate = np.array(families, object), notes["depth"] / self.lengths.bases_per_fragment
@@ -89,4 +90,5 @@ class Sample:
         stretches = merged(zone.widened(self.lengths.reach) for zone in zones)
         windows = [(self.genome.names[contig], max(start, 0), end) for contig, start, end in stretches]
         found = stored.kept(windows) if stored else {}
-        return Kept([read for window in windows for read in found.get(window, ())], self.libraries, self.lengths)
+        reads = [read for window in windows for read in found.get(window, ()) if read.query_name not in self.misplaced]
+        return Kept(reads, self.libraries, self.lengths)

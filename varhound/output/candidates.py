@@ -25,8 +25,8 @@ class Candidate:
     partner: str
     frequency: float | None
     gq: int | None
-    ref_fragments: int
-    alt_fragments: int
+    ref_fragments: int | None
+    alt_fragments: int | None
     contig: str
     position: int
     end: int | None

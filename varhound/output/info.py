@@ -181,6 +181,8 @@ INFO = [
          "In a tandem repeat, where one allele has many spellings"),
     Info("REPEATSPAN", 2, "Integer", _repeat_span,
          "First and last base of the tandem repeat, whose assembly in each sample gave the genotypes"),
+    Info("RUS", ".", "String", lambda r: r.call.motif,
+         "Motif of a repeat that has expanded beyond the length of a read"),
     Info("DENOVO", 0, "Flag", lambda r: r.call.de_novo,
          "Arose anew in the samples that have a DQ"),
     Info("SOMATIC", 0, "Flag", lambda r: r.call.somatic,

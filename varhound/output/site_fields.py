@@ -88,7 +88,7 @@ def _read_junctions(site: Site, info: dict[str, str]) -> None:
     site.event_type, site.introns = info.get("EVENTTYPE", ""), int(info.get("INTRONS", 0))
     site.event_path = info.get("EVENTPATH", "")
     first, site.repeat_end = map(int, info.get("REPEATSPAN", "1,0").split(","))
-    site.repeat_start = first - 1
+    site.repeat_start, site.motif = first - 1, info.get("RUS", "")
     site.lost_before, site.lost_after = map(int, info.get("INVLOSS", "0,0").split(","))
 
 

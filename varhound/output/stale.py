@@ -9,7 +9,7 @@ from varhound.formats.spelling import listing
 def remove_stale_results(run: Run) -> None:
     """The results of samples that have left the sheet, and of keys that have left the config. No input is touched."""
     layout = run.layout
-    found = [layout.pools_tsv, layout.families_fasta, layout.unused_sites]
+    found = [layout.pools_tsv, layout.families_fasta, layout.unused_sites, layout.repeat_loci_tsv]
     for pattern in (layout.insertions_bed("*"), layout.divet("*")):
         found += pattern.parent.glob(pattern.name)
     inputs = {Path(path).resolve() for path in run.checksums}
@@ -29,6 +29,8 @@ def _current_results(run: Run) -> set[Path]:
         results.add(layout.families_fasta)
     if config["sites"] or (finds_alleles and config["known_sites"]):
         results.add(layout.unused_sites)
+    if config.get("repeat_loci"):
+        results.add(layout.repeat_loci_tsv)
     return results
 
 

@@ -42,7 +42,9 @@ class Lead:
         genes = dict.fromkeys(row.gene for row in self.rows if row.gene and row.consequence != INTERGENIC)
         if genes:
             return words.listed(list(genes), NAMED_GENES)
-        return f"near {self.rows[0].gene}" if self.rows[0].gene else words.kind(self.calls[0])
+        if self.rows[0].gene:
+            return f"near {self.rows[0].gene}"
+        return words.kind(self.calls[0]) if self.calls else self.rows[0].id
 
     @property
     def foremost(self) -> list[Candidate]:
@@ -51,6 +53,11 @@ class Lead:
         for row in self.rows:
             best.setdefault((row.sample, row.id), row)
         return list(best.values())
+
+    @property
+    def without_call(self) -> list[Candidate]:
+        """The rows of disease repeats whose change is too small for a call."""
+        return [row for row in self.foremost if all(call.id != row.id for call in self.calls)]
 
     @property
     def further(self) -> list[Candidate]:
@@ -117,14 +124,14 @@ def _families(callset: CallSet, painter: Painter, candidates: list[Candidate]) -
     size = listed = 0
     for place in range(max(map(len, queues), default=0)):
         turn = [(family, queue[place]) for family, queue in zip(families, queues, strict=True) if place < len(queue)]
-        wanted = [rows_by_id[row.id] for _, rows in turn for row in rows]
+        wanted = [rows_by_id[row.id] for _, rows in turn for row in rows if row.id in rows_by_id]
         calls = {call.id: call for call in callset.calls(np.array(wanted, np.int64))}
         if size < FAMILY_BUDGET:
             callset.hold(list(calls.values()))
         for family, rows in turn:
             if place and listed >= MOST_CANDIDATE_ROWS:
                 return families
-            own = [calls[name] for name in dict.fromkeys(row.id for row in rows)]
+            own = [calls[name] for name in dict.fromkeys(row.id for row in rows) if name in calls]
             has_room = place == 0 or size < FAMILY_BUDGET
             pictures = [_picture(call, rows, painter) for call in own if has_room]
             size, listed = size + sum(map(len, pictures)), listed + len(rows)

@@ -7,6 +7,7 @@ rule rank_candidates:
         **cohort_tables("calls", "genotypes"),
         frequencies=FREQUENCIES,
         copy_bins=all_tables("copy_bins"),
+        sizes=REPEAT_SIZES,
         genome=GENOME,
         code=CODE["rank_candidates"],
     output:
@@ -27,7 +28,7 @@ rule rank_candidates:
         cohort=PEOPLE,
         ploidy=ploidy(),
         circular=CONFIG["circular"] or [],
-        files=stamps("genes", "gene_panel", "small_variants"),
+        files=stamps("genes", "gene_panel", "small_variants", "repeat_loci"),
         max_frequency=CONFIG["max_frequency"],
     script:
         "../../scripts/rank_candidates.py"

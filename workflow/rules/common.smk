@@ -105,7 +105,7 @@ def made_read_files(wildcards):
 def all_stamps(wildcards):
     """Of every file that the user gave, but for reads that a rule makes."""
     keys = ["samples", "repeats", "regions", "exclude", "pedigree", "par", "sites", "genes", "viruses"]
-    keys += ["targets", "gene_panel", "small_variants"]
+    keys += ["targets", "gene_panel", "small_variants", "repeat_loci"]
     paths = [CONFIG[key] for key in keys + ["elements"] * (not FROM_DFAM)] + KNOWN_SITES
     paths += CONFIG["frequencies"].values()
     paths += [path for unit in UNITS.values() for path in files_of(unit) if path not in made_files()]

@@ -102,6 +102,11 @@ properties:
     format: path
     default: null
     description: A file of gene names, or a table with a column of them, to which candidates are limited.
+  repeat_loci:
+    type: [string, "null"]
+    format: path
+    default: null
+    description: A BED file of disease repeats in STRchive's form. Every sample is measured at each.
   small_variants:
     type: [string, "null"]
     format: path

@@ -9,7 +9,9 @@ import numpy as np
 
 from varhound.alleles.spelled import Allele
 from varhound.alleles.tandem.changes import alleles_of
+from varhound.alleles.tandem.expansions import find_expanded
 from varhound.alleles.tandem.fragments import Gathered, disagree, gather
+from varhound.alleles.tandem.ladder import AS_LIKELY
 from varhound.alleles.tandem.pairs import Pairs, Ranking
 from varhound.alleles.tandem.search import Search
 from varhound.core import store
@@ -28,7 +30,6 @@ Rows = list[tuple[object, ...]]
 STRAY_SHARE, MOST_UNEXPLAINED = 0.1, 10
 TOO_DEEP, TOO_DEEP_BY = 6, 300  # times the fragments that the reference's length would give, and so many more
 DROPOUT = 0.5  # of the fragments that the best haplotypes would give
-AS_LIKELY = 3.0  # the log lead within which other lengths make up an allele's range
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,19 @@ def assemble_repeats(
     if regions:
         columns = (table[name].to_numpy(np.int64) for name in TANDEM_REPEATS.columns)
         table = table[Regions.read(regions, reference.names).overlaps(*columns)]
-    listed = [Stretch(*row) for row in table.to_numpy().tolist()]
     sample = Sample(digest, reference, [])
+    listed = [Stretch(*row) for row in table.to_numpy().tolist()] if sample.is_complete else []
+    expanded = find_expanded(sample, listed, shortest)
+    sample.misplaced = expanded.names
 
     def rows(repeat: Stretch, gatherer: Gatherer) -> tuple[Rows, Rows]:
         edits, alleles = assembled(repeat, gatherer, sample, shortest)
         return [(*repeat, *astuple(edit)[1:]) for edit in edits], alleles
 
-    found = list(sample.at_each(rows, listed if sample.is_complete else [], zones_of, None, threads))
+    found = list(sample.at_each(rows, [own for own in listed if own not in expanded.repeats], zones_of, None, threads))
+    alleles = [*expanded.rows, *chain(*(own for _, own in found))]
     store.write(HAPLOTYPES, store.from_rows(HAPLOTYPES, list(chain(*(own for own, _ in found)))), out.haplotypes)
-    store.write(REPEAT_ALLELES, store.from_rows(REPEAT_ALLELES, list(chain(*(own for _, own in found)))), out.alleles)
+    store.write(REPEAT_ALLELES, store.from_rows(REPEAT_ALLELES, alleles), out.alleles)
 
 
 def zones_of(repeat: Stretch) -> list[Stretch]:
@@ -86,7 +90,7 @@ def _searched(repeat: Stretch, pairs: Pairs, shortest: int) -> tuple[list[str], 
             rivals = [ranking.best(resembles(haplotype, allele), [copies]) for copies in range(3)]
             haplotypes += [rival for _, pair in rivals for rival in pair]
             lengths = _likely_changes(ranking, haplotype, allele)
-            rows.append((*repeat, *astuple(allele)[1:], min(rivals[0][0], 999), *lengths))
+            rows.append((*repeat, *astuple(allele)[1:], min(rivals[0][0], 999), *lengths, "", False))
     return _new(haplotypes, pairs), rows if is_explained(pairs) else []
 
 

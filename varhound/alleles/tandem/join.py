@@ -4,6 +4,7 @@ A clip or a pair in a tandem repeat fits many places, so its cluster may give th
 site that is only a change of a repeat's length is counted from the assemblies too, and they have the last word.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,14 +18,16 @@ from varhound.alleles.site import FROM_ASSEMBLY, Site
 from varhound.alleles.spelled import Allele, as_realigned, left_aligned, realignable, site_of_allele
 from varhound.alleles.subfamily import words
 from varhound.alleles.tandem.changes import ONE_ALLELE
+from varhound.alleles.tandem.misread import misread_sites
 from varhound.core import store
 from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.settings import JoinSettings
 from varhound.core.tables import REPEAT_ALLELES, TANDEM_REPEATS
 from varhound.core.variants import CHANGE_DEPTH, TYPES
 from varhound.discovery.files import Beds
-from varhound.likelihood.alleles import Stretch
+from varhound.likelihood.alleles import Stretch, merged
 from varhound.likelihood.loci import are_similar
+from varhound.likelihood.motifs import canonical
 from varhound.reference.genome import Genome
 
 LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
@@ -42,12 +45,29 @@ class Assembled:
     allele: Allele
     lowest: int
     highest: int
+    motif: str = ""  # of an expansion
+    unspanned: bool = False  # it may be longer than any fragment
 
     def may_be(self, surer: "Assembled") -> bool:
+        if self.motif or surer.motif:
+            return self._may_be_expansion(surer)
         change, slack = surer.allele.change, SAME_LENGTH * abs(surer.allele.change)
         is_near = abs(self.allele.start - surer.allele.start) <= ONE_ALLELE
         is_in_range = self.lowest - slack <= change <= self.highest + slack
         return is_near and is_in_range and are_similar(self.allele.change, change)
+
+    def _may_be_expansion(self, surer: "Assembled") -> bool:
+        """The anchored fragments, which give the genotypes, cannot tell two unspanned lengths apart."""
+        if self.motif and surer.motif and canonical(self.motif) != canonical(surer.motif):
+            return False
+        overlaps = self.lowest <= surer.highest and surer.lowest <= self.highest
+        return (self.unspanned and surer.unspanned) or overlaps or are_similar(self.allele.change, surer.allele.change)
+
+    def with_carrier(self, other: "Assembled") -> "Assembled":
+        """An expansion differs from carrier to carrier, so its range is that of them all."""
+        if not other.motif:
+            return self
+        return replace(self, lowest=min(self.lowest, other.lowest), highest=max(self.highest, other.highest))
 
 
 def join_assembled(
@@ -55,10 +75,14 @@ def join_assembled(
 ) -> None:
     """`alleles` has each unit's REPEAT_ALLELES."""
     assembled = _reported(_distinct(alleles), genome, beds, settings)
+    expansions = [site for own in assembled.values() for site in own if site.motif]
+    for number in misread_sites(joining.sites, expansions, genome):
+        joining.remove(number)
     discovered = _sites_by_repeat(joining.sites, repeats)
     for repeat in sorted(assembled.keys() | discovered.keys()):
         numbers = [number for number in discovered.get(repeat, []) if joining.stands(number)]
-        if any(joining.sites[number].realigned for number in numbers):
+        is_expanded = any(site.motif for site in assembled.get(repeat, []))
+        if any(joining.sites[number].realigned for number in numbers) and not is_expanded:
             continue  # known alleles spell it better
         within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat, genome)]
         around = joining.around(repeat.contig, repeat.start, repeat.end)
@@ -79,19 +103,31 @@ def change_of(site: Site) -> int:
 
 def _distinct(paths: list[Path]) -> dict[Stretch, list[Assembled]]:
     """Each repeat's alleles in the cohort, as the surest unit spells them."""
-    surest: dict[Stretch, dict[tuple[int, int], Assembled]] = defaultdict(dict)
+    by_repeat: dict[Stretch, set[Assembled]] = defaultdict(set)
     for path in paths:
         for row in store.read(REPEAT_ALLELES, path).query(f"lead >= {LEAST_LEAD}").itertuples(index=False):
-            contig, repeat_start, repeat_end, start, end, bases, lead, lowest, highest = row
-            found = Assembled(lead, Allele(contig, start, end, bases), lowest, highest)
-            own, key = surest[Stretch(contig, repeat_start, repeat_end)], (start, found.allele.change)
-            own[key] = max(found, own.get(key, found))
-    distinct: dict[Stretch, list[Assembled]] = defaultdict(list)
-    for repeat, own in surest.items():
-        for found in sorted(own.values(), reverse=True):
-            if not any(found.may_be(surer) for surer in distinct[repeat]):
-                distinct[repeat].append(found)
+            contig, repeat_start, repeat_end, start, end, bases, lead, *figures = row
+            found = Assembled(lead, Allele(contig, start, end, bases), *figures)
+            by_repeat[Stretch(contig, repeat_start, repeat_end)].add(found)
+    distinct: dict[Stretch, list[Assembled]] = {}
+    for repeat, own in _united(by_repeat).items():
+        kept = distinct[repeat] = []
+        for found in sorted(own, key=lambda found: (bool(found.motif), found), reverse=True):
+            same = next((number for number, surer in enumerate(kept) if found.may_be(surer)), None)
+            if same is None:
+                kept.append(found)
+            else:
+                kept[same] = kept[same].with_carrier(found)
     return distinct
+
+
+def _united(by_repeat: dict[Stretch, set[Assembled]]) -> dict[Stretch, set[Assembled]]:
+    """Each unit finds the ends of an expansion by itself, and may put them a few bases from another's."""
+    repeats = merged(by_repeat)
+    united: dict[Stretch, set[Assembled]] = defaultdict(set)
+    for repeat, own in by_repeat.items():
+        united[repeats[bisect_left(repeats, (repeat.contig, repeat.start + 1)) - 1]] |= own
+    return united
 
 
 def _reported(
@@ -164,7 +200,8 @@ def _site(found: Assembled, repeat: Stretch, genome: Genome) -> Site:
     allele = left_aligned(found.allele, genome)
     site = as_realigned(site_of_allele(allele, genome), allele, genome)
     low, high = sorted((max(found.lowest * np.sign(allele.change), 1), max(found.highest * np.sign(allele.change), 1)))
-    return _in_repeat(replace(site, length_low=int(low), length_high=int(high), candidate=FROM_ASSEMBLY), repeat)
+    site = replace(site, length_low=int(low), length_high=int(high), motif=found.motif, candidate=FROM_ASSEMBLY)
+    return _in_repeat(site, repeat)
 
 
 def _as_rival(site: Site, repeat: Stretch, genome: Genome) -> Site:

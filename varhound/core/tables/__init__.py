@@ -48,6 +48,7 @@ from varhound.core.tables.sample import (
     READS,
     REFERENCE_ELEMENTS,
     REPEAT_ALLELES,
+    REPEAT_SIZES,
     SIGNATURES,
     TANDEM_REPEATS,
 )
@@ -91,6 +92,7 @@ __all__ = [
     "REAL",
     "REFERENCE_ELEMENTS",
     "REPEAT_ALLELES",
+    "REPEAT_SIZES",
     "SHARES",
     "SHORT",
     "SIGNATURES",

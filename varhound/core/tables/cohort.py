@@ -83,7 +83,7 @@ ASSIGNED = Table("assigned", 1, of(INT, "serial candidate") | of(FLAG, "conflict
 # part to part, and `first_candidates` says where each starts.
 SITES = Table(
     "sites",
-    2,
+    3,
     of(TEXT, "id type")
     | of(INT, "contig start end length start_low start_high end_low end_high length_low length_high")
     | of(FLAG, "precise")
@@ -93,7 +93,7 @@ SITES = Table(
     | of(FLAG, "inverted ncai two_sided coherent tandem conflict ambiguous realigned")
     | of(FLAG, "by_depth learnt")
     | of(TINY, "learnt_strand")
-    | of(TEXT, "event event_type event_path virus reported_as")
+    | of(TEXT, "event event_type event_path virus reported_as motif")
     | of(INT, "introns virus_start virus_end")
     | of(INT, "lost_before lost_after repeat_start repeat_end candidate"),
     defaults={
@@ -109,6 +109,7 @@ SITES = Table(
         "realigned": False,
         "repeat_start": 0,
         "repeat_end": 0,
+        "motif": "",
         "by_depth": False,
         "learnt": False,
         "learnt_strand": 0,
@@ -130,7 +131,7 @@ SUPPORT = Table(
 # Per site. `filters` is a semicolon-separated list of failed filters, empty for PASS.
 CALLS = Table(
     "calls",
-    2,
+    3,
     SITES.columns
     | of(REAL, "quality")
     | of(TEXT, "filters")

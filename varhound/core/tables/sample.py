@@ -39,7 +39,16 @@ HAPLOTYPES = Table("haplotypes", 1, _IN_REPEAT)
 
 # The insertions and deletions on the best two. `lead` is their log likelihood over the best pair with no similar one.
 # Changes of length from `lowest` to `highest` fit nearly as well.
-REPEAT_ALLELES = Table("repeat_alleles", 1, _IN_REPEAT | of(REAL, "lead") | of(INT, "lowest highest"))
+# An expansion has a `motif`, and is `unspanned` if it may be longer than any fragment.
+REPEAT_ALLELES = Table(
+    "repeat_alleles",
+    2,
+    _IN_REPEAT | of(REAL, "lead") | of(INT, "lowest highest") | of(TEXT, "motif") | of(FLAG, "unspanned"),
+    defaults={"motif": "", "unspanned": False},
+)
+
+# One unit's haplotypes at each `locus` of `repeat_loci`, the longer first: the `units` of a motif, and their range.
+REPEAT_SIZES = Table("repeat_sizes", 1, of(INT, "locus") | of(TEXT, "motif") | of(INT, "units low high fragments"))
 
 # One row per sequencing library of a unit. Spans are outer fragment lengths; `read_groups` is tab-separated;
 # `share` is the library's part of the unit's reads. `first_lanes` has the first lane that holds each.
