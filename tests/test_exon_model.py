@@ -156,3 +156,14 @@ def test_only_short_islands_look_captured(tmp_path, between, bins_on, captured):
     depth = np.tile(np.repeat([80, between], [bins_on, 100]), 20)
     store.write(DEPTH, store.build(DEPTH, {"depth": depth}), tmp_path / "depth.parquet", complete=True)
     assert looks_captured(tmp_path / "depth.parquet") == captured
+
+
+def test_the_pseudoautosomal_exons_of_xxy_are_no_loss(tmp_path):
+    in_par = np.arange(COUNT) < 8
+    counts = {"fragments": np.where(in_par, 600, 400), "expected": np.where(in_par, 400, 200), "copies": 1 + in_par}
+    start = np.arange(COUNT) * 1000
+    place = {"contig": 2, "start": start, "end": start + 150, "part": np.arange(COUNT) * CONTIG_PARTS // COUNT}
+    rows = store.build(EXONS, vars(BAITS) | place | counts | {"dispersion": 0.002})
+    store.write(EXONS, rows, path := tmp_path / "exons.parquet", references=0, poor_coverage=0.0, rich_coverage=0.0)
+    track = ExonTrack(path)
+    assert (list(track.changed_runs()), track.copies[[0, -1]].tolist()) == ([], [3, 2])

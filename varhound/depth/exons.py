@@ -56,8 +56,12 @@ class ExonTrack:
             levels = profile[np.isfinite(profile)]
             if np.mean(np.abs(levels - 1) <= AT_LEVEL) < ENOUGH_AT_LEVEL:
                 level = max(np.median(levels), STRAY_SHARE)
-                self.expected[self.contig == contig] *= level
-                self.copies[self.contig == contig] *= level
+                rows = np.flatnonzero((self.contig == contig) & (self.expected > 0))
+                # A second X doubles a man's X, but adds only one copy to the two of its pseudoautosomal regions.
+                copies = self.copies[rows] + (level - 1) * np.median(self.copies[rows])
+                copies = np.maximum(copies, STRAY_SHARE)
+                self.expected[rows] *= copies / self.copies[rows]
+                self.copies[rows] = copies
 
     def within(self, contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The half-open range of the exons that lie wholly in each stretch."""
