@@ -5,6 +5,7 @@ as for LTR and DNA elements, the 3' junction is the one whose reads run back fro
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from varhound.align.local import fits
 from varhound.alleles.insertion import FEWEST_MATES, Flank, flanks, insertion, should_have_clips
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
+from varhound.alleles.tandem.catalogue import repeats_in
 from varhound.digest.signatures import ELEMENT, SPANNED
+from varhound.discovery.candidates import ELEMENT_STRETCH
 
 SHORTEST_TAIL = 7
 TAIL_OFFSET = 6  # untemplated bases may lie between the flank and the tail
@@ -22,6 +25,7 @@ MOST_READS = 30
 LTR_PROBE = 80  # bases at each end of a consensus, which are sought again at its other end
 FEWEST_INNER = 2  # mates between the LTRs, which show a provirus
 MORE_THAN_A_SCRAP = 0.5  # the score of a hit, against the length of the sequence
+UNCROSSED = 250  # bases
 CONSENSUS_END = 25  # a piece that stops further than this from an end of its consensus is truncated there
 
 
@@ -74,7 +78,7 @@ def element_insertion(rows: Rows, candidate: Site, context: Context) -> Site:
     site.element_start = max(start, 0)
     inner = site.element_start > CONSENSUS_END and site.element_end < whole - CONSENSUS_END
     site.ncai = site.family == "ALU" and inner and not tail and bool(five and three)
-    _estimate_length(site, five, three)
+    _estimate_length(site, five, three, chrn.sequences[row])
     if not tail and site.element_start <= CONSENSUS_END and site.element_end >= whole - CONSENSUS_END:
         _allow_for_lone_ltr(site, rows, chrn.sequences[row])
     return site
@@ -177,7 +181,7 @@ def _allow_for_lone_ltr(site: Site, rows: Rows, consensus: str) -> None:
         site.length, site.length_low = 0, lone
 
 
-def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> None:
+def _estimate_length(site: Site, five: Entry | None, three: Entry | None, consensus: str) -> None:
     ends = (five.before if five and five.exact else 0) + max(site.poly_a, three.before if three and three.exact else 0)
     length = len(site.tsd) + site.element_end - site.element_start + ends
     if site.length_low == site.length_high >= length / 2:  # reads crossed it all; a far shorter length is a tail's
@@ -185,3 +189,14 @@ def _estimate_length(site: Site, five: Entry | None, three: Entry | None) -> Non
     site.length = site.length_low = site.length_high = length
     if site.inverted or not five:  # the far end of the 5' part is out of sight
         site.length_high += site.element_start
+    for start, end in _long_repeats(consensus):
+        if (within := min(end, site.element_end) - max(start, site.element_start)) > 0:
+            site.length_low -= within
+            site.length_high += (ELEMENT_STRETCH - 1) * len(consensus)
+
+
+@cache
+def _long_repeats(consensus: str) -> list[tuple[int, int]]:
+    """The tandem repeats that no read crosses, such as SVA's. Each copy has its own number of their units."""
+    starts, ends = repeats_in(consensus)
+    return [(start, end) for start, end in zip(starts.tolist(), ends.tolist(), strict=True) if end - start >= UNCROSSED]

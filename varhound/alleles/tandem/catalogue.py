@@ -46,14 +46,19 @@ def repeats_of(genome: Genome, contig: int) -> tuple[Ints, Ints]:
     for first in range(0, int(genome.lengths[contig]), BLOCK):
         offset = first - LONGEST_UNIT - WORD
         last = min(first + BLOCK, int(genome.lengths[contig])) + LONGEST_UNIT + WORD
-        words = offset + _repeated_words(genome.fetch(contig, offset, last))
-        start, end = _joined(words, words + WORD, LONGEST_BREAK)
-        is_long = end - start >= SHORTEST_REPEAT
-        starts.append(start[is_long])
-        ends.append(end[is_long])
+        start, end = repeats_in(genome.fetch(contig, offset, last))
+        starts.append(offset + start)
+        ends.append(offset + end)
     start, end = np.concatenate(starts), np.concatenate(ends)
     order = np.argsort(start, kind="stable")
     return _joined(start[order], end[order], NEIGHBOURING)
+
+
+def repeats_in(bases: str) -> tuple[Ints, Ints]:
+    words = _repeated_words(bases.ljust(WORD, "N"))
+    start, end = _joined(words, words + WORD, LONGEST_BREAK)
+    is_long = end - start >= SHORTEST_REPEAT
+    return start[is_long], end[is_long]
 
 
 def _repeated_words(bases: str) -> Ints:
