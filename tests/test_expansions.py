@@ -27,6 +27,7 @@ REPEATS = {
     "als": "GGGGCC" * 3,
     "hd": "CAG" * 19,
     "alanine": ALANINES,
+    "fame": "TTTTA" * 18,
     "decoy": "CTG" * 70,
 }
 GENOME = {name: random_bases(RANDOM, START) + own + random_bases(RANDOM, START) for name, own in REPEATS.items()}
@@ -44,11 +45,12 @@ def allele(contig, bases):
 
 
 FRAGILE, DM, CANVAS = allele("chrX", "CGG" * 500), allele("dm", "CTG" * 700), allele("canvas", "AAGGG" * 400)
+FAME = allele("fame", "TTTTA" * 18 + "TTTCA" * 200)
 SMALL = [allele("hd", "CAG" * 30), allele("alanine", ALANINES[:18] + ALANINES[6:])]
 SON = {"mother": "mother", "sex": "male", "affected": "yes"}
 PEOPLE = [
     Person("son", ([FRAGILE, DM, CANVAS, *SMALL], [FRAGILE, CANVAS, allele("dm", "CTG" * 12)]), SON),
-    Person("mother", ([allele("chrX", "CGG" * 90), CANVAS], [allele("als", "GGGGCC" * 800)]), {"sex": "female"}),
+    Person("mother", ([allele("chrX", "CGG" * 90), CANVAS], [allele("als", "GGGGCC" * 800), FAME]), {"sex": "female"}),
 ]
 
 
@@ -93,6 +95,7 @@ def covers(record, change):
     [
         ("dm", "CTG", 2040, [(0, 1), (0, 0)]),
         ("als", "GGGGCC", 4782, [(0, 0), (0, 1)]),
+        ("fame", "TTTCA", 1000, [(0, 0), (0, 1)]),
         ("canvas", "AAGGG", 1945, [(1, 1), (0, 1)]),
     ],
 )

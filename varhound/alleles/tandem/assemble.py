@@ -90,8 +90,9 @@ def _searched(repeat: Stretch, pairs: Pairs, shortest: int) -> tuple[list[str], 
             rivals = [ranking.best(resembles(haplotype, allele), [copies]) for copies in range(3)]
             haplotypes += [rival for _, pair in rivals for rival in pair]
             lengths = _likely_changes(ranking, haplotype, allele)
-            rows.append((*repeat, *astuple(allele)[1:], min(rivals[0][0], 999), *lengths, "", False))
-    return _new(haplotypes, pairs), rows if is_explained(pairs) else []
+            lead = min(rivals[0][0], 999) if is_explained(pairs) else 0
+            rows.append((*repeat, *astuple(allele)[1:], lead, *lengths, "", False))
+    return _new(haplotypes, pairs), rows
 
 
 def alleles_on(haplotype: str, gathered: Gathered, repeat: Stretch, shortest: int) -> list[Allele]:

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from varhound.alleles.tandem.assemble import assembled
+from varhound.alleles.tandem.catalogue import LONGEST_REPEAT
 from varhound.alleles.tandem.expansions import Expansions
-from varhound.alleles.tandem.ladder import Rung, Size, ladder_of, rungs_of
+from varhound.alleles.tandem.ladder import Ladder, Rung, Size, ladder_of, rungs_of
 from varhound.alleles.tandem.runs import Run, run_of_reads
 from varhound.core import cohort, store
 from varhound.core.tables import REPEAT_SIZES
@@ -38,13 +40,10 @@ def measure_repeat_loci(
 
     def rows(number: int, gatherer: Gatherer) -> list[Row]:
         locus, repeat = loci[number], repeats[number]
-        rungs = [*_of_reference(locus, repeat, sample), *_of_reads(locus, repeat, gatherer, sample)]
-        (around,) = merged([repeat, *(rung.run.stretch for rung in rungs)])
-        is_long = len(locus.motif) > LONGEST_MOTIF
-        ladder = ladder_of(around, rungs, gatherer, sample, whole=is_long)
+        ladder = _ladder(locus, repeat, gatherer, sample)
         if not ladder:
             return []
-        pairs = None if is_long else expansions.pairs(ladder)
+        pairs = None if len(locus.motif) > LONGEST_MOTIF else expansions.pairs(ladder)
         sizes = ladder.sizes(pairs, COST, haploid=copies[number] == 1)
         if copies[number] == 1 and sizes[0].rung == sizes[1].rung:
             sizes = sizes[:1]
@@ -76,6 +75,28 @@ def reference_units(locus: RepeatLocus, genome: Genome) -> int:
     return best[1] // period
 
 
+def _ladder(locus: RepeatLocus, repeat: Stretch, gatherer: Gatherer, sample: Sample) -> Ladder | None:
+    """Where a harmless motif and a pathogenic one have expanded in a row, it is the second that is measured."""
+    rungs = [*_of_reference(locus, repeat, sample), *_of_reads(locus, repeat, gatherer, sample)]
+    is_long = len(locus.motif) > LONGEST_MOTIF
+    if is_long and repeat.end - repeat.start <= LONGEST_REPEAT:
+        rungs += _of_assembly(locus, repeat, gatherer, sample)
+    (around,) = merged([repeat, *(rung.run.stretch for rung in rungs)])
+    ladder = ladder_of(around, rungs, gatherer, sample, whole=is_long)
+    harmless = {rung for rung in rungs if not any(is_motif(rung.motif, own) for own in locus.pathogenic_motifs)}
+    if ladder and not ladder.fits and 0 < len(harmless) < len(rungs) and not is_long:
+        rungs = [rung for rung in rungs if rung not in harmless or not ladder.is_beyond_reads(rung)]
+        return ladder_of(around, rungs, gatherer, sample)
+    return ladder
+
+
+def _of_assembly(locus: RepeatLocus, repeat: Stretch, gatherer: Gatherer, sample: Sample) -> Iterator[Rung]:
+    """Long units differ from each other, and a haplotype may have them in any order."""
+    for edit in assembled(repeat, gatherer, sample, len(locus.motif))[0]:
+        if repeat.meets(stretch := Stretch(edit.contig, edit.start, edit.end)):
+            yield Rung(Run(stretch, edit.bases, locus.motif, 0, ""), 0)
+
+
 def _of_reference(locus: RepeatLocus, repeat: Stretch, sample: Sample) -> Iterator[Rung]:
     """Its longest run at every length. Where its units differ, any of them may be doubled or lost besides."""
     bases, period = sample.genome.fetch(*repeat), len(locus.motif)
@@ -103,7 +124,7 @@ def _of_reads(locus: RepeatLocus, repeat: Stretch, gatherer: Gatherer, sample: S
     for motif in dict.fromkeys([*locus.pathogenic_motifs, *commonest]):
         if len(motif) <= LONGEST_MOTIF and "N" not in motif:
             run = run_of_reads(reads, motif, around, sample.genome, repeat)
-            if run and run.stretch.meets(repeat) and len(range(*run.stretch[1:])) < len(range(*around[1:])) / 2:
+            if run and run.stretch.meets(repeat):
                 yield from rungs_of(run, sample.lengths)
 
 

@@ -127,8 +127,8 @@ def _row(size: Size, ladder: Ladder, genome: Genome) -> tuple[object, ...]:
 
 
 def _may_give_pairs(cluster: Cluster, anchored: int) -> bool:
-    """Beside an expansion with so many `anchored` reads. A satellite or a telomere has only one side."""
-    if cluster.ladder:
+    """Beside an expansion with so many `anchored` reads. A satellite, a telomere or a mixed repeat fits no ladder."""
+    if cluster.ladder and cluster.ladder.fits:
         return bool(cluster.ladder.open_motif) and cluster.ladder.is_expanded
     return 2 * len(cluster.names) >= anchored
 
@@ -139,7 +139,7 @@ def _cluster(bare: Cluster, motif: str, gatherer: Gatherer, sample: Sample) -> C
     strands = [motif] if reverse_complement(motif) in rotations(motif) else [motif, reverse_complement(motif)]
     for strand in sorted(strands, key=lambda own: -sum(read.count(own * 2) for read in reads)):
         run = run_of_reads(reads, strand, around, sample.genome, None)
-        if not run or run.stretch.end - run.stretch.start > sample.lengths.mean:
+        if not run:
             continue
         runs = filter(None, [run, reference_run(run.stretch, sample.genome, len(motif))])
         rungs = [rung for own in runs for rung in rungs_of(own, sample.lengths)]

@@ -30,7 +30,7 @@ from varhound.likelihood.loci import are_similar
 from varhound.likelihood.motifs import canonical
 from varhound.reference.genome import Genome
 
-LEAST_LEAD = 2.0  # natural log, in some unit, over the best haplotypes without the allele
+LEAST_LEAD = 3.0  # natural log, summed over its carriers, over the best haplotypes without the allele
 SAME_LENGTH = 0.1  # two units' alleles that differ by less are one; their small indels do as much
 ALIEN = 0.02  # of its words, at most, has a sequence that is not made of the repeat's units
 MARGIN = 100  # a discovered site may lie this far from its repeat
@@ -64,10 +64,11 @@ class Assembled:
         return (self.unspanned and surer.unspanned) or overlaps or are_similar(self.allele.change, surer.allele.change)
 
     def with_carrier(self, other: "Assembled") -> "Assembled":
-        """An expansion differs from carrier to carrier, so its range is that of them all."""
+        """Their evidence adds up. An expansion differs from carrier to carrier, so its range is that of them all."""
+        pooled = replace(self, lead=self.lead + other.lead)
         if not other.motif:
-            return self
-        return replace(self, lowest=min(self.lowest, other.lowest), highest=max(self.highest, other.highest))
+            return pooled
+        return replace(pooled, lowest=min(self.lowest, other.lowest), highest=max(self.highest, other.highest))
 
 
 def join_assembled(
@@ -88,6 +89,8 @@ def join_assembled(
         around = joining.around(repeat.contig, repeat.start, repeat.end)
         others = [joining.sites[number] for number in {*numbers, *around}.difference(within)]
         for site in assembled.get(repeat, []):
+            if not site.coherent and any(joining.sites[number].is_sound for number in numbers):
+                continue
             if exact := [n for n in within if _is_spelled_better(joining.sites[n], site)]:
                 within.remove(exact[0])
             elif not any(_explains(other, site) for other in others):
@@ -102,10 +105,10 @@ def change_of(site: Site) -> int:
 
 
 def _distinct(paths: list[Path]) -> dict[Stretch, list[Assembled]]:
-    """Each repeat's alleles in the cohort, as the surest unit spells them."""
+    """Each repeat's alleles in the cohort, as the surest unit spells them. With no sure one, it has its best guess."""
     by_repeat: dict[Stretch, set[Assembled]] = defaultdict(set)
     for path in paths:
-        for row in store.read(REPEAT_ALLELES, path).query(f"lead >= {LEAST_LEAD}").itertuples(index=False):
+        for row in store.read(REPEAT_ALLELES, path).itertuples(index=False):
             contig, repeat_start, repeat_end, start, end, bases, lead, *figures = row
             found = Assembled(lead, Allele(contig, start, end, bases), *figures)
             by_repeat[Stretch(contig, repeat_start, repeat_end)].add(found)
@@ -118,6 +121,7 @@ def _distinct(paths: list[Path]) -> dict[Stretch, list[Assembled]]:
                 kept.append(found)
             else:
                 kept[same] = kept[same].with_carrier(found)
+        distinct[repeat] = [found for found in kept if found.lead >= LEAST_LEAD] or kept[:1]
     return distinct
 
 
@@ -201,7 +205,7 @@ def _site(found: Assembled, repeat: Stretch, genome: Genome) -> Site:
     site = as_realigned(site_of_allele(allele, genome), allele, genome)
     low, high = sorted((max(found.lowest * np.sign(allele.change), 1), max(found.highest * np.sign(allele.change), 1)))
     site = replace(site, length_low=int(low), length_high=int(high), motif=found.motif, candidate=FROM_ASSEMBLY)
-    return _in_repeat(site, repeat)
+    return _in_repeat(replace(site, coherent=found.lead >= LEAST_LEAD), repeat)
 
 
 def _as_rival(site: Site, repeat: Stretch, genome: Genome) -> Site:

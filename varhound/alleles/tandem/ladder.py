@@ -179,7 +179,7 @@ class Ladder:
     @cached_property
     def _lead_over_top(self) -> float:
         scores = self.haplotypes.scores
-        return float(scores.max() - scores[self._top(self.sizes()[0].rung.motif)].max())
+        return float(scores.max() - scores[self._top].max())
 
     def lead(self, least: int) -> float:
         """The log odds for a haplotype that has changed by so much or more, or as much as its flanks can show."""
@@ -206,16 +206,18 @@ class Ladder:
             for low, best, high in zip(lows, bests, highs, strict=True)
         ]
 
-    def _top(self, motif: str) -> int:
-        return max(range(len(self.rungs)), key=lambda row: (self.rungs[row].motif == motif, self.rungs[row].change))
+    @cached_property
+    def _top(self) -> int:
+        """The last rung of the longer haplotype's run."""
+        run = self.sizes()[0].rung.run
+        return max(range(len(self.rungs)), key=lambda row: (self.rungs[row].run == run, self.rungs[row].change))
 
     def _extended(self, pairs: Within, count: int, times: float) -> tuple[list[Rung], Haplotypes]:
         """With longer rungs, whose flanks are like the top one's, and with so many pairs as further fragments.
 
         The library holds those so many `times` as well as it should.
         """
-        rungs, own = list(self.rungs), self.haplotypes
-        top = self._top(pairs.motif)
+        rungs, own, top = list(self.rungs), self.haplotypes, self._top
         last = rungs[top]
         while last.size < LONGEST:
             last = last.longer()

@@ -38,6 +38,7 @@ _IN_REPEAT = of(INT, "contig repeat_start repeat_end start end") | of(TEXT, "bas
 HAPLOTYPES = Table("haplotypes", 1, _IN_REPEAT)
 
 # The insertions and deletions on the best two. `lead` is their log likelihood over the best pair with no similar one.
+# It is 0 where those two leave many fragments unexplained.
 # Changes of length from `lowest` to `highest` fit nearly as well.
 # An expansion has a `motif`, and is `unspanned` if it may be longer than any fragment.
 REPEAT_ALLELES = Table(
