@@ -12,7 +12,7 @@ from varhound.alleles.tandem.catalogue import repeats_of
 from varhound.alleles.tandem.changes import alleles_of
 from varhound.alleles.tandem.join import Assembled
 from varhound.core.dna import reverse_complement
-from varhound.demo.events import Event, deletion, insertion
+from varhound.demo.events import Event, deletion, element, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study
 from varhound.depth.gc import GcBias
 from varhound.reference.genome import Genome
@@ -149,6 +149,29 @@ def test_a_repeat_that_drops_out_of_the_library_gives_no_allele(tmp_path):
     person = Person("a", ([WITHIN_LONG], [dropped], [dropped], [dropped]), sequencing=Sequencing(depth=40))
     records = Stages(write_study(tmp_path, {"long": GENOME["long"]}, [person]), tmp_path / "out").call()
     assert not any("REPEATSPAN" in record.info for record in passing(records))
+
+
+def test_a_loss_in_a_long_repeat_that_no_read_shows_gets_a_filtered_record(tmp_path):
+    random = Random(7)
+    repeat = mutated(random, random_bases(random, 137) * 22, 0.002)
+    genome = {"1": random_bases(random, START) + repeat + random_bases(random, START)}
+    person = Person("a", ([deletion("1", START + 1096, START + 1918)],) * 2)
+    (record,) = Stages(write_study(tmp_path, genome, [person]), tmp_path / "out").call()
+    assert (record.info["SVTYPE"], "Incoherent" in record.filter) == ("DEL", True)
+    assert record.info["REPEATSPAN"] == pytest.approx((START, START + len(repeat)), abs=45)
+
+
+def test_an_element_with_a_long_repeat_of_its_own_has_a_range_of_lengths(tmp_path):
+    random = Random(8)
+    head, unit, end = (random_bases(random, size) for size in (450, 40, 500))
+    genome = {"1": random_bases(random, 2 * START)}
+    inserted = element(genome, "1", START, head + mutated(random, unit * 45, 0.02) + end)
+    study = write_study(
+        tmp_path, genome, [Person("a", ([inserted], []))], {"SVA_E": head + mutated(random, unit * 11, 0.02) + end}
+    )
+    (record,) = passing(Stages(study, tmp_path / "out").call())
+    (length,), (low, high) = record.info["SVLEN"], record.info["CILEN"]
+    assert length + low < length < inserted.length <= length + high
 
 
 def test_gaps_far_apart_are_two_alleles_and_near_ones_their_sum():

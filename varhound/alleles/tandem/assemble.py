@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from varhound.alleles.spelled import Allele
+from varhound.alleles.tandem.catalogue import LONG
 from varhound.alleles.tandem.changes import alleles_of
 from varhound.alleles.tandem.expansions import find_expanded
 from varhound.alleles.tandem.fragments import Gathered, disagree, gather
@@ -29,6 +30,7 @@ Rows = list[tuple[object, ...]]
 # Any library has chimeras and other strays. Where so many more fragments fit nothing, they come from a third haplotype.
 STRAY_SHARE, MOST_UNEXPLAINED = 0.1, 10
 TOO_DEEP, TOO_DEEP_BY = 6, 300  # times the fragments that the reference's length would give, and so many more
+CLEAR_CHANGE = 0.15  # in the number of a long repeat's fragments, without which it is not searched
 DROPOUT = 0.5  # of the fragments that the best haplotypes would give
 
 
@@ -67,10 +69,11 @@ def zones_of(repeat: Stretch) -> list[Stretch]:
 
 def assembled(repeat: Stretch, gatherer: Gatherer, sample: Sample, shortest: int) -> tuple[list[Allele], Rows]:
     """The best haplotypes with their closest rivals, and the best ones' alleles as rows of REPEAT_ALLELES."""
-    if not disagree(repeat, gatherer):
+    is_long = repeat.end - repeat.start > LONG
+    if not is_long and not disagree(repeat, gatherer):
         return [], []
     gathered = gather(repeat, gatherer, sample)
-    if is_collapsed(gathered):
+    if is_collapsed(gathered) or (is_long and not _depth_differs(gathered)):
         return [], []
     haplotypes, rows = _searched(repeat, Pairs(gathered), shortest)
     return [edit_of(haplotype, gathered, repeat) for haplotype in haplotypes], rows
@@ -83,6 +86,7 @@ def _searched(repeat: Stretch, pairs: Pairs, shortest: int) -> tuple[list[str], 
         return _new(pairs.best, pairs), []
     search.try_other_lengths()
     ranking = pairs.ranking()
+    is_resolved = is_explained(pairs) and (repeat.end - repeat.start <= LONG or pairs.best[0] == pairs.best[1])
     haplotypes = list(pairs.best)
     rows: Rows = []
     for haplotype in dict.fromkeys(pairs.best):
@@ -90,7 +94,7 @@ def _searched(repeat: Stretch, pairs: Pairs, shortest: int) -> tuple[list[str], 
             rivals = [ranking.best(resembles(haplotype, allele), [copies]) for copies in range(3)]
             haplotypes += [rival for _, pair in rivals for rival in pair]
             lengths = _likely_changes(ranking, haplotype, allele)
-            lead = min(rivals[0][0], 999) if is_explained(pairs) else 0
+            lead = min(rivals[0][0], 999) if is_resolved else 0
             rows.append((*repeat, *astuple(allele)[1:], lead, *lengths, "", False))
     return _new(haplotypes, pairs), rows
 
@@ -110,6 +114,11 @@ def is_collapsed(gathered: Gathered) -> bool:
     """The reference has one copy of what the genome has many of."""
     expected = gathered.rate.mean * gathered.expected(len(gathered.reference))
     return not 0 < len(gathered.scorer.fragments) < TOO_DEEP * expected + TOO_DEEP_BY
+
+
+def _depth_differs(gathered: Gathered) -> bool:
+    expected = gathered.rate.mean * gathered.expected(len(gathered.reference))
+    return abs(len(gathered.scorer.fragments) - expected) > CLEAR_CHANGE * expected
 
 
 def is_explained(pairs: Pairs) -> bool:

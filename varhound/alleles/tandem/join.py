@@ -17,6 +17,7 @@ from varhound.alleles.merge import table_of
 from varhound.alleles.site import FROM_ASSEMBLY, Site
 from varhound.alleles.spelled import Allele, as_realigned, left_aligned, realignable, site_of_allele
 from varhound.alleles.subfamily import words
+from varhound.alleles.tandem.catalogue import LONG
 from varhound.alleles.tandem.changes import ONE_ALLELE
 from varhound.alleles.tandem.misread import misread_sites
 from varhound.core import store
@@ -86,6 +87,10 @@ def join_assembled(
         if any(joining.sites[number].realigned for number in numbers) and not is_expanded:
             continue  # known alleles spell it better
         within = [number for number in numbers if _is_change_of_length(joining.sites[number], repeat, genome)]
+        if repeat.end - repeat.start > LONG:  # its assembly is the less sure, and only stands in for a cluster
+            if any(joining.sites[number].is_sound and joining.sites[number].precise for number in within):
+                continue
+            within = []
         around = joining.around(repeat.contig, repeat.start, repeat.end)
         others = [joining.sites[number] for number in {*numbers, *around}.difference(within)]
         for site in assembled.get(repeat, []):
