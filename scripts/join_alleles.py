@@ -16,7 +16,7 @@ with Job(snakemake) as job:
     learnt = job.outputs("learnt")
     sources = AllSources(
         discovered=SiteFiles(job.input("sites"), job.input("support")),
-        known=Source(job.optional("known"), job.inputs("counts")),
+        known=Source(job.optional("known"), job.inputs("counts"), job.chrn().families),
         repeats=Source(job.optional("repeats"), job.inputs("alleles")),
         depths=[DepthFiles(*own) for own in zip(job.digests, job.inputs("bins"), job.inputs("segments"), strict=True)],
     )

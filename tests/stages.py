@@ -194,7 +194,7 @@ class Stages:
         for digest, out in zip(self.digests(), counts, strict=True):
             files = CountFiles(out, out.with_suffix(".bam"))
             count_alleles(known, digest, self.genome, self.chrn, files, settings(CountSettings, config), 1)
-        return Source(known, counts)
+        return Source(known, counts, self.chrn.families)
 
     def genotype(self, config):
         sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1

@@ -1,21 +1,17 @@
 """Strong evidence always leaves a record, and a fragment supports only an allele that explains it."""
 
-from dataclasses import replace
 from random import Random
 
 import pytest
 from stages import Stages, passing
 
-from varhound.alleles.leftovers import absorb
-from varhound.alleles.site import OPEN_ENDED, Site
+from varhound.alleles.site import OPEN_ENDED
 from varhound.core import store
 from varhound.core.dna import reverse_complement
-from varhound.core.settings import SiteSettings
 from varhound.core.tables import SITES
 from varhound.core.variants import TYPES
 from varhound.demo.events import Event, deletion, duplication, insertion, inversion
 from varhound.demo.simulate import Person, Sequencing, random_bases, write_study
-from varhound.formats.config import settings
 
 RANDOM = Random(21)
 SIZES = {"lost": 540_000, "gained": 70_000, "turned": 70_000, "moved": 70_000, "short": 30_000, "folded": 16_000}
@@ -102,28 +98,6 @@ def test_the_reason_for_leaving_a_site_out_is_kept(stages):
     stages.call(types=["DEL"])
     reasons = store.notes(SITES, *stages.of_cohort("sites"))["left_out"]
     assert {"`types` lacks INV", "its reads spell a change shorter than `min_length`"} <= set(reasons)
-
-
-def exact(kind, start, end, **fields):
-    ranges = {"start_low": start, "start_high": start, "end_low": end, "end_high": end}
-    lengths = dict.fromkeys(("length", "length_low", "length_high"), end - start)
-    return Site(kind, 0, start, end, precise=True, **ranges | lengths | fields)
-
-
-def absorbed(strong, weak, strength):
-    return absorb([strong, weak], [3000, strength], [{0}, {0}], None, settings(SiteSettings))[1] == -1
-
-
-def test_a_filtered_call_absorbs_no_sound_one():
-    inverted, element = exact("INV", 5000, 9000), exact("MEI", 5000, 5000, left_sequence="ACGT", right_sequence="AAAA")
-    assert absorbed(inverted, element, 400)
-    assert not absorbed(replace(inverted, coherent=False), element, 400)
-
-
-def test_another_reading_of_a_junction_stays_as_a_conflict_if_it_is_strong():
-    element = exact("MEI", 5000, 5000, left_sequence="ACGT", right_sequence="AAAA")
-    assert not absorbed(exact("INV", 5000, 9000), element, 2000)
-    assert element.conflict
 
 
 def test_an_inherited_variant_nearby_does_not_hide_a_somatic_one(tmp_path):

@@ -14,8 +14,7 @@ import pysam
 from varhound.align.local import Fit, fits
 from varhound.align.scores import MISMATCH_COST
 from varhound.alleles.contigs import SHORTEST_OVERLAP, assemble
-from varhound.alleles.edges import places
-from varhound.alleles.junction import beyond, is_tandem
+from varhound.alleles.junction import is_tandem
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import words
 from varhound.core.dna import mismatches, reverse_complement
@@ -72,10 +71,8 @@ def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, set
         found = _read_off(contig, reference, origin, site, genome)
         if found and found.length < settings.min_length and _is_only_diverged(found, genome):
             found = replace(found, end=found.start, lost=0)
-        if found and (found.size >= settings.min_length or _holds_junctions(contig, site, genome)):
+        if found:
             return found
-    if site.type in ("DEL", "DUP") and len(site.left_sequence) >= SHORTEST_OVERLAP:  # it rests on one clip's far end
-        return replace(site, coherent=False)
     return site
 
 
@@ -84,20 +81,6 @@ def _is_only_diverged(site: Site, genome: Genome) -> bool:
     replaced = words(genome.fetch(site.contig, site.start, max(site.end, site.start + site.lost)))
     inserted = set(words(site.left_sequence))
     return sum(word in inserted for word in replaced) >= STILL_THERE * len(replaced)
-
-
-def _holds_junctions(contig: str, site: Site, genome: Genome) -> bool:
-    """Whether the contig leaves the reference as the site's own reads do.
-
-    Only then may it show the site to be a small indel. Else it is the other haplotype, or some variant nearby.
-    """
-    for edge in (edge for place in places(site) for edge in place if edge.inserted):
-        near = edge.near
-        before = reverse_complement(beyond(genome, near.contig, near.position, -near.side, ANCHOR // 2))
-        junction = before + edge.inserted[: ANCHOR // 2]
-        if not fits(junction if near.side > 0 else reverse_complement(junction), contig, len(junction) - LOOSE):
-            return False
-    return True
 
 
 def _differs(read: pysam.AlignedSegment, reference: str, origin: int) -> bool:

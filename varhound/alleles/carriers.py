@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from varhound.core.arrays import Bools, Ints
+from varhound.core.arrays import Ints
 
 FEWEST_FRAGMENTS = 3  # in one sample, which is then a carrier
+COLUMNS = "sample", "unit", "fragment", "split", "edits"
 MOST_UNITS = 3  # whose reads are looked at again
 
 
@@ -19,16 +21,26 @@ class Carriers:
     all_units: list[int]
     fragments: Ints
     pairs: int
+    edits: float  # the lower quartile of those fragments' edits
+    total: int  # the fragments of all units. A lone one is left out, since a large cohort has those everywhere
 
     @classmethod
-    def of(cls, sample: Ints, unit: Ints, fragment: Ints, split: Bools) -> Self:
+    def of(cls, rows: pd.DataFrame) -> Self:
         """From a site's rows of SUPPORT."""
+        sample, unit, fragment, split, edits = (rows[name].to_numpy() for name in COLUMNS)
         by_sample, by_unit = np.bincount(sample), np.bincount(unit)
-        samples = np.flatnonzero(by_sample >= min(FEWEST_FRAGMENTS, by_sample.max()))
+        samples = frozenset(np.flatnonzero(by_sample >= min(FEWEST_FRAGMENTS, by_sample.max())).tolist())
         ranked = np.argsort(-by_unit, kind="stable")
         units = ranked[by_unit[ranked] >= min(FEWEST_FRAGMENTS, by_unit.max())].tolist()
-        is_richest = unit == units[0]
-        return cls(frozenset(samples.tolist()), units, fragment[is_richest], int(np.sum(is_richest & ~split)))
+        own = unit == units[0]
+        total = int(by_unit[by_unit >= min(2, by_unit.max())].sum())
+        return cls(samples, units, fragment[own], int(np.sum(~split[own])), np.sort(edits[own])[own.sum() // 4], total)
+
+    @classmethod
+    def counted(cls, unit: int, fragments: int) -> Self:
+        """Of an allele that no cluster gave, and that this unit shows best."""
+        count = max(int(fragments), 1)
+        return cls(frozenset(), [int(unit)], np.full(count, -1), 0, 0, count)
 
     @property
     def units(self) -> list[int]:

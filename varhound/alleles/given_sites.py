@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from varhound.alleles.given import Completer
-from varhound.alleles.known import distinct
+from varhound.alleles.joining import Nearby
 from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
+from varhound.alleles.same import OF_OTHER_CALLERS, same_allele
 from varhound.alleles.site import FROM_KNOWN_SITES, Site
-from varhound.alleles.spelled import with_rivals_marked
+from varhound.alleles.spelled import Allele, allele_of, with_rivals_marked
 from varhound.core import store
 from varhound.core.atomic import atomic
 from varhound.core.settings import GivenSettings
@@ -77,3 +78,36 @@ def _read(
         kept = distinct(foreign, genome)
         rows.writerows([*place, REPEATED] for number, place in enumerate(places) if number not in kept)
     return own, list(kept.values())
+
+
+def distinct(sites: list[Site], genome: Genome) -> dict[int, Site]:
+    """One site for each allele, under its index. Of two spellings, one would lose its fragments and seem absent.
+
+    Whole alleles are the same only if they are equal. An inversion that has a `side` is only one of its junctions.
+    """
+    kept: dict[int, Site] = {}
+    whole: dict[Allele, int] = {}
+    nearby = Nearby()
+    alleles = [allele_of(site, genome) for site in sites]
+    for number in sorted(range(len(sites)), key=lambda number: (alleles[number] is None, sites[number].type == "BND")):
+        site, allele = sites[number], alleles[number]
+        if allele:
+            if whole.setdefault(allele, number) != number:
+                continue
+        elif (first := _spelled_before(site, kept, nearby)) is not None:
+            if site.type == "INV" and site.side != kept[first].side:
+                kept[first] = replace(kept[first], side=0)
+            continue
+        nearby.add(number, site)
+        kept[number] = site
+    lone = {n: replace(site, side=0, two_sided=False) for n, site in kept.items() if site.type == "INV" and site.side}
+    return kept | lone
+
+
+def _spelled_before(site: Site, kept: dict[int, Site], nearby: Nearby) -> int | None:
+    places = [(site.contig, site.start), *[(site.source_contig, site.source_start)] * (site.type == "BND")]
+    for number in (number for contig, at in places for number in nearby.around(contig, at, at)):
+        other = replace(kept[number], side=0) if kept[number].type == "INV" else kept[number]
+        if same_allele(site, other, OF_OTHER_CALLERS, OF_OTHER_CALLERS):
+            return number
+    return None

@@ -62,12 +62,20 @@ class Joining:
 
     def add(self, site: Site, in_place_of: list[int]) -> None:
         """The new site inherits the fragments of those that it replaces, and the first one's cluster."""
+        added = len(self.sites)
+        self._owners.append(added)
+        self._origins[added] = []
+        self._nearby.add(added, site)
+        self.sites.append(replace(site))
         for number in in_place_of:
-            self._owners[number] = len(self.sites)
-        self._owners.append(len(self.sites))
-        self._origins[len(self.sites)] = [origin for number in in_place_of for origin in self._origins_of(number)]
-        self._nearby.add(len(self.sites), site)
-        self.sites.append(replace(site, candidate=self.sites[in_place_of[0]].candidate) if in_place_of else site)
+            self.give(number, added)
+
+    def give(self, number: int, owner: int) -> None:
+        """Let another site take its place."""
+        if not self._origins_of(owner):
+            self.sites[owner].candidate = self.sites[number].candidate
+        self._owners[number] = owner
+        self._origins[owner] = self._origins_of(owner) + self._origins_of(number)
 
     def carriers(self, numbers: Iterable[int]) -> dict[int, Carriers]:
         """For those of the sites that have fragments. A window of sites is in memory at a time."""
@@ -76,9 +84,8 @@ class Joining:
         found = {}
         for _, own in wanted.groupby(wanted.groupby("owner").site.transform("min") // SITES.group_rows):
             rows = store.read(SUPPORT, self.support, where={"site": (own.site.min(), own.site.max())}).merge(own)
-            columns = [rows[name].to_numpy() for name in ("sample", "unit", "fragment", "split")]
             for number, given in groups(rows.owner.to_numpy()):
-                found[number] = Carriers.of(*(values[given] for values in columns))
+                found[number] = Carriers.of(rows.iloc[given])
         return found
 
     def shown(self) -> pd.DataFrame:

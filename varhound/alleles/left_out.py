@@ -12,23 +12,21 @@ from varhound.reference.genome import Genome
 
 
 def reasons_to_leave_out(
-    sites: list[Site], owners: Ints, wanted: Bools, hopeless: Bools, types: list[str], settings: SiteSettings
+    sites: list[Site], owners: Ints, wanted: Bools, types: list[str], settings: SiteSettings
 ) -> list[str]:
-    """For each site its reason, which is empty for a record. `owners` are as `absorb` gives them."""
+    """For each site its reason, which is empty for a record. `owners` are as `choose_alleles` gives them."""
     reasons = []
     for number, site in enumerate(sites):
         if owners[number] < 0:
-            reasons.append("a stronger call reads its junction another way")
+            reasons.append("its reads are too few to show it")
         elif owners[number] != number:
-            reasons.append("it repeats a stronger call")
+            reasons.append("another call explains its reads")
         elif site.type != "BND" and site.size < settings.min_length:
             reasons.append("its reads spell a change shorter than `min_length`")
         elif site.type not in types:
             reasons.append(f"`types` lacks {site.type}")
         elif not wanted[number]:
             reasons.append("it lies outside `regions`, in `exclude` or at a contig's end")
-        elif hopeless[number]:
-            reasons.append("it has only a few fragments, and would fail a filter whatever the counts")
         else:
             reasons.append("")
     return reasons

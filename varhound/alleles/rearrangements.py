@@ -1,6 +1,6 @@
 """Sites of the types whose junctions all lie on the reference."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pandas as pd
@@ -17,42 +17,44 @@ WHOLE_ELEMENT = 0.8  # of a deleted segment, for the deletion to be that of one 
 SNAP = 100  # an annotated segment's ends may be this far from a copy's
 
 
-def deletion(rows: Rows, candidate: Site, context: Context) -> Site:
-    junction = locate(rows, context.genome, context.settings.slack)
-    site = _segment("DEL", junction.first, junction.other, junction, context)
-    _annotate_removed_element(site, context)
+def one_junction(rows: Rows, candidate: Site, context: Context) -> Site:
+    return of_junction(locate(rows, context.genome, context.settings.slack), candidate.type, context)
+
+
+def of_junction(junction: Junction, kind: str, context: Context) -> Site:
+    """A lone inverted junction is a breakend pair if it joins far places, or folds back too tightly."""
+    is_turned = junction.first.side < junction.other.side
+    is_turned |= junction.first.side == junction.other.side and astuple(junction.other) < astuple(junction.first)
+    if is_turned and kind != "BND":
+        junction = replace(
+            junction, first=junction.other, other=junction.first, inserted=reverse_complement(junction.inserted)
+        )
+    start, end = (junction.other, junction.first) if kind == "DUP" else (junction.first, junction.other)
+    length = end.position - start.position
+    folds_back = kind == "INV" and length < context.settings.min_length
+    is_far = kind == "INV" and length >= LONG_EVENT
+    if kind == "BND" or ((folds_back or is_far) and "BND" in context.settings.types):
+        return replace(_breakend(junction), two_sided=not folds_back)
+    site = _segment(kind, start, end, junction, context)
+    if kind == "INV":
+        return replace(site, two_sided=False, side=start.side, homology="", tandem=False)
+    if kind == "DEL":
+        _annotate_removed_element(site, context)
     return site
 
 
-def duplication(rows: Rows, candidate: Site, context: Context) -> Site:
-    junction = locate(rows, context.genome, context.settings.slack)
-    return _segment("DUP", junction.other, junction.first, junction, context)
-
-
 def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
-    """The junction with split reads gives the ends. The other may differ from it, which widens their ranges.
-
-    A lone junction is a breakend pair if it joins far places, or folds back too tightly to be any inversion's.
-    """
+    """The junction with split reads gives the ends. The other may differ from it, which widens their ranges."""
     best, *rest = sorted(_junctions(rows, context), key=lambda junction: not junction.precise)
-    start, end = best.first, best.other
-    length = end.position - start.position
-    folds_back = length < context.settings.min_length
-    if not rest and "BND" in context.settings.types and (folds_back or length >= LONG_EVENT):
-        return replace(breakend(rows, candidate, context), two_sided=not folds_back)
-    for other in rest:
-        start, end = (
-            _reconciled(start, other.first, best.precise, other.precise),
-            _reconciled(end, other.other, best.precise, other.precise),
-        )
-    site = _segment(
-        "INV", start, end, replace(best, first=start, other=end, inserted="" if rest else best.inserted), context
-    )
-    return replace(site, two_sided=bool(rest), side=0 if rest else best.first.side, homology="", tandem=False)
+    if not rest:
+        return of_junction(best, "INV", context)
+    start = _reconciled(best.first, rest[0].first, best.precise, rest[0].precise)
+    end = _reconciled(best.other, rest[0].other, best.precise, rest[0].precise)
+    site = _segment("INV", start, end, replace(best, first=start, other=end, inserted=""), context)
+    return replace(site, homology="", tandem=False)
 
 
-def breakend(rows: Rows, candidate: Site, context: Context) -> Site:
-    junction = locate(rows, context.genome, context.settings.slack)
+def _breakend(junction: Junction) -> Site:
     first, mate = junction.first, junction.other
     site = Site("BND", first.contig, first.position, first.position, precise=junction.precise)
     site.side, site.mate_side, site.left_sequence = first.side, mate.side, junction.inserted

@@ -1,7 +1,7 @@
 """Say a site as an allele: its junctions, with no variant type."""
 
 from varhound.alleles.site import SOURCE_BASES, Site
-from varhound.core.variants import INSERTIONS
+from varhound.core.variants import INSERTIONS, TYPES
 from varhound.likelihood.alleles import DARK, READ_BASES, Allele, Breakend, Junction, Stretch
 
 
@@ -55,3 +55,18 @@ def _source_ends(site: Site) -> list[Breakend]:
     spread = site.length_high - site.length_low
     ends = [(site.source_start, -1), (site.source_end, 1)][:: site.strand or 1]
     return [Breakend(site.source_contig, at, side, at - spread, at + spread) for at, side in ends]
+
+
+def leaving(site: Site) -> list[Junction]:
+    """Its junctions, as read from each breakend at which it leaves its place. A copy's source stays as it is."""
+    junctions = allele_of(site, 0).junctions
+    if site.type in INSERTIONS:
+        return [junctions[0], junctions[-1].turned()]
+    return [own for junction in junctions for own in (junction, junction.turned())]
+
+
+def changed_span(site: Site) -> tuple[Stretch, int]:
+    """The stretch whose copies a simple event changes, and by how many."""
+    if site.type == "COPY":
+        return Stretch(site.source_contig, site.source_start, site.source_end), 1
+    return Stretch(site.contig, site.start, site.end), TYPES[site.type].gain

@@ -97,6 +97,7 @@ class GivenSettings(MappingSettings):
 @dataclass(frozen=True)
 class JoinSettings(Lengths):
     types: list[str]
+    slack: int
     max_tsd: int
     circular: list[str] | None
 

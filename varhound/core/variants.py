@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 LEAST_DEPTH_CHANGE = 0.2  # one copy of two changes depth by 0.5
+PROVING_FRAGMENTS = 8  # in one sample, for a junction
 LONG_EVENT = 50_000  # from this length on, a junction that does not make up a whole event is a breakend pair
 EVENT_REACH = 10_000  # the most that a complex event may lose or double between two of its junctions
 BALANCED_TRANSLOCATION, UNBALANCED_TRANSLOCATION = "TRA:BALANCED", "TRA:UNBALANCED"  # EVENTTYPEs of VCF 4.4

@@ -20,7 +20,6 @@ from varhound.discovery.plan import Plan
 from varhound.discovery.solve import solve
 from varhound.discovery.spans import depth_confirms, taken_on_trust
 from varhound.discovery.sweep import overlapping_pairs
-from varhound.discovery.withdrawn import COLUMNS, Depths, withdrawn
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
 from varhound.selection.conflicts import EXEMPT
@@ -44,15 +43,11 @@ def choose(
     out: Path,
     settings: SelectionSettings,
 ) -> None:
-    rows = store.read(EVIDENCE, clusters.evidence, COLUMNS)
+    rows = store.read(EVIDENCE, clusters.evidence, ["serial", "sample", "unit", "weight"])
     found, edges = store.read(CANDIDATES, clusters.candidates), store.read(MEMBERS, clusters.members)
     if settings.evidence == "all":
-        members = rows.iloc[edges.evidence].assign(candidate=edges.candidate.to_numpy())
-        reference = Genome(genome)
-        is_withdrawn = withdrawn(found, members, Depths(digests, reference))
-        edges = edges[~is_withdrawn[edges.candidate]]
         units = rows.unit.to_numpy()[edges.evidence]
-        spans = depth_confirms(found, edges.candidate.to_numpy(), units, digests, reference)
+        spans = depth_confirms(found, edges.candidate.to_numpy(), units, digests, Genome(genome))
     else:
         spans = taken_on_trust(found, settings.max_length)
     fragment, cluster, weight = _best_edges(rows, edges)

@@ -10,6 +10,7 @@ import numpy as np
 from varhound.discovery.census import Census
 from varhound.discovery.ranges import junction_types
 
+USUAL_TIMES, USUAL_PLUS = 2, 0.3  # edits, against those of the run's usual call
 MOST_PAIRS = 30  # that count for one locus; a pile-up must not set what is usual
 
 
@@ -19,10 +20,10 @@ class Figures:
     edits: dict[str, float]  # in a pair, by type; for an element insertion, by "MEI:" and its family
     coverage: list[float]  # the physical coverage of each sample, or 0 where it is unknown
 
-    def usual_edits(self, kind: str, family: str) -> float | None:
-        """None if the run has nothing to compare with. A copy's two junctions are breakends until they are paired."""
+    def most_edits(self, kind: str, family: str) -> float:
+        """That a call's pairs may have on average. A copy's two junctions are breakends until they are paired."""
         name = {"MEI": f"MEI:{family}", "COPY": "BND"}.get(kind, kind)
-        return self.edits.get(name)
+        return USUAL_TIMES * self.edits.get(name, np.inf) + USUAL_PLUS
 
 
 def measure_figures(census: Census, families: list[str]) -> Figures:

@@ -1,10 +1,11 @@
 """The cohort's sites from all sources: the clusters, the known alleles, the assemblies of tandem repeats, and depth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from varhound.alleles.captured import excuse_uncaptured
 from varhound.alleles.joining import Joining
+from varhound.alleles.judge import Judge
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
 from varhound.alleles.linked.retrocopies import join_retrocopies
@@ -12,7 +13,7 @@ from varhound.alleles.reference_copies import join_reference_copies, name_copied
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core import store
 from varhound.core.intervals import BoxIndex, stretches
-from varhound.core.settings import JoinSettings
+from varhound.core.settings import CountSettings, JoinSettings
 from varhound.core.tables import REFERENCE_ELEMENTS
 from varhound.depth.baits import Baits
 from varhound.discovery.files import Beds, SiteFiles
@@ -31,6 +32,7 @@ class Source:
 
     table: Path | None
     of_units: list[Path]
+    families: list[str] = field(default_factory=list)  # of the library's elements
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,8 @@ def join_alleles(
     elements = BoxIndex(stretches(*young[["contig", "start", "end"]].to_numpy(int).T))
     pair_open_ends(joining, elements, sources.depths, reference, settings)
     if known.table:
-        join_known(joining, known.table, known.of_units, reference)
+        counting = CountSettings(settings.min_length, settings.slack, settings.max_tsd)
+        join_known(joining, known.table, known.of_units, Judge(digests, reference, known.families, counting, 1))
     if repeats.table:
         join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
     join_retrocopies(joining, digests, reference)

@@ -12,16 +12,17 @@ from scipy.sparse.csgraph import connected_components
 
 from varhound.alleles.carriers import Carriers
 from varhound.alleles.site import Site
-from varhound.alleles.site_junctions import allele_of
+from varhound.alleles.site_junctions import allele_of, changed_span
 from varhound.core.arrays import groups
 from varhound.core.tables.depth import COPY_BIN
 from varhound.core.variants import EVENT_REACH, LONG_EVENT, TYPES
 from varhound.events.depth import BINNED, UnitDepth
 from varhound.events.profile import Level, Profile
-from varhound.likelihood.alleles import Breakend, Junction, Stretch
+from varhound.likelihood.alleles import Breakend, Junction
 
 ONE_BREAK = 100  # breakends this close come from one break of a chromosome
 LONG_SPAN = BINNED * COPY_BIN  # a shorter one is held against its flanks, since it may lie in another change
+MOST_EDITS = 3  # of most fragments. With more they come from some other copy of a repeat
 FOLD = 500
 MOST_SKIPPED = 50  # breakends of other carriers, between two that are linked
 Link = tuple[int, int]
@@ -59,18 +60,11 @@ class Node:
     def is_strong(self) -> bool:
         """Pairs alone show no junction between two like stretches: a conversion of one to the other gives them too."""
         is_vague = self.site.tandem and not self.site.precise
-        return len(self.carriers.fragments) >= self.needed and not is_vague
+        return len(self.carriers.fragments) >= self.needed and self.carriers.edits <= MOST_EDITS and not is_vague
 
     @property
     def is_proven(self) -> bool:
         return self.is_strong and not self.is_fold
-
-
-def changed_span(site: Site) -> tuple[Stretch, int]:
-    """The stretch whose copies a simple event changes, and by how many."""
-    if site.type == "COPY":
-        return Stretch(site.source_contig, site.source_start, site.source_end), 1
-    return Stretch(site.contig, site.start, site.end), TYPES[site.type].gain
 
 
 def is_rearrangement(site: Site) -> bool:
@@ -104,8 +98,14 @@ def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[set[int], l
     due = np.array([shares[number] for number in short])
     is_flat = depth.against_flanks(of_short).denies(gains, due) & depth.against_contig(of_short).denies(gains, due)
     proven = {node.number for node in nodes if node.is_proven}
-    levels = [own for own in profile.changed() if own.in_segment or {own.start.site, own.end.site} <= proven]
+    levels = [own for own in profile.changed() if own.in_segment or _is_between(own, proven, depth)]
     return denied | set(np.array(short, np.int64)[is_flat].tolist()), levels
+
+
+def _is_between(level: Level, proven: set[int], depth: UnitDepth) -> bool:
+    """Where the reads cover only some regions, a long stretch with none is no loss."""
+    is_measured = depth.has_bins or level.end.position - level.start.position <= EVENT_REACH
+    return is_measured and {level.start.site, level.end.site} <= proven
 
 
 def at_one_break(nodes: Iterable[Node]) -> Iterator[Link]:

@@ -13,7 +13,6 @@ from pathlib import Path
 from varhound.align.viruses import ViralHit, VirusMapper
 from varhound.alleles.carriers import Carriers
 from varhound.alleles.joining import Joining
-from varhound.alleles.leftovers import SIMILAR_LENGTH
 from varhound.alleles.linked.viral_junctions import ViralJunction, viral_junctions
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.dna import reverse_complement
@@ -22,6 +21,7 @@ from varhound.core.variants import LONG_EVENT
 from varhound.digest.folder import Digest
 from varhound.events.losses import add_with_losses
 from varhound.formats.viruses import read_viruses
+from varhound.likelihood.loci import SIMILAR
 from varhound.reference.genome import Genome
 
 UNCLIPPED = 100  # how far beyond its innermost read a junction with no clip may lie
@@ -121,7 +121,7 @@ def _name_part(site: Site, left: ViralJunction, right: ViralJunction, mapper: Vi
     # Its two junctions overlap as a lone repeat's would, so a length from that overlap is too short.
     part = max(parts, key=lambda part: (part.start < part.end, part.length))
     site.virus_start, site.virus_end, site.strand = part.start, part.end, part.strand
-    if not is_sized or inner < SIMILAR_LENGTH * part.length:
+    if not is_sized or inner < SIMILAR * part.length:
         fillers = sum(junction.entries[site.virus][0].skipped for junction in (left, right) if junction.sequence)
         site.length = site.length_low = part.length + fillers + len(site.tsd)
         site.length_high = max(OPEN_ENDED, site.length + size)

@@ -16,6 +16,7 @@ from varhound.alleles.carriers import Carriers
 from varhound.alleles.insertion import FEWEST_MATES, MATE_SHARE, SHORTEST_OVERLAP
 from varhound.alleles.joining import Joining
 from varhound.alleles.rearrangements import WHOLE_ELEMENT
+from varhound.alleles.same import same_allele
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.alleles.spelled import exact_site
 from varhound.core.intervals import Boxes, BoxIndex, meeting, stretches
@@ -65,7 +66,9 @@ def pair_open_ends(
         borne_out += [pair for pair, is_denied in zip(pairs, denied, strict=True) if not is_denied]
     for pair in sorted(borne_out, key=lambda pair: pair[:3]):
         if joining.stands(pair.left) and joining.stands(pair.right):
-            add_with_losses(pair.whole, [pair.left, pair.right], joining, genome, settings)
+            whole, slack = pair.whole, len(pair.whole.left_sequence) + settings.max_tsd
+            same = [n for n in joining.around(*pair.span) if same_allele(sites[n], whole, slack)]
+            add_with_losses(whole, list(dict.fromkeys([pair.left, pair.right, *same])), joining, genome, settings)
 
 
 def _is_open(site: Site) -> bool:

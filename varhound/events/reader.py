@@ -11,11 +11,12 @@ from varhound.alleles.linked.retrocopies import spliced
 from varhound.alleles.merge import site_name
 from varhound.alleles.rearrangements import copy_between
 from varhound.alleles.site import FROM_EVENT, SHORTEST_TAIL, Site
+from varhound.alleles.site_junctions import changed_span
 from varhound.alleles.spelled import exact_site
 from varhound.core.settings import JoinSettings
 from varhound.core.variants import BALANCED_TRANSLOCATION, COMPLEX, EVENT_REACH, LONG_EVENT, UNBALANCED_TRANSLOCATION
 from varhound.events.depth import SHORTEST_MEASURED, DepthFiles, UnitDepth
-from varhound.events.graph import Node, changed_span
+from varhound.events.graph import Node
 from varhound.events.losses import add_with_losses
 from varhound.events.paths import Path, Piece, fits_levels, paths
 from varhound.events.profile import Level
@@ -32,6 +33,7 @@ class Event:
 
     nodes: list[Node]
     levels: list[Level]
+    denied: list[int]  # its sites that are not the simple events that they look like
 
     @property
     def junctions(self) -> list[Junction]:
@@ -56,6 +58,8 @@ class Reader:
         if len(plainest) == 3 and self._read_simple(event, plainest):
             return ""
         if "BND" not in self.settings.types:
+            for number in event.denied:
+                self.joining.remove(number)
             return ""
         is_linked = bool(event.levels) or (bool(orders) and len(event.nodes) > 1)
         proven = [node for node in event.nodes if is_linked or _stands_alone(node)]

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from math import inf
 
 from varhound.alleles.joining import Joining
 from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import site_name, table_of
 from varhound.alleles.site import FROM_DEPTH, FROM_EVENT
 from varhound.alleles.spelled import exact_site
+from varhound.core.variants import PROVING_FRAGMENTS
 from varhound.depth.exons import ExonTrack
 from varhound.depth.measures import coverage_range
 from varhound.discovery.files import Beds
@@ -20,7 +22,7 @@ from varhound.events.stretches import Changed, unstated
 from varhound.formats.ploidy import Ploidy
 from varhound.likelihood.alleles import Stretch
 
-STRONG, STRONG_SHARE = 8, 0.15  # fragments, or in a shallow unit their share of its coverage
+PROVING_SHARE = 0.15  # of the coverage of a unit that is too shallow for PROVING_FRAGMENTS
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ def read_events(reader: Reader, ploidy: Ploidy, beds: Beds) -> None:
     named: dict[int, tuple[str, str]] = {}
     for members in events(nodes, seen.denied, (own.level for own in seen.levels)):
         members = [node for node in members if joining.stands(node.number)]
-        event = Event(members, [level for node in members for level in at_site[node.number]])
+        numbers = [node.number for node in members]
+        own_levels = [level for number in numbers for level in at_site[number]]
+        event = Event(members, own_levels, sorted(seen.denied.intersection(numbers)))
         if members and (name := reader.read(event)):
             named |= dict.fromkeys(event.numbers, (name, event_type(event)))
 
@@ -60,7 +64,8 @@ def _nodes(reader: Reader, ploidy: Ploidy) -> dict[int, Node]:
     """The rearrangements that some unit shows, without the junctions of the reference."""
     joining, circular = reader.joining, circular_contigs(reader.settings.circular, reader.genome)
     carriers = joining.carriers(number for number, site in joining.standing() if is_rearrangement(site))
-    needed = [min(STRONG, STRONG_SHARE * coverage_range(files.digest)[0] or STRONG) for files in reader.depths]
+    coverages = (coverage_range(files.digest)[0] or inf for files in reader.depths)
+    needed = [min(PROVING_FRAGMENTS, PROVING_SHARE * coverage) for coverage in coverages]
     nodes = {}
     for number, own in carriers.items():
         node = Node(number, joining.sites[number], own, needed[own.units[0]])

@@ -12,13 +12,14 @@ import pandas as pd
 
 from varhound.alleles.joining import Joining
 from varhound.alleles.site import FROM_DEPTH, FROM_EVENT, Site
+from varhound.alleles.site_junctions import changed_span
 from varhound.core.arrays import Bools, groups
 from varhound.core.intervals import Boxes, BoxIndex, components, meeting, stretches
 from varhound.core.variants import INSERTIONS, TYPES
 from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.depth.baits import MARGIN
 from varhound.depth.exons import ExonTrack
-from varhound.events.graph import LONG_SPAN, changed_span
+from varhound.events.graph import LONG_SPAN
 from varhound.events.profile import NO_SITE, Level
 
 SHARED = 0.5  # of each one's measure, for two stretches to be the same

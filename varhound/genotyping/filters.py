@@ -9,7 +9,7 @@ import pandas as pd
 from varhound.alleles.site import FROM_SITES
 from varhound.core.arrays import Bools, Floats, Ints
 from varhound.core.settings import GenotypeSettings
-from varhound.core.variants import LEAST_DEPTH_CHANGE, TYPES
+from varhound.core.variants import CHANGE_DEPTH, LEAST_DEPTH_CHANGE, PROVING_FRAGMENTS, TYPES
 
 # Pairs in one sample. Unmapped mates are the commonest accident, and then overlong spans.
 PAIRS_OF_UNSIZED_INSERTION, PAIRS_OF_SHORT_DELETION, PAIRS_OF_IMPRECISE = 6, 4, 3
@@ -41,6 +41,16 @@ class Calls:
     displaced: Bools | bool = False  # per call: in some carrier, no fragments are left for the reference
 
     @property
+    def proven_junction(self) -> Bools:
+        """Reads prove it, and it would be a breakend pair if its carrier's copy number had denied it."""
+        is_read = (
+            self.table.precise & (self.table.candidate >= 0) & self.table.type.isin(CHANGE_DEPTH) & ~self.table.tandem
+        )
+        return np.asarray(
+            is_read & (self.discordant.max(axis=1) >= PROVING_FRAGMENTS) & (self.settings.evidence == "all")
+        )
+
+    @property
     def proven_deletion(self) -> Bools:
         """Reads from a paralog or a spliced copy come beside the reference's, and take none of those away."""
         return np.asarray((self.table.type == "DEL") & self.displaced)
@@ -48,7 +58,7 @@ class Calls:
     @property
     def proven_insertion(self) -> Bools:
         """A junction in a repeat keeps few of its reads. Those are no strays if the reference has none left."""
-        return np.asarray((self.table.type == "INS") & _both_read(self.table) & self.displaced)
+        return np.asarray(self.table.type.isin(["INS", "MEI"]) & _both_read(self.table) & self.displaced)
 
     @property
     def ruled_out(self) -> Bools:
@@ -74,7 +84,7 @@ def _depth_disagrees(calls: Calls) -> Bools:
     direction = np.array([TYPES[kind].gain for kind in table.type]) + is_copy
     change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
     long = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length)
-    denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE)
+    denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE) & ~calls.proven_junction
 
     # Where the reference has one copy of a repeat that the genome has many of, their reads pile up.
     collapsed = np.where(direction < 0, change < -1, (change > MOST_COPIES) & ~is_copy)
@@ -141,7 +151,7 @@ FILTERS = [
     Filter(
         "Incoherent",
         "The reads have many mismatches at these junctions, or an element's two junctions do not fit each other",
-        lambda calls: ~calls.table.coherent & ~calls.proven_deletion,
+        lambda calls: ~calls.table.coherent & ~calls.proven_deletion & ~calls.proven_insertion,
     ),
     Filter(
         "FewPairs",

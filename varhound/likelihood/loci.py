@@ -59,6 +59,12 @@ class Weighing:
                 haplotypes = haplotypes.with_minor(minor, share)
         return curve_of(haplotypes, self.chosen, roles)
 
+    def chosen_without(self, site: int) -> set[Allele]:
+        """The alleles of the best pair of haplotypes that lack the site."""
+        lacking = ~self._roles(site).carrying
+        pair = self.haplotypes.best(lacking, lacking)
+        return {allele for number in pair if number < len(self.listed) for allele in self.listed[number]}
+
     def _roles(self, site: int) -> Roles:
         versions = self.locus.versions
         carrying = [any(site in versions.get(allele, ()) for allele in haplotype) for haplotype in self.listed]

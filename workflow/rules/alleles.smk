@@ -43,6 +43,7 @@ if FINDS_ALLELES:
             alleles=all_tables("repeat_alleles") if ASSEMBLES_REPEATS else [],
             bins=all_tables("copy_bins"),
             segments=all_tables("segments"),
+            **CHRN,
             copies=rules.find_elements.output.copies,
             genome=GENOME,
             code=CODE["join_alleles"],

@@ -22,12 +22,12 @@ from varhound.alleles.learnt.consensus import spell_family, stored_reads
 from varhound.alleles.learnt.ends import Ends, assemble_ends
 from varhound.alleles.learnt.grouping import TRIM, Group, core, group_insertions, identity
 from varhound.alleles.learnt.landings import find_landings, is_doubtful
-from varhound.alleles.leftovers import SIMILAR_LENGTH
 from varhound.alleles.site import OPEN_ENDED, Site
 from varhound.core.atomic import atomic
 from varhound.core.dna import reverse_complement
 from varhound.core.settings import JoinSettings
 from varhound.digest.folder import Digest
+from varhound.likelihood.loci import SIMILAR
 from varhound.reference.chrn import ChrN, build_chrn
 from varhound.reference.copies import young_copies
 from varhound.reference.genome import Genome
@@ -187,7 +187,7 @@ def _as_member(site: Site, ends: Ends, family: Family, strand: int, settings: Jo
 def _reported_type(member: Site, settings: JoinSettings) -> str:
     """The first of its forms that is among the `types`. It is a copy only if its source is about as long as it."""
     shorter, longer = sorted((member.source_end - member.source_start, member.length))
-    is_copy = member.type == "COPY" and shorter >= SIMILAR_LENGTH * longer
+    is_copy = member.type == "COPY" and shorter >= SIMILAR * longer
     forms = ("MEI", "COPY", "INS") if is_copy else ("MEI", "INS")
     return next((form for form in forms if form in settings.types), member.type)
 

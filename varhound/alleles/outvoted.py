@@ -1,0 +1,86 @@
+"""Propose the deletions, duplications and copies that depth prefers, though selection gave their fragments to another.
+
+A junction that ends in a repeat can be read in many ways: as one side of an element insertion, or as a junction to any
+other copy of the repeat. The fragments fit them all, and selection takes the largest.
+"""
+
+import numpy as np
+import pandas as pd
+
+from varhound.core.arrays import groups
+from varhound.core.variants import CHANGE_DEPTH, LONG_EVENT, PROVING_FRAGMENTS, TYPES
+from varhound.depth.measures import track_of
+from varhound.digest.folder import Digest
+from varhound.discovery.spans import CONFIRMED_LENGTH, CONFIRMED_RATIO
+from varhound.reference.genome import Genome
+
+SHORTEST_MEASURED = 500  # the depth of a shorter stretch is too noisy
+CLEAR_CHANGE = 1 - CONFIRMED_RATIO
+FEWEST_FRAGMENTS, MOST = 3, 0.6
+SPAN = ["contig", "start", "end", "gain"]
+
+
+def outvoted(
+    found: pd.DataFrame, rows: pd.DataFrame, doubtful: list[int], digests: list[Digest], genome: Genome
+) -> list[int]:
+    """For each fragment, the best of its rivals among CANDIDATES.
+
+    `rows` are each `candidate`'s rows of EVIDENCE, with the `winner` that got their fragment. A rival counts if depth
+    bears it out, if it is far shorter than a winner that depth denies, or if it holds most of a `doubtful` winner.
+    """
+    members = rows[["candidate", "serial", "unit", "winner"]].drop_duplicates()
+    spans = _spans(found, rows)
+    measurable = spans[spans.end - spans.start >= SHORTEST_MEASURED]
+    change = _changes(measurable, members, digests, genome).reindex(found.index).to_numpy()
+    length = (spans.end - spans.start).reindex(found.index).to_numpy()
+    is_copy = (found.type == "COPY").to_numpy()
+    is_borne_out = (change >= CLEAR_CHANGE) & ~is_copy
+    is_denied = (change < CLEAR_CHANGE / 2) & (length >= CONFIRMED_LENGTH)
+    is_settled = (change >= CLEAR_CHANGE) | (length < CONFIRMED_LENGTH)
+    won = np.bincount(members.winner[members.winner == members.candidate], minlength=len(found))
+
+    members = members[((length < LONG_EVENT) & (won == 0))[members.candidate]]
+    own, winner = members.candidate.to_numpy(), members.winner.to_numpy()
+    held = members.groupby(["candidate", "winner"]).serial.transform("size").to_numpy()
+    is_deeper = is_borne_out[own] & ~is_settled[winner]
+    is_shorter = is_denied[winner] & (2 * length[own] <= length[winner])
+    holds_most = np.isin(winner, doubtful) & (held >= np.maximum(MOST * won[winner], PROVING_FRAGMENTS))
+    members = members[is_deeper | is_shorter | (holds_most & ~is_denied[own] & ~is_copy[own])]
+
+    own = members.candidate.to_numpy()
+    size = members.groupby("candidate").serial.transform("size").to_numpy()
+    best = members.iloc[np.lexsort((own, -length[own], size, is_borne_out[own]))].drop_duplicates("serial", keep="last")
+    fragments = best.candidate.value_counts()
+    return sorted(fragments.index[fragments >= FEWEST_FRAGMENTS])
+
+
+def _spans(found: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """By candidate, the stretch whose copies it changes. A copy's source runs between the reads at its two ends."""
+    own = found[found.type.isin(CHANGE_DEPTH)]
+    gains = own.type.map({name: kind.gain for name, kind in TYPES.items()})
+    spans = pd.DataFrame({"contig": own.contig, "start": own.high, "end": own.other_low, "gain": gains}, dtype=np.int64)
+
+    rows = rows[(found.type == "COPY").to_numpy()[rows.candidate]]
+    contig, landing = (found[name].to_numpy(np.int64)[rows.candidate] for name in ("contig", "low"))
+    first = np.where(rows.contig == contig, np.abs(rows.position - landing), np.inf)
+    other = np.where(rows.other_contig == contig, np.abs(rows.other_position - landing), np.inf)
+    far = rows[["candidate"]].assign(
+        contig=np.where(first < other, rows.other_contig, rows.contig),
+        position=np.where(first < other, rows.other_position, rows.position),
+    )
+    ends = far.groupby("candidate").agg(contig=("contig", "first"), start=("position", "min"), end=("position", "max"))
+    return pd.concat([spans, ends.assign(gain=1).astype(np.int64)])
+
+
+def _changes(spans: pd.DataFrame, members: pd.DataFrame, digests: list[Digest], genome: Genome) -> "pd.Series[float]":
+    """How far depth changes as it should, in the unit with most of each one's fragments. NaN where that is unknown."""
+    fragments = members[members.candidate.isin(spans.index)].groupby(["candidate", "unit"]).size()
+    richest = fragments.sort_values(ascending=False, kind="stable").reset_index().drop_duplicates("candidate")
+    change = pd.Series(np.nan, spans.index)
+    for unit, rows in groups(richest.unit.to_numpy()):
+        if digests[unit].depth:
+            numbers = richest.candidate.to_numpy()[rows]
+            contig, start, end, gain = spans.loc[numbers, SPAN].to_numpy(np.int64).T
+            inside, around = track_of(digests[unit], genome).within_and_around(contig, start, end)
+            change.loc[numbers] = gain * (inside / np.where(around > 0, around, np.nan) - 1)
+    return change

@@ -1,0 +1,144 @@
+"""All that one part's clusters propose. A proposer only adds alleles, and leaves it to the choice to drop any."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varhound.alleles import rearrangements
+from varhound.alleles.carriers import Carriers
+from varhound.alleles.choice import Proposal
+from varhound.alleles.clipped import spelled_by_clips
+from varhound.alleles.element import element_insertion
+from varhound.alleles.insertion import novel_insertion
+from varhound.alleles.outvoted import outvoted
+from varhound.alleles.reassembly import reassembled
+from varhound.alleles.rows import Context, Rows
+from varhound.alleles.site import Site
+from varhound.core import store
+from varhound.core.arrays import groups, runs
+from varhound.core.parallel import ordered_map
+from varhound.core.tables import ASSIGNED, CANDIDATES, EVIDENCE, MEMBERS
+from varhound.core.variants import INSERTIONS
+from varhound.digest.folder import Digest
+from varhound.discovery.evidence import read_pieces
+from varhound.discovery.files import ClusterFiles
+
+READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
+    "MEI": element_insertion,
+    "INS": novel_insertion,
+    "COPY": rearrangements.copy,
+    "DEL": rearrangements.one_junction,
+    "DUP": rearrangements.one_junction,
+    "INV": rearrangements.inversion,
+    "BND": rearrangements.one_junction,
+}
+MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
+BATCH = 100
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Proposer:
+    digests: list[Digest]
+    pieces: list[Path]  # each unit's PIECES
+    context: Context
+    threads: int
+
+    def propose(self, clusters: ClusterFiles, assigned: Path) -> tuple[list[Proposal], pd.DataFrame]:
+        """The proposals, and a row of EVIDENCE for each fragment of each `site`. A fragment may serve several."""
+        candidates, members, chosen = store.read(CANDIDATES, clusters.candidates), _members(clusters), _chosen(assigned)
+        given, rivals = members.merge(chosen, on=["serial", "candidate"]), list[int]()
+        is_element = (candidates.type == "MEI").to_numpy()
+        clips = members[members.split & is_element[members.candidate]]  # elements at one place share their tails' reads
+        read = pd.concat([given, clips.merge(chosen.drop(columns="serial").drop_duplicates("candidate"))])
+        sites = self._sites(read[~read.duplicated(list(members.columns))], candidates)
+        if uses_reads := self.context.settings.evidence == "all":
+            contested = members.merge(chosen.rename(columns={"candidate": "winner"}))
+            doubtful = [site.candidate for site in sites if not site.is_sound or site.type == "COPY"]
+            rivals = outvoted(candidates, contested, doubtful, self.digests, self.context.genome)
+            of_rivals = members[members.candidate.isin(rivals)].assign(conflict=False, ambiguous=False)
+            sites = sorted(sites + self._sites(of_rivals, candidates), key=lambda site: site.candidate)
+            given = pd.concat([given, of_rivals])
+
+        support = given.sort_values(["candidate", "serial", "split", "weight"])
+        support = support.drop_duplicates(["candidate", "serial"], keep="last")
+        support = support.assign(site=np.searchsorted([site.candidate for site in sites], support.candidate))
+        first_added = len(sites)
+        if uses_reads:
+            sites, support = self._with_respelled(sites, support)
+        proposals = []
+        for number, rows in groups(support.site.to_numpy()):
+            own, site = support.iloc[rows], sites[number]
+            rank = site.is_sound, site.candidate in rivals, int(own.weight.sum()), number >= first_added
+            proposals.append(
+                Proposal(
+                    site,
+                    Carriers.of(own),
+                    rank,
+                    frozenset(own.serial if number < first_added else ()),
+                    int(own.component.iloc[0]),
+                )
+            )
+        return proposals, support
+
+    def _with_respelled(self, sites: list[Site], support: pd.DataFrame) -> tuple[list[Site], pd.DataFrame]:
+        """A site that spells others better has all their fragments."""
+        richest = support.groupby("site").unit.agg(lambda units: np.bincount(units).argmax()).to_numpy(np.int64)
+        assembled = reassembled(sites, richest, self.digests, self.context, self.threads)
+        added = [site for number, site in enumerate(assembled) if site != sites[number]]
+        origins = [[(number, 1), (number, -1)] for number, site in enumerate(assembled) if site != sites[number]]
+        components = support.groupby("site").component.first().tolist()
+        for junction, insertion, side, site in spelled_by_clips(sites, components, self.context):
+            added.append(replace(site, candidate=sites[junction].candidate, ambiguous=sites[junction].ambiguous))
+            origins.append([(junction, 1), (junction, -1), (insertion, side)])
+        sides = [(*origin, len(sites) + place) for place, own in enumerate(origins) for origin in own]
+        again = support.merge(pd.DataFrame(sides, columns=["site", "side", "added"], dtype=np.int64))
+        support = pd.concat([support, again.drop(columns="site").rename(columns={"added": "site"})], ignore_index=True)
+        return sites + added, support
+
+    def _with_sequences(self, given: pd.DataFrame) -> Rows:
+        given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
+        piece, sequences = given.piece.to_numpy(), np.full(len(given), "", object)
+        for unit, own in groups(given.unit.to_numpy()):
+            sequences[own] = read_pieces(self.pieces[unit], piece[own])
+        columns = {str(name): own.to_numpy(None if own.dtype == bool else np.int64) for name, own in given.items()}
+        return Rows(columns | {"sequence": sequences}, np.arange(len(given)))
+
+    def _sites(self, given: pd.DataFrame, candidates: pd.DataFrame) -> list[Site]:
+        rows = self._with_sequences(given.sort_values(["candidate", "fragment"], kind="stable"))
+        names = "type", "family", "contig", "low", "high"
+        kind, family, contig, low, high = (candidates[name].tolist() for name in names)
+
+        def read(start: int, stop: int) -> Site:
+            own = rows[start:stop]
+            n = int(own.candidate[0])
+            outline = Site(kind[n], contig[n], low[n], low[n], start_low=low[n], start_high=high[n], family=family[n])
+            site = READERS[kind[n]](own, outline, self.context)
+            site.candidate, site.conflict, site.ambiguous = n, bool(own.conflict[0]), bool(own.ambiguous[0])
+            if site.type in INSERTIONS:
+                site.end_low, site.end_high = site.start_low, site.start_high
+            return site
+
+        def read_batch(batch: list[tuple[int, int]]) -> list[Site]:
+            return [read(start, stop) for start, stop in batch]
+
+        spans = list(runs(rows.candidate))
+        log.info("finding the breakpoints of %d calls", len(spans))
+        batches = (spans[first : first + BATCH] for first in range(0, len(spans), BATCH))
+        return [site for done in ordered_map(read_batch, batches, self.threads) for site in done]
+
+
+def _members(clusters: ClusterFiles) -> pd.DataFrame:
+    """The rows of EVIDENCE in each `candidate`."""
+    rows, edges = store.read(EVIDENCE, clusters.evidence), store.read(MEMBERS, clusters.members)
+    return rows.iloc[edges.evidence].assign(candidate=edges.candidate.to_numpy())
+
+
+def _chosen(assigned: Path) -> pd.DataFrame:
+    """ASSIGNED, where barred fragments count only for a loser."""
+    chosen = store.read(ASSIGNED, assigned)
+    return chosen[~chosen.conflict | chosen.groupby("candidate").conflict.transform("all")]
