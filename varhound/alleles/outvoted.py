@@ -39,6 +39,7 @@ def outvoted(
     is_settled = (change >= CLEAR_CHANGE) | (length < CONFIRMED_LENGTH)
     won = np.bincount(members.winner[members.winner == members.candidate], minlength=len(found))
 
+    cluster = np.bincount(members.candidate, minlength=len(found))
     members = members[((length < LONG_EVENT) & (won == 0))[members.candidate]]
     own, winner = members.candidate.to_numpy(), members.winner.to_numpy()
     held = members.groupby(["candidate", "winner"]).serial.transform("size").to_numpy()
@@ -46,10 +47,12 @@ def outvoted(
     is_shorter = is_denied[winner] & (2 * length[own] <= length[winner])
     holds_most = np.isin(winner, doubtful) & (held >= np.maximum(MOST * won[winner], PROVING_FRAGMENTS))
     members = members[is_deeper | is_shorter | (holds_most & ~is_denied[own] & ~is_copy[own])]
+    members = members[members.groupby("candidate").serial.transform("size") >= MOST * cluster[members.candidate]]
 
     own = members.candidate.to_numpy()
-    size = members.groupby("candidate").serial.transform("size").to_numpy()
-    best = members.iloc[np.lexsort((own, -length[own], size, is_borne_out[own]))].drop_duplicates("serial", keep="last")
+    best = members.iloc[np.lexsort((own, -length[own], cluster[own], is_borne_out[own]))].drop_duplicates(
+        "serial", keep="last"
+    )
     fragments = best.candidate.value_counts()
     return sorted(fragments.index[fragments >= FEWEST_FRAGMENTS])
 

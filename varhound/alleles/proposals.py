@@ -37,6 +37,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
     "BND": rearrangements.one_junction,
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
+PREFERRED = 3  # times its weight, for a rival: it may hold only one of a copy's two junctions
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,8 @@ class Proposer:
         candidates, members, chosen = store.read(CANDIDATES, clusters.candidates), _members(clusters), _chosen(assigned)
         given, rivals = members.merge(chosen, on=["serial", "candidate"]), list[int]()
         is_element = (candidates.type == "MEI").to_numpy()
-        clips = members[members.split & is_element[members.candidate]]  # elements at one place share their tails' reads
+        of_elements = members.serial.isin(chosen.serial[is_element[chosen.candidate]])
+        clips = members[members.split & is_element[members.candidate] & of_elements]  # one tail may fit two elements
         read = pd.concat([given, clips.merge(chosen.drop(columns="serial").drop_duplicates("candidate"))])
         sites = self._sites(read[~read.duplicated(list(members.columns))], candidates)
         if uses_reads := self.context.settings.evidence == "all":
@@ -73,7 +75,8 @@ class Proposer:
         proposals = []
         for number, rows in groups(support.site.to_numpy()):
             own, site = support.iloc[rows], sites[number]
-            rank = site.is_sound, site.candidate in rivals, int(own.weight.sum()), number >= first_added
+            weight = int(own.weight.sum()) * (PREFERRED if site.candidate in rivals else 1)
+            rank = site.is_sound, weight, number >= first_added
             proposals.append(
                 Proposal(
                     site,

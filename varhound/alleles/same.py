@@ -13,7 +13,7 @@ LOCAL = 1000  # a junction to a nearer place is no transduction
 
 
 def same_allele(one: Site, other: Site, slack: int, exact: int = EXACT) -> bool:
-    """Whether `one` says nothing that `other` does not. Breakends may be off by `slack`, or if reads fix them `exact`."""
+    """Whether `one` says nothing that `other` does not. Breakends may be `slack` off, or `exact` if read."""
     if one.tandem and other.tandem and not (one.poly_a and other.poly_a) and _change_alike(one, other, IN_REPEAT):
         return True
     slack = exact if one.precise and other.precise and one.two_sided else slack
