@@ -42,7 +42,7 @@ class Judge:
         by_unit = defaultdict(list)
         for contest in sorted(contests, key=lambda own: (sites[own.site].contig, sites[own.site].start)):
             by_unit[contest.unit].append(contest)
-        found = {}
+        found: dict[int, Verdict] = {}
         for unit, own in by_unit.items():
             if self.digests[unit].has_reads:
                 found |= self._in_unit(Sample(self.digests[unit], self.genome, self.families), sites, own)

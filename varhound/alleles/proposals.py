@@ -90,7 +90,8 @@ class Proposer:
 
     def _with_respelled(self, sites: list[Site], support: pd.DataFrame) -> tuple[list[Site], pd.DataFrame]:
         """A site that spells others better has all their fragments."""
-        richest = support.groupby("site").unit.agg(lambda units: np.bincount(units).argmax()).to_numpy(np.int64)
+        units = support.unit.to_numpy()
+        richest = np.array([np.bincount(units[rows]).argmax() for _, rows in groups(support.site.to_numpy())], np.int64)
         assembled = reassembled(sites, richest, self.digests, self.context, self.threads)
         added = [site for number, site in enumerate(assembled) if site != sites[number]]
         origins = [[(number, 1), (number, -1)] for number, site in enumerate(assembled) if site != sites[number]]

@@ -61,7 +61,10 @@ class Record:
         call, here = self.call, self.here
         ref = self.genome.fetch(here.contig, here.base - 1, here.base)
         ref = ref if ref in "ACGT" else "N"
-        alt = self._joined(ref) if call.type == "BND" else f"<{symbol(call.type, call.family)}>"
+        is_gain = call.type == "DUP" and bool(call.event)  # of a rearrangement, and so not in tandem
+        alt = (
+            self._joined(ref) if call.type == "BND" else f"<{call.type if is_gain else symbol(call.type, call.family)}>"
+        )
         quality = f"{call.quality:.1f}".removesuffix(".0") if call.quality >= 0 else "."
         return [self.genome.names[here.contig], str(here.base), self.id, ref, alt, quality, call.filters or "PASS"]
 

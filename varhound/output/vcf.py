@@ -34,6 +34,7 @@ Rank = tuple[int, int, int, bool]  # a record's contig, its POS, its call's row,
 
 FORMAT_KEY, FORMAT_VERSION = "varhoundFormat", 1
 ALLELES = {kind.symbol: kind.words.capitalize() for kind in TYPES.values() if kind.shape == "span"}
+ALLELES["DUP"] = "A stretch of which a rearrangement has further copies"
 ALLELES["INS"] = "Insertion of novel sequence, or of a copy of SOURCE"
 
 

@@ -3,6 +3,7 @@
 Reads are drawn only around breakpoints. The inside of a long variant is squeezed into a panel that shows depth alone.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from varhound.output.callset import Call
@@ -66,6 +67,10 @@ def over_region(contig: int, start: int, end: int, genome: Genome) -> list[Windo
 
 def without_reads(contig: int, start: int, end: int, genome: Genome) -> Window:
     return _lay_out([(contig, start, end, False)], genome)[0]
+
+
+def side_by_side(stretches: Sequence[tuple[int, int, int]], genome: Genome) -> list[Window]:
+    return _lay_out([(*stretch, False) for stretch in stretches], genome)
 
 
 def _lay_out(stretches: list[tuple[int, int, int, bool]], genome: Genome) -> list[Window]:

@@ -87,16 +87,36 @@ def draw_copies(call: Call, profiles: list[Profile], carriers: list[bool], windo
     stretches = [profile.within(*part).copies for profile in profiles for part in parts]
     highest = max((float(np.median(copies)) for copies in stretches if len(copies)), default=0)
     top = max(round(highest) + 1, LEAST_TOP)
-    colour = "lost" if call.type == "DEL" else "gained"
     drawings = []
     for profile, is_carrier in zip(profiles, carriers, strict=True):
         drawing = Drawing(height=HEIGHT + 2 * TOP_MARGIN)
         _draw_scale(drawing, top)
-        for part, style in zip(parts, ["usual", colour if is_carrier else "usual", "usual"], strict=True):
+        for part, style in zip(parts, ["usual", _colour(call) if is_carrier else "usual", "usual"], strict=True):
             for position, copies in _points(profile.within(*part), window):
                 drawing.paths[f"copies {style}"].append(f"M{window.x(position)} {_y(copies, top)}h0")
         drawings.append(drawing)
     return drawings
+
+
+def draw_levels(changes: list[Call], profiles: list[Profile], windows: list[axis.Window]) -> Drawing:
+    """One sample's copies in several windows, coloured within the losses and gains."""
+    shown = [
+        (window, _points(own.within(window.start, window.end), window))
+        for own, window in zip(profiles, windows, strict=True)
+    ]
+    highest = np.quantile([copies for _, points in shown for _, copies in points] or [0], 0.98)
+    drawing, top = Drawing(height=HEIGHT + 2 * TOP_MARGIN), max(round(highest) + 1, LEAST_TOP)
+    _draw_scale(drawing, top)
+    for window, points in shown:
+        for position, copies in points:
+            around = (own for own in changes if own.contig == window.contig and own.start <= position < own.end)
+            style = next(map(_colour, around), "usual")
+            drawing.paths[f"copies {style}"].append(f"M{window.x(position)} {_y(copies, top)}h0")
+    return drawing
+
+
+def _colour(call: Call) -> str:
+    return "lost" if call.type == "DEL" else "gained"
 
 
 def _draw_scale(drawing: Drawing, top: int) -> None:

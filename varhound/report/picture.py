@@ -12,6 +12,7 @@ from varhound.core.run import Run
 from varhound.output.callset import Call, CallSet
 from varhound.report import axis, words
 from varhound.report.copy_track import CopySource, draw_copies, wide_window
+from varhound.report.event_map import EventMaps
 from varhound.report.families import families, role, witnesses
 from varhound.report.gene_track import gene_tracks
 from varhound.report.reads import ReadSource
@@ -24,7 +25,7 @@ LONGEST_NAME = 100
 SUBTITLE_LETTERS, SUBTITLE_LINES = 112, 3  # a line has room even for capitals
 NAME_BESIDE = 12  # letters that fit beside a track; a longer name gets a line of its own
 LINE_HEIGHT, NOTE_HEIGHT = 16, 6
-OPTIONAL_PARTS = dict.fromkeys(["method", "marks", "ranges", "has_exons", "parts", "genes", "calls"], ())
+OPTIONAL_PARTS = dict.fromkeys(["method", "marks", "ranges", "has_exons", "parts", "genes", "calls", "event"], ())
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Painter:
         self.callset = callset
         self.source = ReadSource(run, callset.genome)
         self.copies = CopySource(run, callset.genome)
+        self.events = EventMaps(callset, self.copies)
         self.families = families(run.cohort)
 
     def call(self, call: Call, samples: list[int] | None = None, genes: list[str] | None = None) -> str:
@@ -68,7 +70,9 @@ class Painter:
         ]
         drawn = self._copy_number(call, samples, genes) if call.by_depth else self._junctions(call, samples, genes)
         title = f"{words.summary(call)} at {words.place(call, callset)}"
-        return self._render(title=title, subtitle=" · ".join(filter(None, facts)), **drawn)
+        return self._render(
+            title=title, subtitle=" · ".join(filter(None, facts)), event=self.events.of(call, samples), **drawn
+        )
 
     def _junctions(self, call: Call, samples: list[int], genes: list[str] | None) -> dict[str, Any]:
         flank = min(max(LEAST_FLANK, *map(self.source.longest_span, samples)), GREATEST_FLANK)

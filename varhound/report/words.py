@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from varhound.core.families import relatives
-from varhound.core.variants import BALANCED_TRANSLOCATION, TYPES
+from varhound.core.variants import BALANCED_TRANSLOCATION, COMPLEX, TYPES, UNBALANCED_TRANSLOCATION
 from varhound.output.callset import Call, CallSet
 from varhound.output.formats import GT_SPELLINGS, gt_codes
 from varhound.output.records import Breakend, Record, records_of
@@ -47,7 +47,11 @@ def kind(call: Call) -> str:
         return f"integration of {call.virus}"
     if call.event_type == BALANCED_TRANSLOCATION:
         return "junction of a reciprocal translocation"
-    if call.type == "DUP" and call.by_depth and not call.precise:
+    if call.type == "BND" and call.event_type in (UNBALANCED_TRANSLOCATION, COMPLEX):
+        return (
+            f"junction of {'a complex rearrangement' if call.event_type == COMPLEX else 'an unbalanced translocation'}"
+        )
+    if call.type == "DUP" and (call.event or (call.by_depth and not call.precise)):
         return "duplication"  # depth does not tell where the copy lies
     if call.learnt and call.is_insertion:
         return f"{element} insertion"
@@ -127,6 +131,8 @@ def how_called(call: Call) -> str:
     """For a call whose genotypes rest on no fragment."""
     if not call.by_depth:
         return ""
+    if call.precise and call.event:
+        return "Genotyped from read depth alone. The junctions of its event give its ends."
     if call.precise:
         return "Genotyped from read depth alone. Reads give its ends, but are too few to count."
     start, end = f"{call.start_low:,}-{call.start_high:,}", f"{call.end_low:,}-{call.end_high:,}"
