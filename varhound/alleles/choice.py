@@ -92,7 +92,8 @@ class _Choice:
         """Of two that explain each other, one stays."""
         contests = {n: self._rivals(n) for n in self._left() if self._rivals(n) != self._higher(n)}
         for number, owner in self._losers(contests, judge):
-            if owner != NOBODY and self.owners[owner] == owner:
+            is_weak = len(self.proposals[number].carriers.fragments) < PROVING_FRAGMENTS
+            if is_weak if owner == NOBODY else self.owners[owner] == owner:
                 self.owners[number] = owner
 
     def join_parts(self) -> None:

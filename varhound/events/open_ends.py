@@ -13,7 +13,7 @@ import numpy as np
 
 from varhound.align.local import fits
 from varhound.alleles.carriers import Carriers
-from varhound.alleles.insertion import FEWEST_MATES, MATE_SHARE, SHORTEST_OVERLAP
+from varhound.alleles.insertion import FEWEST_MATES, SHORTEST_OVERLAP
 from varhound.alleles.joining import Joining
 from varhound.alleles.rearrangements import WHOLE_ELEMENT
 from varhound.alleles.same import same_allele
@@ -27,6 +27,7 @@ from varhound.events.losses import add_with_losses
 from varhound.likelihood.alleles import Stretch
 from varhound.reference.genome import Genome
 
+MATES_REACH = 1000  # from so near, the mates of one junction may pass for the second side of the other
 WHOLE_OVERLAP = 0.9  # the share of an overlap that must fit, for two clips to read one filler
 
 
@@ -72,8 +73,8 @@ def pair_open_ends(
 
 
 def _is_open(site: Site) -> bool:
-    is_lone = not site.two_sided and bool(site.left_sequence) != bool(site.right_sequence)
-    return site.type in ("MEI", "INS") and is_lone and not (site.tandem or site.virus)
+    has_one_clip = bool(site.left_sequence) != bool(site.right_sequence)
+    return site.type in ("MEI", "INS") and has_one_clip and not (site.tandem or site.virus)
 
 
 def _facing(sites: list[Site], carriers: dict[int, Carriers]) -> Iterator[tuple[int, int]]:
@@ -84,8 +85,11 @@ def _facing(sites: list[Site], carriers: dict[int, Carriers]) -> Iterator[tuple[
     shown = [number for number, own in carriers.items() if own.is_shown]
     lefts, rights = ([n for n in shown if bool(sites[n].left_sequence) == is_left] for is_left in (True, False))
     for one, other in zip(*meeting(around(lefts, EVENT_REACH), around(rights, 0)), strict=True):
-        if carriers[lefts[one]].overlap(carriers[rights[other]]):
-            yield lefts[one], rights[other]
+        left, right = lefts[one], rights[other]
+        sided = sites[left].two_sided + sites[right].two_sided
+        is_near = abs(sites[left].start - sites[right].start) <= MATES_REACH
+        if sided <= is_near and carriers[left].overlap(carriers[right]):
+            yield left, right
 
 
 def _is_reference_element(span: Stretch, young: BoxIndex) -> bool:
@@ -96,7 +100,8 @@ def _is_reference_element(span: Stretch, young: BoxIndex) -> bool:
 
 def _whole(left: Site, right: Site, carriers: tuple[Carriers, Carriers], genome: Genome) -> Site | None:
     start, end = sorted((left.start, right.start))
-    if not (left.family or right.family) and (filler := _overlaid(left.left_sequence, right.right_sequence)):
+    is_element = (left.family and right.family) or left.poly_a or right.poly_a  # else mates may only lie in one nearby
+    if not is_element and (filler := _overlaid(left.left_sequence, right.right_sequence)):
         site = exact_site("DEL" if left.start < right.start else "DUP", left.contig, start, end, end - start)
         return replace(site, left_sequence=filler)
     site = replace(
@@ -107,10 +112,9 @@ def _whole(left: Site, right: Site, carriers: tuple[Carriers, Carriers], genome:
     site.left_sequence, site.right_sequence = left.left_sequence, right.right_sequence
     if site.family:
         return _as_element(site, left, right)
-    mates, fragments = sum(own.pairs for own in carriers), sum(len(own.fragments) for own in carriers)
-    if site.tsd or mates < max(FEWEST_MATES, MATE_SHARE * fragments):  # a paralog's reads leave its likeness just so
+    if sum(own.pairs for own in carriers) < FEWEST_MATES:  # a small indel has clips too, but holds no mate
         return None
-    least = left.length_low + right.length_low - SHORTEST_OVERLAP
+    least = left.length_low + right.length_low - SHORTEST_OVERLAP + len(site.tsd)
     return replace(site, length=max(left.length, right.length, least), length_low=least, length_high=OPEN_ENDED)
 
 

@@ -33,6 +33,7 @@ RAISED: Mixture = {(0.45, 0.13): 0.3, (0.75, 0.3): 0.7}
 PILED: Mixture = {(3.5, 0.8): 1}
 INTRUDED = 0.01  # the share of a true variant's non-carriers that have such fragments for it
 MOST_RAISED = 2.5  # times the usual depth. More is no less like a paralog
+LEAST_YIELD = 0.15  # of a paralog's fragments across its junction, that are aligned to the variant
 SURE = 30  # the most that a pattern's log odds count
 
 
@@ -108,9 +109,12 @@ def _by_flanks(rival: Rival, totals: Totals) -> Floats:
 
 def _by_depth(rival: Rival, counted: Counted) -> Floats:
     """The mean over the samples with fragments for the variant, since their depth has one cause."""
-    totals, level = counted.totals, np.where(counted.tumour, np.nan, counted.level)
+    is_explained = counted.tumour | (counted.sites.event != "").to_numpy()[:, None]  # by the event's own gains
+    totals, level = counted.totals, np.where(is_explained, np.nan, counted.level)
     beside = _log_odds_of_depth(np.minimum(level, MOST_RAISED), rival.beside, EVEN)
     beside = np.where(np.isnan(level), 0, beside * _chance_of_no_other_paralog(totals))
+    share, excess = totals["alt"] / np.maximum(totals["ref"], 1), np.fmax(level - 1, TINY)
+    beside *= np.minimum(share / (LEAST_YIELD * excess), 1)  # so few fragments are not those of what raised the depth
     pile = _log_odds_of_depth(totals["pile"] * np.fmax(level, 1), rival.pile or UNEVEN, UNEVEN)
     no_haplotype = -np.log(INTRUDED) * (level < EMPTY)
     weights = totals["alt"] / np.maximum(totals["alt"].sum(axis=1, keepdims=True), 1)
