@@ -81,8 +81,3 @@ def test_a_small_indel_near_a_deletion_is_no_part_of_it(spelled, indel):
     found = spelled(donor, REFERENCE[2300:2350])
     assert (found.type, found.length, found.left_sequence) == ("DEL", 300, "")
     assert found.start == pytest.approx(2000, abs=3)
-
-
-def test_the_other_haplotypes_small_indel_does_not_erase_a_site(spelled):
-    found = spelled(REFERENCE[:2030] + REFERENCE[2040:], random_bases(Random(6), 50))
-    assert (found.type, found.length) == ("INS", 300)

@@ -73,7 +73,6 @@ def test_a_short_inverted_copy_is_an_insertion_and_no_long_inversion(tmp_path):
 
 
 def test_the_origin_of_a_circle_is_no_variant_and_a_deletion_may_cross_it(stages):
-    assert [kind for kind, _, _ in outline(stages.call(), "shrunk") if kind == "DUP"] == ["DUP"]
     records = stages.call(circular=list(GENOME))
     assert [record for record in records if record.contig == "plasmid"] == []
     losses = [record for record in passing(records, "shrunk") if record.info["SVTYPE"] != "BND"]

@@ -122,7 +122,7 @@ def test_a_library_rich_in_artefacts_gives_every_event_and_nothing_else(real, re
 def test_a_tumour_line_alone_has_its_translocations_and_no_contamination(real, require, tmp_path):
     stages = Stages(real / "skbr3" / "bam.yaml", tmp_path)
     assert {record.info["SVTYPE"] for record in passing(stages.call())} == {"BND"}
-    require(real / "skbr3", tmp_path, ["BND.recall>=0.8", "BND.precision>=1"], "--window", 100)
+    require(real / "skbr3", tmp_path, ["BND.recall>=1", "BND.precision>=1"], "--window", 100)
     assert Libraries(*stages.of_units("libraries")).contamination == 0
 
 

@@ -111,6 +111,7 @@ class CountSettings:
 
 @dataclass(frozen=True)
 class GenotypeSettings:
+    types: list[str]
     evidence: str
     read_error: float
     de_novo_prior: float

@@ -33,7 +33,6 @@ class Event:
 
     nodes: list[Node]
     levels: list[Level]
-    denied: list[int]  # its sites that are not the simple events that they look like
 
     @property
     def junctions(self) -> list[Junction]:
@@ -58,8 +57,6 @@ class Reader:
         if len(plainest) == 3 and self._read_simple(event, plainest):
             return ""
         if "BND" not in self.settings.types:
-            for number in event.denied:
-                self.joining.remove(number)
             return ""
         is_linked = bool(event.levels) or (bool(orders) and len(event.nodes) > 1)
         proven = [node for node in event.nodes if is_linked or _stands_alone(node)]

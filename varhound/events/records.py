@@ -47,7 +47,7 @@ def read_events(reader: Reader, ploidy: Ploidy, beds: Beds) -> None:
         members = [node for node in members if joining.stands(node.number)]
         numbers = [node.number for node in members]
         own_levels = [level for number in numbers for level in at_site[number]]
-        event = Event(members, own_levels, sorted(seen.denied.intersection(numbers)))
+        event = Event(members, own_levels)
         if members and (name := reader.read(event)):
             named |= dict.fromkeys(event.numbers, (name, event_type(event)))
 

@@ -43,12 +43,10 @@ class Calls:
     @property
     def proven_junction(self) -> Bools:
         """Reads prove it, and it would be a breakend pair if its carrier's copy number had denied it."""
-        is_read = (
-            self.table.precise & (self.table.candidate >= 0) & self.table.type.isin(CHANGE_DEPTH) & ~self.table.tandem
-        )
-        return np.asarray(
-            is_read & (self.discordant.max(axis=1) >= PROVING_FRAGMENTS) & (self.settings.evidence == "all")
-        )
+        table = self.table
+        was_judged = self.settings.evidence == "all" and "BND" in self.settings.types
+        is_read = table.precise & table.type.isin(CHANGE_DEPTH) & ~table.tandem & (table.candidate >= 0)
+        return np.asarray(is_read & (self.discordant.max(axis=1) >= PROVING_FRAGMENTS) & was_judged)
 
     @property
     def proven_deletion(self) -> Bools:
