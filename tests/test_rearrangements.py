@@ -125,7 +125,7 @@ def test_a_deletion_that_is_known_as_breakends_stays_one_call(stages, calls, tmp
     (call,) = passing(calls, "alike")
     line = f"alike\t{call.pos}\ta\tN\tN[alike:{call.stop + 1}[\t.\tPASS\tSVTYPE=BND\n"
     (again,) = passing(stages.call(known_sites=[write_vcf(tmp_path / "known.vcf.gz", [line])]), "alike")
-    assert (again.id, again.samples["parent"]["GT"]) == (call.id, (0, 1))
+    assert (again.alts, again.samples["parent"]["GT"]) == (("<DEL>",), (0, 1))
 
 
 def junctions_of(path):

@@ -4,17 +4,19 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+from varhound.alleles import site_junctions
 from varhound.alleles.given import Completer
 from varhound.alleles.joining import Nearby
 from varhound.alleles.left_out import in_regions
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
 from varhound.alleles.same import OF_OTHER_CALLERS, same_allele
 from varhound.alleles.site import FROM_KNOWN_SITES, Site
-from varhound.alleles.spelled import Allele, allele_of, with_rivals_marked
+from varhound.alleles.spelled import Allele, allele_of, exact_site, with_rivals_marked
 from varhound.core import store
 from varhound.core.atomic import atomic
 from varhound.core.settings import GivenSettings
 from varhound.core.tables import SITES, SUPPORT
+from varhound.core.variants import LONG_EVENT
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.formats.foreign_records import Usable
 from varhound.formats.sites import parse_sites
@@ -42,11 +44,27 @@ def read_known(
     """Store each allele of the VCFs once, if the run would report it had it been discovered."""
     reference = Genome(genome)
     own, foreign = _read(vcfs, reference, chrn, unused, settings)
-    sites = [replace(site, candidate=FROM_KNOWN_SITES) for site in distinct(own + foreign, reference).values()]
+    sites = [
+        replace(site, candidate=FROM_KNOWN_SITES)
+        for site in distinct(own + list(map(_as_simple, foreign)), reference).values()
+    ]
     table = table_of([site for site in sites if _is_reported(site, settings)])
     sites = with_rivals_marked(sites_in(table[in_regions(table, reference, beds)]), reference)
     table = table_of([replace(site, id=site_name(site, reference.names[site.contig])) for site in sites])
     store.write(SITES, table.sort_values(ORDER), out)
+
+
+def _as_simple(site: Site) -> Site:
+    """Some callers give every junction as breakends. One of a deletion or duplication is put to depth as such."""
+    length = abs(site.source_start - site.start)
+    is_local = site.contig == site.source_contig and 0 < length < LONG_EVENT
+    if site.type != "BND" or not is_local or site.side == site.mate_side:
+        return site
+    (junction,) = site_junctions.allele_of(site, 0).junctions
+    start, end = sorted((junction.first, junction.second))
+    simple = exact_site("DEL" if start.side > 0 else "DUP", site.contig, start.position, end.position, length)
+    simple.start_low, simple.start_high, simple.end_low, simple.end_high = start.low, start.high, end.low, end.high
+    return replace(simple, precise=site.precise, left_sequence=junction.bases)
 
 
 def _is_reported(site: Site, settings: GivenSettings) -> bool:

@@ -17,7 +17,7 @@ from varhound.depth.segments import MOSAIC_BINS
 from varhound.depth.waves import Waves
 from varhound.reference.genome import Genome
 
-FEWEST_BINS = 4  # for a site with a junction. One that depth alone shows makes do with any
+FEWEST_BINS = 4  # for a site with a junction. One that depth alone shows makes do with any, unless it is hardly longer
 FEWEST_FRAGMENTS = 4  # in a unit, for it to show a junction
 MOST_COPIES = 999
 MIDDLE_MEAN_VARIANCE = 1.2  # over that of a mean
@@ -42,7 +42,7 @@ def with_copy_number(counts: pd.DataFrame, sites: pd.DataFrame, path: Path | Non
         last = np.minimum(offsets[contig] + end // COPY_BIN, offsets[contig + 1])
         is_lost = (sites.type == "DEL").to_numpy()
         changes_depth = is_copy | sites.type.isin(CHANGE_DEPTH)
-        fewest, waves = np.where(by_depth, 1, FEWEST_BINS), Waves(bins)
+        fewest, waves = np.where(by_depth & (end - start >= 3 * COPY_BIN // 2), 1, FEWEST_BINS), Waves(bins)
         for number in np.flatnonzero(changes_depth & (last - first >= fewest)):
             rows = first[number] + np.flatnonzero(weight[first[number] : last[number]])
             if len(rows) < fewest[number]:

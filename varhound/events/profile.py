@@ -15,6 +15,7 @@ from varhound.events.depth import SURE, Change, UnitDepth
 from varhound.likelihood.alleles import Breakend, Stretch
 
 LEAST_STEP = 0.65  # copies, between two levels
+AT_BREAKEND = 0.5  # and where a junction foretells a step
 LEAST_RELATIVE_STEP = 0.18  # of the higher level, since bias grows with the copies
 LEVEL_BINS = 8  # on either side of a step within a segment
 STEP_ODDS = 20  # log odds for such a step
@@ -188,6 +189,9 @@ def _differ(one: float, other: float) -> bool:
 
 def _go_on(run: Level, level: Level) -> bool:
     if (run.contig, run.gain) != (level.contig, level.gain):
+        return False
+    step = level.start.side * (run.change - level.change)
+    if level.start.site != NO_SITE and step > max(run.error + level.error, AT_BREAKEND):
         return False
     is_sure = abs(run.change - level.change) > SURE * max(run.error, level.error)
     return not (is_sure and _differ(run.change, level.change))

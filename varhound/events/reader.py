@@ -16,7 +16,7 @@ from varhound.alleles.spelled import exact_site
 from varhound.core.settings import JoinSettings
 from varhound.core.variants import BALANCED_TRANSLOCATION, COMPLEX, EVENT_REACH, LONG_EVENT, UNBALANCED_TRANSLOCATION
 from varhound.events.depth import SHORTEST_MEASURED, DepthFiles, UnitDepth
-from varhound.events.graph import Node
+from varhound.events.graph import LONG_SPAN, Node
 from varhound.events.losses import add_with_losses
 from varhound.events.paths import Path, Piece, fits_levels, paths
 from varhound.events.profile import Level
@@ -103,8 +103,9 @@ class Reader:
         """Its source must be spliced, or gained. Else it has moved, or the two junctions are an exchange's."""
         before, piece, after = path
         shortest = self.settings.max_tsd if piece.contig == before.contig else SHORTEST_MEASURED
-        is_sized = max(before.end - after.start, shortest) < piece.end - piece.start <= self.settings.longest_copy
-        if not is_sized or "COPY" not in self.settings.types:
+        doubled = before.end - after.start  # so long a stretch that depth shows it is no mere TSD
+        is_sized = max(doubled, shortest) < piece.end - piece.start <= self.settings.longest_copy
+        if not is_sized or doubled >= LONG_SPAN or "COPY" not in self.settings.types:
             return False
         turns = [own for junction in event.junctions for own in (junction, junction.turned())]
         landings = Breakend.at(before.contig, before.end, 1), Breakend.at(after.contig, after.start, -1)
