@@ -7,11 +7,11 @@ import pytest
 from stages import Stages, passing
 
 from varhound.alleles.joining import Joining
-from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, copy, deletion, insertion
 from varhound.demo.simulate import Person, mutated, random_bases, write_study
 from varhound.discovery.files import SiteFiles
+from varhound.events.retrocopies import join_retrocopies
 from varhound.output.vcf import write_vcf
 from varhound.reference.genome import Genome
 

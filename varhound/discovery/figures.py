@@ -18,7 +18,6 @@ MOST_PAIRS = 30  # that count for one locus; a pile-up must not set what is usua
 class Figures:
     split_share: float  # of the signatures
     edits: dict[str, float]  # in a pair, by type; for an element insertion, by "MEI:" and its family
-    coverage: list[float]  # the physical coverage of each sample, or 0 where it is unknown
 
     def most_edits(self, kind: str, family: str) -> float:
         """That a call's pairs may have on average. A copy's two junctions are breakends until they are paired."""
@@ -38,4 +37,4 @@ def measure_figures(census: Census, families: list[str]) -> Figures:
     for name, own in calls[calls.pairs > 0].groupby("name"):
         means = own.edits / own.pairs
         edits[str(name)] = float(np.median(np.repeat(means, np.minimum(own.pairs, MOST_PAIRS))))
-    return Figures(float(split_share), edits, [sample["coverage"] for sample in census.samples])
+    return Figures(float(split_share), edits)

@@ -50,7 +50,7 @@ class Plan:
 
     def figures(self) -> Figures:
         notes = store.notes(PLAN, self.loci)
-        return Figures(notes["split_share"], notes["edits"], [sample["coverage"] for sample in notes["samples"]])
+        return Figures(notes["split_share"], notes["edits"])
 
     def loci_of(self, first_part: int, last_part: int) -> pd.DataFrame:
         return store.read(PLAN, self.loci, where={"part": (first_part, last_part)})

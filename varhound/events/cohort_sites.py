@@ -8,7 +8,6 @@ from varhound.alleles.joining import Joining
 from varhound.alleles.judge import Judge
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
-from varhound.alleles.linked.retrocopies import join_retrocopies
 from varhound.alleles.reference_copies import join_reference_copies, name_copied_elements
 from varhound.alleles.tandem.join import join_assembled
 from varhound.core import store
@@ -22,6 +21,7 @@ from varhound.events.integrations import join_integrations
 from varhound.events.open_ends import pair_open_ends
 from varhound.events.reader import Reader
 from varhound.events.records import read_events
+from varhound.events.retrocopies import join_retrocopies
 from varhound.formats.ploidy import Ploidy
 from varhound.reference.genome import Genome
 

@@ -7,7 +7,6 @@ from varhound.alleles.joining import Joining
 from varhound.alleles.junction import End, beyond
 from varhound.alleles.junction import Junction as Located
 from varhound.alleles.linked.introns import Parent
-from varhound.alleles.linked.retrocopies import spliced
 from varhound.alleles.merge import site_name
 from varhound.alleles.rearrangements import copy_between
 from varhound.alleles.site import FROM_EVENT, SHORTEST_TAIL, Site
@@ -20,6 +19,7 @@ from varhound.events.graph import LONG_SPAN, Node
 from varhound.events.losses import add_with_losses
 from varhound.events.paths import Path, Piece, fits_levels, paths
 from varhound.events.profile import Level
+from varhound.events.retrocopies import spliced
 from varhound.events.sources import with_nearer_end
 from varhound.likelihood.alleles import Breakend, Junction
 from varhound.reference.genome import Genome

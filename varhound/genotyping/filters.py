@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,22 @@ class Calls:
     absent: Bools | bool = False  # per call: every sample surely lacks it
     displaced: Bools | bool = False  # per call: in some carrier, no fragments are left for the reference
 
+    @cached_property
+    def direction(self) -> Ints:
+        """Of the change in depth that it should make. A copy's depth is that of its source."""
+        return np.array([TYPES[kind].gain + (kind == "COPY") for kind in self.table.type], np.int64)
+
+    @cached_property
+    def depth_change(self) -> Floats:
+        """In that direction, as the mean of its carriers."""
+        measured = np.isfinite(self.carrier_depth).sum(axis=1)
+        return np.asarray(self.direction * np.nansum(self.carrier_depth - 1, axis=1) / np.maximum(measured, 1))
+
+    @property
+    def is_measured(self) -> Bools:
+        is_long = (self.direction != 0) & (self.table.length.to_numpy() >= self.settings.depth_length)
+        return np.asarray(is_long & np.isfinite(self.carrier_depth).any(axis=1))
+
     @property
     def proven_junction(self) -> Bools:
         """Reads prove it, and it would be a breakend pair if its carrier's copy number had denied it."""
@@ -77,12 +94,9 @@ class Filter:
 
 
 def _depth_disagrees(calls: Calls) -> Bools:
-    table, measured = calls.table, np.isfinite(calls.carrier_depth)
-    is_copy = (table.type == "COPY").to_numpy()  # its depth is that of its source
-    direction = np.array([TYPES[kind].gain for kind in table.type]) + is_copy
-    change = direction * np.nansum(calls.carrier_depth - 1, axis=1) / np.maximum(measured.sum(axis=1), 1)
-    long = (direction != 0) & (table.length.to_numpy() >= calls.settings.depth_length)
-    denied = long & measured.any(axis=1) & (change < LEAST_DEPTH_CHANGE) & ~calls.proven_junction
+    table, direction, change = calls.table, calls.direction, calls.depth_change
+    is_copy = (table.type == "COPY").to_numpy()
+    denied = calls.is_measured & (change < LEAST_DEPTH_CHANGE) & ~calls.proven_junction
 
     # Where the reference has one copy of a repeat that the genome has many of, their reads pile up.
     collapsed = np.where(direction < 0, change < -1, (change > MOST_COPIES) & ~is_copy)
@@ -95,18 +109,14 @@ def _few_pairs(calls: Calls) -> Bools:
     """Every library has stray spans and unmapped mates, and every small indel has clips. Both can look like these."""
     rests_on_pairs = (calls.settings.evidence == "all") & ~calls.ruled_out & (calls.table.repeat_end.to_numpy() == 0)
     rests_on_pairs &= ~calls.table.by_depth.to_numpy()
-    return np.asarray((_too_few_found(calls) | _lacks_expected_pairs(calls)) & rests_on_pairs)
+    is_borne_out = calls.table.precise.to_numpy() & calls.is_measured & (calls.depth_change >= 2 * LEAST_DEPTH_CHANGE)
+    return np.asarray((_too_few_found(calls) | (_lacks_expected_pairs(calls) & ~is_borne_out)) & rests_on_pairs)
 
 
 def _too_few_found(calls: Calls) -> Bools:
     # Where reads cross both junctions, they stand in for the pairs that short fragments cannot give.
     stand_ins = _both_read(calls.table)[:, None] * (1 - calls.pair_yield) * calls.fragments / 2
     return np.asarray((calls.discordant + stand_ins).max(axis=1) < _pairs_needed(calls.table))
-
-
-def lacks_pairs_whatever_the_counts(sites: pd.DataFrame, discordant: Ints) -> Bools:
-    """The sites that must fail FewPairs, given the most discordant pairs that selection gave each in one sample."""
-    return ~_both_read(sites) & (discordant < _pairs_needed(sites))
 
 
 def _pairs_needed(sites: pd.DataFrame) -> Ints:
