@@ -1,7 +1,7 @@
 """The variant types, and what each stage needs to know of them.
 
 A new type is a row here, a rule in `discovery.types` that finds its candidates, and a reader of its breakpoints in
-`alleles.refine`.
+`alleles.proposals`.
 """
 
 from dataclasses import dataclass

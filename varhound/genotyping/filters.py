@@ -158,7 +158,7 @@ FILTERS = [
     ),
     Filter(
         "Incoherent",
-        "The reads have many mismatches at these junctions, or an element's two junctions do not fit each other",
+        "An element's two junctions do not fit each other, a repeat is unresolved, or pairs alone have many mismatches",
         lambda calls: ~calls.table.coherent & ~calls.proven_deletion & ~calls.proven_insertion,
     ),
     Filter(
@@ -188,7 +188,7 @@ FILTERS = [
     ),
     Filter(
         "Conflict",
-        "Stronger calls here leave no haplotype for this one, or read one of its junctions another way",
+        "Stronger calls here leave no haplotype for this one, or spell its tandem repeat another way",
         lambda calls: calls.table.conflict,
     ),
 ]
