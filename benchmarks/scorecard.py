@@ -19,12 +19,17 @@ from command import run_main
 from harness import HERE, REAL, Figures, config_of, dataset, job_usage, score, table, timed, varhound, write_config
 from peers import TRIO
 from public_data import add_data_option, public_file
-from shapes.check import check
+from shapes.check import check as check_cases
+from shapes.clinic.check import check as check_clinical
+from shapes.command_line import Check
 
 RECALLS = [f"{group}.recall" for group in ("MEI", "DEL", "DUP", "INV", "INS", "COPY", "BND", "NATURAL", "denovo")]
 GENOTYPES = [f"{group}.genotype" for group in ("MEI", "DEL", "NATURAL")]
 SHOWN = [*RECALLS, *GENOTYPES, "denovo.false", "false_per_mb"]
-CASES_START = 6_000_000
+# Chromosome 20 of GRCh37 has no gap in the 25 Mb after either of these, which leaves the cases 5 Mb after any start.
+ARMS = (35_000_000, 1_000_000)
+STARTS_WITHIN = 20_000_000
+STRIDE = 4_700_000  # longer than a catalogue, so that successive seeds share no sequence
 
 
 @dataclass(frozen=True)
@@ -86,15 +91,21 @@ def wild(bench: Bench) -> None:
     table("wild, CPU seconds of a sample", rules, [seconds])
 
 
-def cases(bench: Bench) -> None:
-    data = bench.folder / "cases"
+def start_of(seed: int) -> int:
+    """Where a seed's cases begin on chromosome 20. Seeds take the arms in turn, and 400 in a row all differ."""
+    turn, arm = divmod(seed, len(ARMS))
+    return ARMS[arm] + turn * STRIDE % STARTS_WITHIN
+
+
+def planted(bench: Bench, name: str, check: Check) -> None:
+    data = bench.folder / name
     if not (data / "config.yaml").exists():
-        genome, elements = (public_file(bench.public, f"human/{name}") for name in ("chr20.fa.gz", "elements.fa"))
-        options = "--genome", genome, "--elements", elements, "--start", CASES_START, "--seed", bench.seed
-        timed(sys.executable, HERE / "cases.py", data, *options, log=bench.folder / "cases.log")
-    results = check(data, bench.called("cases", data / "config.yaml"))
-    failed = [[name, "; ".join(faults)] for name, faults in results.items() if faults]
-    table(f"cases, seed {bench.seed}: {len(results) - len(failed)} of {len(results)}", ["Case", "Fault"], failed)
+        genome, elements = (public_file(bench.public, f"human/{file}") for file in ("chr20.fa.gz", "elements.fa"))
+        options = "--genome", genome, "--elements", elements, "--start", start_of(bench.seed), "--seed", bench.seed
+        timed(sys.executable, HERE / f"{name}.py", data, *options, log=bench.folder / f"{name}.log")
+    results = check(data, bench.called(name, data / "config.yaml"))
+    failed = [[case, "; ".join(faults)] for case, faults in results.items() if faults]
+    table(f"{name}, seed {bench.seed}: {len(results) - len(failed)} of {len(results)}", ["Case", "Fault"], failed)
 
 
 def pools(bench: Bench) -> None:
@@ -105,7 +116,8 @@ def pools(bench: Bench) -> None:
 PARTS: dict[str, Callable[[Bench], None]] = {
     "real": real,
     "newborn": newborn,
-    "cases": cases,
+    "cases": lambda bench: planted(bench, "cases", check_cases),
+    "clinical": lambda bench: planted(bench, "clinical", check_clinical),
     "tumour": lambda bench: bench.command("tumour"),
     "pools": pools,
     "exomes": lambda bench: bench.command("exomes"),

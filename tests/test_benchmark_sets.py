@@ -16,6 +16,7 @@ from sets.planting import plant
 from sets.slices import Slice, longest_stretches
 from sets.sources import own_genome
 from shapes.build import NEEDED_ELEMENTS, plant_cases
+from shapes.catalogue import CASES
 from shapes.check import check
 from shapes.expected import write_expected
 from stages import Stages
@@ -86,7 +87,7 @@ def test_a_case_passes_only_with_its_own_call_and_no_other(tmp_path):
     rng = Random(2)
     chromosome = write_fasta(tmp_path / "long.fa", {"1": random_bases(rng, 170_000)})
     library = write_fasta(tmp_path / "elements.fa", {name: random_bases(rng, 2000) for name in NEEDED_ELEMENTS})
-    (locus,) = plant_cases(chromosome, library, 0, 1, ["long_homozygous_deletion"])
+    (locus,) = plant_cases(CASES, chromosome, library, 0, 1, ["long_homozygous_deletion"])
     assert [len(molecule.sequence) for molecule in locus.molecules] == [15_000, 15_000]
     write_expected(tmp_path / "expected.tsv", locus.expected)
 

@@ -24,6 +24,7 @@ class Record:
     filter: str
     info: dict[str, str]
     genotypes: dict[str, str]
+    copy_numbers: dict[str, int]  # of the samples that have a CN
 
     @property
     def stated_length(self) -> int:
@@ -71,7 +72,15 @@ def _parse(fields: list[str], samples: list[str]) -> Record:
         key, _, value = item.partition("=")
         info[key] = value
     genotypes = {sample: cell.partition(":")[0] for sample, cell in zip(samples, fields[9:], strict=False)}
-    return Record(fields[0], int(fields[1]), fields[2], fields[4], fields[6], info, genotypes)
+    copy_numbers = dict(_copy_numbers(fields, samples))
+    return Record(fields[0], int(fields[1]), fields[2], fields[4], fields[6], info, genotypes, copy_numbers)
+
+
+def _copy_numbers(fields: list[str], samples: list[str]) -> Iterator[tuple[str, int]]:
+    for sample, cell in zip(samples, fields[9:], strict=False):
+        values = dict(zip(fields[8].split(":"), cell.split(":"), strict=False))
+        if values.get("CN", ".").isdigit():
+            yield sample, int(values["CN"])
 
 
 def read_calls(path: Path, lenient: bool) -> list[Call]:

@@ -23,11 +23,11 @@ class Call:
 def check(folder: Path, vcf: Path) -> dict[str, list[str]]:
     """The faults of each case. A case with none passes."""
     cases = read_expected(folder / "expected.tsv")
-    calls = [call for record in read_records(vcf) for call in _calls_of(record)]
+    calls = [call for record in read_records(vcf) for call in calls_of(record)]
     return {name: _faults(rows, calls) for name, rows in cases.items()}
 
 
-def _calls_of(record: Record) -> Iterator[Call]:
+def calls_of(record: Record) -> Iterator[Call]:
     kind = "COPY" if "SOURCE" in record.info else record.info["SVTYPE"]
     if record.alt.startswith("<INS:ME:"):
         kind = record.alt.removeprefix("<INS:ME:").removesuffix(">")
@@ -39,7 +39,7 @@ def _calls_of(record: Record) -> Iterator[Call]:
         yield replace(call, kind=LOST, length=lost)
 
 
-def _fits(call: Call, row: Expected) -> bool:
+def fits(call: Call, row: Expected) -> bool:
     """Lengths are compared only where both state one."""
     kind = "DEL" if call.kind == LOST else call.kind
     if kind not in row.kinds.split("|") or abs(call.record.position - row.pos) > row.slack:
@@ -56,7 +56,7 @@ def _faults(rows: list[Expected], calls: list[Call]) -> list[str]:
     unused = [call for call in here if call.record.filter == "PASS"]
     missed = []
     for row in rows:
-        fitting = [call for call in unused if _fits(call, row)]
+        fitting = [call for call in unused if fits(call, row)]
         if fitting:
             unused.remove(min(fitting, key=lambda call: call.kind == LOST))
         elif row.need == "must":
@@ -64,13 +64,13 @@ def _faults(rows: list[Expected], calls: list[Call]) -> list[str]:
     spare = [call for call in unused if call.kind != LOST]
     filtered = [call for call in here if call.record.filter != "PASS" and _is_near(call, missed)]
     wanted = [f"wanted {row.kinds}@{row.pos} len={row.length} {row.genotypes}" for row in missed]
-    return wanted + [_describe(call, sample) for call in spare + filtered]
+    return wanted + [describe(call, sample) for call in spare + filtered]
 
 
 def _is_near(call: Call, rows: list[Expected]) -> bool:
     return any(abs(call.record.position - row.pos) < NEAR_A_MISS for row in rows)
 
 
-def _describe(call: Call, sample: str) -> str:
+def describe(call: Call, sample: str) -> str:
     record = call.record
     return f"got {call.kind}@{record.position} len={call.length} {record.genotypes.get(sample, '.')} {record.filter}"

@@ -32,12 +32,22 @@ class Molecule:
 
 
 @dataclass(frozen=True)
+class Partner:
+    """A further contig of a case, such as the other chromosome of a translocation."""
+
+    name: str
+    size: int
+    contig: str | None = None
+
+
+@dataclass(frozen=True)
 class Case:
     name: str
     plant: Callable[["Locus"], None]
     size: int
     contig: str
     library: Library | None
+    partners: tuple[Partner, ...] = ()
 
     @property
     def sample(self) -> str:
@@ -46,10 +56,10 @@ class Case:
 
 
 def case(
-    size: int = 12_000, contig: str | None = None, library: Library | None = None
+    size: int = 12_000, contig: str | None = None, library: Library | None = None, partners: tuple[Partner, ...] = ()
 ) -> Callable[[Callable[["Locus"], None]], Case]:
     """Make a function into a case of the same name. Its docstring is the case's description."""
-    return lambda plant: Case(plant.__name__, plant, size, contig or plant.__name__, library)
+    return lambda plant: Case(plant.__name__, plant, size, contig or plant.__name__, library, partners)
 
 
 def edit(sequence: str, *changes: Change) -> str:
@@ -69,15 +79,18 @@ def mutate(sequence: str, rate: float, rng: Random) -> str:
 
 
 class Locus:
-    """One case's reference, the donor's molecules, and the right answer."""
+    """One contig's reference, the donor's molecules, and the right answer. A partner has a `name` of its own."""
 
-    def __init__(self, case: Case, ref: str, elements: dict[str, str], rng: Random) -> None:
+    def __init__(self, case: Case, ref: str, elements: dict[str, str], rng: Random, name: str = "") -> None:
         self.case = case
+        self.name = name or case.name
         self.ref = ref
         self.elements = elements
         self.rng = rng
         self.molecules: list[Molecule] = []
         self.expected: list[Expected] = []
+        self.partners: list[Locus] = []
+        self.pseudoautosomal = 0  # bases at the contig's start
 
     def element(self, name: str, tail: int = 25, last: int | None = None) -> str:
         """A consensus, or its `last` bases, with a poly-A tail."""
@@ -99,8 +112,13 @@ class Locus:
         self.ref = edit(self.ref, *changes)
 
     def molecule(self, *changes: Change, share: float = 0.5, circular: bool = False) -> None:
-        sequence = mutate(edit(self.ref, *changes), SNV_RATE, self.rng)
-        self.molecules.append(Molecule(sequence, share, circular))
+        self.add_molecule(edit(self.ref, *changes), share, circular)
+
+    def add_molecule(self, sequence: str, share: float = 0.5, circular: bool = False) -> None:
+        self.molecules.append(Molecule(self.with_snvs(sequence), share, circular))
+
+    def with_snvs(self, sequence: str) -> str:
+        return mutate(sequence, SNV_RATE, self.rng)
 
     def het(self, *changes: Change) -> None:
         self.molecule(*changes)

@@ -18,7 +18,7 @@ def fastq_records(locus: Locus) -> Iterator[str]:
     for number, fragment in enumerate(_fragments(locus, library)):
         for strand in (fragment, reverse_complement(fragment)):
             read = _read(strand, library, locus.rng)
-            yield f"@{locus.case.name}.{number}\n{read}\n+\n{'F' * len(read)}\n"
+            yield f"@{locus.name}.{number}\n{read}\n+\n{'F' * len(read)}\n"
 
 
 def _fragments(locus: Locus, library: Library) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Shapes known from the clinic, which are judged by what their records say together."""
