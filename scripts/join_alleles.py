@@ -16,7 +16,7 @@ with Job(snakemake) as job:
     learnt = job.outputs("learnt")
     sources = AllSources(
         discovered=SiteFiles(job.input("sites"), job.input("support")),
-        known=Source(job.optional("known"), job.inputs("counts"), job.chrn().families),
+        known=Source(job.optional("known"), job.inputs("counts")),
         repeats=Source(job.optional("repeats"), job.inputs("alleles")),
         depths=[DepthFiles(*own) for own in zip(job.digests, job.inputs("bins"), job.inputs("segments"), strict=True)],
     )
@@ -26,6 +26,6 @@ with Job(snakemake) as job:
         Beds(job.file("regions"), job.file("exclude"), None),
         SiteFiles(job.output("sites"), job.output("support")),
         job.settings(JoinSettings),
-        Annotations(job.input("copies"), job.ploidy(), job.file("viruses"), job.file("targets")),
+        Annotations(job.input("copies"), job.chrn().families, job.ploidy(), job.file("viruses"), job.file("targets")),
         LearntFiles(*learnt) if learnt else None,
     )

@@ -171,7 +171,11 @@ class Stages:
         find_reference_elements(self.genome, self.chrn, beds.repeats, self.copies)
         learnt = LearntFiles(self.layout.families_fasta, self.layout.cohort_table("reference_elements"))
         annotations = Annotations(
-            self.copies, self.ploidy(config), config["viruses"] and Path(config["viruses"]), self.targets
+            self.copies,
+            self.chrn.families,
+            self.ploidy(config),
+            config["viruses"] and Path(config["viruses"]),
+            self.targets,
         )
         files = annotations, None if config["elements"] else learnt
         join_alleles(sources, self.genome, beds, out, settings(JoinSettings, config), *files)
@@ -194,7 +198,7 @@ class Stages:
         for digest, out in zip(self.digests(), counts, strict=True):
             files = CountFiles(out, out.with_suffix(".bam"))
             count_alleles(known, digest, self.genome, self.chrn, files, settings(CountSettings, config), 1)
-        return Source(known, counts, self.chrn.families)
+        return Source(known, counts)
 
     def genotype(self, config):
         sites, parts = SiteFiles(*self.of_cohort("sites support")), config["parts"] or 1

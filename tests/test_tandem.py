@@ -10,7 +10,7 @@ from stages import Stages, passing
 from varhound.alleles.spelled import Allele
 from varhound.alleles.tandem.catalogue import repeats_of
 from varhound.alleles.tandem.changes import alleles_of
-from varhound.alleles.tandem.join import Assembled
+from varhound.alleles.tandem.cohort_alleles import Assembled
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, deletion, element, insertion
 from varhound.demo.simulate import Person, Sequencing, mutated, random_bases, write_study

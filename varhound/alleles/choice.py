@@ -30,21 +30,23 @@ NOBODY = -1
 @dataclass(frozen=True)
 class Proposal:
     site: Site
-    carriers: Carriers
+    carriers: Carriers | None  # None for an allele of a repeat, which has earned its cost beside the others there
     rank: tuple[float, ...]
     fragments: frozenset[int] = frozenset()  # the serials of its cluster's
     component: int = 0
     is_foreign: bool = False  # another caller spelled it
-    is_settled: bool = False  # it has earned its cost already
 
     @property
     def cost(self) -> float:
         return COST if self.site.is_sound else COST_IF_DOUBTFUL
 
     @property
-    def is_in_doubt(self) -> bool:
-        """It may not earn its cost, even with no rival."""
-        return not self.site.is_sound and len(self.carriers.fragments) < PROVING_FRAGMENTS
+    def is_weak(self) -> bool:
+        return self.carriers is not None and len(self.carriers.fragments) < PROVING_FRAGMENTS
+
+    @property
+    def may_earn_its_cost(self) -> bool:
+        return self.carriers is None or self.is_foreign or self.carriers.total * PER_FRAGMENT >= self.cost
 
 
 def choose_alleles(proposals: list[Proposal], judge: Judge | None, slack: int) -> list[int]:
@@ -81,10 +83,10 @@ class _Choice:
 
     def weigh_beside_higher(self, judge: Judge) -> None:
         for number in self._left():
-            own = self.proposals[number]
-            if own.carriers.total * PER_FRAGMENT < own.cost and not own.is_foreign:
+            if not self.proposals[number].may_earn_its_cost:
                 self.owners[number] = NOBODY
-        contests = {n: self._higher(n) for n in self._left() if self._higher(n) or self.proposals[n].is_in_doubt}
+        in_doubt = {n for n, own in enumerate(self.proposals) if own.is_weak and not own.site.is_sound}
+        contests = {n: self._higher(n) for n in self._left() if self._higher(n) or n in in_doubt}
         for number, owner in self._losers(contests, judge):
             self.owners[number] = owner
 
@@ -92,8 +94,7 @@ class _Choice:
         """Of two that explain each other, one stays."""
         contests = {n: self._rivals(n) for n in self._left() if self._rivals(n) != self._higher(n)}
         for number, owner in self._losers(contests, judge):
-            is_weak = len(self.proposals[number].carriers.fragments) < PROVING_FRAGMENTS
-            if is_weak if owner == NOBODY else self.owners[owner] == owner:
+            if self.proposals[number].is_weak if owner == NOBODY else self.owners[owner] == owner:
                 self.owners[number] = owner
 
     def join_parts(self) -> None:
@@ -110,7 +111,9 @@ class _Choice:
     def _spells(self, number: int, rival: int) -> bool:
         own, other = self.proposals[number], self.proposals[rival]
         exact = OF_OTHER_CALLERS if own.is_foreign or other.is_foreign else EXACT
-        return not own.is_settled and same_allele(own.site, other.site, self.slack, exact)
+        if own.carriers is None and other.carriers is None and own.site.realigned == other.site.realigned:
+            return False
+        return same_allele(own.site, other.site, self.slack, exact)
 
     def _left(self) -> list[int]:
         return [number for number in self.ranked if self.owners[number] == number]
@@ -125,13 +128,13 @@ class _Choice:
         """Each with the rival that explains it. A small indel is no record, and only serves as a rival."""
         sites = [own.site for own in self.proposals]
         numbers = [n for n in rivals if sites[n].type == "BND" or sites[n].size >= judge.settings.min_length]
-        numbers = [number for number in numbers if not self.proposals[number].is_settled]
-        contests = [Contest(n, rivals[n][:MOST_NEIGHBOURS], self.proposals[n].carriers.units[0]) for n in numbers]
+        carriers = {number: own for number in numbers if (own := self.proposals[number].carriers)}
+        contests = [Contest(number, rivals[number][:MOST_NEIGHBOURS], own.units[0]) for number, own in carriers.items()]
         verdicts = judge.verdicts(sites, contests)
         for number in filter(verdicts.__contains__, numbers):
-            own, (lead, winners) = self.proposals[number], verdicts[number]
-            in_all_units = lead * own.carriers.total / len(own.carriers.fragments)
-            if (lead if winners else in_all_units) < own.cost:
+            lead, winners = verdicts[number]
+            in_all_units = lead * carriers[number].total / len(carriers[number].fragments)
+            if (lead if winners else in_all_units) < self.proposals[number].cost:
                 yield number, next(iter(winners), NOBODY)
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from varhound.alleles.carriers import Carriers
-from varhound.alleles.choice import NOBODY, Proposal, choose_alleles, near
+from varhound.alleles.choice import Proposal
 from varhound.alleles.joining import Joining
 from varhound.alleles.judge import Judge
 from varhound.alleles.merge import sites_in
-from varhound.alleles.same import OF_OTHER_CALLERS
+from varhound.alleles.settling import Rank, settle
 from varhound.alleles.site import Site
 from varhound.alleles.spelled import allele_of, as_realigned, realignable, repeats, site_of_allele
 from varhound.core import store
@@ -26,24 +26,12 @@ SHOWN = 10  # the log odds for a known allele, in one unit, at which it goes on
 
 def join_known(joining: Joining, known: Path, likelihoods: list[Path], judge: Judge) -> None:
     """`likelihoods` are each unit's at the `known` sites."""
-    first = len(joining.sites)
     sites, carriers = _shown(known, likelihoods)
-    for site in _without_absent_rivals(sites, judge.genome):
-        joining.add(site, [])
-    standing = [number for number, _ in joining.standing()]
-    neighbours = near([joining.sites[number] for number in standing], [0] * len(standing), OF_OTHER_CALLERS)
-    is_known = np.array(standing) >= first
-    contested = [standing[n] for n, own in enumerate(neighbours) if (is_known[list(own)] != is_known[n]).any()]
-    carriers_of = joining.carriers(contested) | dict(enumerate(carriers, first))
-    contested = [number for number in contested if number in carriers_of and not joining.sites[number].event]
-
-    proposals = [_proposal(joining.sites[number], carriers_of[number], number >= first) for number in contested]
-    for number, owner in zip(contested, choose_alleles(proposals, judge, OF_OTHER_CALLERS), strict=True):
-        if owner == NOBODY:
-            joining.remove(number)
-        elif contested[owner] != number:
-            joining.give(number, contested[owner])
-    _make_rivals(list(filter(joining.stands, contested)), joining, judge.genome)
+    proposals = [
+        Proposal(site, None if site.realigned else own, _rank(site, is_known=True), is_foreign=True)
+        for site, own in zip(_without_absent_rivals(sites, judge.genome), carriers, strict=True)
+    ]
+    _make_rivals(settle(proposals, lambda number: _rank(joining.sites[number]), joining, judge), joining, judge.genome)
 
 
 def _shown(known: Path, likelihoods: list[Path]) -> tuple[list[Site], list[Carriers]]:
@@ -68,16 +56,10 @@ def _without_absent_rivals(sites: list[Site], genome: Genome) -> list[Site]:
     return [replace(plain.get(number, site), candidate=site.candidate) for number, site in enumerate(sites)]
 
 
-def _proposal(site: Site, carriers: Carriers, is_known: bool) -> Proposal:
+def _rank(site: Site, is_known: bool = False) -> Rank:
     """In a repeat a known allele is spelled better than ours. Elsewhere ours is, if reads define it."""
-    is_defined = site.is_sound and site.precise and not site.is_open_ended
-    rank = (
-        site.realigned,
-        is_defined or (site.is_sound and bool(site.family) and not is_known),
-        site.is_sound,
-        not is_known,
-    )
-    return Proposal(site, carriers, rank, is_settled=is_known and site.realigned, is_foreign=is_known)
+    is_defined = (site.precise and not site.is_open_ended) or (bool(site.family) and not is_known)
+    return site.realigned, site.is_sound and is_defined, site.is_sound, not is_known
 
 
 def _make_rivals(numbers: list[int], joining: Joining, genome: Genome) -> None:

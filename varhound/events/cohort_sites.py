@@ -1,6 +1,6 @@
 """The cohort's sites from all sources: the clusters, the known alleles, the assemblies of tandem repeats, and depth."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from varhound.alleles.captured import excuse_uncaptured
@@ -9,7 +9,8 @@ from varhound.alleles.judge import Judge
 from varhound.alleles.known import join_known
 from varhound.alleles.learnt.join import join_families
 from varhound.alleles.reference_copies import join_reference_copies, name_copied_elements
-from varhound.alleles.tandem.join import join_assembled
+from varhound.alleles.tandem.cohort_alleles import assembled_sites
+from varhound.alleles.tandem.lengths import join_assembled
 from varhound.core import store
 from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.settings import CountSettings, JoinSettings
@@ -32,7 +33,6 @@ class Source:
 
     table: Path | None
     of_units: list[Path]
-    families: list[str] = field(default_factory=list)  # of the library's elements
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class AllSources:
 @dataclass(frozen=True)
 class Annotations:
     copies: Path  # REFERENCE_ELEMENTS
+    families: list[str]  # of the library's elements
     ploidy: Ploidy
     viruses: Path | None = None
     targets: Path | None = None
@@ -74,11 +75,12 @@ def join_alleles(
         join_integrations(joining, annotations.viruses, digests, reference, settings)
     elements = BoxIndex(stretches(*young[["contig", "start", "end"]].to_numpy(int).T))
     pair_open_ends(joining, elements, sources.depths, reference, settings)
+    counting = CountSettings(settings.min_length, settings.slack, settings.max_tsd)
+    judge = Judge(digests, reference, annotations.families, counting, 1)
     if known.table:
-        counting = CountSettings(settings.min_length, settings.slack, settings.max_tsd)
-        join_known(joining, known.table, known.of_units, Judge(digests, reference, known.families, counting, 1))
+        join_known(joining, known.table, known.of_units, judge)
     if repeats.table:
-        join_assembled(joining, repeats.table, repeats.of_units, reference, beds, settings)
+        join_assembled(assembled_sites(repeats.of_units, reference, beds, settings), repeats.table, joining, judge)
     join_retrocopies(joining, digests, reference)
     if learnt:
         young = join_families(joining, digests, reference, learnt.families, settings)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from varhound.alleles.site import Site
+from varhound.alleles.site_junctions import allele_of
 from varhound.core.intervals import meeting, stretches
 from varhound.likelihood.alleles import Stretch
 from varhound.likelihood.motifs import canonical, motif_words
@@ -34,14 +35,7 @@ def misread_sites(sites: list[Site], expansions: list[Site], genome: Genome) -> 
 
 
 def _ends(site: Site) -> list[Stretch]:
-    ends = [Stretch(site.contig, site.start_low, site.start_high + len(site.homology))]
-    if site.type == "BND":
-        ends.append(Stretch(site.source_contig, site.end_low, site.end_high))
-    elif site.type == "COPY":
-        ends += [Stretch(site.source_contig, at, at) for at in (site.source_start, site.source_end)]
-    elif site.end > site.start:
-        ends.append(Stretch(site.contig, site.end_low, site.end_high + len(site.homology)))
-    return [end.widened(NEAR) for end in ends]
+    return [end.range.widened(NEAR + len(site.homology)) for end in allele_of(site, 0).breakends]
 
 
 def _is_element(site: Site) -> bool:
