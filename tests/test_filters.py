@@ -36,7 +36,7 @@ FAILING = {
     "OneSided": [call("INV", two_sided=False)],
     "Incoherent": [call("MEI", coherent=False)],
     "FewPairs": [
-        call(pairs=1),
+        call(pairs=1, depth=np.nan),
         call("BND", 0, pairs=1),
         call("MEI", 900, pairs=1),
         call("INS", pairs=5, **UNSIZED),
@@ -80,9 +80,18 @@ def test_sound_calls_pass():
 
 
 def test_a_library_with_nothing_between_its_reads_is_asked_for_no_pairs():
-    unpaired = [call(pairs=0), call("INV", pairs=0), call("BND", 0, pairs=0), call("INS", pairs=0, **UNSIZED)]
+    unpaired = [
+        call(length=800, pairs=0),
+        call("INV", pairs=0),
+        call("BND", 0, pairs=0),
+        call("INS", pairs=0, **UNSIZED),
+    ]
     assert verdicts(*unpaired) == ["FewPairs"] * 4
     assert verdicts(*unpaired, unread=0) == [""] * 4
+
+
+def test_depth_stands_in_for_the_pairs_of_a_junction_that_reads_spell():
+    assert verdicts(call(pairs=1), call(pairs=1, depth=0.7)) == ["", "FewPairs"]
 
 
 def test_a_verdict_does_not_depend_on_the_other_calls():

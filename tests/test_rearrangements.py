@@ -1,4 +1,4 @@
-"""Rearrangements that fit no type: each junction passes, each changed stretch is stated once, and they are one event."""
+"""Rearrangements that fit no type: each junction passes, and each changed stretch is stated once."""
 
 from itertools import pairwise, permutations, product
 from random import Random

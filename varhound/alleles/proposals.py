@@ -60,7 +60,7 @@ class Proposer:
         sites = self._sites(read[~read.duplicated(list(members.columns))], candidates)
         if uses_reads := self.context.settings.evidence == "all":
             contested = members.merge(chosen.rename(columns={"candidate": "winner"}))
-            doubtful = [site.candidate for site in sites if not site.is_sound or site.type == "COPY"]
+            doubtful = [site.candidate for site in sites if not site.is_sound or site.type in ("COPY", "BND")]
             rivals = outvoted(candidates, contested, doubtful, self.digests, self.context.genome)
             of_rivals = members[members.candidate.isin(rivals)].assign(conflict=False, ambiguous=False)
             sites = sorted(sites + self._sites(of_rivals, candidates), key=lambda site: site.candidate)

@@ -9,6 +9,7 @@ from varhound.likelihood.loci import are_similar
 EXACT = 10  # an error in a read moves a breakend by a few bases
 OF_OTHER_CALLERS = 50  # and they may be off by so many
 IN_REPEAT = 500  # so far apart may the spellings of a change of a repeat's length lie
+USUAL_TSD = 100  # another may place an insertion at either end of so many doubled bases
 LOCAL = 1000  # a junction to a nearer place is no transduction
 
 
@@ -17,7 +18,7 @@ def same_allele(one: Site, other: Site, slack: int, exact: int = EXACT) -> bool:
     if one.tandem and other.tandem and not (one.poly_a and other.poly_a) and _change_alike(one, other, IN_REPEAT):
         return True
     slack = exact if one.precise and other.precise and one.two_sided else slack
-    slack += max(len(own.homology) + len(own.tsd) for own in (one, other))
+    slack += max(len(own.homology) + min(len(own.tsd), USUAL_TSD) for own in (one, other))
     if one.type in INSERTIONS and other.type in INSERTIONS:
         are_two_elements = one.family != other.family and one.family and other.family
         return not are_two_elements and _meet(_landing(one), _landing(other), slack)

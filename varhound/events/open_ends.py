@@ -28,6 +28,7 @@ from varhound.likelihood.alleles import Stretch
 from varhound.reference.genome import Genome
 
 MATES_REACH = 1000  # from so near, the mates of one junction may pass for the second side of the other
+OWN_EDITS = 1  # in a quarter of the fragments, at most
 WHOLE_OVERLAP = 0.9  # the share of an overlap that must fit, for two clips to read one filler
 
 
@@ -113,6 +114,8 @@ def _whole(left: Site, right: Site, carriers: tuple[Carriers, Carriers], genome:
     if site.family:
         return _as_element(site, left, right)
     if sum(own.pairs for own in carriers) < FEWEST_MATES:  # a small indel has clips too, but holds no mate
+        return None
+    if site.tsd and max(own.edits for own in carriers) > OWN_EDITS:  # just so do a paralog's reads leave its likeness
         return None
     least = left.length_low + right.length_low - SHORTEST_OVERLAP + len(site.tsd)
     return replace(site, length=max(left.length, right.length, least), length_low=least, length_high=OPEN_ENDED)

@@ -73,7 +73,7 @@ class Calls:
     @property
     def proven_insertion(self) -> Bools:
         """A junction in a repeat keeps few of its reads. Those are no strays if the reference has none left."""
-        return np.asarray(self.table.type.isin(["INS", "MEI"]) & _both_read(self.table) & self.displaced)
+        return np.asarray((self.table.type == "INS") & _both_read(self.table) & self.displaced)
 
     @property
     def ruled_out(self) -> Bools:
@@ -159,7 +159,7 @@ FILTERS = [
     Filter(
         "Incoherent",
         "An element's two junctions do not fit each other, a repeat is unresolved, or pairs alone have many mismatches",
-        lambda calls: ~calls.table.coherent & ~calls.proven_deletion & ~calls.proven_insertion,
+        lambda calls: ~calls.table.coherent & ~calls.proven_deletion,
     ),
     Filter(
         "FewPairs",

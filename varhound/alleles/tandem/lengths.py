@@ -4,6 +4,7 @@ A clip or a pair in a tandem repeat fits many places, so its cluster may give th
 only a change of a repeat's length is therefore weighed with all reads of the repeat, as the assembled alleles are.
 """
 
+from dataclasses import replace
 from enum import IntEnum
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from varhound.alleles.tandem.catalogue import LONG
 from varhound.alleles.tandem.cohort_alleles import in_repeat
 from varhound.alleles.tandem.misread import misread_sites
 from varhound.core import store
-from varhound.core.intervals import meeting, stretches
+from varhound.core.intervals import Boxes, BoxIndex, meeting, stretches
 from varhound.core.tables import TANDEM_REPEATS
 from varhound.core.variants import CHANGE_DEPTH
 from varhound.likelihood.alleles import Stretch
@@ -42,7 +43,11 @@ def join_assembled(assembled: list[Site], repeats: Path, joining: Joining, judge
     sites, genome = joining.sites, judge.genome
     for number in misread_sites(sites, [site for site in assembled if site.motif], genome):
         joining.remove(number)
-    changes = _changes_of_length(joining, repeats, genome)
+    known = BoxIndex(_boxes([site for _, site in joining.standing() if site.realigned]))
+    repeats_of = [replace(site, start=site.repeat_start - MARGIN, end=site.repeat_end + MARGIN) for site in assembled]
+    is_known = known.covers(_boxes(repeats_of))  # known alleles spell such a repeat better
+    assembled = [site for site, skipped in zip(assembled, is_known, strict=True) if site.motif or not skipped]
+    changes = _changes_of_length(joining, repeats, known, genome)
     spelled = {(site.contig, site.repeat_start, change_of(site)) for site in assembled}
     unique = set()  # of sequence that is no repeat itself, so that reads across its junctions tell more
     for number, repeat in changes.items():
@@ -73,14 +78,20 @@ def _standing(assembled: Site) -> Standing:
     return Standing.ASSEMBLED if assembled.coherent else Standing.UNRESOLVED
 
 
+def _boxes(sites: list[Site]) -> Boxes:
+    return stretches(*np.array([(site.contig, site.start, site.end) for site in sites], np.int64).reshape(-1, 3).T)
+
+
 def _is_exact(site: Site) -> bool:
     return site.is_sound and site.precise and not site.is_open_ended
 
 
-def _changes_of_length(joining: Joining, repeats: Path, genome: Genome) -> dict[int, Stretch]:
+def _changes_of_length(joining: Joining, repeats: Path, known: BoxIndex, genome: Genome) -> dict[int, Stretch]:
     """By site, its repeat."""
     listed = store.read(TANDEM_REPEATS, repeats).to_numpy(np.int64)
-    contig, start, end = (listed := listed[listed[:, 2] - listed[:, 1] <= LONG]).T
+    contig, start, end = listed.T
+    listed = listed[(end - start <= LONG) & ~known.covers(stretches(contig, start - MARGIN, end + MARGIN))]
+    contig, start, end = listed.T
     numbers = [number for number, site in joining.standing() if not site.realigned]
     places = np.array([(joining.sites[n].contig, joining.sites[n].start) for n in numbers], np.int64).reshape(-1, 2).T
     rows, found = meeting(stretches(*places, places[1]), stretches(contig, start - MARGIN, end + MARGIN))
