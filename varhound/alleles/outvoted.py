@@ -1,4 +1,4 @@
-"""Propose the deletions, duplications and copies that depth prefers, though selection gave their fragments to another.
+"""Propose the clusters that depth or their neighbours speak for, though selection gave their fragments to another.
 
 A junction that ends in a repeat can be read in many ways: as one side of an element insertion, or as a junction to any
 other copy of the repeat. The fragments fit them all, and selection takes the largest.
@@ -7,7 +7,8 @@ other copy of the repeat. The fragments fit them all, and selection takes the la
 import numpy as np
 import pandas as pd
 
-from varhound.core.arrays import groups
+from varhound.core.arrays import Bools, groups
+from varhound.core.intervals import BoxIndex, stretches
 from varhound.core.variants import CHANGE_DEPTH, LONG_EVENT, PROVING_FRAGMENTS, TYPES
 from varhound.depth.measures import track_of
 from varhound.digest.folder import Digest
@@ -27,6 +28,7 @@ def outvoted(
 
     `rows` are each `candidate`'s rows of EVIDENCE, with the `winner` that got their fragment. A rival counts if depth
     bears it out, if it is far shorter than a winner that depth denies, or if it holds most of a `doubtful` winner.
+    Against such a winner, so does a junction between two breaks.
     """
     members = rows[["candidate", "serial", "unit", "winner"]].drop_duplicates()
     spans = _spans(found, rows)
@@ -40,21 +42,36 @@ def outvoted(
     won = np.bincount(members.winner[members.winner == members.candidate], minlength=len(found))
 
     cluster = np.bincount(members.candidate, minlength=len(found))
-    members = members[((length < LONG_EVENT) & (won == 0))[members.candidate]]
+    joins_breaks = _joins_breaks(found)
+    members = members[(((length < LONG_EVENT) | joins_breaks) & (won == 0))[members.candidate]]
     own, winner = members.candidate.to_numpy(), members.winner.to_numpy()
     held = members.groupby(["candidate", "winner"]).serial.transform("size").to_numpy()
     is_deeper = is_borne_out[own] & ~is_settled[winner]
     is_shorter = is_denied[winner] & (2 * length[own] <= length[winner])
-    holds_most = np.isin(winner, doubtful) & (held >= np.maximum(MOST * won[winner], PROVING_FRAGMENTS))
-    members = members[is_deeper | is_shorter | (holds_most & ~is_denied[own] & ~is_copy[own])]
+    is_doubted = np.isin(winner, doubtful) & (held >= PROVING_FRAGMENTS)
+    holds_most = (held >= MOST * won[winner]) & (length[own] < LONG_EVENT) & ~is_denied[own] & ~is_copy[own]
+    members = members[is_deeper | is_shorter | (is_doubted & (holds_most | joins_breaks[own]))]
     members = members[members.groupby("candidate").serial.transform("size") >= MOST * cluster[members.candidate]]
 
     own = members.candidate.to_numpy()
-    best = members.iloc[np.lexsort((own, -length[own], cluster[own], is_borne_out[own]))].drop_duplicates(
+    best = members.iloc[np.lexsort((own, -np.nan_to_num(length[own]), cluster[own], is_borne_out[own]))].drop_duplicates(
         "serial", keep="last"
     )
     fragments = best.candidate.value_counts()
     return sorted(fragments.index[fragments >= FEWEST_FRAGMENTS])
+
+
+def _joins_breaks(found: pd.DataFrame) -> Bools:
+    """The local junctions at each of whose ends another goes on from the other side, as in a rearrangement."""
+    is_local = (found.contig == found.other_contig) & (found.other_low - found.high < LONG_EVENT)
+    own = found[(found.side != 0) & is_local & (found.fragments >= PROVING_FRAGMENTS)]
+    ends = [own[["contig", "low", "high", "side"]], own[["contig", "other_low", "other_high", "other_side"]]]
+    contig, low, high, side = np.concatenate([end.to_numpy(np.int64) for end in ends]).T
+    has_partner = np.zeros(len(side), bool)
+    for kept in (side > 0, side < 0):
+        others = BoxIndex(stretches(contig[~kept], low[~kept], high[~kept] + 1))
+        has_partner[kept] = others.covers(stretches(contig[kept], low[kept], high[kept] + 1))
+    return np.asarray(found.index.isin(own.index[has_partner.reshape(2, -1).all(axis=0)]))
 
 
 def _spans(found: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
