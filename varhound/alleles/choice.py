@@ -12,12 +12,13 @@ import numpy as np
 
 from varhound.alleles.carriers import Carriers
 from varhound.alleles.judge import Contest, Judge
-from varhound.alleles.same import EXACT, OF_OTHER_CALLERS, same_allele
+from varhound.alleles.same import EXACT, OF_OTHER_CALLERS, joins_a_copy, same_allele
 from varhound.alleles.site import Site
 from varhound.alleles.site_junctions import allele_of
 from varhound.core.intervals import meeting, stretches
 from varhound.core.variants import PROVING_FRAGMENTS
 from varhound.genotyping.site_alleles import MOST_NEIGHBOURS
+from varhound.reference.genome import Genome
 
 REACH = 300  # alleles that lie further apart share few fragments
 # In natural logarithms. An allele that would fail a filter is of use only where many fragments show it.
@@ -51,7 +52,7 @@ class Proposal:
 
 def choose_alleles(proposals: list[Proposal], judge: Judge | None, slack: int) -> list[int]:
     """For each, the one that its fragments now support: itself, another or NOBODY. With no `judge` none is weighed."""
-    choice = _Choice(proposals, slack)
+    choice = _Choice(proposals, slack, judge.genome if judge else None)
     choice.join_spellings()
     if judge:
         choice.weigh_beside_higher(judge)
@@ -61,7 +62,8 @@ def choose_alleles(proposals: list[Proposal], judge: Judge | None, slack: int) -
 
 
 class _Choice:
-    def __init__(self, proposals: list[Proposal], slack: int) -> None:
+    def __init__(self, proposals: list[Proposal], slack: int, genome: Genome | None) -> None:
+        self.genome = genome
         self.proposals, self.slack, self.owners = proposals, slack, list(range(len(proposals)))
         self.ranked = sorted(self.owners, key=lambda number: (proposals[number].rank, -number), reverse=True)
         self.place = {number: place for place, number in enumerate(self.ranked)}
@@ -113,6 +115,8 @@ class _Choice:
         exact = OF_OTHER_CALLERS if own.is_foreign or other.is_foreign else EXACT
         if own.carriers is None and other.carriers is None and own.site.realigned == other.site.realigned:
             return False
+        if self.genome and self.place[rival] < self.place[number] and joins_a_copy(own.site, other.site, self.genome):
+            return True
         return same_allele(own.site, other.site, self.slack, exact)
 
     def _left(self) -> list[int]:

@@ -54,9 +54,9 @@ def outvoted(
     members = members[members.groupby("candidate").serial.transform("size") >= MOST * cluster[members.candidate]]
 
     own = members.candidate.to_numpy()
-    best = members.iloc[np.lexsort((own, -np.nan_to_num(length[own]), cluster[own], is_borne_out[own]))].drop_duplicates(
-        "serial", keep="last"
-    )
+    best = members.iloc[
+        np.lexsort((own, -np.nan_to_num(length[own]), cluster[own], is_borne_out[own]))
+    ].drop_duplicates("serial", keep="last")
     fragments = best.candidate.value_counts()
     return sorted(fragments.index[fragments >= FEWEST_FRAGMENTS])
 

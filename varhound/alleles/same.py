@@ -1,15 +1,21 @@
 """The one test of whether two sites are spellings of one allele."""
 
+from itertools import product
+
+from varhound.alleles.junction import beyond
 from varhound.alleles.site import Site
 from varhound.alleles.site_junctions import allele_of, leaving
+from varhound.core.dna import mismatches
 from varhound.core.variants import INSERTIONS, TYPES
-from varhound.likelihood.alleles import Breakend, Junction
+from varhound.likelihood.alleles import DARK, Breakend, Junction
 from varhound.likelihood.loci import are_similar
+from varhound.reference.genome import Genome
 
 EXACT = 10  # an error in a read moves a breakend by a few bases
 OF_OTHER_CALLERS = 50  # and they may be off by so many
 IN_REPEAT = 500  # so far apart may the spellings of a change of a repeat's length lie
 USUAL_TSD = 100  # another may place an insertion at either end of so many doubled bases
+READ, ALIKE = 150, 0.02  # a read cannot tell two sequences apart that differ in no greater share of its bases
 LOCAL = 1000  # a junction to a nearer place is no transduction
 
 
@@ -28,6 +34,21 @@ def same_allele(one: Site, other: Site, slack: int, exact: int = EXACT) -> bool:
         return transduced(one, other) is not None
     theirs = [own for junction in allele_of(other, 0).junctions for own in (junction, junction.turned())]
     return all(any(_join_alike(own, their, slack) for their in theirs) for own in allele_of(one, 0).junctions)
+
+
+def joins_a_copy(one: Site, other: Site, genome: Genome) -> bool:
+    """Whether `one` is a junction of `other`, but that it leads to another copy of the same sequence."""
+    if one.type in INSERTIONS or not (one.precise and other.precise) or len(allele_of(one, 0).junctions) > 1:
+        return False
+    for own, their in product(leaving(one), leaving(other)):
+        if own.first == their.first and DARK not in their.bases:
+            read = (
+                end.bases + beyond(genome, end.second.contig, end.second.position, -end.second.side, READ)
+                for end in (own, their)
+            )
+            if mismatches(*read) <= ALIKE * READ:
+                return True
+    return False
 
 
 def transduced(site: Site, element: Site) -> Breakend | None:

@@ -27,7 +27,7 @@ from varhound.events.losses import add_with_losses
 from varhound.likelihood.alleles import Stretch
 from varhound.reference.genome import Genome
 
-MATES_REACH = 1000  # from so near, the mates of one junction may pass for the second side of the other
+MATES_REACH = 1000  # across so short a loss, the mates of one junction may pass for the second side of the other
 OWN_EDITS = 1  # in a quarter of the fragments, at most
 WHOLE_OVERLAP = 0.9  # the share of an overlap that must fit, for two clips to read one filler
 
@@ -88,7 +88,7 @@ def _facing(sites: list[Site], carriers: dict[int, Carriers]) -> Iterator[tuple[
     for one, other in zip(*meeting(around(lefts, EVENT_REACH), around(rights, 0)), strict=True):
         left, right = lefts[one], rights[other]
         sided = sites[left].two_sided + sites[right].two_sided
-        is_near = abs(sites[left].start - sites[right].start) <= MATES_REACH
+        is_near = 0 < sites[right].start - sites[left].start <= MATES_REACH
         if sided <= is_near and carriers[left].overlap(carriers[right]):
             yield left, right
 
@@ -111,11 +111,11 @@ def _whole(left: Site, right: Site, carriers: tuple[Carriers, Carriers], genome:
     site.start_low = site.start_high = site.end_low = site.end_high = start
     site.tsd, site.lost = genome.fetch(site.contig, start, left.start), right.start - start
     site.left_sequence, site.right_sequence = left.left_sequence, right.right_sequence
+    if site.tsd and max(own.edits for own in carriers) > OWN_EDITS:  # just so do a paralog's reads leave its likeness
+        return None
     if site.family:
         return _as_element(site, left, right)
     if sum(own.pairs for own in carriers) < FEWEST_MATES:  # a small indel has clips too, but holds no mate
-        return None
-    if site.tsd and max(own.edits for own in carriers) > OWN_EDITS:  # just so do a paralog's reads leave its likeness
         return None
     least = left.length_low + right.length_low - SHORTEST_OVERLAP + len(site.tsd)
     return replace(site, length=max(left.length, right.length, least), length_low=least, length_high=OPEN_ENDED)
