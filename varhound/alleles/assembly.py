@@ -1,4 +1,4 @@
-"""Spell out a doubtful site by assembling one carrier's reads around it.
+"""Propose the allele that one carrier's reads assemble into, around a doubtful site.
 
 A clip that enters a tandem repeat fits many places badly, so its cluster may have the wrong type and length,
 or stand for a small indel. The reads that differ from the reference assemble into the true allele. Where
@@ -15,12 +15,15 @@ from varhound.align.local import Fit, fits
 from varhound.align.scores import MISMATCH_COST
 from varhound.alleles.contigs import SHORTEST_OVERLAP, assemble
 from varhound.alleles.junction import is_tandem
+from varhound.alleles.rows import Context
 from varhound.alleles.site import Site
 from varhound.alleles.subfamily import words
 from varhound.core.dna import mismatches, reverse_complement
+from varhound.core.parallel import ordered_map
 from varhound.core.settings import SiteSettings
+from varhound.digest.folder import Digest
 from varhound.digest.kernel import TRUSTED_QUALITY
-from varhound.digest.scan.windows import Window
+from varhound.digest.stored_reads import StoredReads
 from varhound.reference.genome import Genome
 
 REACH = 700  # reads are taken from this far around the site
@@ -31,6 +34,7 @@ MOST_READS = 300
 GOOD_RUN = 30  # good bases after which a read's bad end is over
 SHORT_COPY = 500
 SEEDS = 2
+BATCH = 100
 STILL_THERE = 0.2  # of its words are left in a stretch that has changed by a tenth
 UNTEMPLATED = 8  # so many bases at a junction are rather a stretch that its reads failed to align
 
@@ -50,8 +54,24 @@ def is_doubtful(site: Site) -> bool:
     )
 
 
-def window(site: Site, genome: Genome) -> Window:
-    return genome.names[site.contig], site.start - REACH, site.end + REACH
+def spelled_by_contigs(
+    sites: list[Site], units: dict[int, int], digests: list[Digest], context: Context, threads: int
+) -> dict[int, Site]:
+    """For the doubtful sites among those that `units` names a unit for, what its reads spell there, if anything."""
+    genome, by_unit = context.genome, defaultdict(list)
+    for number in sorted(units, key=lambda number: (sites[number].contig, sites[number].start)):
+        if is_doubtful(sites[number]) and digests[units[number]].has_reads:
+            by_unit[units[number]].append(number)
+    batches = [own[first : first + BATCH] for own in by_unit.values() for first in range(0, len(own), BATCH)]
+
+    def spell(batch: list[int]) -> dict[int, Site]:
+        windows = {n: (genome.names[sites[n].contig], sites[n].start - REACH, sites[n].end + REACH) for n in batch}
+        with StoredReads.open(digests[units[batch[0]]], genome) as stored:
+            reads = stored.kept(windows.values())
+        return {n: assembled(sites[n], reads[window], genome, context.settings) for n, window in windows.items()}
+
+    spelled = {number: site for done in ordered_map(spell, batches, threads) for number, site in done.items()}
+    return {number: spelled[number] for number in sorted(spelled) if spelled[number] != sites[number]}
 
 
 def assembled(site: Site, reads: list[pysam.AlignedSegment], genome: Genome, settings: SiteSettings) -> Site:

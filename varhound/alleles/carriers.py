@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from varhound.core.arrays import Ints
+from varhound.core.arrays import Bools, Ints, groups
 
 FEWEST_FRAGMENTS = 3  # in one sample, which is then a carrier
 COLUMNS = "sample", "unit", "fragment", "split", "edits"
@@ -25,9 +25,13 @@ class Carriers:
     total: int  # the fragments of all units. A lone one is left out, since a large cohort has those everywhere
 
     @classmethod
-    def of(cls, rows: pd.DataFrame) -> Self:
-        """From a site's rows of SUPPORT."""
-        sample, unit, fragment, split, edits = (rows[name].to_numpy() for name in COLUMNS)
+    def by_site(cls, support: pd.DataFrame, site: Ints) -> dict[int, Self]:
+        """From rows of SUPPORT, and the site that each is of."""
+        columns = [support[name].to_numpy() for name in COLUMNS]
+        return {number: cls._of(*(values[rows] for values in columns)) for number, rows in groups(site)}
+
+    @classmethod
+    def _of(cls, sample: Ints, unit: Ints, fragment: Ints, split: Bools, edits: Ints) -> Self:
         by_sample, by_unit = np.bincount(sample), np.bincount(unit)
         samples = frozenset(np.flatnonzero(by_sample >= min(FEWEST_FRAGMENTS, by_sample.max())).tolist())
         ranked = np.argsort(-by_unit, kind="stable")

@@ -11,7 +11,7 @@ from varhound.alleles.carriers import Carriers
 from varhound.alleles.merge import ORDER, numbered, site_name, sites_in, table_of
 from varhound.alleles.site import Site
 from varhound.core import store
-from varhound.core.arrays import Ints, groups
+from varhound.core.arrays import Ints
 from varhound.core.tables import SITES, SUPPORT
 from varhound.discovery.files import SiteFiles
 from varhound.reference.genome import Genome
@@ -81,11 +81,10 @@ class Joining:
         """For those of the sites that have fragments. A window of sites is in memory at a time."""
         pairs = [(origin, number) for number in set(numbers) for origin in self._origins_of(number)]
         wanted = pd.DataFrame(pairs, columns=["site", "owner"], dtype=np.int64)
-        found = {}
+        found: dict[int, Carriers] = {}
         for _, own in wanted.groupby(wanted.groupby("owner").site.transform("min") // SITES.group_rows):
             rows = store.read(SUPPORT, self.support, where={"site": (own.site.min(), own.site.max())}).merge(own)
-            for number, given in groups(rows.owner.to_numpy()):
-                found[number] = Carriers.of(rows.iloc[given])
+            found |= Carriers.by_site(rows, rows.owner.to_numpy())
         return found
 
     def shown(self) -> pd.DataFrame:

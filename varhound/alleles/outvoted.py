@@ -71,7 +71,7 @@ def _joins_breaks(found: pd.DataFrame) -> Bools:
     for kept in (side > 0, side < 0):
         others = BoxIndex(stretches(contig[~kept], low[~kept], high[~kept] + 1))
         has_partner[kept] = others.covers(stretches(contig[kept], low[kept], high[kept] + 1))
-    return np.asarray(found.index.isin(own.index[has_partner.reshape(2, -1).all(axis=0)]))
+    return np.asarray(found.index.isin(own.index[np.minimum(*has_partner.reshape(2, -1))]))
 
 
 def _spans(found: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

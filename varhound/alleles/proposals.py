@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from varhound.alleles import rearrangements
+from varhound.alleles.assembly import spelled_by_contigs
 from varhound.alleles.carriers import Carriers
 from varhound.alleles.choice import Proposal
 from varhound.alleles.clipped import spelled_by_clips
 from varhound.alleles.element import element_insertion
 from varhound.alleles.insertion import novel_insertion
 from varhound.alleles.outvoted import outvoted
-from varhound.alleles.reassembly import reassembled
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.core import store
@@ -38,6 +38,7 @@ READERS: dict[str, Callable[[Rows, Site, Context], Site]] = {
 }
 MOST_ROWS = 400  # of a common variant's thousands, these many fix its breakpoints as well as all would
 PREFERRED = 3  # times its weight, for a rival: it may hold only one of a copy's two junctions
+ASSEMBLED = 4  # the fewest fragments of a site whose reads are assembled
 BATCH = 100
 log = logging.getLogger(__name__)
 
@@ -69,40 +70,31 @@ class Proposer:
         support = given.sort_values(["candidate", "serial", "split", "weight"])
         support = support.drop_duplicates(["candidate", "serial"], keep="last")
         support = support.assign(site=np.searchsorted([site.candidate for site in sites], support.candidate))
-        first_added = len(sites)
+        proposals = _proposals(sites, support, rivals)
         if uses_reads:
-            sites, support = self._with_respelled(sites, support)
-        proposals = []
-        for number, rows in groups(support.site.to_numpy()):
-            own, site = support.iloc[rows], sites[number]
-            weight = int(own.weight.sum()) * (PREFERRED if site.candidate in rivals else 1)
-            rank = site.is_sound, weight, number >= first_added
-            proposals.append(
-                Proposal(
-                    site,
-                    Carriers.of(own),
-                    rank,
-                    frozenset(own.serial if number < first_added else ()),
-                    int(own.component.iloc[0]),
-                )
-            )
+            added, again = self._respelled(proposals, support)
+            proposals += _proposals(added, again, rivals, is_respelled=True)
+            support = pd.concat([support, again.assign(site=again.site + len(sites))], ignore_index=True)
         return proposals, support
 
-    def _with_respelled(self, sites: list[Site], support: pd.DataFrame) -> tuple[list[Site], pd.DataFrame]:
-        """A site that spells others better has all their fragments."""
-        units = support.unit.to_numpy()
-        richest = np.array([np.bincount(units[rows]).argmax() for _, rows in groups(support.site.to_numpy())], np.int64)
-        assembled = reassembled(sites, richest, self.digests, self.context, self.threads)
-        added = [site for number, site in enumerate(assembled) if site != sites[number]]
-        origins = [[(number, 1), (number, -1)] for number, site in enumerate(assembled) if site != sites[number]]
-        components = support.groupby("site").component.first().tolist()
+    def _respelled(self, proposals: list[Proposal], support: pd.DataFrame) -> tuple[list[Site], pd.DataFrame]:
+        """The sites that spell others anew, and their support: that of those others."""
+        sites = [own.site for own in proposals]
+        richest = {
+            n: own.carriers.units[0]
+            for n, own in enumerate(proposals)
+            if own.carriers and own.carriers.total >= ASSEMBLED
+        }
+        assembled = spelled_by_contigs(sites, richest, self.digests, self.context, self.threads)
+        added = list(assembled.values())
+        origins = [[(number, 1), (number, -1)] for number in assembled]
+        components = [own.component for own in proposals]
         for junction, insertion, side, site in spelled_by_clips(sites, components, self.context):
             added.append(replace(site, candidate=sites[junction].candidate, ambiguous=sites[junction].ambiguous))
             origins.append([(junction, 1), (junction, -1), (insertion, side)])
-        sides = [(*origin, len(sites) + place) for place, own in enumerate(origins) for origin in own]
+        sides = [(*origin, place) for place, own in enumerate(origins) for origin in own]
         again = support.merge(pd.DataFrame(sides, columns=["site", "side", "added"], dtype=np.int64))
-        support = pd.concat([support, again.drop(columns="site").rename(columns={"added": "site"})], ignore_index=True)
-        return sites + added, support
+        return added, again.drop(columns="site").rename(columns={"added": "site"})
 
     def _with_sequences(self, given: pd.DataFrame) -> Rows:
         given = given[given.groupby(["candidate", "side"]).cumcount() < MOST_ROWS]
@@ -134,6 +126,21 @@ class Proposer:
         log.info("finding the breakpoints of %d calls", len(spans))
         batches = (spans[first : first + BATCH] for first in range(0, len(spans), BATCH))
         return [site for done in ordered_map(read_batch, batches, self.threads) for site in done]
+
+
+def _proposals(
+    sites: list[Site], support: pd.DataFrame, rivals: list[int], is_respelled: bool = False
+) -> list[Proposal]:
+    """A site that was spelled anew ranks just above the one whose fragments it has, and must beat it in the likelihood."""
+    carriers, preferred = Carriers.by_site(support, support.site.to_numpy()), set(rivals)
+    serial, weight, component = (support[name].to_numpy(np.int64) for name in ("serial", "weight", "component"))
+    proposals = []
+    for number, rows in groups(support.site.to_numpy()):
+        site, fragments = sites[number], frozenset(() if is_respelled else serial[rows].tolist())
+        strength = int(weight[rows].sum()) * (PREFERRED if site.candidate in preferred else 1)
+        rank = site.is_sound, strength, is_respelled
+        proposals.append(Proposal(site, carriers[number], rank, fragments, int(component[rows[0]])))
+    return proposals
 
 
 def _members(clusters: ClusterFiles) -> pd.DataFrame:

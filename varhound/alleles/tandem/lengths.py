@@ -93,8 +93,8 @@ def _changes_of_length(joining: Joining, repeats: Path, known: BoxIndex, genome:
     listed = listed[(end - start <= LONG) & ~known.covers(stretches(contig, start - MARGIN, end + MARGIN))]
     contig, start, end = listed.T
     numbers = [number for number, site in joining.standing() if not site.realigned]
-    places = np.array([(joining.sites[n].contig, joining.sites[n].start) for n in numbers], np.int64).reshape(-1, 2).T
-    rows, found = meeting(stretches(*places, places[1]), stretches(contig, start - MARGIN, end + MARGIN))
+    places = _boxes([replace(joining.sites[number], end=joining.sites[number].start) for number in numbers])
+    rows, found = meeting(places, stretches(contig, start - MARGIN, end + MARGIN))
     pairs = ((numbers[row], Stretch(*listed[repeat].tolist())) for row, repeat in zip(rows, found, strict=True))
     return {number: repeat for number, repeat in pairs if _is_change_of_length(joining.sites[number], repeat, genome)}
 
