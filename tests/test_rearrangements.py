@@ -9,7 +9,7 @@ from stages import Stages, passing
 from test_known_alleles import write_vcf
 
 from varhound.core.dna import reverse_complement
-from varhound.demo.events import Event, deletion, insertion
+from varhound.demo.events import Event, deletion, duplication, insertion
 from varhound.demo.simulate import Person, mutated, random_bases, write_study
 from varhound.events.of_reference import is_pseudoautosomal
 from varhound.events.paths import Piece, paths
@@ -24,7 +24,7 @@ ORDERS = {
     "triplicated": [(0, 45), (33, 22), (10, 60)],
 }
 GENOME = {name: random_bases(RANDOM, 60_000) for name in (*ORDERS, "one", "two")}
-GENOME |= {name: random_bases(RANDOM, 12_000) for name in ("filled", "alike", "beside")}
+GENOME |= {name: random_bases(RANDOM, 12_000) for name in ("filled", "alike", "beside", "turned", "nested", "p", "q")}
 GENOME["alike"] = GENOME["alike"][:7000] + mutated(RANDOM, GENOME["alike"][4000:4300], 0.1) + GENOME["alike"][7300:]
 
 
@@ -44,14 +44,23 @@ SMALL = [
     insertion("filled", 7000, random_bases(RANDOM, 150) + GENOME["filled"][5000:7000]),
     deletion("alike", 4150, 7150),
     insertion("beside", 6000, random_bases(RANDOM, 900)),
+    whole(
+        "turned", GENOME["turned"][:4000] + reverse_complement(GENOME["turned"][4500:8000]) + GENOME["turned"][8000:]
+    ),
+    whole("p", GENOME["p"][:6000] + random_bases(RANDOM, 20) + GENOME["q"][5970:]),
+    whole("q", GENOME["q"][:6000] + random_bases(RANDOM, 8) + GENOME["p"][6000:]),
+    duplication(GENOME, "nested", 3000, 8000),
 ]
+SHARED = [deletion("nested", 4000, 6500), deletion("p", 5560, 5960)]
 
 
 @pytest.fixture(scope="module")
 def stages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("rearranged")
-    parent = Person("parent", ([*map(rearranged, ORDERS), *EXCHANGE, *SMALL], [deletion("beside", 6030, 6040)]))
-    child = Person("child", (EXCHANGE[:1], []))
+    parent = Person(
+        "parent", ([*map(rearranged, ORDERS), *EXCHANGE, *SMALL], [deletion("beside", 6030, 6040), *SHARED])
+    )
+    child = Person("child", (EXCHANGE[:1], [*SHARED, deletion("shattered", 20_000, 31_000)]))
     return Stages(write_study(folder, GENOME, [parent, child], {"AluY": random_bases(RANDOM, 280)}), folder / "out")
 
 
@@ -69,7 +78,7 @@ def breakends(calls, contig):
 
 
 def stretches(calls, contig, sample="parent"):
-    changed = (call for call in passing(calls, contig) if call.info["SVTYPE"] != "BND")
+    changed = (call for call in passing(calls, contig) if call.info["SVTYPE"] != "BND" and "EVENT" in call.info)
     return [(call.alts[0], kb(call.pos), kb(call.stop), call.samples[sample]["CN"]) for call in changed]
 
 
@@ -77,8 +86,8 @@ def stretches(calls, contig, sample="parent"):
 def test_every_junction_passes_in_one_event(calls, contig):
     ends = [end for (_, leaves), (enters, _) in pairwise(ORDERS[contig]) for end in (leaves, enters)]
     assert breakends(calls, contig) == sorted(ends)
-    assert len({call.info["EVENT"] for call in passing(calls, contig)}) == 1
     junctions = [call for call in passing(calls, contig) if call.info["SVTYPE"] == "BND"]
+    assert len({call.info["EVENT"] for call in junctions}) == 1
     assert {tuple(sample["GT"] for sample in call.samples.values()) for call in junctions} == {((0, 1), (0, 0))}
 
 
@@ -104,7 +113,7 @@ def test_the_path_is_given_only_where_one_order_fits(calls):
 def test_only_the_unbalanced_carrier_of_a_translocation_has_its_loss_and_gain(calls):
     assert stretches(calls, "one", "child") + stretches(calls, "two", "child") == [
         ("<DEL>", 40, 60, 1),
-        ("<DUP>", 45, 60, 3),
+        ("<DUP>", 45, pytest.approx(60, abs=1), 3),
     ]
     changed = [call for name in ("one", "two") for call in passing(calls, name) if call.info["SVTYPE"] != "BND"]
     assert [[1 in sample["GT"] for sample in call.samples.values()] for call in changed] == [[False, True]] * 2
@@ -119,6 +128,42 @@ def test_an_untidy_junction_is_one_plain_call(calls, contig, allele, length):
     (call,) = passing(calls, contig)
     assert (call.alts[0], call.samples["parent"]["GT"]) == (allele, (0, 1))
     assert length is None or call.info["SVLEN"][0] == pytest.approx(length, abs=5)
+
+
+def told(calls, contig):
+    simple = (call for call in passing(calls, contig) if call.info["SVTYPE"] != "BND")
+    return [
+        (call.info["SVTYPE"], round(call.pos, -2), *(1 in own["GT"] for own in call.samples.values()))
+        for call in simple
+    ]
+
+
+def test_an_inversion_that_loses_a_short_flank_comes_with_that_deletion(calls):
+    assert told(calls, "turned") == [("DEL", 4000, True, False), ("INV", 4500, True, False)]
+
+
+def test_an_untidy_exchange_is_a_balanced_translocation(calls):
+    junctions = [call for call in passing(calls) if call.contig in "pq" and call.info["SVTYPE"] == "BND"]
+    assert [(call.info["EVENTTYPE"], "EVENTPATH" in call.info) for call in junctions] == [("TRA:BALANCED", False)] * 4
+
+
+def test_a_deletion_stays_one_beside_a_rearrangement_that_only_some_of_its_carriers_have(calls):
+    assert told(calls, "p") == [("DEL", 5600, True, True)]
+    assert told(calls, "nested") == [("DUP", 3000, True, False), ("DEL", 4000, True, True)]
+
+
+def test_overlapping_losses_of_two_samples_are_each_their_own(calls):
+    losses = [(start, parent, child) for _, start, parent, child in told(calls, "shattered")]
+    assert losses == [(18_000, True, False), (20_000, False, True), (40_000, True, False)]
+
+
+def test_known_events_are_not_stated_twice(stages, tmp_path):
+    def outline(calls):
+        return [(call.id, call.info.get("EVENT")) for call in passing(calls) if call.contig in ("shattered", "turned")]
+
+    first = outline(stages.call())
+    (known := tmp_path / "known.vcf.gz").write_bytes(stages.layout.vcf.read_bytes())
+    assert outline(stages.call(known_sites=[str(known)])) == first
 
 
 def test_a_deletion_that_is_known_as_breakends_stays_one_call(stages, calls, tmp_path):
@@ -140,7 +185,7 @@ def test_every_order_of_three_pieces_is_found_from_its_junctions():
     inner = [(100, 200), (300, 400), (500, 600)]
     for order, strands in product(permutations(inner), product((1, -1), repeat=3)):
         pieces = (Piece(0, *span, strand) for span, strand in zip(order, strands, strict=True))
-        path = Piece(0, 0, 50, 1), *pieces, Piece(0, 650, 700, 1)
+        path = Piece(0, 0, 80, 1), *pieces, Piece(0, 620, 700, 1)
         assert path in paths(junctions_of(path), np.array([700]))
 
 

@@ -16,7 +16,7 @@ from varhound.core import store
 from varhound.core.atomic import atomic
 from varhound.core.settings import GivenSettings
 from varhound.core.tables import SITES, SUPPORT
-from varhound.core.variants import LONG_EVENT
+from varhound.core.variants import CHANGE_DEPTH, LONG_EVENT
 from varhound.discovery.files import Beds, SiteFiles
 from varhound.formats.foreign_records import Usable
 from varhound.formats.sites import parse_sites
@@ -44,6 +44,8 @@ def read_known(
     """Store each allele of the VCFs once, if the run would report it had it been discovered."""
     reference = Genome(genome)
     own, foreign = _read(vcfs, reference, chrn, unused, settings)
+    own = [site for site in own if not (site.event and site.type in CHANGE_DEPTH)]  # events are read anew
+    own = [replace(site, event="", event_type="", event_path="") for site in own]
     sites = [
         replace(site, candidate=FROM_KNOWN_SITES)
         for site in distinct(own + list(map(_as_simple, foreign)), reference).values()

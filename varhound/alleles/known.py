@@ -58,7 +58,7 @@ def _without_absent_rivals(sites: list[Site], genome: Genome) -> list[Site]:
 
 def _rank(site: Site, is_known: bool = False) -> Rank:
     """In a repeat a known allele is spelled better than ours. Elsewhere ours is, if reads define it."""
-    is_defined = (site.precise and not site.is_open_ended) or (bool(site.family) and not is_known)
+    is_defined = (site.precise and not site.is_open_ended) or (bool(site.family or site.event) and not is_known)
     return site.realigned, site.is_sound and is_defined, site.is_sound, not is_known
 
 

@@ -61,6 +61,17 @@ def outvoted(
     return sorted(fragments.index[fragments >= FEWEST_FRAGMENTS])
 
 
+def junctions_of(winners: list[int], found: pd.DataFrame, rows: pd.DataFrame) -> list[int]:
+    """The largest lone junction for each of the winners' fragments. An untidy exchange looks like a tiny copy."""
+    rows = rows[rows.winner.isin(winners) & (found.side.to_numpy()[rows.candidate] != 0)]
+    members = rows[["candidate", "serial"]].drop_duplicates()
+    members = members.assign(size=members.groupby("candidate").serial.transform("size"))
+    fragments = (
+        members.sort_values(["size", "candidate"]).drop_duplicates("serial", keep="last").candidate.value_counts()
+    )
+    return sorted(set(fragments.index[fragments >= FEWEST_FRAGMENTS]) - set(rows.winner))
+
+
 def _joins_breaks(found: pd.DataFrame) -> Bools:
     """The local junctions at each of whose ends another goes on from the other side, as in a rearrangement."""
     is_local = (found.contig == found.other_contig) & (found.other_low - found.high < LONG_EVENT)

@@ -15,7 +15,7 @@ from varhound.alleles.choice import Proposal
 from varhound.alleles.clipped import spelled_by_clips
 from varhound.alleles.element import element_insertion
 from varhound.alleles.insertion import novel_insertion
-from varhound.alleles.outvoted import outvoted
+from varhound.alleles.outvoted import junctions_of, outvoted
 from varhound.alleles.rows import Context, Rows
 from varhound.alleles.site import Site
 from varhound.core import store
@@ -63,6 +63,9 @@ class Proposer:
             contested = members.merge(chosen.rename(columns={"candidate": "winner"}))
             doubtful = [site.candidate for site in sites if not site.is_sound or site.type in ("COPY", "BND")]
             rivals = outvoted(candidates, contested, doubtful, self.digests, self.context.genome)
+            shortest = self.context.settings.min_length
+            exchanges = [site.candidate for site in sites if site.type == "COPY" and _source_length(site) < shortest]
+            rivals = sorted({*rivals, *junctions_of(exchanges, candidates, contested)})
             of_rivals = members[members.candidate.isin(rivals)].assign(conflict=False, ambiguous=False)
             sites = sorted(sites + self._sites(of_rivals, candidates), key=lambda site: site.candidate)
             given = pd.concat([given, of_rivals])
@@ -131,7 +134,7 @@ class Proposer:
 def _proposals(
     sites: list[Site], support: pd.DataFrame, rivals: list[int], is_respelled: bool = False
 ) -> list[Proposal]:
-    """A site that was spelled anew ranks just above the one whose fragments it has, and must beat it in the likelihood."""
+    """One that was spelled anew ranks just above the site whose fragments it has, which is then weighed beside it."""
     carriers, preferred = Carriers.by_site(support, support.site.to_numpy()), set(rivals)
     serial, weight, component = (support[name].to_numpy(np.int64) for name in ("serial", "weight", "component"))
     proposals = []
@@ -141,6 +144,10 @@ def _proposals(
         rank = site.is_sound, strength, is_respelled
         proposals.append(Proposal(site, carriers[number], rank, fragments, int(component[rows[0]])))
     return proposals
+
+
+def _source_length(copy: Site) -> int:
+    return copy.source_end - copy.source_start
 
 
 def _members(clusters: ClusterFiles) -> pd.DataFrame:

@@ -48,6 +48,11 @@ def inversion(rows: Rows, candidate: Site, context: Context) -> Site:
     best, *rest = sorted(_junctions(rows, context), key=lambda junction: not junction.precise)
     if not rest:
         return of_junction(best, "INV", context)
+    leaving, resuming = sorted((best, *rest), key=lambda junction: -junction.first.side)
+    lost = resuming.first.position - leaving.first.position, resuming.other.position - leaving.other.position
+    if best.precise and rest[0].precise and max(lost) > context.settings.max_tsd >= -min(lost):
+        site = _segment("INV", resuming.first, leaving.other, replace(best, inserted=""), context)
+        return replace(site, homology="", tandem=False, lost_before=lost[0], lost_after=lost[1])
     start = _reconciled(best.first, rest[0].first, best.precise, rest[0].precise)
     end = _reconciled(best.other, rest[0].other, best.precise, rest[0].precise)
     site = _segment("INV", start, end, replace(best, first=start, other=end, inserted=""), context)

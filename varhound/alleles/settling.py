@@ -8,6 +8,7 @@ from varhound.alleles.choice import NOBODY, Proposal, choose_alleles, near
 from varhound.alleles.joining import Joining
 from varhound.alleles.judge import Judge
 from varhound.alleles.same import OF_OTHER_CALLERS
+from varhound.core.variants import CHANGE_DEPTH
 
 Rank = tuple[float, ...]
 
@@ -17,7 +18,7 @@ def settle(added: list[Proposal], rank_of: Callable[[int], Rank], joining: Joini
     first = len(joining.sites)
     for proposal in added:
         joining.add(proposal.site, [])
-    standing = [number for number, site in joining.standing() if not site.event]
+    standing = [number for number, site in joining.standing() if not (site.event and site.type in CHANGE_DEPTH)]
     neighbours = near([joining.sites[number] for number in standing], [0] * len(standing), OF_OTHER_CALLERS)
     is_added = np.array(standing) >= first
     contested = [standing[n] for n, own in enumerate(neighbours) if (is_added[list(own)] != is_added[n]).any()]

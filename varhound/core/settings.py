@@ -99,6 +99,7 @@ class JoinSettings(Lengths):
     types: list[str]
     slack: int
     max_tsd: int
+    max_inversion: int | None
     circular: list[str] | None
 
 

@@ -14,6 +14,7 @@ from varhound.alleles.carriers import Carriers
 from varhound.alleles.site import Site
 from varhound.alleles.site_junctions import allele_of, changed_span
 from varhound.core.arrays import groups
+from varhound.core.intervals import meeting, stretches
 from varhound.core.tables.depth import COPY_BIN
 from varhound.core.variants import EVENT_REACH, LONG_EVENT, TYPES
 from varhound.events.depth import BINNED, UnitDepth
@@ -23,6 +24,7 @@ from varhound.likelihood.alleles import Breakend, Junction
 ONE_BREAK = 100  # breakends this close come from one break of a chromosome
 LONG_SPAN = BINNED * COPY_BIN  # a shorter one is held against its flanks, since it may lie in another change
 MOST_EDITS = 3  # of most fragments. With more they come from some other copy of a repeat
+MOSTLY = 0.7
 FOLD = 500
 MOST_SKIPPED = 50  # breakends of other carriers, between two that are linked
 Link = tuple[int, int]
@@ -77,8 +79,8 @@ def is_rearrangement(site: Site) -> bool:
     return TYPES[site.type].shape != "insertion" and not (is_other or is_doubtful)
 
 
-def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[set[int], list[Level]]:
-    """Of the nodes that a unit carries: those whose richest it is and that its depth denies; and its changed levels."""
+def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[dict[int, bool], list[Level]]:
+    """Whether a unit's depth denies each node of which it is one of the richest carriers; and its changed levels."""
     spans = {node.number: changed_span(node.site) for node in nodes}
     lengths = {number: span.end - span.start for number, (span, gain) in spans.items() if gain}
     touching = {number for link in at_one_break(nodes) for number in link}
@@ -86,12 +88,16 @@ def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[set[int], l
     breakends = [(end, node.number) for node in cutting for end in node.breakends]
     profile = Profile(breakends, [spans[node.number] for node in cutting if node.number in lengths], depth)
 
-    own = [node for node in nodes if node.carriers.units[0] == unit and node.number in lengths]
+    masked = _masked([node for node in nodes if node.number in lengths])
+    own = [
+        node for node in nodes if node.number not in masked and unit in node.carriers.units and node.number in lengths
+    ]
     shares = {node.number: float(depth.share(len(node.carriers.fragments) // len(node.junctions))) for node in own}
-    denied = set()
+    denied = {}
     for number in (node.number for node in own if lengths[node.number] >= LONG_SPAN):
-        if profile.denied_bases(*spans[number], shares[number]) >= min(LONG_SPAN, lengths[number] / 2):
-            denied.add(number)
+        denied[number] = profile.denied_bases(*spans[number], shares[number]) >= min(
+            LONG_SPAN, MOSTLY * lengths[number]
+        )
     short = [n.number for n in own if COPY_BIN <= lengths[n.number] < LONG_SPAN and len(n.junctions) == 1]
     gains = np.array([spans[number][1] for number in short], np.int64)
     of_short = [spans[number][0] for number in short]
@@ -99,7 +105,26 @@ def in_unit(nodes: list[Node], unit: int, depth: UnitDepth) -> tuple[set[int], l
     is_flat = depth.against_flanks(of_short).denies(gains, due) & depth.against_contig(of_short).denies(gains, due)
     proven = {node.number for node in nodes if node.is_proven}
     levels = [own for own in profile.changed() if own.in_segment or _is_between(own, proven, depth)]
-    return denied | set(np.array(short, np.int64)[is_flat].tolist()), levels
+    return denied | dict(zip(short, is_flat.tolist(), strict=True)), levels
+
+
+def _masked(nodes: list[Node]) -> set[int]:
+    """The losses and gains that overlap an opposite one which is a variant of its own. Depth shows only their sum."""
+    changes = [changed_span(node.site) for node in nodes]
+    contig, start, end, gain = np.array([(*span, gain) for span, gain in changes], np.int64).reshape(-1, 4).T
+    spans = stretches(contig, start, end)
+    pairs = (
+        (nodes[one], nodes[other])
+        for one, other in zip(*meeting(spans, spans), strict=True)
+        if gain[one] != gain[other]
+    )
+    return {one.number for one, other in pairs if not _goes_with(other, one) and _is_inside(other.site, one.site)}
+
+
+def _is_inside(inner: Site, outer: Site) -> bool:
+    """And a good part of it."""
+    (_, start, end), (_, first, last) = changed_span(inner)[0], changed_span(outer)[0]
+    return first <= start and end <= last and end - start >= (1 - MOSTLY) * (last - first)
 
 
 def _is_between(level: Level, proven: set[int], depth: UnitDepth) -> bool:
@@ -122,6 +147,8 @@ def events(nodes: dict[int, Node], denied: set[int], levels: Iterable[Level]) ->
     strong = [node for node in nodes.values() if node.is_strong]
     breaks = [link for link in at_one_break(strong) if any(nodes[number].is_proven for number in link)]
     seeds = denied | {number for number, node in nodes.items() if node.is_lone}
+    breaks = [(one, other) for one, other in breaks if one in seeds or _goes_with(nodes[one], nodes[other])]
+    breaks = [(one, other) for one, other in breaks if other in seeds or _goes_with(nodes[other], nodes[one])]
     drawn = {n: nodes[n] for own in _components(nodes, breaks) if seeds.intersection(own) for n in own}
     links = [(level.start.site, level.end.site) for level in levels]
     for (one, first), (other, second) in _neighbours((node for node in drawn.values() if node.is_proven), LONG_EVENT):
@@ -131,6 +158,11 @@ def events(nodes: dict[int, Node], denied: set[int], levels: Iterable[Level]) ->
     links = [(one, other) for one, other in links + breaks if one in drawn and other in drawn]
     links = [(one, other) for one, other in links if nodes[one].carriers.overlap(nodes[other].carriers)]
     return [[nodes[number] for number in own] for own in _components(drawn, links)]
+
+
+def _goes_with(node: Node, other: Node) -> bool:
+    """Most of its carriers have the other too. Else it is a variant of its own."""
+    return 2 * len(node.carriers.samples & other.carriers.samples) > len(node.carriers.samples)
 
 
 def _neighbours(nodes: Iterable[Node], reach: int) -> Iterator[tuple[tuple[Node, Breakend], tuple[Node, Breakend]]]:

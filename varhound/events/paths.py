@@ -13,6 +13,7 @@ from varhound.events.graph import LONG_SPAN
 from varhound.events.profile import Level
 from varhound.likelihood.alleles import Breakend, Junction
 
+SHORTEST_PIECE = 50  # fewer bases between two breakends were doubled where one break was mended
 STEPS_PER_JUNCTION = 200  # of the search, whose orders may be legion
 
 
@@ -75,8 +76,8 @@ def fits_levels(path: Path, levels: list[Level], lengths: Ints) -> bool:
 
 def _ahead(entry: Breakend, exits: list[_Exit]) -> Iterator[_Exit]:
     if entry.side < 0:
-        return iter(exits[bisect_right(exits, entry.position, key=lambda own: own.position) :])
-    return iter(exits[: bisect_left(exits, entry.position, key=lambda own: own.position)])
+        return iter(exits[bisect_right(exits, entry.position + SHORTEST_PIECE, key=lambda own: own.position) :])
+    return iter(exits[: bisect_left(exits, entry.position - SHORTEST_PIECE, key=lambda own: own.position)])
 
 
 def _piece(entry: Breakend, position: int) -> Piece:

@@ -77,22 +77,23 @@ class Reader:
         """One piece between two stretches of a contig is an inversion in its own place, and else a copy."""
         before, piece, after = path
         is_local = before.contig == after.contig and before.strand == after.strand
-        if not is_local or abs(after.start - before.end) > EVENT_REACH:
-            return False
         sites = [node.site for node in event.nodes]
+        if not is_local:
+            return False
         if len(sites) == 1:
             shorter = with_nearer_end(sites[0], self.genome)
             self.joining.sites[event.numbers[0]] = shorter or sites[0]
             return shorter is not None
-        lost_before, lost_after = piece.start - before.end, after.start - piece.end
+        lost = piece.start - before.end, after.start - piece.end
         is_turned = piece.contig == before.contig and piece.strand < 0
-        if is_turned and min(lost_before, lost_after) >= -self.settings.max_tsd and all(site.precise for site in sites):
-            return self._read_inversion(event, piece, lost_before, lost_after)
-        return any(site.precise for site in sites) and self._read_copy(event, path)
+        if is_turned and all(-self.settings.max_tsd <= bases <= EVENT_REACH for bases in lost):
+            return all(site.precise for site in sites) and self._read_inversion(event, piece, *lost)
+        is_near = abs(after.start - before.end) <= EVENT_REACH
+        return is_near and any(site.precise for site in sites) and self._read_copy(event, path)
 
     def _read_inversion(self, event: Event, piece: Piece, lost_before: int, lost_after: int) -> bool:
         length = piece.end - piece.start
-        if "INV" not in self.settings.types or any(node.site.type != "INV" for node in event.nodes):
+        if "INV" not in self.settings.types or length > (self.settings.max_inversion or length):
             return False
         site = exact_site("INV", piece.contig, piece.start, piece.end, length)
         site.lost_before, site.lost_after = lost_before, lost_after

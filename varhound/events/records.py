@@ -15,6 +15,7 @@ from varhound.depth.measures import coverage_range
 from varhound.discovery.files import Beds
 from varhound.events.depth import UnitDepth
 from varhound.events.graph import Node, events, in_unit, is_rearrangement
+from varhound.events.losses import add_with_losses, losses
 from varhound.events.of_reference import circular_contigs, is_pseudoautosomal, lost_across_origin
 from varhound.events.profile import Level
 from varhound.events.reader import Event, Reader, breakend_pair, event_type
@@ -50,6 +51,10 @@ def read_events(reader: Reader, ploidy: Ploidy, beds: Beds) -> None:
         event = Event(members, own_levels)
         if members and (name := reader.read(event)):
             named |= dict.fromkeys(event.numbers, (name, event_type(event)))
+
+    for number, site in joining.standing():
+        if not site.event and losses(site, reader.settings):
+            add_with_losses(site, [number], joining, reader.genome, reader.settings)
 
     levels = []
     for own in seen.levels:
@@ -100,12 +105,13 @@ def _in_units(nodes: dict[int, Node], reader: Reader) -> _Seen:
     for node in nodes.values():
         for unit in node.carriers.all_units:
             carried[unit].append(node)
-    seen = _Seen(set(), [])
+    is_denied: dict[int, bool] = {}
+    changed: list[Changed] = []
     for unit, files in enumerate(reader.depths):
-        denied, levels = in_unit(carried[unit], unit, UnitDepth(files, reader.genome))
-        seen.denied.update(denied)
-        seen.levels.extend(Changed(unit, level) for level in levels)
-    return seen
+        verdicts, levels = in_unit(carried[unit], unit, UnitDepth(files, reader.genome))
+        is_denied |= {number: denies and is_denied.get(number, True) for number, denies in verdicts.items()}
+        changed += [Changed(unit, level) for level in levels]
+    return _Seen({number for number, denied in is_denied.items() if denied}, changed)
 
 
 def _add_stretches(levels: list[Changed], reader: Reader, beds: Beds) -> None:

@@ -19,7 +19,7 @@ from varhound.core.variants import INSERTIONS, TYPES
 from varhound.depth.at_sites import FEWEST_FRAGMENTS
 from varhound.depth.baits import MARGIN
 from varhound.depth.exons import ExonTrack
-from varhound.events.graph import LONG_SPAN
+from varhound.events.graph import LONG_SPAN, ONE_BREAK
 from varhound.events.profile import NO_SITE, Level
 
 SHARED = 0.5  # of each one's measure, for two stretches to be the same
@@ -54,6 +54,8 @@ def unstated(levels: list[Changed], joining: Joining, exons: ExonTrack | None) -
         alike = near[(near.gain == middle.gain.iloc[0]) & _alike(near, middle.iloc[0])]
         alike = alike[np.array([joining.stands(number) for number in alike.site], bool)]
         # Baits seldom catch a junction, so with them it stands for the stretch only if every carrier shows it.
+        if shared.exact.any():
+            alike = alike[_end_alike(alike, shared[shared.exact].iloc[0]) | (alike.carriers == 0)]
         stands = alike.sound & (alike.carriers > 0) & ~(alike.plain & (exons is not None))
         if not stands.any():
             plain = alike[alike.plain].sort_values("carriers", ascending=False, kind="stable").site.tolist()
@@ -114,6 +116,8 @@ def _shared(changed: pd.DataFrame) -> Iterator[pd.DataFrame]:
             left = left.iloc[np.argsort((left["last"] - left["first"]).to_numpy(), kind="stable")]
             while len(left):
                 alike = _alike(left, left.iloc[len(left) // 2])
+                if len(exact := left[alike & left.exact]):
+                    alike = alike & (~left.exact.to_numpy() | _end_alike(left, exact.iloc[0]))
                 yield left[alike]
                 left = left[~alike]
 
@@ -145,6 +149,11 @@ def _with_exact_ends(site: Site, weak: list[Site]) -> Site:
 def _alike(others: pd.DataFrame, one: "pd.Series[int]") -> Bools:
     common = np.minimum(others["last"], one["last"]) - np.maximum(others["first"], one["first"])
     return np.asarray(common >= SHARED * np.maximum(others["last"] - others["first"], one["last"] - one["first"]))
+
+
+def _end_alike(others: pd.DataFrame, one: "pd.Series[int]") -> Bools:
+    """Exact stretches are the same only between the same breaks."""
+    return np.asarray(np.maximum(abs(others.start - one.start), abs(others.end - one.end)) <= ONE_BREAK)
 
 
 def _boxes(rows: pd.DataFrame) -> Boxes:

@@ -96,6 +96,7 @@ class Counted:
         sites = self.sites
         is_vague = (sites.candidate < 0) & ~sites.precise & (self.gain != 0)
         is_unseen = (sites.by_depth | is_vague).to_numpy()[:, None] & (self.totals["alt"] < 2)
+        is_unseen &= (sites.event == "").to_numpy()[:, None] | (self.totals["ref"] == 0)  # else it lacks the event
         return np.asarray(is_unseen | (sites.by_depth.to_numpy()[:, None] & (self.totals["pile"] > PILED)))
 
     @cached_property

@@ -4,7 +4,9 @@ They depend on the sites and on this unit alone, so an earlier run's sites are w
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +67,8 @@ def count_alleles(
     for found in sample.at_each(weigher.weigh, loci, lambda locus: locus.zones, signatures, threads):
         for number, own in found.items():
             measured[number] = own
+    for stretch, junction in _without_their_events(table, measured):
+        measured[stretch] = replace(measured[junction], records=[])
     curves = np.array([own.curve for own in measured]).reshape(-1, len(CURVE))
     columns = pd.DataFrame([own.figures() for own in measured], columns=Measured.FIGURES, dtype=float)
     columns = _with_depth(columns, table, digest, reference, copy_bins)
@@ -82,6 +86,18 @@ def count_alleles(
     )
     if out.supporting_reads:
         write_supporting_reads(table.id.tolist(), [own.records for own in measured], reference, out.supporting_reads)
+
+
+def _without_their_events(sites: pd.DataFrame, measured: list[Measured]) -> Iterator[tuple[int, int]]:
+    """The exact stretches of events of which the unit has no junction, each with one of those.
+
+    Any loss or gain that it has there is another variant's.
+    """
+    in_events = sites[(sites.event != "") & sites.precise]
+    for _, own in in_events.groupby("event"):
+        junctions = own.index[own.type == "BND"]
+        if len(junctions) and not any(measured[number].tally.alt for number in junctions):
+            yield from product(own.index[own.by_depth], junctions[:1])
 
 
 def _stored(haplotypes: Path) -> Edits:

@@ -57,7 +57,11 @@ def join_assembled(assembled: list[Site], repeats: Path, joining: Joining, judge
         site.tandem = True
 
     def rank(number: int) -> Rank:
-        if sites[number].realigned or (_is_exact(sites[number]) and (number in unique or number not in changes)):
+        if (
+            sites[number].realigned
+            or sites[number].event
+            or (_is_exact(sites[number]) and (number in unique or number not in changes))
+        ):
             return (Standing.EXACT,)
         return (Standing.CLUSTER,)
 
