@@ -53,6 +53,8 @@ def read_events(reader: Reader, ploidy: Ploidy, beds: Beds) -> None:
             named |= dict.fromkeys(event.numbers, (name, event_type(event)))
 
     for number, site in joining.standing():
+        if number in seen.denied and site.precise and "BND" in reader.settings.types and site.type != "COPY":
+            site.coherent = False  # neither depth nor its reads bear it out
         if not site.event and losses(site, reader.settings):
             add_with_losses(site, [number], joining, reader.genome, reader.settings)
 

@@ -63,7 +63,7 @@ class Calls:
         table = self.table
         was_judged = self.settings.evidence == "all" and "BND" in self.settings.types
         is_read = table.precise & table.type.isin(CHANGE_DEPTH) & ~table.tandem & (table.candidate >= 0)
-        return np.asarray(is_read & (self.discordant.max(axis=1) >= PROVING_FRAGMENTS) & was_judged)
+        return np.asarray(is_read & (self.fragments.max(axis=1) >= PROVING_FRAGMENTS) & was_judged)
 
     @property
     def proven_deletion(self) -> Bools:
@@ -158,7 +158,7 @@ FILTERS = [
     ),
     Filter(
         "Incoherent",
-        "An element's two junctions do not fit each other, a repeat is unresolved, or pairs alone have many mismatches",
+        "An element's two junctions do not fit each other, a repeat is unresolved, or the reads fit a junction badly",
         lambda calls: ~calls.table.coherent & ~calls.proven_deletion,
     ),
     Filter(
