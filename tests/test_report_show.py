@@ -236,3 +236,17 @@ def test_a_carrier_that_the_evidence_bam_lacks_is_drawn_the_same(run, tmp_path):
     write_bam(run.layout.evidence_bam, [])
     show(run.layout.outdir, "new", tmp_path / "bounded.svg")
     assert (tmp_path / "bounded.svg").read_text() == (tmp_path / "whole.svg").read_text()
+
+
+def test_a_junction_of_an_event_is_drawn_with_the_others(tmp_path):
+    joined = {"side": 1, "mate_side": -1, "source_contig": 0, "event": "first", "event_type": "COMPLEX"}
+    first = call("BND", 10_000, id="first", source_start=30_000, **joined)
+    second = call("BND", 40_000, id="second", source_start=20_000, **joined)
+    run = finished_run(tmp_path, [first, second, call("DEL", 50_000, 500, id="alone")])
+
+    def arcs(target):
+        shown(run, target)
+        paths = ElementTree.parse(run.layout.outdir / "picture.svg").findall(".//{*}path")
+        return [path.get("class") for path in paths if path.get("class", "").startswith("arc")]
+
+    assert (arcs("second"), arcs("alone")) == (["arc", "arc own"], [])
