@@ -232,6 +232,12 @@ def cohort_environment(wildcards):
     return environment_for(mappers_of(UNITS.values()))
 
 
+def ploidy_traits(wildcards):
+    """What of the sheet says how many haplotypes a unit has at a place."""
+    sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]
+    return {"sex": sample.sex, "ploidy": sample.ploidy}
+
+
 def depth_traits(wildcards):
     """What of the sheet a unit's depth is read by."""
     sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]

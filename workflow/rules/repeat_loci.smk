@@ -3,12 +3,6 @@
 REPEAT_SIZES = all_tables("repeat_sizes") if CONFIG["repeat_loci"] else []
 
 
-def ploidy_traits(wildcards):
-    """What of the sheet says how many haplotypes a unit has at a place."""
-    sample = COHORT.samples[COHORT.index[UNITS[wildcards.unit].sample]]
-    return {"sex": sample.sex, "ploidy": sample.ploidy}
-
-
 if CONFIG["repeat_loci"]:
 
     rule measure_repeat_loci:
