@@ -8,9 +8,12 @@ import pytest
 from stages import Stages, passing
 from test_known_alleles import write_vcf
 
+from varhound.alleles.carriers import Carriers
+from varhound.alleles.spelled import exact_site
 from varhound.core.dna import reverse_complement
 from varhound.demo.events import Event, deletion, duplication, insertion
 from varhound.demo.simulate import Person, mutated, random_bases, write_study
+from varhound.events.graph import Node, events
 from varhound.events.of_reference import is_pseudoautosomal
 from varhound.events.paths import Piece, paths
 from varhound.formats.ploidy import Ploidy
@@ -198,3 +201,14 @@ def test_a_y_that_goes_on_from_the_pseudoautosomal_region_of_x_is_no_translocati
     (par := tmp_path / "par.bed").write_text(f"X\t{start}\t{end}\nY\t{start}\t{end}\n")
     junction = Junction(Breakend.at(1, *y), Breakend.at(0, *x))
     assert is_pseudoautosomal(junction, Ploidy(["X", "Y"], [30_000, 30_000], par=par)) == expected
+
+
+@pytest.mark.parametrize(("start", "expected"), [(20_000, [[0, 1]]), (23_000, [[0], [1]])])
+def test_a_weak_junction_is_linked_only_where_it_shares_a_break_with_a_proven_one(start, expected):
+    def node(number, site, fragments):
+        return Node(number, site, Carriers(frozenset({0}), [0], np.arange(fragments), 0, 0, fragments), 8)
+
+    strong = node(0, exact_site("DUP", 0, 20_000, 90_000, 70_000), 20)
+    weak = node(1, exact_site("DEL", 0, start, 50_000, 50_000 - start), 4)
+    linked = events({0: strong, 1: weak}, {0, 1}, [])
+    assert [[own.number for own in event] for event in linked] == expected

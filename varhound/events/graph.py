@@ -65,6 +65,10 @@ class Node:
         return len(self.carriers.fragments) >= self.needed and self.carriers.edits <= MOST_EDITS and not is_vague
 
     @property
+    def is_exact(self) -> bool:
+        return self.site.precise and self.carriers.edits <= MOST_EDITS
+
+    @property
     def is_proven(self) -> bool:
         return self.is_strong and not self.is_fold
 
@@ -144,11 +148,14 @@ def events(nodes: dict[int, Node], denied: set[int], levels: Iterable[Level]) ->
 
     They are then linked where they lie close, or where a piece or a changed level lies between them.
     """
-    strong = [node for node in nodes.values() if node.is_strong]
-    breaks = [link for link in at_one_break(strong) if any(nodes[number].is_proven for number in link)]
     seeds = denied | {number for number, node in nodes.items() if node.is_lone}
+    breaks = list(at_one_break(node for node in nodes.values() if node.is_strong))
+    breaks = [link for link in breaks if any(nodes[number].is_proven for number in link)]
     breaks = [(one, other) for one, other in breaks if one in seeds or _goes_with(nodes[one], nodes[other])]
     breaks = [(one, other) for one, other in breaks if other in seeds or _goes_with(nodes[other], nodes[one])]
+    # Selection may leave few fragments to a junction that shares a break with another.
+    exact = (nodes[n] for n in seeds if nodes[n].is_proven or (n in denied and nodes[n].is_exact))
+    breaks += [link for link in at_one_break(exact) if any(nodes[number].is_proven for number in link)]
     drawn = {n: nodes[n] for own in _components(nodes, breaks) if seeds.intersection(own) for n in own}
     links = [(level.start.site, level.end.site) for level in levels]
     for (one, first), (other, second) in _neighbours((node for node in drawn.values() if node.is_proven), LONG_EVENT):
