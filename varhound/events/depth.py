@@ -102,9 +102,9 @@ class UnitDepth:
         return np.asarray(first + np.flatnonzero(self.weight[first:last]))
 
     def _binned(self, rows: Ints) -> tuple[float, float, float]:
-        """A paralog's reads are no gain, and few of them are ordinary."""
+        """A paralog's reads are no gain and hide no loss, since few of them are ordinary."""
         usual = float(self.baseline[rows].mean())
-        copies = min(middle_mean(self.copies[rows]), max(middle_mean(self.ordinary[rows]), usual))
+        copies = min(middle_mean(self.copies[rows]), middle_mean(self.ordinary[rows]))
         variance = MIDDLE_MEAN_VARIANCE / self.weight[rows].sum() * max(copies / usual, 1)
         return copies - usual, float(np.sqrt(variance + (BIAS * copies) ** 2)), usual
 
